@@ -1,0 +1,51 @@
+"""The `train` command, with the flags that all trainable stages share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from omrkit.pipeline import import_target
+from omrkit.registry import installed
+from omrkit.training import Trainer, TrainingJob
+
+
+@click.command()
+@click.argument("stage")
+@click.option("--data", multiple=True, required=True, type=click.Path(exists=True, path_type=Path),
+              help="A folder of labelled pages. Repeat it for more.")  # fmt: skip
+@click.option("-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path),
+              help="Folder that receives the weights and the checkpoint.")  # fmt: skip
+@click.option("--steps", type=click.IntRange(1), metavar="N", help="Batches to learn from.")
+@click.option("--batch-size", type=click.IntRange(1), metavar="N", help="Examples in a batch.")
+@click.option("--learning-rate", type=click.FloatRange(0, min_open=True), metavar="RATE",
+              help="The peak of the schedule.")  # fmt: skip
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N",
+              help="Fixes every random choice.")  # fmt: skip
+@click.option("--init", type=click.Path(exists=True, dir_okay=False, path_type=Path),
+              help="Weights to start from.")  # fmt: skip
+def train(
+    stage: str,
+    data: tuple[Path, ...],
+    output: Path,
+    steps: int | None,
+    batch_size: int | None,
+    learning_rate: float | None,
+    seed: int,
+    init: Path | None,
+) -> None:
+    """Train a stage. Running it again resumes from the last checkpoint."""
+    spec = installed().trainable(stage)
+    trainer: Trainer = import_target(spec.name, spec.trainer or "", spec.trainer_extra)
+    job = TrainingJob(
+        data=data,
+        output=output,
+        steps=steps,
+        batch_size=batch_size,
+        learning_rate=learning_rate,
+        seed=seed,
+        init=init,
+        report=click.echo,
+    )
+    click.echo(f"weights: {trainer(job)}")

@@ -1,0 +1,204 @@
+"""Turn a preset or a TOML file, with overrides, into a checked list of stages."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from omrkit.errors import ConfigError, nearest
+from omrkit.plugin import Options, StageSpec
+from omrkit.registry import Registry
+from omrkit.stages import KINDS, Kind
+
+FORMAT_VERSION = 1
+_REPLACED_BY_TRANSCRIBE: tuple[Kind, ...] = ("staff_removal", "detect", "assemble")
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A stage's name and options as written. Paths among them are relative to `folders`."""
+
+    values: dict[str, Any]
+    folders: dict[str, Path]
+
+    def under(self, newer: _Table) -> _Table:
+        """Options stay when the stage does; another stage starts from its own defaults."""
+        if newer.values.get("use", self.values.get("use")) != self.values.get("use"):
+            return newer
+        return _Table(self.values | newer.values, self.folders | newer.folders)
+
+
+_Tables = dict[Kind, list[_Table]]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A stage with its validated options."""
+
+    spec: StageSpec
+    options: Options
+
+
+def resolve(
+    pipeline: str | os.PathLike[str], overrides: Mapping[str, Any], registry: Registry
+) -> tuple[Step, ...]:
+    """The steps of a preset or a file, in the order in which they run. Loads no stage."""
+    tables = _load(os.fspath(pipeline), Path(), registry, ())
+    for key, value in overrides.items():
+        _override(tables, key, value)
+    try:
+        steps = tuple(_step(k, table, registry) for k in KINDS for table in tables.get(k, ()))
+        _check_chain(steps)
+    except ConfigError as error:
+        where = os.fspath(pipeline) + (" with overrides" if overrides else "")
+        raise ConfigError(f"{where}: {error.cause}", error.remedy) from error
+    return steps
+
+
+def describe(steps: tuple[Step, ...]) -> dict[str, Any]:
+    """The steps as a config that spells out every option."""
+    config: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    for step in steps:
+        table = {"use": step.spec.name} | step.options.model_dump(mode="json", exclude_none=True)
+        if step.spec.kind == "detect":
+            config.setdefault("detect", []).append(table)
+        else:
+            config[step.spec.kind] = table
+    return config
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """KEY=VALUE, where the value is TOML, or else plain text."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise ConfigError(f"--set {text}: has no '='", "Write it like detect.threshold=0.3.")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value.strip()
+
+
+def _read(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return "\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines())
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}", "Check the config's path.") from error
+    except UnicodeDecodeError as error:
+        raise ConfigError(f"{path}: its text is not UTF-8", "Save it as UTF-8.") from error
+
+
+def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...]) -> _Tables:
+    identity: object = name
+    if name in registry.pipelines or not (name.lower().endswith(".toml") or os.sep in name):
+        text = registry.pipeline(name).config
+    else:
+        path = folder / name
+        name, text, folder, identity = str(path), _read(path), path.parent, path.resolve()
+    if identity in seen:
+        raise ConfigError(f"{name}: extends itself", "Break the circle of 'extends'.")
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"{name}: is not TOML ({error})", "Correct that line.") from error
+    version, parent = document.pop("format_version", 1), document.pop("extends", None)
+    if version not in range(1, FORMAT_VERSION + 1):
+        cause = f"{name}: has format_version {version!r}"
+        raise ConfigError(cause, f"This release reads up to {FORMAT_VERSION}: upgrade omrkit.")
+    if not isinstance(parent, str | None):
+        raise ConfigError(f"{name}: 'extends' is not text", 'Write extends = "default".')
+    tables = {} if parent is None else _load(parent, folder, registry, (*seen, identity))
+    for key, value in document.items():
+        _merge(tables, _kind(key, name), value, folder, name)
+    return tables
+
+
+def _kind(key: str, where: str) -> Kind:
+    for kind in KINDS:
+        if kind == key:
+            return kind
+    valid = (*KINDS, "extends", "format_version")
+    raise ConfigError(f"{where}: there is no key '{key}'", nearest(key, valid))
+
+
+def _merge(tables: _Tables, kind: Kind, value: object, folder: Path, where: str) -> None:
+    """A list of detectors replaces the chain; a single table changes the first stage."""
+    chain = kind == "detect" and isinstance(value, list)
+    newer = []
+    for entry in value if chain and isinstance(value, list) else [value]:
+        values = {"use": entry} if isinstance(entry, str) else entry
+        if not isinstance(values, dict):
+            cause = f"{where}: '{kind}' is neither a table nor a stage's name"
+            raise ConfigError(cause, f'Write [{kind}] and under it use = "NAME".')
+        newer.append(_Table(values, dict.fromkeys(values, folder)))
+    older = tables.get(kind, [])
+    merged = newer if chain or not older else [older[0].under(newer[0]), *older[1:]]
+    tables[kind] = [table for table in merged if table.values.get("use") != "none"]
+    if kind == "transcribe" and tables[kind]:
+        for replaced in _REPLACED_BY_TRANSCRIBE:
+            tables.pop(replaced, None)
+
+
+def _override(tables: _Tables, key: str, value: object) -> None:
+    where, (first, *rest) = f"--set {key}", key.split(".")
+    kind = _kind(first, where)
+    if len(rest) < 2:
+        _merge(tables, kind, {rest[0]: value} if rest else value, Path(), where)
+        return
+    if kind != "detect" or len(rest) > 2:
+        raise ConfigError(
+            f"{where}: has too many parts", "Write KIND.OPTION or detect.NAME.OPTION."
+        )
+    chain = tables.get(kind, [])
+    links = {str(table.values.get("use")): index for index, table in enumerate(chain)}
+    links |= {str(index): index for index in range(len(chain))}
+    if rest[0] not in links:
+        raise ConfigError(f"{where}: the chain has no '{rest[0]}'", nearest(rest[0], links))
+    chain[links[rest[0]]] = chain[links[rest[0]]].under(_Table({rest[1]: value}, {rest[1]: Path()}))
+    tables[kind] = [table for table in chain if table.values.get("use") != "none"]
+
+
+def _step(kind: Kind, table: _Table, registry: Registry) -> Step:
+    values = dict(table.values)
+    name = values.pop("use", None)
+    if not isinstance(name, str):
+        raise ConfigError(f"'{kind}' names no stage", 'Add use = "NAME"; see omrkit plugins.')
+    spec = registry.stage(kind, name)
+    for key in values.keys() - spec.options.model_fields.keys():
+        cause = f"the stage '{name}' has no option '{key}'"
+        raise ConfigError(cause, nearest(key, spec.options.model_fields))
+    try:
+        options = spec.options.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        option = ".".join(map(str, (name, *first["loc"])))
+        raise ConfigError(f"{option} = {first['input']!r} is wrong", f"{first['msg']}.") from error
+    paths = {
+        key: table.folders[key] / value.expanduser()
+        for key, value in options
+        if key in values and isinstance(value, Path)
+    }
+    return Step(spec, options.model_copy(update=paths))
+
+
+def _check_chain(steps: tuple[Step, ...]) -> None:
+    kinds = {step.spec.kind for step in steps}
+    if "transcribe" in kinds and (clash := kinds.intersection(_REPLACED_BY_TRANSCRIBE)):
+        raise ConfigError(f"'transcribe' replaces '{min(clash)}'", "Keep one of the two.")
+    for kind in () if "transcribe" in kinds else ("layout", "detect", "assemble"):
+        if kind not in kinds:
+            raise ConfigError(f"there is no {kind} stage", 'Add one, or extends = "default".')
+    provided: set[str] = set()
+    for step in steps:
+        for need in set(step.spec.needs) - provided:
+            cause = f"the stage '{step.spec.name}' needs '{need}', which no earlier stage provides"
+            raise ConfigError(cause, "'omrkit plugins --json' lists what each stage provides.")
+        provided.update(step.spec.provides)

@@ -1,0 +1,25 @@
+"""The built-in output formats, registered as any plugin's would be."""
+
+from __future__ import annotations
+
+from omrkit.plugin import ExporterSpec, hookimpl
+
+__all__: list[str] = []
+
+_FORMATS = (
+    ("musicxml", (".musicxml", ".xml"), "musicxml:plain", "MusicXML 4.0."),
+    ("mxl", (".mxl",), "musicxml:compressed", "Compressed MusicXML 4.0."),
+    ("midi", (".mid", ".midi"), "midi:export", "MIDI, with repeats played and ties joined."),
+    ("json", (".json",), "stored:export", "The whole result; omrkit.load reads it again."),
+    ("mung", (".mung.xml",), "mung:export", "The notation graph, in the source's pixels."),
+)
+
+
+@hookimpl
+def register_exporters() -> list[ExporterSpec]:
+    return [
+        ExporterSpec(
+            name=name, suffixes=suffixes, target=f"omrkit.export.{target}", summary=summary
+        )
+        for name, suffixes, target, summary in _FORMATS
+    ]

@@ -1,0 +1,39 @@
+"""Join what separate runs of stages gave: a specialist's symbols, or the scores of pages."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from omrkit.score import Bar, Score
+from omrkit.symbols import Symbol
+
+_SAME_SYMBOL_IOU = 0.3
+
+
+def replace_classes(
+    symbols: Sequence[Symbol], found: Sequence[Symbol], owned: Collection[str]
+) -> tuple[Symbol, ...]:
+    """Put a specialist's symbols in place of those of its classes, keeping their attributes."""
+    older = [symbol for symbol in symbols if symbol.label in owned]
+
+    def heir(symbol: Symbol) -> Symbol:
+        match = max(older, key=lambda old: old.box.iou(symbol.box), default=None)
+        if match is None or match.box.iou(symbol.box) < _SAME_SYMBOL_IOU:
+            return symbol
+        return replace(symbol, attributes={**match.attributes, **symbol.attributes})
+
+    kept = (symbol for symbol in symbols if symbol.label not in owned)
+    return (*kept, *(heir(symbol) for symbol in found if symbol.label in owned))
+
+
+def join_scores(scores: Sequence[Score]) -> Score:
+    """The pages' scores one after another, in the parts of the page with the most staves."""
+    widest = max(scores, key=lambda score: sum(len(part.staves) for part in score.parts))
+    staves = sum(len(part.staves) for part in widest.parts)
+    bars: list[Bar] = []
+    for score in scores:
+        for index, bar in enumerate(score.bars):
+            keys = bar.keys + (bar.keys[-1:] or (0,)) * (staves - len(bar.keys))
+            bars.append(replace(bar, keys=keys, new_page=bar.new_page or index == 0))
+    return Score(widest.parts, tuple(bars), scores[0].title)

@@ -1,0 +1,61 @@
+"""Where a page's staves, systems and barlines are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from omrkit.symbols import Box, Point
+
+__all__ = ["Layout", "Staff", "System"]
+
+
+@dataclass(frozen=True, slots=True)
+class Staff:
+    """Five lines, given by points of the middle one from left to right, and their distance."""
+
+    middle: tuple[Point, ...]
+    space: float
+
+    @property
+    def left(self) -> float:
+        return self.middle[0][0]
+
+    @property
+    def right(self) -> float:
+        return self.middle[-1][0]
+
+    @property
+    def box(self) -> Box:
+        """From the top line to the bottom line."""
+        line, reach = Box.around(self.middle), 2 * self.space
+        return Box(line.left, line.top - reach, line.right, line.bottom + reach)
+
+    def y_at(self, x: float) -> float:
+        """The middle line's row in a column."""
+        xs, ys = zip(*self.middle, strict=True)
+        return float(np.interp(x, xs, ys))
+
+    def position(self, x: float, y: float) -> float:
+        """How many half spaces a point lies above the middle line."""
+        return 2 * (self.y_at(x) - y) / self.space
+
+
+@dataclass(frozen=True, slots=True)
+class System:
+    """Staves that sound together, top first, and the columns of the barlines after their start."""
+
+    staves: tuple[Staff, ...]
+    barlines: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """A page's systems in reading order."""
+
+    systems: tuple[System, ...] = ()
+
+    @property
+    def staves(self) -> tuple[Staff, ...]:
+        return tuple(staff for system in self.systems for staff in system.staves)

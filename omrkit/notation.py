@@ -1,0 +1,52 @@
+"""Rules of notation that readers and writers share: marks, and how a silence is written."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from omrkit.score import Chord
+
+# The class of each mark, and MusicXML's name for it.
+ARTICULATIONS = {
+    "articStaccato": "staccato", "articStaccatissimo": "staccatissimo", "articAccent": "accent",
+    "articTenuto": "tenuto", "articMarcato": "strong-accent",
+}  # fmt: skip
+ORNAMENTS = {
+    "ornamentTrill": "trill-mark", "ornamentTurn": "turn", "ornamentMordent": "mordent",
+    "ornamentShortTrill": "inverted-mordent",
+}  # fmt: skip
+DYNAMICS = {
+    "dynamicPP": "pp", "dynamicPiano": "p", "dynamicMP": "mp", "dynamicMF": "mf",
+    "dynamicForte": "f", "dynamicFF": "ff", "dynamicSforzando": "sf",
+}  # fmt: skip
+
+
+def _odd_part(number: int) -> int:
+    return number // (number & -number)
+
+
+def whole_span(start: Fraction, end: Fraction) -> tuple[Fraction, Fraction]:
+    """A span widened to the edges of the tuplets in which it starts or ends."""
+    first, last = (Fraction(_odd_part(t.denominator), t.denominator) for t in (start, end))
+    return start // first * first, math.ceil(end / last) * last
+
+
+def silence(start: Fraction, end: Fraction, like: Chord) -> Iterator[Chord]:
+    """Rests that fill a gap in the voice of a chord, completing any tuplet at either end."""
+    plain_start = min(whole_span(start, start)[1], end)
+    plain_end = max(whole_span(end, end)[0], plain_start)
+    blank = Chord(onset=start, value=Fraction(1), staff=like.staff, voice=like.voice)
+    for left, right in ((start, plain_start), (plain_start, plain_end), (plain_end, end)):
+        actual = _odd_part(math.lcm(left.denominator, right.denominator))
+        normal = 1 << actual.bit_length() - 1
+        while left < right:
+            value = Fraction(4)
+            while value * normal / actual > right - left:
+                value /= 2
+            yield replace(
+                blank, onset=left, value=value, tuplet=(actual, normal) if actual > 1 else None
+            )
+            left += value * normal / actual

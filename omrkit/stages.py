@@ -1,0 +1,73 @@
+"""The six kinds of stage. A stage returns a new value and changes none that it was given."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, Protocol, get_args, runtime_checkable
+
+from omrkit.layout import Layout
+from omrkit.page import Page
+from omrkit.result import Assembly, PageReading
+from omrkit.score import Score
+from omrkit.symbols import Symbol
+
+__all__ = [
+    "Assembler", "Detector", "Kind", "LayoutFinder", "Preprocessor", "StaffRemover", "Transcriber",
+]  # fmt: skip
+
+Kind = Literal["preprocess", "layout", "staff_removal", "detect", "assemble", "transcribe"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+@runtime_checkable
+class Preprocessor(Protocol):
+    """Makes a page upright, flat and evenly lit, at a known staff space."""
+
+    def preprocess(self, page: Page, /) -> Page: ...
+
+
+@runtime_checkable
+class LayoutFinder(Protocol):
+    """Finds staves, systems and barlines. A page without any has an empty layout."""
+
+    def find_layout(self, page: Page, /) -> Layout: ...
+
+
+@runtime_checkable
+class StaffRemover(Protocol):
+    """Gives the page, at the same size, without its staff lines."""
+
+    def remove_staves(self, page: Page, layout: Layout, /) -> Page: ...
+
+
+@runtime_checkable
+class Detector(Protocol):
+    """Finds symbols. What it returns replaces the symbols so far, or those of its own classes."""
+
+    def detect(
+        self, page: Page, layout: Layout, symbols: tuple[Symbol, ...], /
+    ) -> Sequence[Symbol]: ...
+
+
+@runtime_checkable
+class Assembler(Protocol):
+    """Makes one score of all the pages' layouts and symbols."""
+
+    def assemble(self, pages: Sequence[PageReading], /) -> Assembly: ...
+
+
+@runtime_checkable
+class Transcriber(Protocol):
+    """Reads a page end to end, in place of staff removal, detection and assembly."""
+
+    def transcribe(self, page: Page, layout: Layout, /) -> Score: ...
+
+
+METHODS: dict[Kind, str] = {
+    "preprocess": "preprocess",
+    "layout": "find_layout",
+    "staff_removal": "remove_staves",
+    "detect": "detect",
+    "assemble": "assemble",
+    "transcribe": "transcribe",
+}

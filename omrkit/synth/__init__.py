@@ -1,0 +1,1 @@
+"""Training pages with exact labels, engraved from MusicXML or made-up music."""

@@ -1,0 +1,269 @@
+"""Made-up music as MEI, dense in what real scores hold too little of to learn from."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lxml import etree
+
+from omrkit.synth.labels import XML_ID
+from omrkit.synth.svg import Element
+
+# Each rhythm fills one beat. A word is a note value with its dots; "3:" starts a triplet.
+_SIMPLE = (
+    "4", "4", "4", "8 8", "8 8", "8 8", "16 16 16 16", "16 16 16 16", "8. 16", "8 16 16",
+    "16 16 8", "16 8 16", "16 8.", "3: 8 8 8", "3: 8 8 8", "3: 4 8", "6: 16 16 16 16 16 16",
+)  # fmt: skip
+_QUICK = (
+    "32 32 32 32 32 32 32 32", "8.. 32", "16. 32 16. 32", "8 32 32 32 32", "16 32 32 16 16",
+    "8. 32 32", "8 16. 32", "32 32 16 8", "8 16 64 64 64 64", "8 16. 64 64", "32. 64 16 8",
+    "5: 16 16 16 16 16", "7: 16 16 16 16 16 16 16", "16 16 16 32 32", "16 16 16 16",
+)  # fmt: skip
+_COMPOUND = (
+    "4.", "4 8", "8 8 8", "8 8 8", "8. 16 8", "16 16 16 16 16 16", "8 16 16 8", "4 16 16",
+    "8 16 16 16 16", "2: 8 8", "4: 8 8 8 8", "8 8 16. 32",
+)  # fmt: skip
+_LONG = {2: ("2", "2", "4. 8", "8 4 8", "4.. 16", "8 8 8 8", "3: 4 4 4"), 3: ("2.",),
+         4: ("1", "1", "2.. 8"), 6: ("1.",), 8: ("breve",)}  # fmt: skip
+_METERS = (
+    (2, 4), (3, 4), (4, 4), (2, 4), (3, 4), (4, 4), (2, 2), (2, 2), (3, 2), (4, 2), (5, 4), (6, 4),
+    (7, 4), (3, 8), (3, 8), (6, 8), (6, 8), (9, 8), (12, 8), (4, 8), (10, 8), (12, 16), (6, 16),
+)  # fmt: skip
+# Shape, line, octave mark, and the diatonic step of the middle line.
+_CLEFS = (
+    *[("G", 2, "", 34)] * 6, *[("F", 4, "", 22)] * 6, ("C", 3, "", 28), ("C", 4, "", 26),
+    ("C", 1, "", 32), ("G", 2, "below", 27), ("G", 2, "below", 27), ("G", 2, "above", 41),
+    ("F", 4, "below", 15),
+)  # fmt: skip
+_DYNAMICS = ("p", "p", "f", "f", "pp", "ff", "mf", "mp", "sf", "fz", "sfz", "fp")
+_ARTICULATIONS = ("stacc", "stacc", "stacc", "stacciss", "spicc", "acc", "ten", "marc")
+
+
+def _add(parent: Element, tag: str, **attributes: object) -> Element:
+    named = {key.replace("_", "."): str(value) for key, value in attributes.items() if value != ""}
+    return etree.SubElement(parent, tag, named)
+
+
+@dataclass
+class _Voice:
+    """Where a voice stands while its bar is written."""
+
+    staff: int
+    place: int  # 1 upper voice, -1 lower voice, 0 alone on its staff
+    chord_size: int
+    position: int
+    time: Fraction = Fraction(0)
+    last: list[tuple[int, str]] | None = None
+
+
+class _Composer:
+    def __init__(self, rng: random.Random) -> None:
+        self.rng, self.ids = rng, itertools.count()
+        self.staves = rng.choice((1, 2, 2, 2, 2, 3, 4))
+        self.clefs = [rng.choice(_CLEFS) for _ in range(self.staves)]
+        self.meter = rng.choice(_METERS)
+        self.quick, self.slow = rng.choice((0, 0.1, 0.3, 0.5)), rng.choice((0.05, 0.15, 0.6))
+        self.accidentals, self.rests = rng.uniform(0.04, 0.3), rng.uniform(0.04, 0.25)
+        self.polyphony, self.marks = rng.choice((0.1, 0.4, 0.8)), rng.choice((0, 0.1, 0.3))
+        self.upper: dict[Fraction, int] = {}
+        self.measure = etree.Element("measure")
+
+    def chance(self, share: float) -> bool:
+        return self.rng.random() < share
+
+    def piece(self, bars: int) -> Element:
+        root = etree.Element("mei", xmlns="http://www.music-encoding.org/ns/mei", meiversion="5.0")
+        score = _add(_add(_add(_add(root, "music"), "body"), "mdiv"), "score")
+        group = _add(self.signatures(score), "staffGrp", bar_thru=str(self.chance(0.8)).lower())
+        if self.staves > 1:
+            group.set("symbol", "brace" if self.staves < 4 and self.chance(0.8) else "bracket")
+        for number in range(1, self.staves + 1):
+            small = self.staves > 2 and number == 1 and self.chance(0.3)
+            staff = _add(group, "staffDef", n=number, lines=5, scale="75%" if small else "")
+            self.clef(staff, number - 1)
+        section = _add(score, "section")
+        for number in range(bars):
+            if number and self.chance(0.22):
+                self.meter = self.rng.choice(_METERS)
+                self.signatures(section, key=self.chance(0.4))
+            if self.chance(0.06):
+                self.bar(_add(section, "ending", n=1, label="1.")).set("right", "rptend")
+                self.bar(_add(section, "ending", n=2, label="2."))
+            else:
+                self.bar(section)
+        return root
+
+    def signatures(self, parent: Element, key: bool = True) -> Element:
+        definition = _add(parent, "scoreDef")
+        if key:
+            fifths = self.rng.choice((0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7))
+            _add(definition, "keySig", sig=f"{fifths}{self.rng.choice('sf')}" if fifths else "0")
+        sign = {(4, 4): "common", (2, 2): "cut"}.get(self.meter, "") if self.chance(0.7) else ""
+        _add(definition, "meterSig", count=self.meter[0], unit=self.meter[1], sym=sign)
+        return definition
+
+    def clef(self, parent: Element, staff: int) -> None:
+        shape, line, way, _ = self.clefs[staff]
+        _add(parent, "clef", shape=shape, line=line, dis=8 if way else "", dis_place=way)
+
+    def bar(self, parent: Element) -> Element:
+        rng, measure = self.rng, _add(parent, "measure")
+        self.measure = measure
+        if self.chance(0.15):
+            measure.set("right", rng.choice(("dbl", "dbl", "end", "rptend", "rptboth")))
+        elif self.chance(0.05):
+            measure.set("left", "rptstart")
+        staves = [_add(measure, "staff", n=number + 1) for number in range(self.staves)]
+        for number, staff in enumerate(staves):
+            self.upper = {}
+            places = (1, -1) if self.chance(self.polyphony) else (0,)
+            for index, place in enumerate(places):
+                layer = _add(staff, "layer", n=index + 1)
+                size = rng.choice((1, 1, 1, 2) if place else (1, 1, 1, 2, 3, 4))
+                voice = _Voice(number, place, size, 2 * place + round(rng.gauss(0, 3.5)))
+                if self.chance(0.04):
+                    _add(layer, "mRest")
+                else:
+                    self.fill(layer, voice)
+            self.directions(staff, number + 1)
+        return measure
+
+    def fill(self, layer: Element, voice: _Voice) -> None:
+        rng, (count, unit) = self.rng, self.meter
+        compound = unit > 4 and count % 3 == 0
+        left = count * 8 // unit // 3 if compound else count * 4 // unit
+        slow = self.slow + 0.3 * (voice.place != 0 and self.chance(0.5))
+        while left > 0:
+            beats = rng.choice([n for n in _LONG if n <= left] or [1]) if self.chance(slow) else 1
+            if compound:
+                beats, rhythm = (2, "2.") if beats > 1 else (1, rng.choice(_COMPOUND))
+            elif beats > 1:
+                rhythm = rng.choice(_LONG[beats])
+            else:
+                rhythm = rng.choice(_QUICK if self.chance(self.quick) else _SIMPLE)
+            if not voice.place and self.chance(0.04):
+                self.clefs[voice.staff], voice.last = rng.choice(_CLEFS[:15]), None
+                self.clef(layer, voice.staff)
+            self.beat(layer, voice, rhythm.split(), Fraction(beats * (3 if compound else 2), 2))
+            left -= beats
+
+    def beat(self, parent: Element, voice: _Voice, words: list[str], length: Fraction) -> None:
+        rng, end = self.rng, voice.time + length
+        if self.chance(0.06):
+            self.graces(parent, voice)
+        if words[0].endswith(":"):
+            count = int(words.pop(0)[:-1])
+            parent = _add(
+                parent, "tuplet", num=count, numbase={2: 3, 3: 2, 4: 3}.get(count, 4),
+                num_visible=str(self.chance(0.8)).lower(), num_format="count",
+                bracket_visible=str(self.chance(0.3)).lower(),
+                num_place=rng.choice(("", "", "above", "below")),
+            )  # fmt: skip
+        short = all(word.rstrip(".") in ("8", "16", "32", "64") for word in words)
+        beamed = short and len(words) > 1 and self.chance(0.85)
+        rests = [self.chance(self.rests * (0.5 if beamed else 1.5)) for _ in words]
+        sounding = [index for index, rest in enumerate(rests) if not rest]
+        crossing = beamed and self.staves == 2 and not voice.place and self.chance(0.06)
+        beam = None
+        for index, word in enumerate(words):
+            if beamed and len(sounding) > 1 and index == sounding[0]:
+                beam = _add(parent, "beam")
+            holder = beam if beam is not None and index <= sounding[-1] else parent
+            value = {"dur": word.rstrip("."), "dots": word.count(".") or ""}
+            if rests[index]:
+                _add(holder, "rest", **value)
+                voice.last = None
+            else:
+                self.chord(holder, voice, value, crossing and 2 * index >= len(words))
+            voice.time += length / len(words)
+        voice.time = end
+
+    def graces(self, parent: Element, voice: _Voice) -> None:
+        count = self.rng.choice((1, 1, 1, 2, 2, 3, 4))
+        holder = _add(parent, "beam") if count > 1 else parent
+        value = self.rng.choice((8, 16, 16, 32) if count > 1 else (4, 8, 8, 8, 16))
+        grace = self.rng.choice(("acc", "unacc")) if count == 1 and value > 4 else "acc"
+        for _ in range(count):
+            step = self.clefs[voice.staff][3] + voice.position + self.rng.randint(-2, 3)
+            self.note(holder, step, dur=value, grace=grace, stem_dir="up")
+
+    def note(self, parent: Element, step: int, sign: bool = True, **attributes: object) -> Element:
+        note = _add(parent, "note", pname="cdefgab"[step % 7], oct=step // 7, **attributes)
+        note.set(XML_ID, f"n{next(self.ids)}")
+        if sign and self.chance(self.accidentals):
+            _add(note, "accid", accid=self.rng.choice(("s", "f", "n") * 6 + ("x", "ff")))
+        return note
+
+    def chord(self, parent: Element, voice: _Voice, value: dict[str, object], cross: bool) -> None:
+        rng, staff = self.rng, 1 - voice.staff if cross else voice.staff
+        leap = rng.choice((-5, -2, -2, -1, -1, 0, 1, 1, 2, 2, 5))
+        voice.position = round(0.86 * voice.position + 0.3 * voice.place) + leap
+        if voice.place > 0:
+            self.upper[voice.time] = voice.position
+        elif voice.time in self.upper:
+            above = self.upper[voice.time]
+            voice.position = above if self.chance(0.3) else min(voice.position, above - 1)
+        if cross:
+            voice.position, voice.last = rng.randint(0, 6) * (1 if staff else -1), None
+        steps = [self.clefs[staff][3] + voice.position]
+        way = voice.place or (-1 if voice.position > 0 else 1)
+        for _ in range(voice.chord_size - 1 - self.chance(0.2)):
+            gaps = (1, 2, 2, 2, 3, 5, 7) if voice.chord_size == 2 else (1, 2, 2, 2, 2, 3, 3)
+            steps.append(steps[-1] + way * rng.choice(gaps))
+        tied = voice.last if self.chance(0.08) else None
+        steps = [step for step, _ in tied] if tied else steps
+        stem = {1: "up", -1: "down"}.get(voice.place or (way * -1 if self.chance(0.06) else 0), "")
+        shared = value | {"stem_dir": stem, "staff": staff + 1 if cross else ""}
+        if self.chance(0.15):
+            shared["stem_len"] = rng.choice((5, 5.5, 6, 8))
+        chord = _add(parent, "chord", **shared) if len(steps) > 1 else None
+        notes = [
+            self.note(parent, step, not tied, **shared) if chord is None
+            else self.note(chord, step, not tied)
+            for step in steps
+        ]  # fmt: skip
+        names = [note.get(XML_ID, "") for note in notes]
+        for (_, start), end in zip(tied or [], names, strict=False):
+            _add(self.measure, "tie", startid=f"#{start}", endid=f"#{end}")
+        voice.last = None if cross else list(zip(steps, names, strict=True))
+        if self.chance(self.marks):
+            _add(notes[0] if chord is None else chord, "artic", artic=rng.choice(_ARTICULATIONS))
+        if chord is not None and self.chance(0.04):
+            _add(self.measure, "arpeg", plist=" ".join(f"#{name}" for name in names))
+
+    def directions(self, staff: Element, number: int) -> None:
+        rng, measure = self.rng, self.measure
+        for layer in staff:
+            names = [f"#{note.get(XML_ID)}" for note in layer.iter("note")]
+            for _ in range(rng.randint(0, 2) if len(names) > 1 else 0):
+                first = rng.randrange(len(names) - 1)
+                last = min(len(names) - 1, first + rng.choice((1, 1, 2, 3, 7)))
+                _add(measure, "slur", startid=names[first], endid=names[last])
+        names = [f"#{note.get(XML_ID)}" for note in staff.iter("note")]
+        if len(names) < 2:
+            return
+        span = {"staff": number, "startid": names[0], "endid": names[-1]}
+        if self.chance(0.25):
+            mark = _add(measure, "dynam", staff=number, startid=rng.choice(names))
+            mark.text = rng.choice(_DYNAMICS)
+        if self.chance(0.2):
+            ornament = rng.choice(("trill", "turn", "mordent", "fermata"))
+            form = rng.choice(("upper", "lower")) if ornament == "mordent" else ""
+            _add(measure, ornament, staff=number, startid=rng.choice(names), form=form)
+        if self.chance(0.1):
+            _add(measure, "hairpin", form=rng.choice(("cres", "dim")), **span)
+        if self.chance(0.07) and len(staff) == 1:
+            way = "above" if number == 1 and self.chance(0.85) else "below"
+            _add(measure, "octave", dis=15 if self.chance(0.1) else 8, dis_place=way, **span)
+        if number == self.staves and self.chance(0.15):
+            _add(measure, "pedal", dir="down", staff=number, startid=names[0])
+            _add(measure, "pedal", dir="up", staff=number, startid=names[-1])
+
+
+def compose(rng: random.Random) -> str:
+    """About a page of random music."""
+    composer = _Composer(rng)
+    return etree.tostring(composer.piece(44 // composer.staves), encoding="unicode")

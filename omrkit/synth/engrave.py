@@ -1,0 +1,92 @@
+"""Engrave one score with Verovio, in a random house style, as pictures with labels."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+import cv2
+import numpy as np
+import resvg_py
+import verovio
+from lxml import etree
+
+from omrkit.page import Pixels
+from omrkit.symbols import NotationGraph
+from omrkit.synth import restyle
+from omrkit.synth.glyphs import FONTS, Punches
+from omrkit.synth.labels import UNITS_PER_PIXEL, PageLabeller
+from omrkit.synth.svg import groups
+
+STAFF_SPACE = restyle.STAFF_SPACE / UNITS_PER_PIXEL
+_WIDTH, _HEIGHT = 2100, 2970
+_FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
+
+
+def _house_style(rng: random.Random) -> dict[str, Any]:
+    return {
+        "spacingLinear": rng.choice((rng.uniform(0.1, 0.2), rng.uniform(0.15, 0.33))),
+        "spacingNonLinear": rng.uniform(0.45, 0.62),
+        "spacingStaff": rng.randint(5, 14),
+        "spacingBraceGroup": rng.randint(6, 14),
+        "spacingSystem": rng.randint(2, 10),
+        "staffLineWidth": rng.uniform(0.12, 0.3),
+        "stemWidth": rng.uniform(0.14, 0.34),
+        "barLineWidth": rng.uniform(0.18, 0.55),
+        "barLineSeparation": rng.uniform(0.5, 1.1),
+        "thickBarlineThickness": rng.uniform(0.7, 1.3),
+        "ledgerLineThickness": rng.uniform(0.18, 0.45),
+        "ledgerLineExtension": rng.uniform(0.35, 0.8),
+        "slurMidpointThickness": rng.uniform(0.3, 0.7),
+        "tieMidpointThickness": rng.uniform(0.3, 0.7),
+        "slurCurveFactor": rng.uniform(0.7, 1.6),
+        "graceFactor": rng.uniform(0.56, 0.76),
+        "beamMaxSlope": rng.randint(4, 20),
+        "beamFrenchStyle": rng.random() < 0.1,
+        "lyricSize": rng.uniform(3.5, 5.2),
+        "octaveAlternativeSymbols": rng.random() < 0.5,
+        "octaveLineThickness": rng.uniform(0.15, 0.35),
+        "repeatEndingLineThickness": rng.uniform(0.15, 0.35),
+        "useBraceGlyph": rng.random() < 0.5,
+        "tupletNumHead": rng.random() < 0.3,
+        "leftMarginAccid": rng.uniform(0.2, 1.0),
+        "rightMarginAccid": rng.uniform(0.15, 0.6),
+        "leftMarginNote": rng.uniform(0.3, 1.0),
+        "rightMarginClef": rng.uniform(0.3, 1.5),
+        "rightMarginKeySig": rng.uniform(0.3, 1.5),
+        "rightMarginMeterSig": rng.uniform(0.5, 2.0),
+    }
+
+
+def engrave(
+    music: str, rng: random.Random, *, font: str | None = None, plain: bool = False
+) -> Iterator[tuple[Pixels, NotationGraph]]:
+    """The pages of MusicXML or MEI text. `plain` keeps Verovio's own style and adds nothing."""
+    font = font or rng.choices(FONTS, _FONT_WEIGHTS)[0]
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit()
+    toolkit.setOptions(
+        {"font": font, "footer": "none", "adjustPageHeight": True, "smuflTextFont": "none"}
+        | {"xmlIdSeed": 1, "pageMarginLeft": 80, "pageWidth": _WIDTH, "pageHeight": _HEIGHT}
+        | ({} if plain else _house_style(rng))
+    )
+    if not toolkit.loadData(music) or not toolkit.getPageCount():
+        raise ValueError("Verovio finds no music in it")
+    mei = etree.fromstring(toolkit.getMEI().encode())
+    for number in range(1, toolkit.getPageCount() + 1):
+        root = etree.fromstring(toolkit.renderToSVG(number).encode())
+        page = next(groups(root, "page-margin"))
+        punches = Punches(font, rng, 0.0 if plain else rng.choice((0.0, 1.0, 1.0, 1.0)))
+        restyle.remove_hidden(page)
+        restyle.recut(root, punches)
+        restyle.set_styles(root, rng)
+        if not plain:
+            restyle.hand_punch(page, rng)
+            restyle.add_clutter(page, punches, rng)
+            if rng.random() < 0.15:
+                restyle.add_prose(root, rng)
+        graph = PageLabeller(page, mei, punches).graph()
+        png = resvg_py.svg_to_bytes(etree.tostring(root, encoding="unicode"), background="#fff")
+        image = cv2.imdecode(np.frombuffer(bytes(png), np.uint8), cv2.IMREAD_GRAYSCALE)
+        yield np.asarray(image, np.uint8), graph

@@ -1,0 +1,60 @@
+"""Open a MusicXML file, and cut a run of bars out of it."""
+
+from __future__ import annotations
+
+import random
+import zipfile
+from pathlib import Path
+
+from lxml import etree
+
+from omrkit.synth.svg import Element
+
+_STAFF_BARS_A_PAGE = 90  # a little more than most pages hold
+
+
+def open_musicxml(path: Path) -> Element:
+    """The root of a plain or compressed MusicXML file."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    if not zipfile.is_zipfile(path):
+        return etree.fromstring(path.read_bytes(), parser)
+    with zipfile.ZipFile(path) as archive:
+        container = etree.fromstring(archive.read("META-INF/container.xml"), parser)
+        name = next(container.iter("{*}rootfile")).get("full-path", "")
+        return etree.fromstring(archive.read(name), parser)
+
+
+def cut_excerpt(root: Element, pages: int, rng: random.Random) -> None:
+    """Keep about so many pages' worth of bars, from a random start, and sometimes only a piano."""
+    parts = root.findall("part")
+    pianos = [part for part in parts if part.findtext("measure/attributes/staves") == "2"]
+    if pianos and rng.random() < 0.6:
+        for part in parts:
+            if part is not pianos[0]:
+                root.remove(part)
+        for entry in root.findall("part-list/*"):
+            if entry.get("id") != pianos[0].get("id"):
+                next(entry.iterancestors()).remove(entry)
+        parts = pianos[:1]
+    if not parts:
+        return
+    length = pages * _STAFF_BARS_A_PAGE // (len(parts) + len(pianos))
+    start = rng.randint(0, max(0, len(parts[0]) - length))
+    for part in parts:
+        bars = part.findall("measure")
+        if 0 < start < len(bars):
+            bars[start].insert(0, _attributes_in_force(bars[:start]))
+        for bar in bars[:start] + bars[start + length :]:
+            part.remove(bar)
+
+
+def _attributes_in_force(bars: list[Element]) -> Element:
+    latest = {
+        (item.tag, item.get("number", "1")): item
+        for bar in bars
+        for item in bar.iterfind("attributes/*")
+    }
+    attributes = etree.Element("attributes")
+    for tag in ("divisions", "key", "time", "staves", "clef"):
+        attributes.extend(item for (name, _), item in latest.items() if name == tag)
+    return attributes

@@ -1,0 +1,83 @@
+"""The files of a labelled page: NAME.png beside NAME.labels.json."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from omrkit.errors import InputError
+from omrkit.files import write_whole
+from omrkit.page import Pixels
+from omrkit.symbols import Box, NotationGraph, Symbol
+
+FORMAT, VERSION = "omrkit-labels", 1
+SUFFIX = ".labels.json"
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledPage:
+    """A picture with its symbols. Nothing is known of what lies in the `unlabelled` boxes."""
+
+    image: Pixels
+    staff_space: float
+    graph: NotationGraph
+    worn: bool = False
+    unlabelled: tuple[Box, ...] = ()
+
+    def save(self, stem: Path) -> None:
+        """Write both files; the labels come last, so that they mark a finished page."""
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "staff_space": self.staff_space,
+            "worn": self.worn,
+            "symbols": [_entry(symbol) for symbol in self.graph.symbols],
+            "edges": self.graph.edges,
+            "unlabelled": [_sides(box) for box in self.unlabelled],
+        }
+        write_whole(Path(f"{stem}.png"), cv2.imencode(".png", self.image)[1].tobytes())
+        write_whole(Path(f"{stem}{SUFFIX}"), json.dumps(document).encode())
+
+    @classmethod
+    def load(cls, labels: Path) -> LabelledPage:
+        """Read a labels file and the picture beside it."""
+        picture = labels.with_name(labels.name.removesuffix(SUFFIX) + ".png")
+        try:
+            document = json.loads(labels.read_bytes())
+            if document["format"] != FORMAT or document["version"] > VERSION:
+                raise ValueError(f"this release reads {FORMAT} up to version {VERSION}")
+            image = cv2.imdecode(np.fromfile(picture, np.uint8), cv2.IMREAD_GRAYSCALE)
+            if image is None:
+                raise ValueError(f"{picture.name} is damaged")
+            symbols = tuple(map(_symbol, document["symbols"]))
+            graph = NotationGraph(symbols, tuple((a, b) for a, b in document["edges"]))
+            unlabelled = tuple(Box(*sides) for sides in document["unlabelled"])
+            pixels = np.asarray(image, np.uint8)
+            return cls(pixels, document["staff_space"], graph, document["worn"], unlabelled)
+        except (OSError, ValueError, KeyError, TypeError, cv2.error) as error:
+            cause = f"{labels}: not a readable labelled page ({error})"
+            raise InputError(cause, "Delete it, and run omrkit synth again.") from error
+
+
+def _sides(box: Box) -> list[float]:
+    return [round(side, 1) for side in (box.left, box.top, box.right, box.bottom)]
+
+
+def _entry(symbol: Symbol) -> dict[str, Any]:
+    entry: dict[str, Any] = {"class": symbol.label, "box": _sides(symbol.box)}
+    if symbol.attributes:
+        entry["attributes"] = {name: symbol.best(name) for name in symbol.attributes}
+    if symbol.outline:
+        entry["outline"] = [[round(x, 1), round(y, 1)] for x, y in symbol.outline]
+    return entry
+
+
+def _symbol(entry: dict[str, Any]) -> Symbol:
+    certain = {name: {value: 1.0} for name, value in entry.get("attributes", {}).items()}
+    outline = tuple((x, y) for x, y in entry.get("outline", ()))
+    return Symbol(entry["class"], Box(*entry["box"]), 1.0, certain, outline)

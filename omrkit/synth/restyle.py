@@ -1,0 +1,157 @@
+"""Changes to Verovio's drawing that its options cannot make: other punches, beams, clutter."""
+
+from __future__ import annotations
+
+import random
+import string
+
+from lxml import etree
+
+from omrkit.synth.glyphs import Glyph, Punches
+from omrkit.synth.svg import SVG, Element, child, groups, kind, placed, points
+
+STAFF_SPACE = 180  # in the drawing's units
+_SERIF = ("Liberation Serif", "Old Standard TT", "C059", "P052", "URW Bookman", "DejaVu Serif")
+_FACES = (*_SERIF, "Liberation Sans", "Z003", "DejaVu Sans Mono")
+_WORDS = (
+    "cresc.", "dim.", "dolce", "legato", "poco rit.", "a tempo", "decresc.", "sempre", "ten.",
+    "l.h.", "r.h.", "m.d.", "m.g.", "Fine.", "D.C.", "Trio.", "Allegro", "Adagio.", "sotto voce",
+    "Op. 68 No. 9", "Ob.", "Bb7", "Dm/G", "F#o", "C", "G", "(8)", "o", "0", "120", "3", "6", ",",
+)  # fmt: skip
+
+
+def remove_hidden(page: Element) -> None:
+    """Drop what is not printed, and text in a music font, which the rasteriser lacks."""
+    for element in list(page.iter(f"{SVG}g", f"{SVG}tspan")):
+        hidden = element.get("visibility") == "hidden" or "placeholder" in element.get("class", "")
+        parent = element.getparent()
+        in_music_font = any("\ue000" <= letter <= "\uf8ff" for letter in element.text or "")
+        if parent is not None and (hidden or in_music_font):
+            parent.remove(element)
+        element.attrib.pop("color", "")
+        element.attrib.pop("fill", "")
+
+
+def recut(root: Element, punches: Punches) -> None:
+    """Put the punches' glyphs in place of Verovio's."""
+    for definition in root.iterfind(f"{SVG}defs/{SVG}g"):
+        glyph = punches[definition.get("id", "")[:4]]
+        if glyph is not None:
+            definition[:] = []
+            _draw(definition, glyph)
+
+
+def _draw(parent: Element, glyph: Glyph, at: str = "") -> None:
+    attributes = {"d": glyph.path, "transform": f"{at} {glyph.transform}"}
+    etree.SubElement(parent, f"{SVG}path", attributes | {"stroke-width": f"{glyph.stroke:.1f}"})
+
+
+def hand_punch(page: Element, rng: random.Random) -> None:
+    """Vary beams and dots as engravers do, and set each head and sign a little off its place."""
+    swell = rng.choice((0, rng.uniform(-10, 10), rng.uniform(0, 16)))
+    for beam in page.iter(f"{SVG}polygon"):
+        corners = points(beam)
+        if len(corners) == 4:
+            way = swell if corners[0][1] < corners[3][1] else -swell
+            moved = [(x, y + (way if i > 1 else -way)) for i, (x, y) in enumerate(corners)]
+            beam.set("points", " ".join(f"{x:.0f},{y:.0f}" for x, y in moved))
+    radius, nudge, shake = rng.uniform(28, 50), rng.uniform(-30, 55), rng.choice((0, 4, 8))
+    for dots in groups(page, "dots"):
+        for dot in dots.findall(f"{SVG}ellipse"):
+            dot.set("cx", f"{float(dot.get('cx', '0')) + nudge + rng.gauss(0, 2 * shake):.0f}")
+            dot.set("cy", f"{float(dot.get('cy', '0')) + rng.gauss(0, 1.5 * shake):.0f}")
+            dot.set("rx", f"{radius:.0f}")
+            dot.set("ry", f"{radius:.0f}")
+    for use in page.iter(f"{SVG}use"):
+        at = placed(use)
+        if at.code[:3] in ("E0A", "E26", "E4E"):
+            x, y = at.x + rng.gauss(0, shake / 2), at.y + max(-18, min(18, rng.gauss(0, shake)))
+            use.set("transform", f"translate({x:.0f}, {y:.0f}) scale({at.wide}, {at.high})")
+
+
+def set_styles(root: Element, rng: random.Random) -> None:
+    """Choose a typeface, and put attributes in place of the style sheet, which is slow to draw."""
+    etree.strip_elements(root, f"{SVG}style")
+    root.set("stroke", "black")
+    for drawing in root.iterfind(f"{SVG}svg"):
+        drawing.set("font-family", f"'{rng.choice(_FACES[:7])}', serif")
+    for text in root.iter(f"{SVG}text"):
+        text.set("stroke", "none")
+        if kind(text.getparent()) in ("dir", "dynam", "mNum"):
+            text.set("font-style", "italic")
+        elif kind(text.getparent()) in ("voltaBracket", "fing", "reh", "tempo"):
+            text.set("font-weight", "bold")
+
+
+def _write(parent: Element, text: str, x: float, y: float, size: float, style: str) -> None:
+    attributes = {"x": f"{x:.0f}", "y": f"{y:.0f}", "font-size": f"{size:.0f}", "style": style}
+    attributes |= {"text-anchor": "middle", "stroke": "none"}
+    etree.SubElement(parent, f"{SVG}text", attributes).text = text
+
+
+def _any_style(rng: random.Random) -> str:
+    weight, slope = rng.choice(("normal", "bold")), rng.choice(("normal", "italic"))
+    return f"font-family:'{rng.choice(_FACES)}',serif;font-weight:{weight};font-style:{slope}"
+
+
+def add_clutter(page: Element, punches: Punches, rng: random.Random) -> None:
+    """Print what is not notes, close to the notes: fingerings, words, metronome marks."""
+    clutter = etree.SubElement(page, f"{SVG}g", {"class": "clutter"})
+    _fingerings(page, clutter, rng)
+    tops = [points(line) for staff in groups(page, "staff") if (line := staff.find(f"{SVG}path"))
+            is not None]  # fmt: skip
+    for (left, top), (right, _) in rng.sample(tops, min(len(tops), rng.randint(2, 12))):
+        x, y = rng.uniform(left, right), top + STAFF_SPACE * rng.choice((-1.5, -2.5, 6.3, 7))
+        word = rng.choice(_WORDS)
+        _write(clutter, word, x, y, STAFF_SPACE * rng.uniform(1.7, 2.8), _any_style(rng))
+    for (left, top), _ in tops[:1] + rng.sample(tops, min(len(tops), 1)):
+        y = top - STAFF_SPACE * rng.uniform(2.5, 5)
+        _metronome(clutter, punches, left + STAFF_SPACE * rng.uniform(2, 14), y, rng)
+
+
+def _fingerings(page: Element, clutter: Element, rng: random.Random) -> None:
+    share, size = rng.choice((0, 0, 0.15, 0.35)), STAFF_SPACE * rng.uniform(1.4, 2.0)
+    weight = rng.choice(("normal", "bold", "bold"))
+    style = f"font-family:'{rng.choice(_FACES[:7])}',serif;font-weight:{weight}"
+    taken = [placed(use) for head in groups(page, "notehead") for use in head]
+    for stem in groups(page, "stem"):
+        owner, line = stem.getparent(), stem.find(f"{SVG}path")
+        if owner is None or line is None or rng.random() >= share:
+            continue
+        heads = [placed(use) for note in groups(owner, "note")
+                 if (head := child(note, "notehead")) is not None for use in head]  # fmt: skip
+        if not heads:
+            continue
+        ys = [y for _, y in points(line)] + [head.y for head in heads]
+        gap, above = STAFF_SPACE * rng.uniform(0.8, 1.8), rng.random() < 0.6
+        for row in range(rng.randint(1, min(3, len(heads)))):
+            step = gap + 0.8 * size * row
+            y = min(ys) - step if above else max(ys) + step + 0.7 * size
+            x = heads[0].x + 110
+            if not any(abs(at.x + 110 - x) < 190 and -90 < y - at.y < size for at in taken):
+                _write(clutter, rng.choice("1233445"), x, y, size, style)
+
+
+def _metronome(clutter: Element, punches: Punches, x: float, y: float, rng: random.Random) -> None:
+    head, scale = punches[rng.choice(("E0A4", "E0A4", "E0A3"))], rng.uniform(0.5, 0.72)
+    if head is None:
+        return
+    _draw(clutter, head, f"translate({x:.0f},{y:.0f}) scale({scale:.2f})")
+    stem_x = x + head.box.right * scale - 8
+    stem = {"d": f"M{stem_x:.0f} {y:.0f} v{-720 * scale:.0f}", "stroke-width": "18"}
+    etree.SubElement(clutter, f"{SVG}path", stem)
+    text, size = f"= {rng.randint(40, 200)}", STAFF_SPACE * 2.2
+    _write(clutter, text, stem_x + 1.6 * size, y + 70, size, _any_style(rng))
+
+
+def add_prose(root: Element, rng: random.Random) -> None:
+    """Lengthen the page by lines of made-up words, from footnote to title size."""
+    drawing = next(root.iterfind(f"{SVG}svg"))
+    _, _, width, top = map(float, drawing.get("viewBox", "").split())
+    bottom = top + 35 * STAFF_SPACE
+    root.set("height", f"{float(root.get('height', '')[:-2]) * bottom / top:.0f}px")
+    drawing.set("viewBox", f"0 0 {width:.0f} {bottom:.0f}")
+    letters = string.ascii_lowercase * 2 + string.ascii_uppercase + string.digits + " " * 18 + ".,"
+    while (top := top + 1.3 * (size := STAFF_SPACE * rng.choice((2, 2.5, 3, 4, 7)))) < bottom:
+        text = "".join(rng.choices(letters, k=int(1.6 * width / size)))
+        _write(drawing, text, width / 2, top, size, _any_style(rng))

@@ -1,0 +1,59 @@
+"""Engrave one job in a process of its own, so that a renderer's crash costs one score."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import random
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+MEMORY_LIMIT = 4 * 2**30
+
+
+@dataclass(frozen=True)
+class Job:
+    """One score to engrave as STEM-1, STEM-2 and so on. Without a score, music is made up."""
+
+    score: str | None
+    stem: str
+    seed: str
+    pages: int | None = None
+    wear: str = "none"
+    font: str | None = None
+
+
+def _run(job: Job) -> None:
+    import numpy as np
+    from lxml import etree
+
+    from omrkit.synth.compose import compose
+    from omrkit.synth.engrave import STAFF_SPACE, engrave
+    from omrkit.synth.excerpt import cut_excerpt, open_musicxml
+    from omrkit.synth.pages import LabelledPage
+    from omrkit.synth.wear import KINDS, worn
+
+    rng = random.Random(job.seed)
+    if job.score is None:
+        music = compose(rng)
+    else:
+        root = open_musicxml(Path(job.score))
+        if job.pages:
+            cut_excerpt(root, job.pages, rng)
+        music = etree.tostring(root, encoding="unicode")
+    pages = itertools.islice(engrave(music, rng, font=job.font), job.pages)
+    for number, (image, graph) in enumerate(pages, 1):
+        page = LabelledPage(image, STAFF_SPACE, graph)
+        kind = rng.choice(("none", *KINDS)) if job.wear == "mixed" else job.wear
+        if kind != "none":
+            page = worn(page, kind, np.random.default_rng(rng.getrandbits(32)))
+        page.save(Path(f"{job.stem}-{number}"))
+
+
+if __name__ == "__main__":
+    if sys.platform == "linux":  # elsewhere the limit is missing or not enforced
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
+    _run(Job(**json.load(sys.stdin)))

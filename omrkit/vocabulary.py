@@ -1,0 +1,63 @@
+"""The symbol classes and attributes that detectors and assemblers agree on."""
+
+from __future__ import annotations
+
+__all__ = ["ATTRIBUTES", "CLASSES", "FAMILIES"]
+
+_FLAGS = ("8th", "16th", "32nd", "64th")
+
+# A family is a set of classes of which only one can stand in one place.
+FAMILIES: dict[str, tuple[str, ...]] = {
+    "head": ("noteheadBlack", "noteheadHalf", "noteheadWhole", "noteheadDoubleWhole"),
+    "accidental": (
+        "accidentalSharp", "accidentalFlat", "accidentalNatural",
+        "accidentalDoubleSharp", "accidentalDoubleFlat",
+    ),
+    "rest": (
+        "restDoubleWhole", "restWhole", "restHalf", "restQuarter",
+        *(f"rest{value}" for value in _FLAGS),
+    ),
+    "clef": ("gClef", "gClef8vb", "gClef8va", "fClef", "fClef8vb", "fClef8va", "cClef"),
+    "meter": (*(f"timeSig{digit}" for digit in range(10)), "timeSigCommon", "timeSigCutCommon"),
+    "dot": ("augmentationDot", "repeatDot", "articStaccato"),
+    "barline": (
+        "barlineSingle", "barlineDouble", "barlineFinal",
+        "repeatLeft", "repeatRight", "repeatRightLeft",
+    ),
+    "flag": tuple(f"flag{value}{way}" for value in _FLAGS for way in ("Up", "Down")),
+    "mark": (
+        *(f"tuplet{digit}" for digit in range(10)),
+        "ottava", "quindicesima", "brace", "fermata",
+        "articAccent", "articStaccatissimo", "articTenuto", "articMarcato",
+        "ornamentTrill", "ornamentTurn", "ornamentMordent", "ornamentShortTrill",
+        "dynamicPiano", "dynamicPP", "dynamicMP", "dynamicMF", "dynamicForte", "dynamicFF",
+        "dynamicSforzando", "keyboardPedalPed", "keyboardPedalUp",
+    ),
+    "line": ("stem", "beam", "volta", "ottavaLine"),
+}  # fmt: skip
+
+CLASSES: tuple[str, ...] = tuple(label for family in FAMILIES.values() for label in family)
+FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
+
+_YES_NO = ("no", "yes")
+_STEM = ("none", "0", "1", "2", "3", "4")
+_BEAM = ("none", "begin", "continue", "end")
+
+ATTRIBUTES: dict[str, tuple[str, ...]] = {
+    # Half spaces above the middle line of the symbol's own staff.
+    "position": tuple(str(step) for step in range(-18, 19)),
+    # No stem that way, or the number of its flags or beams. A shared head has both stems.
+    "stem_up": _STEM,
+    "stem_down": _STEM,
+    "beam_up": _BEAM,
+    "beam_down": _BEAM,
+    # The head of a second that stands on the far side of its stem.
+    "displaced": _YES_NO,
+    "dots": ("0", "1", "2"),
+    "small": _YES_NO,
+    "accidental": ("none", *FAMILIES["accidental"]),
+    "tie_start": _YES_NO,
+    "tie_stop": _YES_NO,
+    # An accidental that belongs to a key signature.
+    "in_key": _YES_NO,
+}
