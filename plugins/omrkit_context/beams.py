@@ -1,0 +1,123 @@
+"""Find which chords share a beam, and which lie under a tuplet's number."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from omrkit.symbols import Point
+from omrkit_context.bars import Span
+from omrkit_context.events import Event, stem_x
+from omrkit_context.signs import LIKELY, Sign
+
+_TOUCHING = 1.0  # staff spaces between a stem's tip and its beam
+_USUAL_STEM = 3.3
+
+
+def _tip(event: Event, span: Span) -> Point:
+    """The end of a chord's stem, in pixels."""
+    space, up = span.system.space, event.stem == "up"
+    head = event.signs[-1 if up else 0]
+    x, y = stem_x(head, event.stem) * space, head.symbol.box.y
+    for staff in span.system.staves:
+        for stem in staff.between("line", x / space - 0.5, x / space + 0.5):
+            box = stem.symbol.box
+            if stem.label == "stem" and box.top - 1 <= y <= box.bottom + 1:
+                tip = box.top if up else box.bottom
+                if abs(tip - y) > space:
+                    event.stem_sign = stem
+                    return x, tip
+    return x, y + _USUAL_STEM * space * (-1 if up else 1)
+
+
+def _distance(beam: Sign, point: Point) -> float:
+    box = beam.symbol.box
+    outline = np.array(beam.symbol.outline or box.corners, np.float32)
+    return -float(cv2.pointPolygonTest(outline, point, True))
+
+
+def _beamed(event: Event) -> float:
+    """The chance that a chord has a beam."""
+    name = f"beam_{event.stem}"
+    return 1 - event.chance(name, "none") if name in event.signs[0].symbol.attributes else 0.0
+
+
+def _bond(first: Event, second: Event, tips: dict[Event, Point], space: float) -> float:
+    """How much speaks for one beam running from a chord to a later one; above 0 it does."""
+    run, rise = ((b - a) / space for a, b in zip(tips[first], tips[second], strict=True))
+    if second.x - first.x < 0.6 or abs(rise) > 2.2 + 0.6 * abs(run):
+        return -1.0
+    if (first.small > LIKELY) != (second.small > LIKELY):
+        return -1.0
+    goes_on = sum(first.chance(f"beam_{first.stem}", state) for state in ("begin", "continue"))
+    came = sum(second.chance(f"beam_{second.stem}", state) for state in ("continue", "end"))
+    same = first.beam_sign is not None and first.beam_sign is second.beam_sign
+    if not same and (first.stem != second.stem or abs(rise) > 1 + 0.4 * abs(run)):
+        return -1.0
+    return goes_on + came + (0.6 if same else -0.3) - 1.2
+
+
+def link_beams(span: Span, events: list[Event]) -> None:
+    """Give each beamed chord, and each rest under a beam, its group."""
+    space = span.system.space
+    tips = {event: _tip(event, span) for event in events if event.stem}
+    beams = [
+        beam
+        for staff in span.system.staves
+        for beam in staff.named("beam", 0)
+        if beam.right > span.left and beam.left < span.right
+    ]
+    groups: list[list[Event]] = []
+    for event in sorted((event for event in tips if _beamed(event) > 0.3), key=lambda e: e.x):
+        gaps = {beam: _distance(beam, tips[event]) for beam in beams}
+        nearest = min(gaps, key=gaps.__getitem__, default=None)
+        event.beam_sign = nearest if nearest and gaps[nearest] < _TOUCHING * space else None
+        bonds = [(_bond(group[-1], event, tips, space), n) for n, group in enumerate(groups)]
+        bond, index = max(bonds, default=(0.0, 0))
+        if bond > 0:
+            groups[index].append(event)
+        else:
+            groups.append([event])
+    for group in groups:
+        if len(group) > 1:
+            members = sorted(group + _rests_under(group, events), key=events.index)
+            for event in members:
+                event.group = members
+
+
+def _rests_under(group: list[Event], events: list[Event]) -> list[Event]:
+    return [
+        rest
+        for before, after in zip(group, group[1:], strict=False)
+        for rest in events
+        if rest.rest and not rest.group and rest.staff is before.staff
+        and before.x + 0.8 < rest.x < after.x - 0.8
+        and rest.values[0].plain <= 2 * max(before.values[0].plain, after.values[0].plain)
+        and rest.side * before.side >= 0
+    ]  # fmt: skip
+
+
+def mark_tuplets(span: Span, events: list[Event]) -> None:
+    """Tell the chords near each tuplet number about it."""
+    for staff in span.system.staves:
+        for sign in staff.between("mark", span.left, span.right, 0.3):
+            if not sign.label.startswith("tuplet") or int(sign.label[-1]) < 2:
+                continue
+            own = [event for event in events if event.staff is staff and event.small < LIKELY]
+            if not own:
+                continue
+            anchor = min(own, key=lambda event, sign=sign: _remoteness(event, sign))  # type: ignore[misc]
+            if abs(anchor.x - sign.x) > 4:
+                continue
+            peers = [event for event in own if event.side * anchor.side >= 0 or len(own) < 6]
+            at = peers.index(anchor)
+            for event in anchor.group + peers[max(0, at - 2) : at + 1]:
+                event.tuplet_number = int(sign.label[-1])
+            anchor.tuplet_weight = sign.confidence * sign.labels().get(sign.label, 1.0)
+
+
+def _remoteness(event: Event, number: Sign) -> float:
+    """In staff spaces, with height counting less, since a number keeps clear of stem and beam."""
+    stem = round(2 * _USUAL_STEM) * (not event.rest)
+    low, high = event.low - stem * (event.side < 0), event.high + stem * (event.side > 0)
+    return abs(event.x - number.x) + 0.25 * max(0, low - number.height, number.height - high)

@@ -1,0 +1,93 @@
+"""The lines over the music: 8va lines and voltas."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from omrkit_context.bars import Span
+from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
+
+Ottavas = dict[StaffSigns, list[tuple[float, float, int]]]
+_NUMBER_TO_LINE = 5.0  # staff spaces from the 8 to the start of its line
+_BARE_LINE = 8.0  # a dashed line without an 8 must be this long, and carry on from the last system
+
+
+def _number(system: SystemSigns, line: Sign) -> Sign | None:
+    """The 8 or 15 at the start of a line."""
+    found = (
+        sign
+        for staff in system.staves
+        for sign in staff.between("mark", line.left - _NUMBER_TO_LINE, line.left + 2, 0.25)
+        if sign.label in ("ottava", "quindicesima", "tuplet8")
+        and abs(sign.symbol.box.y - line.symbol.box.y) < 1.8 * system.space
+    )
+    return max(found, key=lambda sign: sign.confidence, default=None)
+
+
+def _owner(system: SystemSigns, staff: StaffSigns, line: Sign) -> tuple[StaffSigns, int]:
+    """The staff that a line shifts, and which way. Between two staves it mostly raises the lower."""
+    index = system.staves.index(staff)
+    if line.height > 0:
+        return staff, 1
+    if index + 1 < len(system.staves):
+        below = system.staves[index + 1]
+        if below.staff.position(line.symbol.box.x, line.symbol.box.y) < -1.5 * line.height:
+            return below, 1
+    return staff, -1
+
+
+def read_ottavas(systems: list[SystemSigns]) -> Ottavas:
+    """For each staff, the stretches (left, right) that sound so many octaves higher."""
+    ottavas: Ottavas = defaultdict(list)
+    running: dict[int, int] = {}
+    for system in systems:
+        carried, running = running, {}
+        for staff in system.staves:
+            for line in staff.named("ottavaLine"):
+                (owner, way), number = _owner(system, staff, line), _number(system, line)
+                pieces = ottavas[owner]
+                if number:
+                    left, octaves = number.left, way * (1 + (number.label == "quindicesima"))
+                elif pieces and 0 < line.left - pieces[-1][1] < _BARE_LINE:
+                    left, octaves = pieces[-1][1], pieces[-1][2]
+                elif owner.number in carried and line.right - line.left > _BARE_LINE:
+                    left, octaves = line.left - 2, carried[owner.number]
+                else:
+                    continue
+                pieces.append((left - 1.0, line.right + 0.6, octaves))
+                if line.right > owner.staff.right / system.space - 3:
+                    running[owner.number] = octaves
+    return ottavas
+
+
+def _covered(span: Span) -> bool:
+    """Whether a volta's line runs over the start of a bar's music."""
+    start = min(span.first_note(index) for index in range(len(span.system.staves)))
+    start = min(start, (span.left + span.right) / 2)
+    reach = min(span.right - start, 5.0)
+    return any(
+        line.height > 4 and min(line.right, start + reach) - max(line.left, start) > 0.5 * reach
+        for line in span.system.staves[0].named("volta", LIKELY)
+    )
+
+
+def read_voltas(spans: list[Span]) -> list[int | None]:
+    """The ending that each bar is in: the first runs up to a repeat sign, the next follows it."""
+    covered = [_covered(span) for span in spans]
+    voltas: list[int | None] = [None] * len(spans)
+    for index, span in enumerate(spans):
+        following = index + 1 < len(spans) and covered[index + 1]
+        if not span.ends_repeat or not ((covered[index] and following) or voltas[index]):
+            continue
+        start = index
+        while start > 0 and covered[start - 1] and not spans[start - 1].ends_repeat:
+            start -= 1
+        number = voltas[index] or 1
+        voltas[start : index + 1] = [number] * (index + 1 - start)
+        for after in range(index + 1, len(spans)):
+            if not covered[after] or spans[after].opens_repeat:
+                break
+            voltas[after] = number + 1
+            if spans[after].ends_section:
+                break
+    return voltas

@@ -1,0 +1,126 @@
+"""Spell the notes: clef, key, accidentals through the bar, ties and 8va lines."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from omrkit.score import STEPS, Pitch
+from omrkit_context.brackets import Ottavas
+from omrkit_context.clefs import Clefs, clef_at, middle_step
+from omrkit_context.keys import key_alter
+from omrkit_context.signs import Sign
+from omrkit_context.voices import Voiced
+
+_ALTERS = {
+    "accidentalDoubleFlat": -2, "accidentalFlat": -1, "accidentalNatural": 0,
+    "accidentalSharp": 1, "accidentalDoubleSharp": 2,
+}  # fmt: skip
+_ACCIDENTAL_REACH = 5.0  # staff spaces before its head, in a chord with many
+_TIED = 0.8  # the sum of both heads' chances
+_HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
+
+
+@dataclass(eq=False)
+class Spelled:
+    """A head in one voice, with what was decided about it."""
+
+    voiced: Voiced
+    head: Sign
+    step: int
+    ottava: int
+    alter: int = 0
+    printed: bool = False
+    accidental: Sign | None = None
+    tie_start: bool = False
+    tie_stop: bool = False
+
+    @property
+    def pitch(self) -> Pitch:
+        step = self.step + 7 * self.ottava
+        return Pitch(STEPS[step % 7], min(max(step, 0), _HIGHEST_STEP) // 7, self.alter)
+
+
+def _accidental_sign(note: Spelled) -> Sign | None:
+    """The accidental before a head at its height, unless an earlier head there has it."""
+    staff, head = note.voiced.event.staff, note.head
+    signs = [
+        sign
+        for sign in staff.between("accidental", head.left - _ACCIDENTAL_REACH, head.left)
+        if sign.position == head.position and sign.symbol.chance("in_key", "yes") < 0.5
+    ]
+    if not signs:
+        return None
+    between = staff.between("head", signs[-1].x, head.left - 1.0, 0.5)
+    return None if any(other.position == head.position for other in between) else signs[-1]
+
+
+def _printed_alter(note: Spelled) -> int | None:
+    """Two witnesses: the accidental's own symbol, and what the detector saw from the head."""
+    sign, seen = note.accidental, note.head.symbol.attributes.get("accidental")
+    odds: dict[str, float] = defaultdict(float, {"none": 1 - sign.confidence if sign else 0.7})
+    for label, chance in sign.labels().items() if sign else ():
+        odds[label] += chance * (sign.confidence if sign else 0)
+    for label, chance in (seen or {}).items():
+        odds[label] += 0.9 * chance
+    return _ALTERS.get(max(odds, key=odds.__getitem__))
+
+
+class Speller:
+    """Spells bar after bar, and remembers the notes that may be tied into the next."""
+
+    def __init__(self, clefs: Clefs, ottavas: Ottavas) -> None:
+        self._clefs, self._ottavas = clefs, ottavas
+        self._last: list[Spelled] = []
+
+    def spell(self, bar: Sequence[Voiced], keys: Sequence[int], length: Fraction) -> list[Spelled]:
+        """The notes of a bar whose events are in order of time."""
+        notes = [
+            self._unspelled(item, head)
+            for item in bar
+            if not item.event.rest
+            for head in item.event.signs
+        ]
+        ending: dict[Fraction, list[Spelled]] = defaultdict(list, {Fraction(0): self._last})
+        altered: dict[tuple[int, int], int] = {}
+        for note in notes:
+            note.accidental = _accidental_sign(note)
+        printed = {note: _printed_alter(note) for note in notes}
+        # An accidental also counts for another voice's note in the same column.
+        for note in sorted(notes, key=lambda n: (n.voiced.onset, _turn(n), printed[n] is None)):
+            staff, alter = note.voiced.event.staff.number, printed[note]
+            if alter is not None:
+                altered[staff, note.step], note.printed = alter, True
+            note.alter = altered.get((staff, note.step), key_alter(keys[staff], note.step))
+            if not note.voiced.grace:
+                _tie(ending[note.voiced.onset], note)
+                ending[note.voiced.end].append(note)
+        self._last = ending[length]
+        return notes
+
+    def _unspelled(self, item: Voiced, head: Sign) -> Spelled:
+        staff, x = item.event.staff, item.event.x
+        step = middle_step(clef_at(self._clefs, staff, x)) + head.position
+        shifts = (n for left, right, n in self._ottavas.get(staff, ()) if left <= x <= right)
+        return Spelled(item, head, step, next(shifts, 0))
+
+
+def _turn(note: Spelled) -> float:
+    """Grace notes come one by one before the chords of their onset."""
+    return note.voiced.event.x if note.voiced.grace else float("inf")
+
+
+def _tie(before: list[Spelled], note: Spelled) -> None:
+    """Tie a note to one that ends where it starts; the tie carries that one's alteration."""
+    staff = note.voiced.event.staff.number
+    for earlier in sorted(before, key=lambda other: other.voiced.voice != note.voiced.voice):
+        same = (earlier.voiced.event.staff.number, earlier.step) == (staff, note.step)
+        same &= earlier.ottava == note.ottava and (not note.printed or note.alter == earlier.alter)
+        chance = earlier.head.symbol.chance("tie_start", "yes")
+        chance += note.head.symbol.chance("tie_stop", "yes")
+        if same and chance > _TIED and not earlier.tie_start:
+            earlier.tie_start = note.tie_stop = True
+            note.alter = earlier.alter
+            return

@@ -1,0 +1,132 @@
+"""Give each symbol of a page to its staff, and measure it in that staff's terms."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from omrkit.layout import Staff, System
+from omrkit.result import PageReading
+from omrkit.symbols import Symbol
+from omrkit.vocabulary import FAMILY_OF
+
+LIKELY = 0.5
+# How far from the middle line a symbol of each family can stand, in half spaces.
+_REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
+_FARTHEST = 26
+
+
+def cost(chance: float, floor: float = 0.002) -> float:
+    """Evidence as a cost to add up. The floor is how often a sure detector is wrong."""
+    return -math.log(min(1.0, max(chance, 0.0) + floor))
+
+
+@dataclass(frozen=True, eq=False)
+class Sign:
+    """A symbol on a staff. Columns are in staff spaces, `height` in half spaces over the middle."""
+
+    symbol: Symbol
+    index: int
+    left: float
+    right: float
+    height: float
+    position: int
+
+    @property
+    def x(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def label(self) -> str:
+        return self.symbol.label
+
+    @property
+    def confidence(self) -> float:
+        return self.symbol.confidence
+
+    def labels(self) -> dict[str, float]:
+        """The chance of each class of its family; the detector's own class leads."""
+        odds, family = self.symbol.attributes.get("label", {}), FAMILY_OF[self.label]
+        if self.symbol.best("label") != self.label:
+            return {self.label: 1.0}
+        return {label: chance for label, chance in odds.items() if FAMILY_OF.get(label) == family}
+
+
+@dataclass(eq=False)
+class StaffSigns:
+    """One staff of one system, its signs by family from left to right, and its score staff."""
+
+    staff: Staff
+    families: dict[str, list[Sign]] = field(default_factory=lambda: defaultdict(list))
+    number: int = 0
+
+    def between(self, family: str, left: float, right: float, least: float = 0.0) -> list[Sign]:
+        signs = self.families[family]
+        return [sign for sign in signs if left <= sign.x < right and sign.confidence >= least]
+
+    def named(self, label: str, least: float = LIKELY) -> list[Sign]:
+        signs = self.families[FAMILY_OF[label]]
+        return [sign for sign in signs if sign.label == label and sign.confidence >= least]
+
+
+@dataclass(eq=False)
+class SystemSigns:
+    """A system's staves with their signs. `space` is the page's staff space."""
+
+    page: int
+    system: System
+    space: float
+    staves: list[StaffSigns]
+
+
+def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
+    """The staff position that best suits both the geometry and the detector, and its cost."""
+    # Ledger lines are often spaced unlike the staff, so geometry says less further out.
+    spread = 0.27 + 0.05 * max(0.0, abs(height) - 4)
+    known = "position" in symbol.attributes
+    return min(
+        (
+            ((step - height) / spread) ** 2 / 2
+            + (cost(symbol.chance("position", str(step)), 0.01) if known else 0),
+            step,
+        )
+        for step in range(round(height) - 2, round(height) + 3)
+    )
+
+
+def _anchor(symbol: Symbol) -> float:
+    """The row that a symbol marks: a flat's is in its bowl."""
+    flat = symbol.label in ("accidentalFlat", "accidentalDoubleFlat")
+    return symbol.box.y + 0.23 * symbol.box.height * flat
+
+
+def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
+    """A page's systems, with every symbol that stands near enough to a staff."""
+    if not reading.layout.staves:
+        return []
+    spaces = sorted(staff.space for staff in reading.layout.staves)
+    space = spaces[len(spaces) // 2]
+    systems = [
+        SystemSigns(page, system, space, [StaffSigns(staff) for staff in system.staves])
+        for system in reading.layout.systems
+        if system.staves
+    ]
+    staves = [(staff, staff.staff.box.y) for system in systems for staff in system.staves]
+    for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
+        family, box, y = FAMILY_OF.get(symbol.label), symbol.box, _anchor(symbol)
+        if family is None:
+            continue
+        options = []
+        for staff, _ in sorted(staves, key=lambda pair: abs(pair[1] - y))[:2]:
+            height = staff.staff.position(box.x, y)
+            beside = staff.staff.left - 4 * space <= box.x <= staff.staff.right + 2 * space
+            if beside and abs(height) <= _REACH.get(family, _FARTHEST):
+                pitched = family in ("head", "accidental")
+                misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
+                sign = Sign(symbol, index, box.left / space, box.right / space, height, position)
+                options.append((misfit + 0.25 * abs(height), sign, staff))
+        if options:
+            _, sign, staff = min(options, key=lambda option: option[0])
+            staff.families[family].append(sign)
+    return systems

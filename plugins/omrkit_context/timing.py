@@ -1,0 +1,94 @@
+"""Read the rhythm of every bar, in the light of its meter and its neighbours."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from omrkit.score import Meter, Part
+from omrkit_context.bars import Span
+from omrkit_context.beams import link_beams, mark_tuplets
+from omrkit_context.events import QUARTER, Event, events_of
+from omrkit_context.meters import read_meters, ticks
+from omrkit_context.rhythm import Rhythm, Setting, decode
+from omrkit_context.signs import LIKELY
+
+_DOUBTFUL_COST = 4.0
+
+
+@dataclass(frozen=True)
+class TimedBar:
+    """A bar with its meter and rhythm. `events` are those that the search was given."""
+
+    span: Span
+    meter: Meter
+    rhythm: Rhythm
+    events: list[Event]
+    bar_rests: list[Event]
+    doubts: tuple[str, ...]
+
+
+def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], list[Event]]:
+    """A whole rest means the whole bar, unless the bar is longer and its staff has more."""
+    timed: list[Event] = []
+    rests: list[Event] = []
+    for event in events:
+        alone = all(other.staff is not event.staff for other in events if other is not event)
+        # A whole rest and a half rest differ only in the line that they touch.
+        block = event.rest and event.values[0].plain == 2 * QUARTER and length != 2 * QUARTER
+        whole = event.bar_rest and (length or 0) <= event.values[0].ticks
+        if whole or (alone and (event.bar_rest or (block and (length or 0) < 2 * QUARTER))):
+            rests += [event] * (event.confidence >= LIKELY or alone)
+        else:
+            timed.append(event)
+    return timed, rests
+
+
+def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
+    """The meter and rhythm of each bar."""
+    part_of = [index for index, part in enumerate(parts) for _ in part.staves]
+    events = [events_of(span) for span in spans]
+    for span, own in zip(spans, events, strict=True):
+        link_beams(span, own)
+        mark_tuplets(span, own)
+    known: dict[tuple[int, Setting], Rhythm] = {}
+
+    def read(bar: int, setting: Setting) -> Rhythm:
+        if (bar, setting) not in known:
+            timed, _ = _split_rests(events[bar], setting.length)
+            known[bar, setting] = decode(timed, part_of, setting)
+        return known[bar, setting]
+
+    meters = read_meters(spans, lambda bar, length: read(bar, Setting(length)))
+    bars: list[TimedBar] = []
+    for index, (span, meter) in enumerate(zip(spans, meters, strict=True)):
+        length = ticks(meter)
+        edge = not bars or bars[-1].span.ends_section or bars[-1].meter != meter
+        edge |= span.ends_section or span.opens_repeat or index + 1 == len(spans)
+        recent = any(timed.ratio == (3, 2) for bar in bars[-2:] for timed in bar.rhythm.timed)
+        rhythm = read(index, Setting(length, edge, recent))
+        if not edge and _split_at_system(spans, bars, rhythm, length):
+            edge, rhythm = True, read(index, Setting(length, True, recent))
+        doubts = _doubts(rhythm, length, edge)
+        if rhythm.length < length and not edge:
+            rhythm = replace(rhythm, length=length)
+        timed, rests = _split_rests(events[index], length)
+        bars.append(TimedBar(span, meter, rhythm, timed, rests, doubts))
+    return bars
+
+
+def _split_at_system(spans: list[Span], done: list[TimedBar], rhythm: Rhythm, length: int) -> bool:
+    """Whether a short bar is half of one that a line break cuts, as hymnals do at a phrase's end."""
+    index = len(done)
+    if spans[index].first:
+        return done[-1].rhythm.length + rhythm.length == length
+    return spans[index + 1].first and rhythm.length < length and rhythm.cost < 5
+
+
+def _doubts(rhythm: Rhythm, length: int, may_be_short: bool) -> tuple[str, ...]:
+    if rhythm.length > length:
+        return ("longer than its meter",)
+    if rhythm.length < length and not may_be_short:
+        return ("shorter than its meter",)
+    if any(timed.value.cost > 1 for timed in rhythm.timed):
+        return ("a value was changed to fit the meter",)
+    return ("its voices do not line up",) if rhythm.cost > _DOUBTFUL_COST else ()

@@ -1,0 +1,114 @@
+"""The `flatten` stage: an upright, flat, evenly lit page at ten pixels a staff space."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from omrkit.errors import InputError, NoMusicError
+from omrkit.layout import Staff
+from omrkit.page import Floats, Page, Pixels, SourceMap
+from omrkit_geometry import measure
+from omrkit_geometry.staves import SPACE, trace_staves
+
+_STEP = 32  # pixels between the points of the map to the source
+_MARGIN = 32  # of white, so that music at the very edge has surroundings
+_STEEPEST_SKEW, _STEEPEST_LEAN = 0.22, 0.12  # slopes: about 12 and 7 degrees
+_MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
+_LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
+
+
+def _ink(image: Pixels) -> Floats:
+    return 1 - image.astype(np.float32) / 255
+
+
+def _drawn(image: Pixels, grid: Floats, scale: int) -> Pixels:
+    """The page that a grid describes, from a picture of `scale` times the grid's units."""
+    rows, columns = ((side - 1) * _STEP * scale for side in grid.shape[:2])
+    # Resizing puts the knots at the centres of cells, half a step from where the grid has them.
+    dense = cv2.resize(grid * scale - 0.5, None, fx=_STEP * scale, fy=_STEP * scale)
+    half = _STEP * scale // 2
+    where = dense[half : half + rows, half : half + columns]
+    drawn = cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,))  # type: ignore[call-overload]
+    return (
+        measure.resized(drawn, columns // scale, rows // scale) if scale > 1 else np.asarray(drawn)
+    )
+
+
+def _turned(shape: tuple[int, ...], angle: float) -> Floats:
+    """A grid that holds the whole picture, turned about its centre."""
+    (height, width), cos, sin = shape, math.cos(angle), math.sin(angle)
+    sides = (width * cos + height * abs(sin), height * cos + width * abs(sin))
+    x, y = np.meshgrid(
+        *(np.arange(-_MARGIN, side + _MARGIN + _STEP, _STEP) - side / 2 for side in sides)
+    )
+    turned = (width / 2 + x * cos - y * sin, height / 2 + x * sin + y * cos)
+    return np.stack(turned, axis=-1).astype(np.float32)
+
+
+def _moved(grid: Floats, shift: Floats, axis: int) -> Floats:
+    """The grid of a page whose pixels are taken from `shift` further down (0) or right (1)."""
+    return np.asarray(grid + shift[..., None] * np.gradient(grid, _STEP, axis=axis), np.float32)
+
+
+def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
+    """At each grid point, how far the staves around it hang below their own mean rows."""
+    xs, ys = np.arange(shape[1]) * _STEP, np.arange(shape[0]) * _STEP
+    widest = max(staff.box.width for staff in staves)
+    # A short staff would pin its flat ends against its neighbours' curves.
+    long = sorted((s for s in staves if s.box.width > 0.6 * widest), key=lambda s: s.box.y)
+    lines = np.array([np.interp(xs, *zip(*staff.middle, strict=True)) for staff in long])
+    levels = np.median(lines, axis=1)
+    sags = [np.interp(ys, levels, column) for column in (lines - levels[:, None]).T]
+    return np.array(sags, np.float32).T
+
+
+def _drift(ink: Floats, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
+    """At each grid point, how far stems and barlines have leaned to the right by then."""
+    uprights = measure.ridges(np.ascontiguousarray(ink.T), 3)
+    samples = []
+    for staff in staves[:: max(1, len(staves) // 5)]:
+        top = max(0, int(staff.box.y - 8 * SPACE))
+        edges = np.linspace(staff.left, staff.right + 2, 4).astype(int)
+        for left, right in zip(edges, edges[1:], strict=False):
+            lean, weight = measure.slope(uprights[left:right, top : top + 160], _STEEPEST_LEAN)
+            samples.append(((left + right) / 2, lean, math.sqrt(max(weight, 0))))
+    xs, leans, weights = np.array(samples).T
+    for _ in range(3):  # a straight line through the leans, with less and less heed to outliers
+        line = np.polynomial.Polynomial.fit(xs, leans, 1, w=np.sqrt(weights) + 1e-6)
+        weights = weights / (1 + ((line(xs) - leans) / 0.015) ** 2)
+    lean = np.clip(line(np.arange(shape[1]) * _STEP), -_STEEPEST_LEAN, _STEEPEST_LEAN)
+    down = (np.arange(shape[0]) - shape[0] / 2) * _STEP
+    return np.asarray(np.outer(down, lean) * (np.abs(lean).max() > _LEAST_LEAN), np.float32)
+
+
+class Flatten:
+    """Measures on a small copy, then resamples the picture once, at twice the final size."""
+
+    def __init__(self, staff_space: float | None = None, straighten: bool = True) -> None:
+        self._staff_space, self._straighten = staff_space, straighten
+
+    def preprocess(self, page: Page) -> Page:
+        space = self._staff_space or measure.staff_space(page.image)
+        if space is None:
+            raise NoMusicError("no staff lines were found")
+        height, width = (max(1, round(side * SPACE / space)) for side in page.image.shape)
+        if height * width > _MOST_PIXELS:
+            cause = (
+                f"is {width / SPACE:.0f} by {height / SPACE:.0f} staff spaces, too large to read"
+            )
+            raise InputError(cause, "Cut it into pages, or set preprocess.staff_space.")
+        large = measure.evenly_lit(measure.resized(page.image, 2 * width, 2 * height), 8 * SPACE)
+        small = measure.resized(large, width, height)
+        skew, _ = measure.slope(measure.ridges(_ink(small)), _STEEPEST_SKEW)
+        grid = _turned(small.shape, math.atan(skew))
+        staves = trace_staves(_ink(_drawn(small, grid, 1))) if self._straighten else []
+        if staves:
+            grid = _moved(grid, _sag(staves, grid.shape), axis=0)
+            grid = _moved(grid, _drift(_ink(_drawn(small, grid, 1)), staves, grid.shape), axis=1)
+        source = grid * (page.image.shape[1] / width, page.image.shape[0] / height)
+        points = tuple(tuple((round(x, 1), round(y, 1)) for x, y in row) for row in source.tolist())
+        return Page(_drawn(large, grid, 2), page.source, SPACE, SourceMap(_STEP, points))

@@ -1,0 +1,94 @@
+"""Measurements of a whole picture: its ink, its staff space and its slant."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from omrkit.page import Floats, Pixels
+
+_SMALLEST_SPACE, _LARGEST_SPACE = 4, 160  # pixels
+_FEWEST_CROSSINGS = 12  # columns that must cross a staff
+
+
+def resized(image: Pixels, width: int, height: int) -> Pixels:
+    way = cv2.INTER_AREA if width < image.shape[1] else cv2.INTER_CUBIC
+    return np.asarray(cv2.resize(image, (max(width, 1), max(height, 1)), interpolation=way))
+
+
+def evenly_lit(image: Pixels, reach: float) -> Pixels:
+    """White paper and black ink, where no stroke is `reach` pixels wide."""
+    height, width = image.shape
+    step = max(1, round(reach / 8))
+    small = resized(image, width // step, height // step)
+    paper = cv2.blur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((9, 9), np.uint8)), (5, 5))
+    if paper.min() < 250:
+        paper = cv2.resize(np.maximum(paper, 16), (width, height), interpolation=cv2.INTER_LINEAR)
+        image = np.asarray(cv2.divide(image, paper, scale=255))
+    # Music covers some percent of a page, so the darkest half percent is solid ink.
+    sample = image[::3, ::3]
+    black = min(float(np.quantile(sample, 0.005)), float(sample.min()) + 60, 170)
+    white = max(min(float(np.median(sample)), 255), black + 40)
+    levels = np.clip((np.arange(256) - black) * 255 / (white - black), 0, 255)
+    return np.asarray(cv2.LUT(image, levels.round().astype(np.uint8)))
+
+
+def staff_space(image: Pixels) -> float | None:
+    """The commonest distance between five evenly spaced lines down a column, if there are any."""
+    lit = evenly_lit(image, max(image.shape) / 40)
+    step = max(1, lit.shape[1] // 400)
+    # Averaging a few columns lifts lines over speckle.
+    columns = resized(lit, lit.shape[1] // step, lit.shape[0]).T
+    votes, sums = np.zeros(_LARGEST_SPACE + 2), np.zeros(_LARGEST_SPACE + 2)
+    for level in (110, 190):  # heavy print, and hairlines
+        edges = np.diff(np.pad(columns < level, ((0, 0), (1, 1))).astype(np.int8)).ravel()
+        gaps = np.diff((np.flatnonzero(edges == 1) + np.flatnonzero(edges == -1)) / 2)
+        if len(gaps) < 4:
+            continue
+        runs = np.lib.stride_tricks.sliding_window_view(gaps, 4)
+        mean = runs.mean(axis=1)
+        even = np.ptp(runs, axis=1) <= 0.6 + 0.16 * mean
+        mean = mean[even & (mean >= _SMALLEST_SPACE) & (mean <= _LARGEST_SPACE)]
+        votes += np.bincount(mean.round().astype(int), minlength=len(votes))
+        sums += np.bincount(mean.round().astype(int), mean, minlength=len(votes))
+    # Weighing by size keeps the fine hatching of a picture from outvoting the staves.
+    best = int(np.argmax(np.convolve(votes, (0.6, 1, 0.6), "same") * np.arange(len(votes))))
+    near = slice(round(best * 0.88), round(best * 1.12) + 1)
+    if votes[near].sum() < _FEWEST_CROSSINGS:
+        return None
+    return float(sums[near].sum() / votes[near].sum())
+
+
+def ridges(ink: Floats, reach: int = 3) -> Floats:
+    """How much darker each pixel is than both the one above it and the one below, `reach` off."""
+    padded = np.pad(ink, ((reach, reach), (0, 0)))
+    return np.maximum(ink - np.maximum(padded[: -2 * reach], padded[2 * reach :]), 0)
+
+
+def strips(image: Floats, width: int) -> Floats:
+    """The mean of each run of so many columns."""
+    padded = np.pad(image, ((0, 0), (0, -image.shape[1] % width)))
+    size = (padded.shape[1] // width, len(image))
+    return np.asarray(cv2.resize(padded, size, interpolation=cv2.INTER_AREA), np.float32)
+
+
+def slope(lines: Floats, steepest: float, strip: int = 8) -> tuple[float, float]:
+    """The slope along which thin lines pile up best, and how far it stands out from the others."""
+    columns = np.ascontiguousarray(strips(lines, strip).T)
+    offsets = (np.arange(len(columns)) - len(columns) / 2) * strip
+    margin = int(steepest * lines.shape[1]) + 4
+
+    def sharpness(candidate: float) -> float:
+        pile = np.zeros(len(lines) + 2 * margin, np.float32)
+        for column, start in zip(columns, margin - np.rint(offsets * candidate), strict=True):
+            pile[int(start) : int(start) + len(column)] += column
+        return float(np.square(pile[3:] - pile[:-3]).sum())
+
+    step = min(3 / lines.shape[1], steepest / 4)
+    coarse = {
+        float(s): sharpness(s) for s in step * np.arange(-int(steepest / step), steepest / step)
+    }
+    rough = max(coarse, key=coarse.__getitem__)
+    # Of equally good slopes, the smallest wins.
+    fine = sorted((rough + step * n / 4 for n in range(-3, 4)), key=abs)
+    return max(fine, key=sharpness), coarse[rough] - float(np.median(list(coarse.values())))

@@ -1,0 +1,160 @@
+"""Trace the staves of a page that is nearly level and about ten pixels a staff space."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from omrkit.layout import Staff
+from omrkit.page import Floats
+from omrkit_geometry.measure import ridges, strips
+
+SPACE = 10.0
+_STRIP = 12  # pixels: narrow enough that a curling line stays level within it
+_SPACINGS = np.arange(6.0, 14.6, 0.5)  # from a cue staff to a large one among small ones
+_PRESENT = 0.13  # the comb's response above which a strip counts for a staff
+_STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
+_SHORTEST = 9  # staff spaces
+_LINES = np.arange(-2, 3)
+
+
+def _rows(image: Floats, shift: float) -> Floats:
+    """The image as seen `shift` rows further down."""
+    move = np.array([[1, 0, 0], [0, 1, -shift]], np.float32)
+    return np.asarray(cv2.warpAffine(image, move, image.shape[::-1]), np.float32)
+
+
+def _comb(profile: Floats, space: float) -> Floats:
+    """High where five lines stand `space` apart with nothing between them."""
+    lines = np.stack([_rows(profile, line * space) for line in _LINES])
+    between = sum(_rows(profile, (line + 0.5) * space) for line in _LINES[:-1]) / 4
+    return np.asarray(0.55 * lines.mean(axis=0) + 0.45 * lines.min(axis=0) - between, np.float32)
+
+
+def _best_path(gain: Floats) -> tuple[float, int, NDArray[np.int64]]:
+    """The run across strips that gains most: its gain, its first strip, and its rows."""
+    totals = np.zeros((gain.shape[1], len(gain) + 4), np.float32)
+    moves = np.arange(-2, 3)
+    costs = (_STEP_COST * np.abs(moves) ** 1.5).astype(np.float32)
+    before = totals[0].copy()
+    for strip, column in enumerate(gain.T):
+        best = np.maximum(before[2:-2], 0)
+        for distance in (1, 2):
+            above, below = before[2 - distance : -2 - distance], before[2 + distance :]
+            best = np.maximum(best, np.maximum(above, below[: len(best)]) - costs[2 + distance])
+        totals[strip, 2:-2] = best + column
+        before = totals[strip]
+    strip, row = map(int, np.unravel_index(totals.argmax(), totals.shape))
+    total, rows = float(totals[strip, row]), [row - 2]
+    while strip > 0 and total > 0:
+        options = totals[strip - 1, row - 2 : row + 3] - costs
+        if options.max() <= 0:
+            break
+        strip, row = strip - 1, row + int(moves[options.argmax()])
+        rows.append(row - 2)
+    return total, strip, np.array(rows[::-1])
+
+
+def _sample(image: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating]) -> Floats:
+    across, down = (np.array(a, np.float32) for a in np.broadcast_arrays(xs, ys))
+    return np.asarray(cv2.remap(image, across, down, cv2.INTER_LINEAR), np.float32)
+
+
+def _smoothed(values: NDArray[np.floating], weights: NDArray[np.floating]) -> NDArray[np.float64]:
+    """A straight line fitted about each point, which keeps the slope at the ends."""
+    offsets = np.arange(len(values))[None] - np.arange(len(values))[:, None]
+    near = (np.exp(-((offsets / 4.0) ** 2) / 2) + 1e-6) * (weights + 1e-3)
+    near /= near.sum(axis=1, keepdims=True)
+    centre, mean = (near * offsets).sum(axis=1), near @ values
+    spread = (near * offsets**2).sum(axis=1) - centre**2
+    climb = ((near * offsets) @ values - centre * mean) / (spread + 0.05)
+    return np.asarray(mean - climb * centre)
+
+
+def _refined(
+    profile: Floats, at: NDArray[np.floating], rows: NDArray[np.floating], space: float
+) -> tuple[NDArray[np.float64], float]:
+    """The middle line and the spacing to a fraction of a pixel."""
+    offsets = np.arange(-2, 2.1, 0.5)
+    for _ in range(2):
+        around = rows + (_LINES[:, None] * space + offsets).reshape(-1, 1)
+        mass = _sample(profile, at, around).reshape(len(_LINES), len(offsets), -1) ** 2 + 1e-6
+        moment = mass * offsets[:, None]
+        weights = np.sort(mass.sum(axis=1), axis=0)[:3].sum(axis=0)
+        rows = _smoothed(rows + moment.sum(axis=(0, 1)) / mass.sum(axis=(0, 1)), weights)
+        space += float(moment.sum(axis=(1, 2)) / mass.sum(axis=(1, 2)) @ _LINES) / 10
+    return np.asarray(rows, np.float64), space
+
+
+def _extended(
+    ink: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating], space: float
+) -> Staff:
+    """The staff from end to end: its lines run on under clefs and beams that hide the comb."""
+    columns = np.arange(ink.shape[1], dtype=np.float64)
+    rows = np.interp(columns, xs, ys)
+    lines = np.max(
+        [_sample(ink, columns, rows + _LINES[:, None] * space + d) for d in (-1, 0, 1)], 0
+    )
+    inside = slice(int(xs[0]), int(xs[-1]) + 1)
+    inked = (lines > 0.4 * np.median(lines[:, inside])).sum(axis=0) >= 4
+    bridge = np.ones((1, 5), np.uint8)
+    solid = cv2.morphologyEx(inked[None].astype(np.uint8), cv2.MORPH_CLOSE, bridge)[0] > 0
+    on = np.flatnonzero(solid[inside]) + inside.start
+    left, right = (on[0], on[-1]) if len(on) else (inside.start, inside.stop - 1)
+    breaks = np.flatnonzero(~solid)
+    left, right = (
+        breaks[breaks < left].max(initial=-1) + 1,
+        breaks[breaks > right].min(initial=len(solid)),
+    )
+    knots = np.linspace(left, right, max(2, round((right - left) / (3 * _STRIP))))
+    # Rows are indices so far; a pixel's centre lies half a pixel further.
+    middle = zip(
+        knots.round(1).tolist(), (np.interp(knots, xs, ys) + 0.5).round(2).tolist(), strict=True
+    )
+    return Staff(tuple(middle), round(space, 3))
+
+
+def trace_staves(ink: Floats) -> list[Staff]:
+    """The staves from top to bottom."""
+    profile = strips(ridges(ink), _STRIP)
+    profile = np.asarray(cv2.GaussianBlur(profile, (1, 3), 0.8), np.float32)
+    # Scaled to the page's own lines, so that hairlines count as much as heavy ones.
+    profile = np.minimum(profile / max(float(np.quantile(profile, 0.985)), 0.08), 1)
+    combs = np.stack([cv2.blur(_comb(profile, space), (3, 1)) for space in _SPACINGS])
+    gain = combs.max(axis=0) - _PRESENT
+    staves: list[Staff] = []
+    while True:
+        total, first, rows = _best_path(gain)
+        if total < 0.2 * _SHORTEST * SPACE / _STRIP:
+            return sorted(staves, key=lambda staff: staff.box.y)
+        at = np.arange(first, first + len(rows))
+        responses = combs[:, rows, at]
+        space = float(_SPACINGS[responses.mean(axis=1).argmax()])
+        ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
+        staff = _extended(ink, np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1), ys, space)
+        lines = _sample(profile, at.astype(float), ys + _LINES[:, None] * space)
+        if staff.box.width >= _SHORTEST * space and _five_lines(lines):
+            staves = _joined(staves, staff)
+        low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
+        for strip in range(low, min(max(high, at[-1] + 1), gain.shape[1])):
+            row = np.interp(strip, at, rows)
+            gain[max(0, int(row - 4.6 * space)) : int(row + 4.6 * space) + 1, strip] = -1
+
+
+def _five_lines(lines: Floats) -> bool:
+    """Whether even the faintest line is there for much of the way, unlike in text or beams."""
+    return bool((lines > 0.25).mean(axis=1).min() > 0.35)
+
+
+def _joined(staves: list[Staff], new: Staff) -> list[Staff]:
+    """Add a staff, joining it to a piece of the same one that a gap or a blot cut off."""
+    for old in staves:
+        first, second = sorted((old, new), key=lambda staff: staff.left)
+        x = min(first.right, second.left)
+        if abs(first.y_at(x) - second.y_at(x)) < 4 * old.space:
+            level = abs(first.y_at(x) - second.y_at(x)) < 0.6 * old.space
+            rest = tuple(point for point in second.middle if point[0] > first.right)
+            whole = Staff(first.middle + rest, old.space) if level else old
+            return [whole if staff is old else staff for staff in staves]
+    return [*staves, new]

@@ -1,0 +1,92 @@
+"""The `staff-tracer` stage: staves, the systems that they form, and their barlines."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from omrkit.layout import Layout, Staff, System
+from omrkit.page import Page
+from omrkit_geometry.measure import resized
+from omrkit_geometry.staves import SPACE, trace_staves
+
+Mask = NDArray[np.bool_]
+_INKED = 0.3
+_UNBROKEN = 0.9  # the share of its length that a worn line still covers
+
+
+def _band(inked: Mask, top: float, bottom: float) -> NDArray[np.float64]:
+    """For each column, the share of the rows between two heights that hold ink."""
+    rows = inked[max(0, round(top)) : max(0, round(bottom))]
+    return np.asarray(rows.mean(axis=0)) if len(rows) else np.zeros(inked.shape[1])
+
+
+def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
+    """Whether a bracket, a brace, the opening line or barlines run from one staff to the next."""
+    x = max(upper.left, lower.left)
+    top, bottom = upper.y_at(x) + 2 * upper.space, lower.y_at(x) - 2 * lower.space
+    if abs(upper.left - lower.left) < 4 * SPACE:
+        start = wide[int(top) : int(bottom), max(0, int(x - 2.5 * SPACE)) : int(x + SPACE)]
+        if start.size and start.any(axis=1).mean() > _UNBROKEN:
+            return True
+    through = _band(wide, top, bottom) > _UNBROKEN
+    for staff in (upper, lower):
+        through &= _band(wide, staff.box.y - 2 * staff.space, staff.box.y + 2 * staff.space) > 0.8
+    # The edge of the sheet or a pencil line may cross once; barlines do so again and again.
+    right = min(upper.right, lower.right)
+    return len(_runs(through[int(x) : int(right) + 2])) >= 2
+
+
+def _runs(columns: Mask, apart: float = 1.5 * SPACE) -> list[NDArray[np.int64]]:
+    found = np.flatnonzero(columns)
+    return np.split(found, np.flatnonzero(np.diff(found) > apart) + 1) if len(found) else []
+
+
+def _barlines(inked: Mask, wide: Mask, staves: Sequence[Staff]) -> tuple[float, ...]:
+    """Strokes that cross every staff, stop at the system's edges, and carry no notehead."""
+    heads = cv2.morphologyEx(inked.astype(np.uint8), cv2.MORPH_OPEN, np.ones((5, 8), np.uint8)) > 0
+    crossing = np.ones(inked.shape[1], bool)
+    for staff in staves:
+        top, bottom = staff.box.y - 2 * staff.space, staff.box.y + 2 * staff.space
+        crossing &= _band(wide, top, bottom) > _UNBROKEN
+        beside = np.convolve(
+            _band(heads, top - staff.space, bottom + staff.space), np.ones(7), "same"
+        )
+        crossing &= beside == 0
+    top, bottom = staves[0].box.y - 2 * staves[0].space, staves[-1].box.y + 2 * staves[-1].space
+    crossing &= _band(wide, top - SPACE, top - 0.3 * SPACE) < 0.7
+    crossing &= _band(wide, bottom + 0.3 * SPACE, bottom + SPACE) < 0.7
+    left, right = min(s.left for s in staves), max(s.right for s in staves)
+    xs = (float(run.mean()) + 0.5 for run in _runs(crossing))
+    return tuple(x for x in xs if left + 5 * SPACE < x < right + SPACE)
+
+
+def _scaled(system: System, factor: float) -> System:
+    staves = tuple(
+        Staff(tuple((x * factor, y * factor) for x, y in staff.middle), staff.space * factor)
+        for staff in system.staves
+    )
+    return System(staves, tuple(x * factor for x in system.barlines))
+
+
+class StaffTracer:
+    """Finds the layout of a flat page."""
+
+    def find_layout(self, page: Page) -> Layout:
+        factor = (page.staff_space or SPACE) / SPACE
+        height, width = (round(side / factor) for side in page.image.shape)
+        image = page.image if factor == 1 else resized(page.image, width, height)
+        ink = 1 - image.astype(np.float32) / 255
+        inked = ink > _INKED
+        wide = cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8)) > 0
+        groups: list[list[Staff]] = []
+        for staff in trace_staves(ink):
+            if groups and _linked(wide, groups[-1][-1], staff):
+                groups[-1].append(staff)
+            else:
+                groups.append([staff])
+        systems = (System(tuple(group), _barlines(inked, wide, group)) for group in groups)
+        return Layout(tuple(_scaled(system, factor) for system in systems))

@@ -1,0 +1,197 @@
+"""Training crops: random worn views of labelled pages, with the net's targets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from omrkit.page import Floats
+from omrkit.synth.pages import LabelledPage
+from omrkit.synth.wear import Bend, old_print, photograph
+from omrkit.vocabulary import FAMILY_OF
+from omrkit_symbol_net.readout import CHOICES, PEAKED, STAFF_SPACE, STRIDE, STROKES
+
+HEIGHT, WIDTH = 256, 208
+UNKNOWN = -100  # the target that cross entropy passes over
+_OVERSAMPLE = 2  # wear is applied at twice the size, as a scanner sees it
+_POOL, _STEPS_A_PAGE = 64, 6  # pages in memory, and how often one is replaced
+Integers = NDArray[np.int64]
+
+
+class Crop(NamedTuple):
+    """One view, or a batch of them. The last three fields have a row for each symbol."""
+
+    ink: Floats
+    maps: Floats
+    known: Floats
+    peaks: Integers
+    choices: Integers
+    numbers: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A labelled page as arrays, with a row for each symbol that has a heat map."""
+
+    page: LabelledPage
+    families: Integers
+    choices: Integers
+    corners: Floats  # top left, bottom right, upper stem's tip, lower stem's tip
+    rarity: NDArray[np.float64]
+    # A row for each stroke instead: its four corners, and its mask.
+    strokes: Floats
+    layers: Integers
+
+    @classmethod
+    def of(cls, page: LabelledPage) -> Sheet:
+        symbols = page.graph.symbols
+        rows = [i for i, symbol in enumerate(symbols) if symbol.label in CHOICES["label"]]
+        tips = {}
+        for head, stem in page.graph.edges:
+            box = symbols[stem].box
+            up = box.x > symbols[head].box.x
+            up ^= symbols[head].best("displaced") == "yes"
+            tips[head, up] = (box.x, box.top if up else box.bottom)
+        choices = np.full((len(rows), len(CHOICES)), UNKNOWN)
+        corners = np.zeros((len(rows), 4, 2), np.float32)
+        for row, index in enumerate(rows):
+            symbol, box = symbols[index], symbols[index].box
+            given = {name: symbol.best(name) for name in symbol.attributes}
+            given |= {"real": "yes", "label": symbol.label}
+            for column, (name, values) in enumerate(CHOICES.items()):
+                if (value := given.get(name)) in values:
+                    choices[row, column] = values.index(value)
+            ends = [tips.get((index, up), (box.x, box.y)) for up in (True, False)]
+            corners[row] = [*box.corners[::2], *ends]
+        families = np.array([PEAKED.index(FAMILY_OF[symbols[i].label]) for i in rows], np.int64)
+        lines = [s for s in symbols if s.label in STROKES and len(s.outline) == 4]
+        strokes = np.array([line.outline for line in lines], np.float32).reshape(-1, 4, 2)
+        layers = np.array([STROKES.index(line.label) for line in lines], np.int64)
+        # Crops centre on rare classes more often, but mostly on notes all the same.
+        rarity = np.bincount(choices[:, 1])[choices[:, 1]] ** -0.4 * np.where(families, 1, 3)
+        return cls(
+            page, families, choices, corners, rarity / max(rarity.sum(), 1e-9), strokes, layers
+        )
+
+    def crop(self, rng: Generator) -> Crop:
+        bend = self._view(rng)
+        corners = bend.points(self.corners) / _OVERSAMPLE
+        centres = corners[:, :2].mean(axis=1)
+        inside = ((centres >= 0) & (centres < (WIDTH, HEIGHT))).all(axis=1)
+        corners, cells, families = corners[inside], centres[inside] / STRIDE, self.families[inside]
+        sizes = np.maximum(np.abs(corners[:, 1] - corners[:, 0]), 1) / STAFF_SPACE
+        maps = np.concatenate([_heat(families, cells, sizes), self._masks(bend)])
+        # A peak may fall one cell off, so readings are learned a little off too.
+        shaken = cells + rng.uniform(-0.45, 0.45, cells.shape) * np.maximum(sizes / 2, 1)
+        at = np.clip(shaken, 0, (WIDTH // STRIDE - 1, HEIGHT // STRIDE - 1)).astype(np.int64)
+        reach = np.abs(corners[:, 2:, 1] - cells[:, 1:] * STRIDE) / STAFF_SPACE
+        numbers = np.concatenate([cells - at - 0.5, np.log(sizes), reach], axis=1)
+        numbers[:, 4:][reach < 0.2] = np.nan
+        choices = self.choices[inside]
+        _forget_unseen(corners, choices, numbers)
+        peaks = np.stack([np.zeros_like(families), families, at[:, 1], at[:, 0]], axis=1)
+        ink, known = self._ink(bend, rng), self._known(bend)
+        return Crop(ink[None], maps, known[None], peaks, choices, numbers.astype(np.float32))
+
+    def _view(self, rng: Generator) -> Bend:
+        page = self.page
+        if len(self.rarity) and rng.random() < 0.93:
+            centre = self.corners[rng.choice(len(self.rarity), p=self.rarity), 0]
+            centre = centre + rng.normal(0, 3 * page.staff_space, 2)
+        else:
+            centre = rng.uniform((0, 0), page.image.shape[::-1])
+        size = rng.uniform(0.7, 1.25) if rng.random() < 0.12 else rng.normal(1, 0.045)
+        zoom = size * _OVERSAMPLE * STAFF_SPACE / page.staff_space
+        return Bend.random(
+            (centre[0], centre[1]),
+            (HEIGHT * _OVERSAMPLE, WIDTH * _OVERSAMPLE),
+            rng,
+            zoom=(zoom * rng.uniform(0.86, 1.12), zoom),
+            tilt=rng.choice((0.003, 0.01, 0.025)),
+            sway=rng.uniform(0, 0.1) * page.staff_space,
+        )
+
+    def _ink(self, bend: Bend, rng: Generator) -> Floats:
+        ink = 1 - bend.picture(self.page.image).astype(np.float32) / 255
+        # A page that is worn already takes less more.
+        wear = rng.choice(3, p=(0.4, 0.45, 0.15) if self.page.worn else (0.22, 0.6, 0.18))
+        if wear:
+            ink = (old_print, photograph)[wear - 1](ink, rng)
+        small = np.asarray(cv2.resize(ink, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA))
+        return np.asarray(np.clip(small * rng.uniform(0.85, 1.2), 0, 1), np.float32)
+
+    def _masks(self, bend: Bend) -> Floats:
+        masks = np.zeros((len(STROKES), HEIGHT, WIDTH), np.uint8)
+        polygons = bend.points(self.strokes) / _OVERSAMPLE
+        seen = ((polygons.max(axis=1) > 0) & (polygons.min(axis=1) < (WIDTH, HEIGHT))).all(axis=1)
+        for layer, polygon in zip(self.layers[seen], polygons[seen].astype(np.int32), strict=True):
+            cv2.fillPoly(masks[layer], [polygon], (1,))
+            cv2.polylines(masks[layer], [polygon], True, (1,), 2)
+        return np.minimum(1, 1.5 * np.stack([_in_cells(mask) for mask in masks]))
+
+    def _known(self, bend: Bend) -> Floats:
+        known = np.ones((HEIGHT, WIDTH), np.uint8)
+        for box in self.page.unlabelled:
+            polygon = bend.points(np.array(box.corners, np.float32)) / _OVERSAMPLE
+            cv2.fillPoly(known, [polygon.astype(np.int32)], (0,))
+        return _in_cells(known)
+
+
+def _in_cells(mask: NDArray[np.uint8]) -> Floats:
+    cells = (WIDTH // STRIDE, HEIGHT // STRIDE)
+    return np.asarray(cv2.resize(mask.astype(np.float32), cells, interpolation=cv2.INTER_AREA))
+
+
+def _heat(families: Integers, cells: Floats, sizes: Floats) -> Floats:
+    """A bell on each centre, whose highest cell is exactly 1."""
+    heat = np.zeros((len(PEAKED), HEIGHT // STRIDE, WIDTH // STRIDE), np.float32)
+    spread = np.clip(0.35 * sizes, 0.62, 2.5)
+    bells = []
+    for axis, length in enumerate(heat.shape[:0:-1]):
+        distance = (np.arange(length) + 0.5 - cells[:, axis, None]) / spread[:, axis, None]
+        bell = np.exp(-(distance**2) / 2)
+        bells.append((bell / bell.max(axis=1, keepdims=True, initial=1e-9)).astype(np.float32))
+    for family, across, down in zip(families, *bells, strict=True):
+        np.maximum(heat[family], down[:, None] * across, out=heat[family])
+    return heat
+
+
+def _forget_unseen(corners: Floats, choices: Integers, numbers: Floats) -> None:
+    """Ask for no attribute whose evidence the crop's edge cuts off."""
+    x, y = corners[:, :2].mean(axis=1).T
+    cut = (np.minimum(x, WIDTH - x) < 1.6 * STAFF_SPACE) | (np.minimum(y, HEIGHT - y) < 20)
+    cut |= (corners[:, 2, 1] < 0) | (corners[:, 3, 1] > HEIGHT)
+    choices[cut, 2:] = UNKNOWN
+    numbers[cut, 4:] = np.nan
+    middle = y + (choices[:, 2] - len(CHOICES["position"]) // 2) * STAFF_SPACE / 2
+    choices[(middle < 0) | (middle > HEIGHT), 2] = UNKNOWN
+
+
+class Batches:
+    """The batch of every step, fixed by the seed, from a pool that slides over all pages."""
+
+    def __init__(self, files: Sequence[Path], size: int, seed: int) -> None:
+        self._files = [files[i] for i in np.random.default_rng(seed).permutation(len(files))]
+        self._size, self._seed = size, seed
+        self._pool: dict[Path, Sheet] = {}
+
+    def __getitem__(self, step: int) -> Crop:
+        rng, first = np.random.default_rng((self._seed, step)), step // _STEPS_A_PAGE
+        window = [self._files[(first + n) % len(self._files)] for n in range(_POOL)]
+        self._pool = {file: self._pool[file] for file in window if file in self._pool}
+        crops = []
+        for number in range(self._size):
+            file = window[rng.integers(_POOL)]
+            if file not in self._pool:
+                self._pool[file] = Sheet.of(LabelledPage.load(file))
+            crops.append(self._pool[file].crop(rng))
+            crops[-1].peaks[:, 0] = number
+        fields = list(zip(*crops, strict=True))
+        return Crop._make([*map(np.stack, fields[:3]), *map(np.concatenate, fields[3:])])

@@ -1,0 +1,63 @@
+"""How wrong the net is on a batch of crops."""
+
+from __future__ import annotations
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from omrkit_symbol_net.crops import UNKNOWN, Crop
+from omrkit_symbol_net.network import SymbolNet, find_peaks
+from omrkit_symbol_net.readout import CHOICES, COLUMNS, NUMBER_COLUMNS, PEAKED
+
+_MOST_FALSE_PEAKS = 64
+# Without these instructions, bfloat16 is emulated and many times slower.
+_HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
+# A wrong pitch or value costs the reader a note; the other attributes are hints.
+_WEIGHTS = {"position": 1.5, "stem_up": 2.0, "stem_down": 2.0, "dots": 2.0, "label": 1.5,
+            "beam_up": 0.5, "beam_down": 0.5, "tie_start": 0.7, "tie_stop": 0.7}  # fmt: skip
+_NUMBER_WEIGHTS = (0.6, 0.6, 1.0, 1.0, 0.25, 0.25)
+
+
+def _focal(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
+    chance = torch.sigmoid(logits)
+    hit = -functional.logsigmoid(logits) * (1 - chance).square()
+    miss = -functional.logsigmoid(-logits) * chance.square() * (1 - heat).square().square()
+    return torch.where(heat == 1, hit, miss * known).sum()
+
+
+def _false_peaks(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
+    """The net's strongest peaks where nothing is, from which it learns to reject them."""
+    peaks, heights = find_peaks(torch.sigmoid(logits.detach()))
+    image, family, y, x = peaks.unbind(1)
+    false = (heat[image, family, y, x] < 0.1) & (known[image, 0, y, x] == 1)
+    # A symbol whose centre lies just outside the crop is no false alarm.
+    false &= (y > 1) & (x > 1) & (y < heat.shape[2] - 2) & (x < heat.shape[3] - 2)
+    return peaks[false][heights[false].argsort(descending=True)[:_MOST_FALSE_PEAKS]]
+
+
+def losses(net: SymbolNet, batch: Crop) -> dict[str, Tensor]:
+    """The parts of the loss by name, each per symbol."""
+    ink, maps, known, peaks, choices, numbers = map(torch.from_numpy, batch)
+    heat, masks, count = maps[:, : len(PEAKED)], maps[:, len(PEAKED) :], len(peaks) + 8
+    with torch.autocast("cpu", torch.bfloat16, _HALF_PRECISION):
+        features = net.features(ink.contiguous(memory_format=torch.channels_last))
+        logits = features[0].float().contiguous()
+        false = _false_peaks(logits[:, : len(PEAKED)], heat, known)
+        readings = net.read(features, torch.cat([peaks, false])).float()
+    rejected = torch.full((len(false), len(CHOICES)), UNKNOWN)
+    rejected[:, 0] = 0
+    choices = torch.cat([choices, rejected])
+    strokes = functional.binary_cross_entropy_with_logits(
+        logits[:, len(PEAKED) :], masks, known, reduction="sum"
+    )
+    parts = {"heat": 1.5 * _focal(logits[:, : len(PEAKED)], heat, known), "strokes": 0.1 * strokes}
+    for column, name in enumerate(CHOICES):
+        parts[name] = _WEIGHTS.get(name, 1.0) * functional.cross_entropy(
+            readings[:, COLUMNS[name]], choices[:, column], reduction="sum"
+        )
+    errors = functional.smooth_l1_loss(
+        readings[: len(peaks), NUMBER_COLUMNS], numbers.nan_to_num(), reduction="none", beta=0.15
+    )
+    parts["numbers"] = (errors * ~numbers.isnan() * torch.tensor(_NUMBER_WEIGHTS)).sum()
+    return {name: part / count for name, part in parts.items()}

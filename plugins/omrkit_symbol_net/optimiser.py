@@ -1,0 +1,68 @@
+"""Muon for the net's inner matrices and AdamW for the rest, on one schedule."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+
+import torch
+from torch import Tensor
+
+from omrkit_symbol_net.network import SymbolNet
+
+_WARM_UP_STEPS = 100
+_COOL_DOWN_SHARE = 0.65
+
+
+def _matrix(weight: Tensor) -> Tensor:
+    """A layer's weights as a matrix in the same memory; Muon takes nothing else."""
+    return (weight.permute(0, 2, 3, 1) if weight.dim() == 4 else weight).flatten(1)
+
+
+class Optimiser:
+    """Steps a channels-last net, and can save its own state as plain tensors."""
+
+    def __init__(self, net: SymbolNet, rate: float, steps: int) -> None:
+        self._net, self._rate, self._steps = net, rate, steps
+        outer, rest = ("fine.0.", "maps.", "family.", "answer."), []
+        self._inner: list[tuple[Tensor, Tensor]] = []
+        for name, weight in net.named_parameters():
+            if weight.dim() > 1 and not name.startswith(outer):
+                self._inner.append((weight, _matrix(weight.data)))
+            else:
+                rest.append(weight)
+        matrices = sorted((matrix for _, matrix in self._inner), key=torch.numel)
+        self._parts: tuple[torch.optim.Optimizer, ...] = (
+            # In two parts, so that two threads can share the work.
+            *(
+                torch.optim.Muon(part, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
+                for part in (matrices[::2], matrices[1::2])
+            ),
+            torch.optim.AdamW(rest, betas=(0.9, 0.99), weight_decay=0.01, fused=True),
+        )
+
+    def step(self, number: int, threads: Executor) -> None:
+        """Apply and clear the gradients."""
+        warm, left = (number + 1) / min(_WARM_UP_STEPS, self._steps / 4), 1 - number / self._steps
+        torch.nn.utils.clip_grad_norm_(self._net.parameters(), 5.0)
+        for weight, matrix in self._inner:
+            matrix.grad = None if weight.grad is None else _matrix(weight.grad)
+        for part in self._parts:
+            part.param_groups[0]["lr"] = self._rate * min(1, warm, left / _COOL_DOWN_SHARE)
+        list(threads.map(lambda part: part.step(), self._parts))
+        self._net.zero_grad()
+
+    def tensors(self) -> dict[str, Tensor]:
+        return {
+            f"{number}/{index}/{name}": value
+            for number, part in enumerate(self._parts)
+            for index, state in part.state_dict()["state"].items()
+            for name, value in state.items()
+        }
+
+    def restore(self, tensors: dict[str, Tensor]) -> None:
+        saved = [part.state_dict() for part in self._parts]
+        for key, value in tensors.items():
+            number, index, name = key.split("/")
+            saved[int(number)]["state"].setdefault(int(index), {})[name] = value
+        for part, state in zip(self._parts, saved, strict=True):
+            part.load_state_dict(state)
