@@ -21,6 +21,7 @@ _DOCTYPE = (
 )
 _BAR_STYLES = {"double": "light-light", "final": "light-heavy"}
 _VOICES_A_STAFF = 4
+_PIANO = 1  # in General MIDI
 
 
 def plain(result: Result) -> bytes:
@@ -32,9 +33,10 @@ def plain(result: Result) -> bytes:
     add(encoding, "software", f"omrkit {result.omrkit_version}".strip())
     listing = add(root, "part-list")
     for number, part in enumerate(score.parts, 1):
-        name = add(add(listing, "score-part", id=f"P{number}"), "part-name", part.name)
-        if len(score.parts) == 1:
-            name.set("print-object", "no")
+        entry, instrument = add(listing, "score-part", id=f"P{number}"), f"P{number}-I1"
+        add(entry, "part-name", part.name, print_object="no" if len(score.parts) == 1 else None)
+        add(add(entry, "score-instrument", id=instrument), "instrument-name", part.name)
+        add(add(entry, "midi-instrument", id=instrument), "midi-program", _PIANO)
         _PartWriter(score, part).write(add(root, "part", id=f"P{number}"))
     return serialised(root, _DOCTYPE)
 

@@ -62,15 +62,21 @@ def _barlines(system: SystemSigns) -> list[tuple[float, str]]:
         if not clusters or sign.x - clusters[-1][-1][0].x > _SAME_BARLINE:
             clusters.append([])
         clusters[-1].append((sign, staff))
-    barlines = []
+    # A bare line across one staff may be a stem; across several it hardly is.
+    vouched = 0.3 if len(system.staves) == 1 else 0.55
+    barlines = [
+        (x, "barlineSingle")
+        for x in traced
+        if vouched > LIKELY and all(abs(x - sign.x) > _SAME_BARLINE for sign, _ in seen)
+    ]
     for cluster in clusters:
         x = max(cluster, key=lambda pair: pair[0].confidence)[0].x
         best = {staff: sign.confidence for sign, staff in sorted(cluster, key=_confidence)}
         support = sum(best.values()) / len(system.staves)
-        support += 0.3 if any(abs(x - other) < 1 for other in traced) else -0.05
+        support += vouched if any(abs(x - other) < 1.2 for other in traced) else -0.05
         if support > LIKELY:
             barlines.append((x, _voted_class(system, [sign for sign, _ in cluster])))
-    return barlines
+    return sorted(barlines)
 
 
 def _confidence(pair: tuple[Sign, int]) -> float:

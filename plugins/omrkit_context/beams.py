@@ -22,7 +22,7 @@ def _tip(event: Event, span: Span) -> Point:
     for staff in span.system.staves:
         for stem in staff.between("line", x / space - 0.5, x / space + 0.5):
             box = stem.symbol.box
-            if stem.label == "stem" and box.top - 1 <= y <= box.bottom + 1:
+            if stem.label == "stem" and box.top - space / 2 <= y <= box.bottom + space / 2:
                 tip = box.top if up else box.bottom
                 if abs(tip - y) > space:
                     event.stem_sign = stem

@@ -17,6 +17,7 @@ _STEMLESS = {"noteheadWhole": 4 * QUARTER, "noteheadDoubleWhole": 8 * QUARTER}
 _LEAST_CONFIDENCE = 0.2
 _LONE_HEAD = 0.45  # a head of a chord that is less sure than this is left out
 _SAME_STEM, _SAME_STACK = 0.5, 1.9  # staff spaces
+_STEP_ASIDE, _DOT = 1.75, 0.9  # how far a voice moves for another's head, and for its dot
 _WORST_VALUE, _MOST_VALUES = 7.5, 6
 
 
@@ -199,11 +200,8 @@ def _align(events: list[Event]) -> None:
     """Bring chords that stepped aside, and what stands over them, back to their column."""
     for index, event in enumerate(events):
         for earlier in events[max(0, index - 8) : index]:
-            if (
-                0.4 < event.x - earlier.x < 1.75
-                and earlier.column == earlier.x
-                and _collide(earlier, event)
-            ):
+            aside = 0.4 < event.x - earlier.x < _STEP_ASIDE + _DOT * earlier.values[0].dots
+            if aside and earlier.column == earlier.x and _collide(earlier, event):
                 for other in events:
                     if earlier.x < other.x < event.x + 0.45:
                         other.column = min(other.column, earlier.x)

@@ -7,6 +7,7 @@ where a sounding note ends. Times are in ticks; costs are roughly negative log c
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -22,7 +23,8 @@ _PLAIN: Ratio = (1, 1)
 # A voice that starts or stops within the bar: beside another on its staff, or leaving it silent.
 _EXTRA_VOICE, _SILENT_STAFF = 0.9, 2.6
 _TURNED_STEM, _OTHER_STAFF, _BROKEN_BEAM = 0.15, 1.6, 3.0
-_SKIPPED_TIME = 2.5  # a column that starts where nothing ends: a rest was missed
+_SKIPPED_TIME = 3.0  # a column that starts where nothing ends: a rest was missed
+_SKIPS = (QUARTER // 4, QUARTER // 2, QUARTER)
 _CENTRED = 1.0  # old editions centre a note that fills its bar
 _UNMET_NUMBER, _UNFINISHED_TUPLET = 2.5, 4.0
 _PAST_THE_END, _EACH_PAST_THE_END = 5.0, 1.5
@@ -77,18 +79,20 @@ class Setting:
     length: int | None = None
     may_be_short: bool = False
     in_tuplets: bool = False
+    trial: bool = False  # only a rough cost is wanted
 
 
 def decode(events: Sequence[Event], part_of: Sequence[int], setting: Setting) -> Rhythm:
     """The cheapest reading of a bar's events. `part_of` gives each staff's part."""
     search = _Search(events, part_of, setting)
+    passes = _PASSES[: 1 if not setting.length else 2 if setting.trial else None]
     best = None
-    for width, margin, good_enough in _PASSES if setting.length else _PASSES[:1]:
-        found = search.run(width, margin)
-        best = found if best is None or found.cost < best.cost else best
-        if best.cost <= good_enough:
+    for width, margin, good_enough in passes:
+        found = search.run(width, margin, best.cost if best else math.inf)
+        best = found if found and (best is None or found.cost < best.cost) else best
+        if best and best.cost <= good_enough:
             break
-    assert best is not None
+    assert best is not None  # without a ceiling, leaving an event out is always possible
     return best
 
 
@@ -109,19 +113,24 @@ class _Search:
         # Where a beam crosses, a hand has left its staff, and silence there is no surprise.
         crossing = any(len({e.staff for e in event.group}) > 1 for event in events)
         self.silent = 1.3 if crossing else _SILENT_STAFF
+        self.found: dict[object, _State] = {}
+        self.bound = self.margin = math.inf
 
-    def run(self, width: int, margin: float) -> Rhythm:
+    def run(self, width: int, margin: float, ceiling: float) -> Rhythm | None:
+        """Keep `width` readings within `margin` of the best, and none above the ceiling."""
         states = [_State(0.0, 0, -1, (), self.setting.in_tuplets, None)]
         for index in range(len(self.events)):
-            found: dict[object, _State] = {}
-            bound = float("inf")
+            self.found, self.bound, self.margin = {}, ceiling, margin
             for state in states:
-                for new in self._steps(state, index, bound):
-                    key = new[1:5]
-                    if key not in found or new.cost < found[key].cost:
-                        found[key], bound = new, min(bound, new.cost + margin)
-            kept = (state for state in found.values() if state.cost <= bound)
+                if len(self.found) > 2 * width:
+                    costs = sorted(other.cost for other in self.found.values())
+                    self.bound = min(self.bound, costs[width])
+                if state.cost <= self.bound:
+                    self._step(state, index)
+            kept = (state for state in self.found.values() if state.cost <= self.bound)
             states = heapq.nsmallest(width, kept, key=lambda state: state.cost)
+        if not states:
+            return None
         total, length, state = min(map(self._finished, states), key=lambda end: end[0])
         timed = []
         while state.trail:
@@ -151,28 +160,32 @@ class _Search:
                 total += _UNFINISHED_TUPLET * (voice.left > 0)
         return total, alive
 
-    def _onsets(self, state: _State, index: int) -> Iterator[tuple[float, int, tuple[_Voice, ...]]]:
+    def _onsets(
+        self, state: _State, index: int, so_far: float
+    ) -> Iterator[tuple[float, int, tuple[_Voice, ...]]]:
         """Each time at which an event could start, with its cost and the voices alive then."""
         if state.latest < 0:
             yield 0.0, 0, ()
             return
         event, previous = self.events[index], self.events[state.latest]
         gap, apart = event.column - previous.column, abs(event.x - previous.x)
-        yield (
-            min(9.0, 4.0 * max(0.0, gap - 0.45)) + 0.3 * (apart > gap + 0.4),
-            state.time,
-            state.voices,
-        )
-        crowded = 6.5 * max(0.0, 1.15 - max(gap, apart)) + 0.6 * (gap < 0.4 < apart)
+        together = min(9.0, 4.0 * max(0.0, gap - 0.45)) + 0.3 * (apart > gap + 0.4)
+        later = 6.5 * max(0.0, 1.15 - max(gap, apart)) + 0.6 * (gap < 0.4 < apart)
+        if together <= later:
+            yield together, state.time, state.voices
         ends = sorted({voice.end for voice in state.voices if voice.end > state.time})
         for end in ends[:3]:
-            stops, alive = self._stops(state.voices, end)
-            yield crowded + stops, end, alive
-        for skip in (QUARTER // 4, QUARTER // 2, QUARTER) if self.setting.length else ():
-            for time in {state.time + skip, ends[0] + skip} if ends else ():
-                if time not in ends and time % GRID == 0:
-                    stops, alive = self._stops(state.voices, time)
-                    yield crowded + stops + _SKIPPED_TIME, time, alive
+            if so_far + later <= self.bound:
+                stops, alive = self._stops(state.voices, end)
+                yield later + stops, end, alive
+        if together > later:
+            yield together, state.time, state.voices
+        if so_far + later + _SKIPPED_TIME > self.bound or not ends or not self.setting.length:
+            return
+        for time in {start + skip for start in (state.time, ends[0]) for skip in _SKIPS}:
+            if time not in ends and time % GRID == 0:
+                stops, alive = self._stops(state.voices, time)
+                yield later + stops + _SKIPPED_TIME, time, alive
 
     def _hosts(
         self, voices: tuple[_Voice, ...], index: int, time: int
@@ -191,38 +204,44 @@ class _Search:
             price += _BROKEN_BEAM * ((self.next[voice.last] or 0) > index)
             hosts.append((unbeamed + price, voice))
         beside = [self.side[v.last] for v in voices if self.staff[v.last] == staff]
-        if time == 0:
-            price = 0.0
-        else:
-            price = _EXTRA_VOICE if beside else self.silent
+        # A staff that fell silent has paid for its missing rest once already.
+        price = _EXTRA_VOICE if beside or staff in self.staff[:index] else self.silent
+        price *= time > 0
         # Voices on one staff are few, and told apart by their stems.
         clash = sum(
             self.staff[v.last] == staff and v.end > time and self.side[v.last] == self.side[index]
             for v in voices
         )
-        hosts.append((unbeamed + price + 0.7 * clash + 0.7 * (len(beside) > 1), None))
+        hosts.append((unbeamed + price + 1.0 * clash + 0.7 * (len(beside) > 1), None))
         return sorted(hosts, key=lambda host: host[0])[:2]
 
-    def _steps(self, state: _State, index: int, bound: float) -> Iterator[_State]:
-        event, length = self.events[index], self.setting.length
+    def _offer(self, state: _State) -> None:
+        key = state[1:5]
+        if state.cost <= self.bound and (
+            key not in self.found or state.cost < self.found[key].cost
+        ):
+            self.found[key], self.bound = state, min(self.bound, state.cost + self.margin)
+
+    def _step(self, state: _State, index: int) -> None:
+        """Offer every way to take one more event."""
+        event = self.events[index]
         untimed = min(cost(event.small, 0.001), cost(1 - event.confidence, 0.001) + 1.0)
         timed = cost(1 - event.small, 0.02) + cost(event.confidence)
         untimed += 1.5 * (bool(event.group) and event.small < 0.5)
         least = min(untimed, timed)
-        yield state._replace(cost=state.cost + untimed - least)
+        self._offer(_State(state.cost + untimed - least, *state[1:]))
         start = state.cost + timed - least
-        for column, time, voices in self._onsets(state, index):
-            if start + column <= bound:
+        for column, time, voices in self._onsets(state, index, start):
+            if start + column <= self.bound:
                 for price, host in self._hosts(voices, index, time):
-                    if (so_far := start + column + price) <= bound:
-                        yield from self._placed(state, index, time, voices, host, so_far, bound)
+                    self._place(state, index, time, voices, host, start + column + price)
         value = event.values[0]
-        if state.time and value.ticks == length and not event.rest:
+        if state.time and value.ticks == self.setting.length and not event.rest:
             voices = (*state.voices, _Voice(value.ticks, index, _PLAIN, 0))
             trail = (Timed(event, 0, value, _PLAIN, None), state)
-            yield state._replace(cost=start + _CENTRED, voices=voices, trail=trail)
+            self._offer(state._replace(cost=start + _CENTRED, voices=voices, trail=trail))
 
-    def _placed(
+    def _place(
         self,
         state: _State,
         index: int,
@@ -230,13 +249,11 @@ class _Search:
         voices: tuple[_Voice, ...],
         host: _Voice | None,
         so_far: float,
-        bound: float,
-    ) -> Iterator[_State]:
+    ) -> None:
         event, length = self.events[index], self.setting.length
-        others = tuple(voice for voice in voices if voice is not host)
         after = self.events[host.last] if host else None
         for value in event.values:
-            if so_far + value.cost > bound:
+            if so_far + value.cost > self.bound:
                 break
             for price, ratio, left in self._ratios(state, index, value, time, host):
                 end = time + value.ticks * ratio[1] // ratio[0]
@@ -244,12 +261,12 @@ class _Search:
                 if length and end > length:
                     over = any(voice.end > length for voice in state.voices)
                     total += _EACH_PAST_THE_END if over else _PAST_THE_END
-                if total <= bound:
+                if total <= self.bound:
+                    others = (voice for voice in voices if voice is not host)
                     alive = tuple(sorted((*others, _Voice(end, index, ratio, left))))
                     trail = (Timed(event, time, value, ratio, after), state)
-                    yield _State(
-                        total, time, index, alive, state.in_tuplets or ratio != _PLAIN, trail
-                    )
+                    in_tuplets = state.in_tuplets or ratio != _PLAIN
+                    self._offer(_State(total, time, index, alive, in_tuplets, trail))
 
     def _ratios(
         self, state: _State, index: int, value: Value, time: int, host: _Voice | None

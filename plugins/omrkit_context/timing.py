@@ -58,7 +58,7 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
             known[bar, setting] = decode(timed, part_of, setting)
         return known[bar, setting]
 
-    meters = read_meters(spans, lambda bar, length: read(bar, Setting(length)))
+    meters = read_meters(spans, lambda bar, length: read(bar, Setting(length, trial=True)))
     bars: list[TimedBar] = []
     for index, (span, meter) in enumerate(zip(spans, meters, strict=True)):
         length = ticks(meter)

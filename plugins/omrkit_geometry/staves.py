@@ -15,6 +15,7 @@ _STRIP = 12  # pixels: narrow enough that a curling line stays level within it
 _SPACINGS = np.arange(6.0, 14.6, 0.5)  # from a cue staff to a large one among small ones
 _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
+_THINNEST_BEAM = 4  # pixels; no staff line is as thick
 _SHORTEST = 9  # staff spaces
 _LINES = np.arange(-2, 3)
 
@@ -25,11 +26,13 @@ def _rows(image: Floats, shift: float) -> Floats:
     return np.asarray(cv2.warpAffine(image, move, image.shape[::-1]), np.float32)
 
 
-def _comb(profile: Floats, space: float) -> Floats:
-    """High where five lines stand `space` apart with nothing between them."""
+def _comb(profile: Floats, possible: Floats, space: float) -> Floats:
+    """High where five lines stand `space` apart, of which beams may hide some."""
     lines = np.stack([_rows(profile, line * space) for line in _LINES])
     between = sum(_rows(profile, (line + 0.5) * space) for line in _LINES[:-1]) / 4
-    return np.asarray(0.55 * lines.mean(axis=0) + 0.45 * lines.min(axis=0) - between, np.float32)
+    mean = lines.mean(axis=0)
+    weakest = np.min([_rows(possible, line * space) for line in _LINES], axis=0)
+    return np.asarray(0.55 * mean + 0.45 * np.minimum(weakest, mean) - between, np.float32)
 
 
 def _best_path(gain: Floats) -> tuple[float, int, NDArray[np.int64]]:
@@ -117,11 +120,16 @@ def _extended(
 
 def trace_staves(ink: Floats) -> list[Staff]:
     """The staves from top to bottom."""
-    profile = strips(ridges(ink), _STRIP)
+    upright = np.ones((_THINNEST_BEAM, 1), np.uint8)
+    # An even kernel has no centre, so opening with it would shift the beams by a row.
+    solid = np.asarray(cv2.dilate(cv2.erode(ink, upright, anchor=(0, 1)), upright), np.float32)
+    profile = strips(np.minimum(ridges(ink), ink - solid), _STRIP)
     profile = np.asarray(cv2.GaussianBlur(profile, (1, 3), 0.8), np.float32)
     # Scaled to the page's own lines, so that hairlines count as much as heavy ones.
     profile = np.minimum(profile / max(float(np.quantile(profile, 0.985)), 0.08), 1)
-    combs = np.stack([cv2.blur(_comb(profile, space), (3, 1)) for space in _SPACINGS])
+    hidden = cv2.dilate(strips(solid, _STRIP), np.ones((3, 1), np.uint8))
+    possible = np.maximum(profile, 0.6 * np.asarray(hidden, np.float32))
+    combs = np.stack([cv2.blur(_comb(profile, possible, space), (3, 1)) for space in _SPACINGS])
     gain = combs.max(axis=0) - _PRESENT
     staves: list[Staff] = []
     while True:
@@ -133,7 +141,7 @@ def trace_staves(ink: Floats) -> list[Staff]:
         space = float(_SPACINGS[responses.mean(axis=1).argmax()])
         ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
         staff = _extended(ink, np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1), ys, space)
-        lines = _sample(profile, at.astype(float), ys + _LINES[:, None] * space)
+        lines = _sample(possible, at.astype(float), ys + _LINES[:, None] * space)
         if staff.box.width >= _SHORTEST * space and _five_lines(lines):
             staves = _joined(staves, staff)
         low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1

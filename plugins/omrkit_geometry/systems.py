@@ -60,7 +60,18 @@ def _barlines(inked: Mask, wide: Mask, staves: Sequence[Staff]) -> tuple[float, 
     crossing &= _band(wide, top - SPACE, top - 0.3 * SPACE) < 0.7
     crossing &= _band(wide, bottom + 0.3 * SPACE, bottom + SPACE) < 0.7
     left, right = min(s.left for s in staves), max(s.right for s in staves)
-    xs = (float(run.mean()) + 0.5 for run in _runs(crossing))
+    # The uprights of stacked digits and of clefs have ink close beside them.
+    spaces = np.mean(
+        [
+            inked[min(max(int(s.box.y + step * s.space), 0), len(inked) - 1)]
+            for s in staves
+            for step in (-1.65, -1.35, -0.65, -0.35, 0.35, 0.65, 1.35, 1.65)
+        ],
+        axis=0,
+    )
+    beside = np.pad(spaces, 4)
+    free = (run for run in _runs(crossing) if beside[run[0]] + beside[run[-1] + 8] < 0.3)
+    xs = (float(run.mean()) + 0.5 for run in free)
     return tuple(x for x in xs if left + 5 * SPACE < x < right + SPACE)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from omrkit.page import Floats
 from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import FAMILY_OF
 from omrkit_symbol_net.readout import STAFF_SPACE, STRIDE
 from omrkit_symbol_net.weights import Model
 
@@ -46,19 +47,20 @@ def decode(model: Model, ink: Floats, threshold: float) -> list[Symbol]:
     confidences = odds["real"][:, 1] * np.minimum(1, heights / 0.5) ** 0.7
     found = []
     for row in np.flatnonzero(confidences >= max(threshold, 0.01)):
-        family, y, x = peaks[row].tolist()
+        _, y, x = peaks[row].tolist()
         dx, dy, width, height, up, down = numbers[row].tolist()
         x, y = (x + 0.5 + dx) * STRIDE, (y + 0.5 + dy) * STRIDE
         wide, high = (math.exp(min(side, 4)) * STAFF_SPACE / 2 for side in (width, height))
         label = model.choices["label"][int(odds["label"][row].argmax())]
-        names = ("label", *model.attributes.get(model.families[family], ()))
+        family = FAMILY_OF[label]
+        names = ("label", *model.attributes.get(family, ()))
         symbol = Symbol(
             label,
             Box(x - wide, y - high, x + wide, y + high),
             round(float(confidences[row]), 3),
             {name: _distribution(model.choices[name], odds[name][row]) for name in names},
         )
-        found.append(_Peak(symbol, model.families[family], {"up": up, "down": down}))
+        found.append(_Peak(symbol, family, {"up": up, "down": down}))
     kept = _distinct(found)
     strokes = (s for pair in zip(model.strokes, masks, strict=True) for s in _strokes(*pair))
     return [*(peak.symbol for peak in kept), *_stems(kept, "up"), *_stems(kept, "down"), *strokes]

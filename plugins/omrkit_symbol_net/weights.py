@@ -57,7 +57,6 @@ class Model:
             raise ConfigError(f"{path}: weights for the stage {about.get('stage')}", remedy)
         if about["format_version"] > FORMAT_VERSION:
             raise ConfigError(f"{path}: weights from a later release", "Upgrade omrkit.")
-        self.families: list[str] = about["families"]
         self.strokes: list[str] = about["strokes"]
         self.choices: dict[str, list[str]] = about["choices"]
         self.attributes: dict[str, list[str]] = about["attributes"]

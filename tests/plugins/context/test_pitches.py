@@ -1,0 +1,63 @@
+import pytest
+
+from omrkit.score import Clef
+from tests.music import assembled, melody, piano, written
+
+
+def pitches(score):
+    return " ".join(str(note.pitch) for note in score.notes())
+
+
+@pytest.mark.parametrize(
+    ("sign", "clef", "notes", "expected"),
+    [
+        ("*clefG2", Clef("G", 2), "2c 2ccc", "C4 C6"),
+        ("*clefF4", Clef("F", 4), "2CC 2e", "C2 E4"),
+        ("*clefC3", Clef("C", 3), "2c 2F", "C4 F3"),
+        ("*clefC4", Clef("C", 4), "2c 2D", "C4 D3"),
+        ("*clefC1", Clef("C", 1), "2c 2cc", "C4 C5"),
+        ("*clefGv2", Clef("G", 2, -1), "2c 2E", "C4 E3"),
+    ],
+)
+def test_clefs(sign, clef, notes, expected):
+    score = assembled(melody(f"{notes} ==", clef=sign))
+    assert score.bars[0].clefs[0].clef == clef
+    assert pitches(score) == expected
+
+
+def test_clef_changes_within_a_bar():
+    score = assembled(melody("4g 4a *clefF4 4G 4A = 1C =="))
+    assert pitches(score) == "G4 A4 G3 A3 C3"
+    assert [(change.onset, change.clef.sign) for change in score.bars[0].clefs] == [
+        (0, "G"),
+        (2, "F"),
+    ]
+    assert not score.bars[1].clefs
+
+
+def test_keys_and_their_changes():
+    score = assembled(melody("2f# 2cc# =|| *k[b-e-a-] 2b- 2f =|| *k[] 2b 2e ==", key="f#c#"))
+    assert [bar.keys for bar in score.bars] == [(2,), (-3,), (0,)]
+    assert pitches(score) == "F#4 C#5 Bb4 F4 B4 E4"
+
+
+def test_an_accidental_lasts_through_its_bar_in_its_octave():
+    score = assembled(melody("4f# 4ff 4f# 4fn = 4f## 4b-- 4b-- 4g = 1f =="))
+    assert pitches(score) == "F#4 F5 F#4 F4 F##4 Bbb4 Bbb4 G4 F4"
+
+
+def test_a_tie_carries_its_accidental_over_the_barline_and_no_further():
+    score = assembled(melody("2g [2f# = 2f#] 2f =="))
+    assert written(score) == ["G4:2@0 F#4~:2@2", "F#4:2@0 F4:2@2"]
+
+
+def test_chords_with_seconds():
+    score = assembled(melody("4c+4d+4g 4cc+4dd+4ff# 2e+2f+2g = 1a+1b =="))
+    assert written(score) == ["C4+D4+G4:1@0 C5+D5+F#5:1@1 E4+F4+G4:2@2", "A4+B4:4@0"]
+
+
+def test_an_8va_line_raises_its_own_staff_only():
+    score = assembled(
+        piano("1C|4cc", "*|*8va", ".|4ccc", ".|4ddd", ".|4eee", "*|*X8va", "=", "1C|1cc", "==")
+    )
+    assert written(score) == ["C3:4@0 C5:1@0 C6:1@1 D6:1@2 E6:1@3", "C3:4@0 C5:4@0"]

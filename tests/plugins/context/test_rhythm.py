@@ -1,0 +1,111 @@
+from dataclasses import replace
+from fractions import Fraction
+
+from omrkit.score import Meter
+from omrkit.symbols import NotationGraph
+from omrkit_context.assembler import ContextAssembler
+from tests.music import MINUET, MINUET_NOTES, assembled, melody, piano, true_readings, written
+
+
+def durations(score):
+    return [" ".join(str(chord.duration) for chord in bar.chords) for bar in score.bars]
+
+
+def misread(music, change):
+    """The score when `change` has been at the list of true symbols."""
+    (page,) = true_readings(music)
+    symbols = tuple(change(sorted(page.graph.symbols, key=lambda symbol: symbol.box.x)))
+    return ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
+
+
+def test_piano():
+    score = assembled(MINUET)
+    assert written(score) == MINUET_NOTES
+    assert not any(bar.doubts for bar in score.bars)
+
+
+def test_values_from_breve_to_64th_with_dots():
+    music = melody("0g = 1g 2g 4g 8g 16g 32g 64g 64g = 1.g 4..g 16g ==", meter="4/2")
+    assert durations(assembled(music)) == ["8", "4 2 1 1/2 1/4 1/8 1/16 1/16", "6 7/4 1/4"]
+
+
+def test_rests_and_whole_bar_rests():
+    score = assembled(melody("2r 8r 16r 32r 32g = 2.r = 4.r 4.g ==", meter="3/4"))
+    assert durations(score) == ["2 1/2 1/4 1/8 1/8", "3", "3/2 3/2"]
+    assert score.bars[1].chords[0].whole_bar
+
+
+def test_changes_of_meter():
+    score = assembled(melody("2g 2g = *M6/8 4.g 4g 8g = *M12/8 2.g 2.g = *M2/2 *met(c|) 1g =="))
+    expected = [Meter(4, 4), Meter(6, 8), Meter(12, 8), Meter(2, 2, "cut")]
+    assert [bar.meter for bar in score.bars] == expected
+
+
+def test_a_pickup_is_short_and_not_doubted():
+    score = assembled(melody("4d = 2g 4a = 2b ==", meter="3/4"))
+    assert [bar.length for bar in score.bars] == [1, 3, 2]
+    assert not any(bar.doubts for bar in score.bars)
+
+
+def test_marked_tuplets():
+    music = melody("12gL 12a 12bJ 6cc 12b 20gLL 20a 20b 20cc 20ddJJ 4g = 1g ==")
+    assert durations(assembled(music))[0] == "1/3 1/3 1/3 2/3 1/3 1/5 1/5 1/5 1/5 1/5 1"
+
+
+def test_unmarked_triplets_against_duplets():
+    music = piano(
+        "*Xtuplet", "8CL|12gL", ".|12a", "8DJ|.", ".|12bJ", "4E|12ccL", ".|12b", ".|12aJ", "=",
+        "2C|2g", "==", meter="2/4",
+    )  # fmt: skip
+    assert written(assembled(music))[0] == (
+        "C3:1/2@0 G4:1/3@0 A4:1/3@1/3 D3:1/2@1/2 B4:1/3@2/3 E3:1@1 C5:1/3@1 B4:1/3@4/3 A4:1/3@5/3"
+    )
+
+
+def test_grace_notes_take_no_time():
+    score = assembled(melody("4g 8qcc 4b 16qqaLL 16qqbJJ 2cc =="))
+    assert written(score) == ["G4:1@0 C5:0@1 B4:1@1 A4:0@2 B4:0@2 C5:2@2"]
+
+
+def test_two_voices_with_a_second_and_a_shared_head():
+    music = piano(
+        "*|*^", "1C|4.a|4g", ".|.|4f", ".|8b|.", ".|4g|8gL", ".|.|8eJ", ".|4cc|4c", "*|*v|*v", "=="
+    )
+    score = assembled(music)
+    assert written(score) == [
+        "C3:4@0 G4:1@0 A4:3/2@0 F4:1@1 B4:1/2@3/2 G4:1/2@2 G4:1@2 E4:1/2@5/2 C4:1@3 C5:1@3"
+    ]
+    upper = [str(c.notes[0].pitch) for c in score.bars[0].chords if c.voice == 1]
+    assert upper == ["A4", "B4", "G4", "C5"]
+
+
+def test_a_beam_across_staves_is_one_voice():
+    rows = ("8CL|2ryy", "8G|.", "8e>|.", "8g>J|.", "=", "2C|2cc", "==")
+    score = assembled(piano(*rows, meter="2/4") + "!!!RDF**kern: > = above\n")
+    chords = score.bars[0].chords
+    assert written(score)[0] == "C3:1/2@0 G3:1/2@1/2 E4:1/2@1 G4:1/2@3/2"
+    assert [chord.staff for chord in chords] == [1, 1, 0, 0]
+    assert len({chord.voice for chord in chords}) == 1
+    assert [chord.beam for chord in chords] == ["begin", "continue", "continue", "end"]
+
+
+def test_one_misread_value_shifts_nothing():
+    def flagged(symbols):
+        head = next(s for s in symbols if s.label == "noteheadBlack")
+        wrong = replace(head, attributes={**head.attributes, "stem_down": {"1": 0.95, "0": 0.05}})
+        return [wrong if symbol is head else symbol for symbol in symbols]
+
+    score = misread(MINUET, flagged)
+    assert written(score) == MINUET_NOTES
+    assert [bool(bar.doubts) for bar in score.bars] == [True, False, False, False]
+
+
+def test_a_missed_rest_shifts_nothing():
+    music = piano("4C|4g", "4D|4r", "4E|4b", "4F|4cc", "==")
+    score = misread(music, lambda symbols: [s for s in symbols if s.label != "restQuarter"])
+    assert written(score) == ["C3:1@0 G4:1@0 D3:1@1 E3:1@2 B4:1@2 F3:1@3 C5:1@3"]
+
+
+def test_without_a_time_signature_the_bars_tell_the_meter():
+    score = misread(MINUET, lambda symbols: [s for s in symbols if "timeSig" not in s.label])
+    assert {bar.meter.length for bar in score.bars} == {Fraction(3)}

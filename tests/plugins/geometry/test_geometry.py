@@ -1,0 +1,72 @@
+import cv2
+import numpy as np
+import pytest
+
+from omrkit.errors import NoMusicError
+from omrkit.synth.engrave import STAFF_SPACE
+from omrkit_geometry.flatten import Flatten
+from omrkit_geometry.measure import staff_space
+from omrkit_geometry.systems import StaffTracer
+from tests.music import MINUET, engraved, melody, page_of, picture, piano
+
+TWO_SYSTEMS = piano(*["4C|4g", "4D|4a", "4E|4b", "4F|4cc", "="] * 12)
+
+
+def turned(image, degrees):
+    padded = np.pad(image, 200, constant_values=255)
+    turn = cv2.getRotationMatrix2D((padded.shape[1] / 2, padded.shape[0] / 2), degrees, 1)
+    return cv2.warpAffine(padded, turn, padded.shape[::-1], borderValue=255)
+
+
+def curled_and_shaded(image):
+    padded = np.pad(image, 100, constant_values=255)
+    y, x = np.indices(padded.shape, np.float32)
+    across = x / padded.shape[1]
+    curled = cv2.remap(padded, x, y - 70 * across**3, cv2.INTER_LINEAR, borderValue=255)
+    return ((40 + 0.8 * curled) * (1 - 0.6 * across)).astype(np.uint8)
+
+
+def flat_layout(image):
+    page = Flatten().preprocess(page_of(image))
+    return page, StaffTracer().find_layout(page)
+
+
+@pytest.mark.parametrize("scale", [0.45, 1, 2.3])
+def test_staff_space(scale):
+    image = cv2.resize(picture(MINUET), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    assert staff_space(image) == pytest.approx(STAFF_SPACE * scale, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda i: i, lambda i: turned(i, 4), lambda i: turned(i, -9), curled_and_shaded]
+)
+def test_staves_come_out_level_in_their_systems(spoil):
+    page, layout = flat_layout(spoil(picture(TWO_SYSTEMS)))
+    assert [len(system.staves) for system in layout.systems] == [2, 2]
+    assert sum(len(system.barlines) for system in layout.systems) == 12
+    for staff in layout.staves:
+        assert staff.space == pytest.approx(10, abs=0.3)
+        assert np.ptp([y for _, y in staff.middle]) < 2.5
+    assert np.median(page.image) > 245
+
+
+def test_the_map_leads_back_to_the_source():
+    image, graph = engraved(MINUET)[0]
+    page, layout = flat_layout(image)
+    last = max((s for s in graph.symbols if s.label == "barlineFinal"), key=lambda s: s.box.y)
+    staff = layout.staves[-1]
+    x, y = page.to_source.point(staff.right, staff.y_at(staff.right))
+    assert (x, y) == pytest.approx((last.box.right, last.box.y), abs=2.5)
+
+
+def test_a_staff_whose_lines_lie_under_beams():
+    beamed = "32eeLLL 32gg 32ee 32gg 32ee 32gg 32ee 32ggJJJ " * 4 + "= "
+    heavy = cv2.erode(picture(melody(beamed * 2)), np.ones((3, 1), np.uint8))
+    _, layout = flat_layout(heavy)
+    _, clean = flat_layout(picture(melody(beamed * 2)))
+    assert [s.box.y for s in layout.staves] == pytest.approx([s.box.y for s in clean.staves], abs=2)
+
+
+def test_a_blank_page_has_no_music():
+    with pytest.raises(NoMusicError):
+        Flatten().preprocess(page_of(np.full((400, 300), 255, np.uint8)))
