@@ -56,6 +56,7 @@ class _Voice:
     chord_size: int
     position: int
     time: Fraction = Fraction(0)
+    stem: str = ""  # forced on a beam that crosses staves
     last: list[tuple[int, str]] | None = None
 
 
@@ -149,10 +150,13 @@ class _Composer:
                 self.clef(layer, voice.staff)
             self.beat(layer, voice, rhythm.split(), Fraction(beats * (3 if compound else 2), 2))
             left -= beats
+        if not voice.place and self.chance(0.1):
+            self.clefs[voice.staff] = rng.choice(_CLEFS[:13])
+            self.clef(layer, voice.staff)
 
     def beat(self, parent: Element, voice: _Voice, words: list[str], length: Fraction) -> None:
         rng, end = self.rng, voice.time + length
-        if self.chance(0.06):
+        if self.chance(0.08):
             self.graces(parent, voice)
         if words[0].endswith(":"):
             count = int(words.pop(0)[:-1])
@@ -166,7 +170,8 @@ class _Composer:
         beamed = short and len(words) > 1 and self.chance(0.85)
         rests = [self.chance(self.rests * (0.5 if beamed else 1.5)) for _ in words]
         sounding = [index for index, rest in enumerate(rests) if not rest]
-        crossing = beamed and self.staves == 2 and not voice.place and self.chance(0.06)
+        crossing = beamed and self.staves == 2 and not voice.place and self.chance(0.12)
+        voice.stem = rng.choice(("", "up", "down")) if crossing else ""
         beam = None
         for index, word in enumerate(words):
             if beamed and len(sounding) > 1 and index == sounding[0]:
@@ -182,12 +187,14 @@ class _Composer:
         voice.time = end
 
     def graces(self, parent: Element, voice: _Voice) -> None:
-        count = self.rng.choice((1, 1, 1, 2, 2, 3, 4))
+        count = self.rng.choice((1, 1, 1, 2, 2, 3, 3, 4))
         holder = _add(parent, "beam") if count > 1 else parent
-        value = self.rng.choice((8, 16, 16, 32) if count > 1 else (4, 8, 8, 8, 16))
+        value = self.rng.choice((8, 16, 16, 32, 32) if count > 1 else (4, 8, 8, 8, 16))
         grace = self.rng.choice(("acc", "unacc")) if count == 1 and value > 4 else "acc"
-        for _ in range(count):
-            step = self.clefs[voice.staff][3] + voice.position + self.rng.randint(-2, 3)
+        climb = self.rng.choice((0, 1, 2, 3))
+        for left in range(count, 0, -1):
+            offset = -climb * left if climb and count > 1 else self.rng.randint(-2, 3)
+            step = self.clefs[voice.staff][3] + voice.position + offset
             self.note(holder, step, dur=value, grace=grace, stem_dir="up")
 
     def note(self, parent: Element, step: int, sign: bool = True, **attributes: object) -> Element:
@@ -210,13 +217,18 @@ class _Composer:
             voice.position, voice.last = rng.randint(0, 6) * (1 if staff else -1), None
         steps = [self.clefs[staff][3] + voice.position]
         way = voice.place or (-1 if voice.position > 0 else 1)
+        spread = -way if not voice.place and abs(voice.position) < 4 else way
         for _ in range(voice.chord_size - 1 - self.chance(0.2)):
-            gaps = (1, 2, 2, 2, 3, 5, 7) if voice.chord_size == 2 else (1, 2, 2, 2, 2, 3, 3)
-            steps.append(steps[-1] + way * rng.choice(gaps))
+            gaps = (
+                (1, 1, 2, 2, 2, 3, 5, 7, 7)
+                if voice.chord_size == 2
+                else (1, 1, 2, 2, 2, 2, 3, 3, 4, 6)
+            )
+            steps.append(steps[-1] + spread * rng.choice(gaps))
         tied = voice.last if self.chance(0.08) else None
         steps = [step for step, _ in tied] if tied else steps
         stem = {1: "up", -1: "down"}.get(voice.place or (way * -1 if self.chance(0.06) else 0), "")
-        shared = value | {"stem_dir": stem, "staff": staff + 1 if cross else ""}
+        shared = value | {"stem_dir": voice.stem or stem, "staff": staff + 1 if cross else ""}
         if self.chance(0.15):
             shared["stem_len"] = rng.choice((5, 5.5, 6, 8))
         chord = _add(parent, "chord", **shared) if len(steps) > 1 else None

@@ -14,34 +14,34 @@ from lxml import etree
 
 from omrkit.page import Pixels
 from omrkit.symbols import NotationGraph
-from omrkit.synth import restyle
+from omrkit.synth import plates, restyle
 from omrkit.synth.glyphs import FONTS, Punches
-from omrkit.synth.labels import UNITS_PER_PIXEL, PageLabeller
+from omrkit.synth.labels import MEI, UNITS_PER_PIXEL, XML_ID, PageLabeller
 from omrkit.synth.svg import groups
 
-STAFF_SPACE = restyle.STAFF_SPACE / UNITS_PER_PIXEL
+STAFF_SPACE = plates.STAFF_SPACE / UNITS_PER_PIXEL
 _WIDTH, _HEIGHT = 2100, 2970
 _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
 
 
 def _house_style(rng: random.Random) -> dict[str, Any]:
     return {
-        "spacingLinear": rng.choice((rng.uniform(0.1, 0.2), rng.uniform(0.15, 0.33))),
+        "spacingLinear": rng.choice((rng.uniform(0.06, 0.18), rng.uniform(0.15, 0.33))),
         "spacingNonLinear": rng.uniform(0.45, 0.62),
         "spacingStaff": rng.randint(5, 14),
         "spacingBraceGroup": rng.randint(6, 14),
         "spacingSystem": rng.randint(2, 10),
         "staffLineWidth": rng.uniform(0.12, 0.3),
         "stemWidth": rng.uniform(0.14, 0.34),
-        "barLineWidth": rng.uniform(0.18, 0.55),
-        "barLineSeparation": rng.uniform(0.5, 1.1),
-        "thickBarlineThickness": rng.uniform(0.7, 1.3),
-        "ledgerLineThickness": rng.uniform(0.18, 0.45),
-        "ledgerLineExtension": rng.uniform(0.35, 0.8),
+        "barLineWidth": rng.uniform(0.18, 0.72),
+        "barLineSeparation": rng.choice((0.5, rng.uniform(0.5, 1.1))),
+        "thickBarlineThickness": rng.uniform(0.7, 1.9),
+        "ledgerLineThickness": rng.uniform(0.18, 0.5),
+        "ledgerLineExtension": rng.uniform(0.2, 0.9),
         "slurMidpointThickness": rng.uniform(0.3, 0.7),
         "tieMidpointThickness": rng.uniform(0.3, 0.7),
         "slurCurveFactor": rng.uniform(0.7, 1.6),
-        "graceFactor": rng.uniform(0.56, 0.76),
+        "graceFactor": rng.uniform(0.5, 0.76),
         "beamMaxSlope": rng.randint(4, 20),
         "beamFrenchStyle": rng.random() < 0.1,
         "lyricSize": rng.uniform(3.5, 5.2),
@@ -50,11 +50,14 @@ def _house_style(rng: random.Random) -> dict[str, Any]:
         "repeatEndingLineThickness": rng.uniform(0.15, 0.35),
         "useBraceGlyph": rng.random() < 0.5,
         "tupletNumHead": rng.random() < 0.3,
-        "leftMarginAccid": rng.uniform(0.2, 1.0),
+        "leftMarginAccid": rng.uniform(0.0, 1.0),
         "rightMarginAccid": rng.uniform(0.15, 0.6),
-        "leftMarginNote": rng.uniform(0.3, 1.0),
-        "rightMarginClef": rng.uniform(0.3, 1.5),
-        "rightMarginKeySig": rng.uniform(0.3, 1.5),
+        "leftMarginNote": rng.uniform(0.15, 1.0),
+        "leftMarginChord": rng.uniform(0.15, 1.0),
+        "leftMarginClef": rng.uniform(0.3, 1.5),
+        "rightMarginLeftBarLine": rng.uniform(0.3, 1.5),
+        "rightMarginClef": rng.uniform(0.0, 1.5),
+        "rightMarginKeySig": rng.uniform(0.0, 1.5),
         "rightMarginMeterSig": rng.uniform(0.5, 2.0),
     }
 
@@ -74,6 +77,12 @@ def engrave(
     if not toolkit.loadData(music) or not toolkit.getPageCount():
         raise ValueError("Verovio finds no music in it")
     mei = etree.fromstring(toolkit.getMEI().encode())
+    crossing = {
+        bar.get(XML_ID)
+        for bar in mei.iter(f"{MEI}measure")
+        if bar.find(f".//{MEI}layer//*[@staff]") is not None
+        or bar.find(f"{MEI}beamSpan") is not None
+    }
     for number in range(1, toolkit.getPageCount() + 1):
         root = etree.fromstring(toolkit.renderToSVG(number).encode())
         page = next(groups(root, "page-margin"))
@@ -82,7 +91,9 @@ def engrave(
         restyle.recut(root, punches)
         restyle.set_styles(root, rng)
         if not plain:
-            restyle.hand_punch(page, rng)
+            plates.recut_beams(page, rng)
+            plates.widen_ledgers(page, crossing, rng)
+            plates.hand_punch(page, rng)
             restyle.add_clutter(page, punches, rng)
             if rng.random() < 0.15:
                 restyle.add_prose(root, rng)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -19,10 +19,18 @@ SPACE = 250  # font units in a staff space: SMuFL's em is the staff
 
 _FONT_FOLDERS = ("/usr/share/fonts", "/usr/share/lilypond", "/usr/local/share/fonts")
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_BOLD = ("OldStandard-Bold.ttf", "C059-Bold.otf", "URWBookman-Demi.otf", "DejaVuSerif-Bold.ttf",
-         "NimbusRoman-Bold.otf")  # fmt: skip
+_UPRIGHT = ("OldStandard-Bold.ttf", "C059-Bold.otf", "URWBookman-Demi.otf", "DejaVuSerif-Bold.ttf",
+         "NimbusRoman-Bold.otf", "C059-Roman.otf", "OldStandard-Regular.ttf")  # fmt: skip
 _ITALIC = ("OldStandard-Italic.ttf", "C059-BdIta.otf", "C059-Italic.otf", "P052-BoldItalic.otf",
            "NimbusRoman-Italic.otf", "NimbusRoman-BoldItalic.otf")  # fmt: skip
+
+# The clef under each octave clef, and the side of its 8.
+_OCTAVE_CLEFS = {
+    "E052": ("E050", 1),
+    "E053": ("E050", -1),
+    "E064": ("E062", 1),
+    "E065": ("E062", -1),
+}
 
 # LilyPond's font follows nineteenth-century punches, which Verovio's fonts mostly do not.
 _EMMENTALER: dict[str, tuple[str, ...]] = {
@@ -52,6 +60,7 @@ class Glyph:
     box: Box
     transform: str = "scale(1,-1)"
     stroke: float = 0.0
+    beside: Glyph | None = None  # drawn with it, but outside its box
 
 
 @cache
@@ -112,6 +121,23 @@ def _fitted(glyph: Glyph, box: Box, slant: float = 0.0, stroke: float = 0.0) -> 
     return Glyph(glyph.path, box, transform, stroke / wide)
 
 
+def _oval(long: float, short: float, angle: float, sweep: int) -> str:
+    x, y = long * math.cos(angle), long * math.sin(angle)
+    arc = f"A{long:.0f} {short:.0f} {math.degrees(angle):.0f} 1 {sweep}"
+    return f"M{x:.0f} {y:.0f} {arc} {-x:.0f} {-y:.0f} {arc} {x:.0f} {y:.0f}z"
+
+
+def _oval_head(hollow: bool, rng: random.Random) -> Glyph:
+    """A head as a punch-cutter might have made it, of any roundness and tilt."""
+    long, short, angle = 1000, rng.uniform(620, 850), rng.uniform(0.2, 0.75)
+    path = _oval(long, short, angle, 1)
+    if hollow:
+        path += _oval(rng.uniform(760, 900), short * rng.uniform(0.35, 0.7), angle, 0)
+    cos, sin = math.cos(angle), math.sin(angle)
+    wide, high = math.hypot(long * cos, short * sin), math.hypot(long * sin, short * cos)
+    return Glyph(path, Box(-wide, -high, wide, high))
+
+
 class Punches:
     """The set of glyphs of one imaginary engraver: borrowed, stretched and emboldened."""
 
@@ -119,19 +145,36 @@ class Punches:
         self._font, self._rng, self._variety = font, rng, variety
         self._emmentaler = f"emmentaler-{rng.choice((13, 16, 20, 26))}.otf"
         self._old = rng.choice((0.0, 0.3, 0.9)) * variety
-        self._meter_font = rng.choice(_BOLD) if rng.random() < 0.3 * variety else None
+        self._meter_font = rng.choice(_UPRIGHT) if rng.random() < 0.4 * variety else None
         self._tuplet_font = rng.choice(_ITALIC) if rng.random() < 0.7 * variety else None
         self._made: dict[str, Glyph | None] = {}
 
     def __getitem__(self, code: str) -> Glyph | None:
+        if code in _OCTAVE_CLEFS and code not in self._made:
+            self._made[code] = self._octave_clef(*_OCTAVE_CLEFS[code])
         if code not in self._made:
             own = verovio_glyph(self._font, code) or verovio_glyph("Leipzig", code)
             vary = own and own.box.width and own.box.height and self._variety and code != "E000"
             self._made[code] = self._varied(code, own) if own and vary else own
         return self._made[code]
 
+    def _octave_clef(self, code: str, side: int) -> Glyph | None:
+        """Its box is the plain clef's, so that a detector finds it whether or not it sees the 8."""
+        rng, clef = self._rng, self[code]
+        eight = _system_glyph(rng.choice(_UPRIGHT + _ITALIC), "eight") if self._variety else None
+        eight = eight or verovio_glyph("Leipzig", "E888")
+        if clef is None or eight is None:
+            return None
+        high, gap = rng.uniform(0.85, 1.5) * SPACE, rng.choice((-10, rng.uniform(0, 0.6) * SPACE))
+        x = clef.box.x + rng.uniform(-0.2, 0.35) * SPACE
+        edge = (clef.box.bottom if side > 0 else clef.box.top) + side * gap
+        box = Box.around([(x - 0.35 * high, edge), (x + 0.35 * high, edge + side * high)])
+        return replace(clef, beside=_fitted(eight, box))
+
     def _borrowed(self, code: str) -> Glyph | None:
         rng = self._rng
+        if code in ("E0A3", "E0A4") and rng.random() < 0.35:
+            return _oval_head(code == "E0A3", rng)
         if code[:3] == "E88" and code[3].isdigit() and self._tuplet_font:
             return _system_glyph(self._tuplet_font, _DIGITS[int(code[3])])
         if code == "E510" and self._tuplet_font:
@@ -149,17 +192,19 @@ class Punches:
         wide, high = rng.uniform(0.85, 1.15), rng.uniform(0.9, 1.1)
         slant = rng.uniform(-0.07, 0.07)
         if code[:3] == "E0A":  # a head must still touch its stem
-            wide, high = rng.uniform(0.98, 1.08), rng.uniform(0.92, 1.16)
+            wide, high = rng.uniform(0.98, 1.08), rng.uniform(0.92, 1.22)
         elif code[:3] == "E88":
             size = rng.uniform(0.75, 1.15)
             wide, high = wide * size, high * size
         elif code[:3] == "E08":  # digits fill their two spaces
-            wide, high = rng.uniform(0.8, 1.25), rng.uniform(0.92, 1.04)
+            wide, high = rng.uniform(0.65, 1.25), rng.uniform(0.88, 1.04)
         elif code[:3] in ("E05", "E06", "E07", "E26"):  # the origin marks a line or a space
             box = glyph.box
+            if code[:3] == "E26":
+                wide, high = rng.uniform(0.78, 1.2), rng.uniform(0.8, 1.1)
         half = box.width * wide / 2
         left, right = box.x - half, box.x + half
         if code[:3] == "E24":  # a flag hangs on its stem
             left, right, slant = box.left, box.left + 2 * half, 0.0
         target = Box(left, box.top * high, right, box.bottom * high)
-        return _fitted(glyph, target, slant, rng.choice((0, 0, rng.uniform(0, 22))))
+        return _fitted(glyph, target, slant, rng.choice((0, rng.uniform(0, 28))))

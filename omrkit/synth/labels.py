@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth.glyphs import SPACE, Punches
+from omrkit.synth.plates import MOVED_FROM
 from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, placed, points
 from omrkit.vocabulary import FAMILIES, FAMILY_OF
 
@@ -55,7 +56,8 @@ class _Lines(NamedTuple):
     middle: float
     space: float
 
-    def position(self, y: float) -> str:
+    def position(self, use: Element) -> str:
+        y = float(use.get(MOVED_FROM, placed(use).y))
         return str(round((self.middle - y) / self.space * 2))
 
 
@@ -163,7 +165,7 @@ class PageLabeller:
             for sign in group.iter(f"{SVG}use")
         ]
         return {
-            "position": staff.position(at.y),
+            "position": staff.position(use),
             "dots": self._dots(note),
             "small": _yes(at.high * SPACE < 0.92 * staff.space),
             "accidental": next((sign for sign in reversed(signs) if sign), "none"),
@@ -228,7 +230,7 @@ class PageLabeller:
                 continue
             draft = _Draft(label, box)
             if family in ("accidental", "clef") and (staff := self._staff_of(group)):
-                draft.attributes["position"] = staff.position(at.y)
+                draft.attributes["position"] = staff.position(use)
             if family == "accidental":
                 draft.attributes["in_key"] = _yes(kind(group) != "accid")
             if family == "rest":

@@ -1,4 +1,4 @@
-"""Changes to Verovio's drawing that its options cannot make: other punches, beams, clutter."""
+"""Changes to Verovio's drawing that its options cannot make: other punches, and clutter."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ import string
 from lxml import etree
 
 from omrkit.synth.glyphs import Glyph, Punches
+from omrkit.synth.plates import STAFF_SPACE
 from omrkit.synth.svg import SVG, Element, child, groups, kind, placed, points
 
-STAFF_SPACE = 180  # in the drawing's units
 _SERIF = ("Liberation Serif", "Old Standard TT", "C059", "P052", "URW Bookman", "DejaVu Serif")
 _FACES = (*_SERIF, "Liberation Sans", "Z003", "DejaVu Sans Mono")
 _WORDS = (
@@ -44,29 +44,8 @@ def recut(root: Element, punches: Punches) -> None:
 def _draw(parent: Element, glyph: Glyph, at: str = "") -> None:
     attributes = {"d": glyph.path, "transform": f"{at} {glyph.transform}"}
     etree.SubElement(parent, f"{SVG}path", attributes | {"stroke-width": f"{glyph.stroke:.1f}"})
-
-
-def hand_punch(page: Element, rng: random.Random) -> None:
-    """Vary beams and dots as engravers do, and set each head and sign a little off its place."""
-    swell = rng.choice((0, rng.uniform(-10, 10), rng.uniform(0, 16)))
-    for beam in page.iter(f"{SVG}polygon"):
-        corners = points(beam)
-        if len(corners) == 4:
-            way = swell if corners[0][1] < corners[3][1] else -swell
-            moved = [(x, y + (way if i > 1 else -way)) for i, (x, y) in enumerate(corners)]
-            beam.set("points", " ".join(f"{x:.0f},{y:.0f}" for x, y in moved))
-    radius, nudge, shake = rng.uniform(28, 50), rng.uniform(-30, 55), rng.choice((0, 4, 8))
-    for dots in groups(page, "dots"):
-        for dot in dots.findall(f"{SVG}ellipse"):
-            dot.set("cx", f"{float(dot.get('cx', '0')) + nudge + rng.gauss(0, 2 * shake):.0f}")
-            dot.set("cy", f"{float(dot.get('cy', '0')) + rng.gauss(0, 1.5 * shake):.0f}")
-            dot.set("rx", f"{radius:.0f}")
-            dot.set("ry", f"{radius:.0f}")
-    for use in page.iter(f"{SVG}use"):
-        at = placed(use)
-        if at.code[:3] in ("E0A", "E26", "E4E"):
-            x, y = at.x + rng.gauss(0, shake / 2), at.y + max(-18, min(18, rng.gauss(0, shake)))
-            use.set("transform", f"translate({x:.0f}, {y:.0f}) scale({at.wide}, {at.high})")
+    if glyph.beside:
+        _draw(parent, glyph.beside, at)
 
 
 def set_styles(root: Element, rng: random.Random) -> None:
@@ -110,9 +89,10 @@ def add_clutter(page: Element, punches: Punches, rng: random.Random) -> None:
 
 
 def _fingerings(page: Element, clutter: Element, rng: random.Random) -> None:
-    share, size = rng.choice((0, 0, 0.15, 0.35)), STAFF_SPACE * rng.uniform(1.4, 2.0)
+    share, size = rng.choice((0, 0, 0.15, 0.35)), STAFF_SPACE * rng.uniform(1.4, 2.4)
     weight = rng.choice(("normal", "bold", "bold"))
     style = f"font-family:'{rng.choice(_FACES[:7])}',serif;font-weight:{weight}"
+    guitar = rng.random() < 0.25  # its fingerings stand before the heads
     taken = [placed(use) for head in groups(page, "notehead") for use in head]
     for stem in groups(page, "stem"):
         owner, line = stem.getparent(), stem.find(f"{SVG}path")
@@ -121,6 +101,12 @@ def _fingerings(page: Element, clutter: Element, rng: random.Random) -> None:
         heads = [placed(use) for note in groups(owner, "note")
                  if (head := child(note, "notehead")) is not None for use in head]  # fmt: skip
         if not heads:
+            continue
+        if guitar and rng.random() < 0.5 and not any(len(a) for a in groups(owner, "accid")):
+            for head in heads:
+                x, y = head.x - 0.4 * size, head.y + 0.33 * size
+                if not any(-330 < at.x - x < 60 and abs(at.y - head.y) < 200 for at in taken):
+                    _write(clutter, rng.choice("01234"), x, y, size, style)
             continue
         ys = [y for _, y in points(line)] + [head.y for head in heads]
         gap, above = STAFF_SPACE * rng.uniform(0.8, 1.8), rng.random() < 0.6
