@@ -2,16 +2,38 @@
 
 from __future__ import annotations
 
-from importlib.metadata import version
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from omrkit.errors import ConfigError, InputError, NoMusicError, OmrkitError, StageError
-from omrkit.export.stored import load
-from omrkit.pipeline import Pipeline, read
-from omrkit.result import Result
+
+if TYPE_CHECKING:
+    from omrkit.export.stored import load
+    from omrkit.importing import load_musicxml
+    from omrkit.pipeline import Pipeline, read
+    from omrkit.result import Result
+
+    __version__: str
 
 __all__ = [
     "ConfigError", "InputError", "NoMusicError", "OmrkitError", "Pipeline", "Result", "StageError",
-    "__version__", "load", "read",
+    "__version__", "load", "load_musicxml", "read",
 ]  # fmt: skip
 
-__version__ = version("omrkit")
+# Imported on first use, so that `omrkit --help` need not wait for numpy.
+_HOMES = {
+    "Pipeline": "pipeline", "read": "pipeline", "Result": "result", "load": "export.stored",
+    "load_musicxml": "importing",
+}  # fmt: skip
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("omrkit")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'omrkit' has no attribute '{name}'")
+        return getattr(import_module(f"omrkit.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

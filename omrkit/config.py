@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import tomllib
 from collections.abc import Mapping
@@ -13,9 +12,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from omrkit.errors import ConfigError, nearest
-from omrkit.plugin import Options, StageSpec
+from omrkit.plugin import KINDS, Kind, Options, StageSpec
 from omrkit.registry import Registry
-from omrkit.stages import KINDS, Kind
+from omrkit.text import read_text
+from omrkit.unpackaged import spec_of_class, spec_of_object
 
 FORMAT_VERSION = 1
 _REPLACED_BY_TRANSCRIBE: tuple[Kind, ...] = ("staff_removal", "detect", "assemble")
@@ -40,10 +40,16 @@ _Tables = dict[Kind, list[_Table]]
 
 @dataclass(frozen=True)
 class Step:
-    """A stage with its validated options."""
+    """A stage with its validated options, or one that was given ready made."""
 
     spec: StageSpec
     options: Options
+    instance: object = None
+
+    def describe(self) -> dict[str, Any]:
+        """Its table in a config."""
+        options = self.options.model_dump(mode="json", exclude_none=True, fallback=repr)
+        return {"use": self.spec.name} | options
 
 
 def resolve(
@@ -66,7 +72,7 @@ def describe(steps: tuple[Step, ...]) -> dict[str, Any]:
     """The steps as a config that spells out every option."""
     config: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for step in steps:
-        table = {"use": step.spec.name} | step.options.model_dump(mode="json", exclude_none=True)
+        table = step.describe()
         if step.spec.kind == "detect":
             config.setdefault("detect", []).append(table)
         else:
@@ -85,24 +91,18 @@ def parse_override(text: str) -> tuple[str, Any]:
         return key.strip(), value.strip()
 
 
-def _read(path: Path) -> str:
-    try:
-        data = path.read_bytes()
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return "\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines())
-    except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}", "Check the config's path.") from error
-    except UnicodeDecodeError as error:
-        raise ConfigError(f"{path}: its text is not UTF-8", "Save it as UTF-8.") from error
-
-
 def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...]) -> _Tables:
     identity: object = name
     if name in registry.pipelines or not (name.lower().endswith(".toml") or os.sep in name):
         text = registry.pipeline(name).config
     else:
         path = folder / name
-        name, text, folder, identity = str(path), _read(path), path.parent, path.resolve()
+        name, text, folder, identity = (
+            str(path),
+            read_text(path, ConfigError),
+            path.parent,
+            path.resolve(),
+        )
     if identity in seen:
         raise ConfigError(f"{name}: extends itself", "Break the circle of 'extends'.")
     try:
@@ -134,7 +134,8 @@ def _merge(tables: _Tables, kind: Kind, value: object, folder: Path, where: str)
     chain = kind == "detect" and isinstance(value, list)
     newer = []
     for entry in value if chain and isinstance(value, list) else [value]:
-        values = {"use": entry} if isinstance(entry, str) else entry
+        ready = not isinstance(entry, dict | list | int | float)
+        values = {"use": entry} if ready else entry
         if not isinstance(values, dict):
             cause = f"{where}: '{kind}' is neither a table nor a stage's name"
             raise ConfigError(cause, f'Write [{kind}] and under it use = "NAME".')
@@ -166,13 +167,28 @@ def _override(tables: _Tables, key: str, value: object) -> None:
     tables[kind] = [table for table in chain if table.values.get("use") != "none"]
 
 
+def make_step(kind: Kind, values: dict[str, Any], registry: Registry) -> Step:
+    """One stage from its table alone."""
+    return _step(kind, _Table(values, dict.fromkeys(values, Path())), registry)
+
+
 def _step(kind: Kind, table: _Table, registry: Registry) -> Step:
     values = dict(table.values)
     name = values.pop("use", None)
-    if not isinstance(name, str):
+    if name is None or isinstance(name, dict | list | int | float):
         raise ConfigError(f"'{kind}' names no stage", 'Add use = "NAME"; see omrkit plugins.')
-    spec = registry.stage(kind, name)
-    for key in values.keys() - spec.options.model_fields.keys():
+    if not isinstance(name, str):
+        if values:
+            raise ConfigError(f"the {kind} stage is an object", "Pass options to its class.")
+        return Step(spec_of_object(kind, name), Options(), name)
+    unpackaged = ":" in name
+    spec = (
+        spec_of_class(kind, name, table.folders["use"])
+        if unpackaged
+        else registry.stage(kind, name)
+    )
+    open_ended = spec.options.model_config.get("extra") == "allow"
+    for key in () if open_ended else values.keys() - spec.options.model_fields.keys():
         cause = f"the stage '{name}' has no option '{key}'"
         raise ConfigError(cause, nearest(key, spec.options.model_fields))
     try:
@@ -180,7 +196,8 @@ def _step(kind: Kind, table: _Table, registry: Registry) -> Step:
     except ValidationError as error:
         first = error.errors()[0]
         option = ".".join(map(str, (name, *first["loc"])))
-        raise ConfigError(f"{option} = {first['input']!r} is wrong", f"{first['msg']}.") from error
+        fault = "is not set" if first["type"] == "missing" else f"= {first['input']!r} is wrong"
+        raise ConfigError(f"{option} {fault}", f"{first['msg']}.") from error
     paths = {
         key: table.folders[key] / value.expanduser()
         for key, value in options
@@ -202,3 +219,5 @@ def _check_chain(steps: tuple[Step, ...]) -> None:
             cause = f"the stage '{step.spec.name}' needs '{need}', which no earlier stage provides"
             raise ConfigError(cause, "'omrkit plugins --json' lists what each stage provides.")
         provided.update(step.spec.provides)
+        if ":" in step.spec.name:  # an unpackaged stage declares nothing, so it is trusted
+            return

@@ -29,6 +29,7 @@ def replace_classes(
 
 def join_scores(scores: Sequence[Score]) -> Score:
     """The pages' scores one after another, in the parts of the page with the most staves."""
+    original = scores[0].original if len(scores) == 1 else ""
     widest = max(scores, key=lambda score: sum(len(part.staves) for part in score.parts))
     staves = sum(len(part.staves) for part in widest.parts)
     bars: list[Bar] = []
@@ -36,4 +37,14 @@ def join_scores(scores: Sequence[Score]) -> Score:
         for index, bar in enumerate(score.bars):
             keys = bar.keys + (bar.keys[-1:] or (0,)) * (staves - len(bar.keys))
             bars.append(replace(bar, keys=keys, new_page=bar.new_page or index == 0))
-    return Score(widest.parts, tuple(bars), scores[0].title)
+    return Score(widest.parts, tuple(bars), scores[0].title, original)
+
+
+def mark_gaps(score: Score, gaps: Collection[int]) -> Score:
+    """Doubt the bar after each failed page. `gaps` counts the pages that were read before each."""
+    bars = list(score.bars)
+    starts = [index for index, bar in enumerate(bars) if bar.new_page]
+    for gap in gaps:
+        at, side = (starts[gap], "before") if gap < len(starts) else (-1, "after")
+        bars[at] = replace(bars[at], doubts=(*bars[at].doubts, f"a page {side} it was not read"))
+    return replace(score, bars=tuple(bars))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Protocol
 
@@ -13,6 +14,7 @@ import pypdfium2
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from omrkit.errors import InputError
+from omrkit.files import files_in
 from omrkit.page import Page, Pixels, Source
 
 SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
@@ -125,3 +127,17 @@ class PageFile:
 
     def close(self) -> None:
         self._document.close()
+
+
+def input_files(path: Path) -> list[Path]:
+    """A file itself, or a folder's pictures and PDFs."""
+    found = files_in(path, SUFFIXES) if os.path.isdir(path) else [path]
+    if not found:
+        raise InputError(f"{path}: holds no PDF or picture", f"Name a {', '.join(SUFFIXES)} file.")
+    return found
+
+
+def load_page(path: Path, number: int = 1) -> Page:
+    """One page of a file."""
+    with closing(PageFile(path)) as file:
+        return file.page(number)

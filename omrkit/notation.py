@@ -9,6 +9,10 @@ from fractions import Fraction
 
 from omrkit.score import Chord
 
+_NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th",
+          "512th", "1024th")  # fmt: skip
+NOTE_TYPES = {Fraction(8, 2**index): name for index, name in enumerate(_NAMES)}
+
 # The class of each mark, and MusicXML's name for it.
 ARTICULATIONS = {
     "articStaccato": "staccato", "articStaccatissimo": "staccatissimo", "articAccent": "accent",
@@ -22,6 +26,11 @@ DYNAMICS = {
     "dynamicPP": "pp", "dynamicPiano": "p", "dynamicMP": "mp", "dynamicMF": "mf",
     "dynamicForte": "f", "dynamicFF": "ff", "dynamicSforzando": "sf",
 }  # fmt: skip
+
+
+def snapped(time: Fraction) -> Fraction:
+    """A time without the rounding of a writer whose divisions could not hold its tuplets."""
+    return time.limit_denominator(96)
 
 
 def _odd_part(number: int) -> int:

@@ -16,6 +16,11 @@ Pixels = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 
 
+def ink_of(image: Pixels) -> Floats:
+    """How black each pixel is, from 0 to 1."""
+    return np.asarray(1 - image.astype(np.float32) / 255, np.float32)
+
+
 @dataclass(frozen=True, slots=True)
 class Source:
     """Where a page came from: the file, its page there from 1, and its size as loaded."""
@@ -49,6 +54,21 @@ class SourceMap:
         """A box of the page, in the source's pixels."""
         corners: Iterable[Point] = (self.point(x, y) for x, y in box.corners)
         return Box.around((round(x, 1), round(y, 1)) for x, y in corners)
+
+    def inverse(self, points: NDArray[np.floating]) -> NDArray[np.float64]:
+        """Rows (x, y) of the source's pixels, in the page's."""
+        grid, wanted = np.array(self.grid, float), np.asarray(points, float)
+        cells = np.array(grid.shape[1::-1]) - 1
+        # The map is nearly affine, so steps by its overall slope converge.
+        slope = np.array([grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]]) / cells[:, None]
+        undo, at = np.linalg.inv(slope), np.zeros_like(wanted)
+        for _ in range(8):
+            corner = np.clip(at.astype(int), 0, cells - 1)
+            (x, y), (across, down) = corner.T, (at - corner).T[..., None]
+            upper = grid[y, x] + (grid[y, x + 1] - grid[y, x]) * across
+            lower = grid[y + 1, x] + (grid[y + 1, x + 1] - grid[y + 1, x]) * across
+            at += (wanted - upper - (lower - upper) * down) @ undo
+        return np.asarray(at * self.step)
 
 
 def _between(start: Point, end: Point, share: float) -> Point:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pkgutil
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pluggy
 from pydantic import BaseModel, ConfigDict
@@ -14,10 +14,14 @@ from omrkit.errors import OmrkitError, StageError
 
 if TYPE_CHECKING:
     from omrkit.result import Result
-    from omrkit.stages import Kind
 
-__all__ = ["API_VERSION", "ExporterSpec", "Options", "PipelineSpec", "StageSpec", "hookimpl"]
+__all__ = [
+    "API_VERSION", "DatasetSpec", "ExporterSpec", "Kind", "MetricSpec", "Options", "PipelineSpec",
+    "StageSpec", "hookimpl",
+]  # fmt: skip
 
+Kind = Literal["preprocess", "layout", "staff_removal", "detect", "assemble", "transcribe"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 API_VERSION = 1
 hookimpl = pluggy.HookimplMarker("omrkit")
 _hookspec = pluggy.HookspecMarker("omrkit")
@@ -26,7 +30,7 @@ _hookspec = pluggy.HookspecMarker("omrkit")
 class Options(BaseModel):
     """The base of a stage's options. A name that it does not declare is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +40,7 @@ class StageSpec:
     `target` is "module:Class"; the class is called with the options as keywords. A detector that
     `owns` some classes replaces only those. All that a stage `needs`, an earlier one `provides`.
     `extra` names what to install if the import fails. `trainer` is "module:function".
+    `card` and `weights` are files in a package, as "package:file".
     """
 
     kind: Kind
@@ -49,6 +54,8 @@ class StageSpec:
     extra: str | None = None
     trainer: str | None = None
     trainer_extra: str | None = None
+    card: str | None = None
+    weights: str | None = None
     api_version: int = API_VERSION
 
 
@@ -89,8 +96,37 @@ class ExporterSpec:
         return data
 
 
+@dataclass(frozen=True, kw_only=True)
+class MetricSpec:
+    """A metric. `target` is "module:Class", an `omrkit.evaluation.Metric`.
+
+    It is measured where the truth has the field that it `needs`; if it is `slow`, only on request.
+    `resamples` is the size of its bootstrap.
+    """
+
+    name: str
+    summary: str
+    target: str
+    needs: Literal["score", "tokens", "symbols", "edges", "ink"]
+    slow: bool = False
+    resamples: int = 1000
+    extra: str | None = None
+    api_version: int = API_VERSION
+
+
+@dataclass(frozen=True, kw_only=True)
+class DatasetSpec:
+    """A dataset format. `target` is "module:Class", an `omrkit.evaluation.Dataset`."""
+
+    name: str
+    summary: str
+    target: str
+    extra: str | None = None
+    api_version: int = API_VERSION
+
+
 class Hooks:
-    """The hooks. A plugin is a module, named in the entry-point group `omrkit`, with any of them."""
+    """A plugin is a module with any of these hooks, named in the entry-point group `omrkit`."""
 
     @_hookspec
     def register_stages(self) -> Iterable[StageSpec]:
@@ -105,4 +141,14 @@ class Hooks:
     @_hookspec
     def register_exporters(self) -> Iterable[ExporterSpec]:
         """Return the plugin's output formats."""
+        return ()
+
+    @_hookspec
+    def register_metrics(self) -> Iterable[MetricSpec]:
+        """Return the plugin's metrics."""
+        return ()
+
+    @_hookspec
+    def register_datasets(self) -> Iterable[DatasetSpec]:
+        """Return the plugin's dataset formats."""
         return ()

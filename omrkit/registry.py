@@ -11,10 +11,19 @@ from typing import Any, TypeVar
 import pluggy
 
 from omrkit.errors import ConfigError, nearest
-from omrkit.plugin import API_VERSION, ExporterSpec, Hooks, PipelineSpec, StageSpec
-from omrkit.stages import KINDS, Kind
+from omrkit.plugin import (
+    API_VERSION,
+    KINDS,
+    DatasetSpec,
+    ExporterSpec,
+    Hooks,
+    Kind,
+    MetricSpec,
+    PipelineSpec,
+    StageSpec,
+)
 
-Spec = TypeVar("Spec", StageSpec, PipelineSpec, ExporterSpec)
+Spec = TypeVar("Spec", StageSpec, PipelineSpec, ExporterSpec, MetricSpec, DatasetSpec)
 
 
 class Registry:
@@ -24,6 +33,8 @@ class Registry:
         self.stages: dict[Kind, dict[str, StageSpec]] = {kind: {} for kind in KINDS}
         self.pipelines: dict[str, PipelineSpec] = {}
         self.exporters: dict[str, ExporterSpec] = {}
+        self.metrics: dict[str, MetricSpec] = {}
+        self.datasets: dict[str, DatasetSpec] = {}
         self.problems: list[tuple[str, str]] = []
         for name, load in plugins:
             try:
@@ -38,6 +49,9 @@ class Registry:
         stages = _specs(manager.hook.register_stages(), StageSpec)
         pipelines = _specs(manager.hook.register_pipelines(), PipelineSpec)
         exporters = _specs(manager.hook.register_exporters(), ExporterSpec)
+        metrics = _specs(manager.hook.register_metrics(), MetricSpec)
+        datasets = _specs(manager.hook.register_datasets(), DatasetSpec)
+        manager.check_pending()
         for stage in stages:
             if stage.kind not in KINDS:
                 raise ValueError(f"no stage kind '{stage.kind}'. {nearest(stage.kind, KINDS)}")
@@ -47,6 +61,10 @@ class Registry:
             self._add(name, self.pipelines, pipeline)
         for exporter in exporters:
             self._add(name, self.exporters, exporter)
+        for metric in metrics:
+            self._add(name, self.metrics, metric)
+        for dataset in datasets:
+            self._add(name, self.datasets, dataset)
 
     def _add(self, plugin: str, table: dict[str, Spec], spec: Spec) -> None:
         if spec.api_version != API_VERSION:
@@ -66,9 +84,23 @@ class Registry:
     def stage(self, kind: Kind, name: str) -> StageSpec:
         return self._find(f"{kind} stage", name, self.stages[kind])
 
+    def all_stages(self) -> list[StageSpec]:
+        return [spec for table in self.stages.values() for spec in table.values()]
+
+    def named_stages(self, name: str) -> list[StageSpec]:
+        """The stages of any kind that have a name."""
+        self._find("stage", name, {spec.name: spec for spec in self.all_stages()})
+        return [spec for spec in self.all_stages() if spec.name == name]
+
+    def metric(self, name: str) -> MetricSpec:
+        return self._find("metric", name, self.metrics)
+
+    def dataset(self, name: str) -> DatasetSpec:
+        return self._find("dataset format", name, self.datasets)
+
     def trainable(self, name: str) -> StageSpec:
-        specs = (spec for table in self.stages.values() for spec in table.values())
-        return self._find("trainable stage", name, {s.name: s for s in specs if s.trainer})
+        specs = {spec.name: spec for spec in self.all_stages() if spec.trainer}
+        return self._find("trainable stage", name, specs)
 
     def pipeline(self, name: str) -> PipelineSpec:
         return self._find("preset", name, self.pipelines)

@@ -35,11 +35,16 @@ class Assembly:
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """A score, its pages, the pages skipped for want of music, and how it was made."""
+    """A score, its pages, and how it was made.
+
+    `skipped` are the pages without music. `failures` has a line for each page that could not be
+    read; the bar after the gap is marked as doubtful.
+    """
 
     score: Score
     pages: tuple[PageReading, ...] = ()
     skipped: tuple[Source, ...] = ()
+    failures: tuple[str, ...] = ()
     config: dict[str, Any] = field(default_factory=dict, hash=False)
     omrkit_version: str = ""
 
@@ -63,3 +68,8 @@ class Result:
             (sum(bool(bar.doubts) for bar in bars), "bar"),
         )
         return ", ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts) + " to check"
+
+    def _repr_html_(self) -> str:
+        from omrkit.drawing import notebook_view
+
+        return notebook_view(self)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
@@ -18,7 +18,7 @@ _SEMITONES = (0, 2, 4, 5, 7, 9, 11)
 
 Stem = Literal["up", "down"]
 Beam = Literal["begin", "continue", "end"]
-Barline = Literal["single", "double", "final"]
+Barline = Literal["single", "double", "final", "open"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,11 +131,13 @@ class Bar:
 
     `length` differs from the meter's in a pickup. `keys` has each staff's sharps, or minus its
     flats. `volta` is the number of the ending that the bar is in. `doubts` are reasons to check it.
+    `meter_shown` is false where the meter was inferred. An "open" bar's staff ends without a line.
     """
 
     length: Fraction
     meter: Meter
     keys: tuple[int, ...]
+    meter_shown: bool = True
     chords: tuple[Chord, ...] = ()
     clefs: tuple[ClefChange, ...] = ()
     barline: Barline = "single"
@@ -157,11 +159,16 @@ class Part:
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """The parts, and the bars that they share."""
+    """The parts, and the bars that they share.
+
+    A score that was imported keeps its MusicXML as `original`, so that a metric can credit the
+    markings that these types do not hold.
+    """
 
     parts: tuple[Part, ...]
     bars: tuple[Bar, ...]
     title: str = ""
+    original: str = field(default="", repr=False, compare=False)
 
     def notes(self) -> Iterator[Note]:
         """Every note, bar by bar."""

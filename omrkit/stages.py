@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, Protocol, get_args, runtime_checkable
+from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 from omrkit.layout import Layout
 from omrkit.page import Page
+from omrkit.plugin import Kind
 from omrkit.result import Assembly, PageReading
 from omrkit.score import Score
 from omrkit.symbols import Symbol
 
 __all__ = [
-    "Assembler", "Detector", "Kind", "LayoutFinder", "Preprocessor", "StaffRemover", "Transcriber",
+    "Assembler", "Detector", "FileTranscriber", "LayoutFinder", "Preprocessor",
+    "StaffRemover", "Transcriber",
 ]  # fmt: skip
-
-Kind = Literal["preprocess", "layout", "staff_removal", "detect", "assemble", "transcribe"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 @runtime_checkable
@@ -61,6 +61,13 @@ class Transcriber(Protocol):
     """Reads a page end to end, in place of staff removal, detection and assembly."""
 
     def transcribe(self, page: Page, layout: Layout, /) -> Score: ...
+
+
+@runtime_checkable
+class FileTranscriber(Transcriber, Protocol):
+    """A transcriber that is offered the whole file first. None asks for its pages one by one."""
+
+    def transcribe_file(self, path: Path, /) -> Score | None: ...
 
 
 METHODS: dict[Kind, str] = {

@@ -39,6 +39,13 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 CLASSES: tuple[str, ...] = tuple(label for family in FAMILIES.values() for label in family)
 FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
 
+# Where MUSCIMA++ and its MuNG files name a class otherwise than SMuFL does.
+MUNG_NAMES = {
+    "noteheadBlack": "noteheadFull", "barlineSingle": "barline", "fermata": "fermataAbove",
+    "articStaccato": "articulationStaccato", "articAccent": "articulationAccent",
+    "articTenuto": "articulationTenuto", "articMarcato": "articulationMarcatoAbove",
+}  # fmt: skip
+
 _YES_NO = ("no", "yes")
 _STEM = ("none", "0", "1", "2", "3", "4")
 _BEAM = ("none", "begin", "continue", "end")

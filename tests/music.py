@@ -54,7 +54,7 @@ MINUET_NOTES = [
 @cache
 def engraved(music, font="Leipzig"):
     """Each page's picture and true symbols."""
-    return list(engrave(music, random.Random(0), font=font, plain=True))
+    return [page[:2] for page in engrave(music, random.Random(0), font=font, plain=True)]
 
 
 def picture(music, font="Leipzig"):

@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from omrkit.cli.bench import bench
+from omrkit.cli.evaluate import evaluate
 from omrkit.cli.listing import pipelines, plugins
 from omrkit.cli.read import read
 from omrkit.cli.synth import synth
@@ -30,5 +32,5 @@ def main() -> None:
     """Read sheet music: a scan, photo or PDF in, MusicXML out."""
 
 
-for _command in (read, plugins, pipelines, synth, train):
+for _command in (read, plugins, pipelines, evaluate, bench, synth, train):
     main.add_command(_command)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from omrkit.errors import ConfigError, nearest
 from omrkit.files import distinct_stems
-from omrkit.loading import SUFFIXES
-from omrkit.registry import Registry
+
+if TYPE_CHECKING:
+    from omrkit.registry import Registry
 
 Targets = list[tuple[Path, str]]
 
@@ -41,4 +43,4 @@ def plan_outputs(
 
 def _looks_like_a_file(path: Path, scores: int) -> bool:
     """`-o score.mscz` is a mistake to report, and `-o run.2` a folder to make."""
-    return path.suffix.lower() in SUFFIXES or (scores == 1 and path.suffix[1:2].isalpha())
+    return scores == 1 and path.suffix[1:2].isalpha()

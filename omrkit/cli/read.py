@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from omrkit.cli.outputs import Targets, plan_outputs
-from omrkit.config import parse_override
 from omrkit.errors import InputError, OmrkitError
-from omrkit.pipeline import Pipeline, input_files
-from omrkit.registry import installed
-from omrkit.result import Result
+from omrkit.files import distinct_stems
+
+if TYPE_CHECKING:
+    from omrkit.result import Result
 
 _LAST_PAGE = 100_000  # what an open range such as 3- runs to
 
@@ -34,8 +35,12 @@ def _page_numbers(_: click.Context, __: click.Parameter, text: str | None) -> se
 
 @click.command()
 @click.argument("inputs", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path))
-@click.option("-o", "--output", metavar="PATH",
-              help="A file, whose suffix picks the format, or a folder. Default: this folder.")  # fmt: skip
+@click.option(
+    "-o",
+    "--output",
+    metavar="PATH",
+    help="A file, whose suffix picks the format, or a folder. Default: this folder.",
+)
 @click.option("-f", "--format", "formats", multiple=True, metavar="FORMAT",
               help="musicxml (default), mxl, midi, json or mung. Repeat it for more.")  # fmt: skip
 @click.option("-p", "--pipeline", default="default", metavar="PRESET|FILE.toml",
@@ -44,6 +49,12 @@ def _page_numbers(_: click.Context, __: click.Parameter, text: str | None) -> se
               help="Change one stage or option, as in detect.threshold=0.3.")  # fmt: skip
 @click.option("--pages", callback=_page_numbers, metavar="1-3,7", help="Read only these pages.")
 @click.option("--join", is_flag=True, help="Take the inputs as the pages of one score.")
+@click.option(
+    "--debug",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Draw what each stage gave into this folder.",
+)
 def read(
     inputs: tuple[Path, ...],
     output: str | None,
@@ -52,20 +63,26 @@ def read(
     overrides: tuple[str, ...],
     pages: set[int] | None,
     join: bool,
+    debug: Path | None,
 ) -> None:
     """Read PDFs and pictures, or folders of them. Each file is one score.
 
     Exit 0: every input was read. 1: some failed, and the others were written. 2: usage or config.
     """
+    from omrkit.config import parse_override
+    from omrkit.pipeline import Pipeline
+    from omrkit.registry import installed
+
     files, failed = _files(inputs)
     # Half a joined score would pass for the whole.
     scores = ([] if failed else [files]) if join else [[file] for file in files]
     names = [inputs[0].resolve()] if join and scores else [score[0] for score in scores]
     targets = plan_outputs(names, output, formats, installed())
     reader = Pipeline(pipeline, dict(map(parse_override, overrides)))
-    for score, own in zip(scores, targets, strict=True):
+    for score, own, stem in zip(scores, targets, distinct_stems(names), strict=True):
         try:
-            result = reader.read(score, pages=pages, progress=True)
+            result = reader.read(score, pages=pages, progress=True, debug=debug and debug / stem)
+            failed |= bool(result.failures)
             for path, name in own:
                 result.save(path, name)
             _report(inputs[0] if join else score[0], result, own)
@@ -78,6 +95,8 @@ def read(
 
 def _files(inputs: Sequence[Path]) -> tuple[list[Path], bool]:
     """The files that the inputs name, and whether a folder had none."""
+    from omrkit.loading import input_files
+
     files, failed = [], False
     for given in inputs:
         try:
@@ -91,5 +110,7 @@ def _files(inputs: Sequence[Path]) -> tuple[list[Path], bool]:
 def _report(name: Path, result: Result, targets: Targets) -> None:
     for source in result.skipped:
         click.echo(f"{source.path}, page {source.number}: no staves, so skipped", err=True)
+    for failure in result.failures:
+        click.echo(failure, err=True)
     written = ", ".join(click.format_filename(path) for path, _ in targets)
     click.echo(f"{click.format_filename(name)}: {result.summary()} -> {written}")

@@ -11,8 +11,6 @@ from omrkit.errors import InputError
 from omrkit.extras import require
 from omrkit.files import distinct_stems, files_in
 from omrkit.progress import progress_bar
-from omrkit.synth.batch import engrave_all
-from omrkit.synth.worker import Job
 
 _FONTS = ("Leipzig", "Bravura", "Leland", "Gootville", "Petaluma")
 
@@ -48,6 +46,9 @@ def synth(
 
     Running it again skips the scores that are done.
     """
+    from omrkit.synth.batch import engrave_all
+    from omrkit.synth.worker import Job
+
     if not scores and not made_up:
         raise click.UsageError("Name some scores, or give --made-up N.")
     require("synth", "train", "verovio", "resvg_py", "fontTools")

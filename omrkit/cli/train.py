@@ -6,8 +6,7 @@ from pathlib import Path
 
 import click
 
-from omrkit.pipeline import import_target
-from omrkit.registry import installed
+from omrkit.extras import import_target
 from omrkit.training import Trainer, TrainingJob
 
 
@@ -36,8 +35,12 @@ def train(
     init: Path | None,
 ) -> None:
     """Train a stage. Running it again resumes from the last checkpoint."""
+    from omrkit.registry import installed
+
     spec = installed().trainable(stage)
-    trainer: Trainer = import_target(spec.name, spec.trainer or "", spec.trainer_extra)
+    trainer: Trainer = import_target(
+        f"training '{spec.name}'", spec.trainer or "", spec.trainer_extra
+    )
     job = TrainingJob(
         data=data,
         output=output,

@@ -10,6 +10,7 @@ from lxml import etree
 from omrkit.export.markup import Element, add, safe, serialised
 from omrkit.result import PageReading, Result
 from omrkit.symbols import Symbol
+from omrkit.vocabulary import MUNG_NAMES
 
 _LIKELY = 0.5  # MuNG has no confidences, so weaker candidates are left out unless they were used
 
@@ -25,6 +26,11 @@ def export(result: Result) -> bytes:
     return serialised(root)
 
 
+def _class_name(symbol: Symbol) -> str:
+    small = symbol.label in ("noteheadBlack", "noteheadHalf") and symbol.best("small") == "yes"
+    return MUNG_NAMES.get(symbol.label, symbol.label) + "Small" * small
+
+
 def _add_page(root: Element, page: PageReading, used: set[int]) -> None:
     symbols = [*page.graph.symbols, *(Symbol("staff", staff.box) for staff in page.layout.staves)]
     kept = [i for i, symbol in enumerate(symbols) if symbol.confidence >= _LIKELY or i in used]
@@ -38,7 +44,7 @@ def _add_page(root: Element, page: PageReading, used: set[int]) -> None:
         top = min(max(math.floor(box.top), 0), page.source.height - 1)
         left = min(max(math.floor(box.left), 0), page.source.width - 1)
         add(node, "Id", ids[index])
-        add(node, "ClassName", symbols[index].label)
+        add(node, "ClassName", _class_name(symbols[index]))
         add(node, "Top", top)
         add(node, "Left", left)
         add(node, "Width", max(1, min(math.ceil(box.right), page.source.width) - left))

@@ -108,7 +108,8 @@ class _PartWriter:
             for number, key in enumerate(keys, 1) if len(set(keys)) > 1 else [(None, keys[0])]:
                 add(add(attributes, "key", number=number), "fifths", key)
         if not before or bar.meter != before.meter:
-            time = add(attributes, "time", symbol=bar.meter.symbol)
+            hidden = None if bar.meter_shown else "no"
+            time = add(attributes, "time", symbol=bar.meter.symbol, print_object=hidden)
             add(time, "beats", bar.meter.beats)
             add(time, "beat-type", bar.meter.unit)
         if not before and len(staves) > 1:

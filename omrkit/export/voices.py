@@ -8,12 +8,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from omrkit.export.markup import Element, add
-from omrkit.notation import ARTICULATIONS, DYNAMICS, ORNAMENTS, silence
+from omrkit.notation import ARTICULATIONS, DYNAMICS, NOTE_TYPES, ORNAMENTS, silence
 from omrkit.score import Bar, Chord, ClefChange, Note, Part
 
-_NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th",
-          "512th", "1024th")  # fmt: skip
-_TYPES = {Fraction(8, 2**index): name for index, name in enumerate(_NAMES)}
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 Shown = tuple[Chord, bool]
 
@@ -45,7 +42,7 @@ def _tuplet_edges(chords: Sequence[Chord]) -> dict[int, list[str]]:
             if not count:
                 edges[index] = ["start"]
             written, count = written + chord.duration * actual / normal, count + 1
-            whole = written / actual in _TYPES and count >= (2 if actual % 2 else actual)
+            whole = written / actual in NOTE_TYPES and count >= (2 if actual % 2 else actual)
             if whole or index == run[-1][0]:
                 edges.setdefault(index, []).append("stop")
                 written, count = Fraction(0), 0
@@ -156,8 +153,8 @@ class VoiceWriter:
         for kind in _ties(head):
             add(note, "tie", type=kind)
         add(note, "voice", chord.voice)
-        if not chord.whole_bar and chord.value in _TYPES:
-            add(note, "type", _TYPES[chord.value])
+        if not chord.whole_bar and chord.value in NOTE_TYPES:
+            add(note, "type", NOTE_TYPES[chord.value])
         for _ in range(chord.dots):
             add(note, "dot")
         if head and head.accidental:

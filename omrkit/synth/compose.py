@@ -177,7 +177,7 @@ class _Composer:
             if beamed and len(sounding) > 1 and index == sounding[0]:
                 beam = _add(parent, "beam")
             holder = beam if beam is not None and index <= sounding[-1] else parent
-            value = {"dur": word.rstrip("."), "dots": word.count(".") or ""}
+            value: dict[str, object] = {"dur": word.rstrip("."), "dots": word.count(".") or ""}
             if rests[index]:
                 _add(holder, "rest", **value)
                 voice.last = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -22,6 +22,14 @@ from omrkit.synth.svg import groups
 STAFF_SPACE = plates.STAFF_SPACE / UNITS_PER_PIXEL
 _WIDTH, _HEIGHT = 2100, 2970
 _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
+
+
+class Engraving(NamedTuple):
+    """A page, its symbols, and how many of the score's bars it holds."""
+
+    image: Pixels
+    graph: NotationGraph
+    bars: int
 
 
 def _house_style(rng: random.Random) -> dict[str, Any]:
@@ -64,7 +72,7 @@ def _house_style(rng: random.Random) -> dict[str, Any]:
 
 def engrave(
     music: str, rng: random.Random, *, font: str | None = None, plain: bool = False
-) -> Iterator[tuple[Pixels, NotationGraph]]:
+) -> Iterator[Engraving]:
     """The pages of MusicXML or MEI text. `plain` keeps Verovio's own style and adds nothing."""
     font = font or rng.choices(FONTS, _FONT_WEIGHTS)[0]
     verovio.enableLog(verovio.LOG_OFF)
@@ -83,6 +91,13 @@ def engrave(
         if bar.find(f".//{MEI}layer//*[@staff]") is not None
         or bar.find(f"{MEI}beamSpan") is not None
     }
+    # A multi-bar rest is one bar on the page and many in the score.
+    lengths = {
+        bar.get(XML_ID): max(
+            (int(r.get("num", "1")) for r in bar.iter(f"{MEI}multiRest")), default=1
+        )
+        for bar in mei.iter(f"{MEI}measure")
+    }
     for number in range(1, toolkit.getPageCount() + 1):
         root = etree.fromstring(toolkit.renderToSVG(number).encode())
         page = next(groups(root, "page-margin"))
@@ -100,4 +115,5 @@ def engrave(
         graph = PageLabeller(page, mei, punches).graph()
         png = resvg_py.svg_to_bytes(etree.tostring(root, encoding="unicode"), background="#fff")
         image = cv2.imdecode(np.frombuffer(bytes(png), np.uint8), cv2.IMREAD_GRAYSCALE)
-        yield np.asarray(image, np.uint8), graph
+        bars = sum(lengths.get(bar.get("id"), 0) for bar in groups(page, "measure"))
+        yield Engraving(np.asarray(image, np.uint8), graph, bars)

@@ -1,27 +1,14 @@
-"""Open a MusicXML file, and cut a run of bars out of it."""
+"""Cut a run of bars out of a MusicXML document."""
 
 from __future__ import annotations
 
 import random
-import zipfile
-from pathlib import Path
 
 from lxml import etree
 
 from omrkit.synth.svg import Element
 
 _STAFF_BARS_A_PAGE = 90  # a little more than most pages hold
-
-
-def open_musicxml(path: Path) -> Element:
-    """The root of a plain or compressed MusicXML file."""
-    parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    if not zipfile.is_zipfile(path):
-        return etree.fromstring(path.read_bytes(), parser)
-    with zipfile.ZipFile(path) as archive:
-        container = etree.fromstring(archive.read("META-INF/container.xml"), parser)
-        name = next(container.iter("{*}rootfile")).get("full-path", "")
-        return etree.fromstring(archive.read(name), parser)
 
 
 def cut_excerpt(root: Element, pages: int, rng: random.Random) -> None:
@@ -39,8 +26,12 @@ def cut_excerpt(root: Element, pages: int, rng: random.Random) -> None:
     if not parts:
         return
     length = pages * _STAFF_BARS_A_PAGE // (len(parts) + len(pianos))
-    start = rng.randint(0, max(0, len(parts[0]) - length))
-    for part in parts:
+    keep_bars(root, rng.randint(0, max(0, len(parts[0].findall("measure")) - length)), length)
+
+
+def keep_bars(root: Element, start: int, length: int) -> None:
+    """Remove all other bars. The first that stays restates the clefs and signatures."""
+    for part in root.findall("part"):
         bars = part.findall("measure")
         if 0 < start < len(bars):
             bars[start].insert(0, _attributes_in_force(bars[:start]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -307,7 +308,7 @@ def _level_lines(group: Element, label: str) -> Iterator[_Draft]:
     """The long horizontal stroke of a bracket."""
     for shape in group.iterchildren(f"{SVG}path", f"{SVG}rect", f"{SVG}polyline"):
         corners = points(shape)
-        for (left, y), (right, other_y) in zip(corners, corners[1:], strict=False):
+        for (left, y), (right, other_y) in itertools.pairwise(corners):
             if abs(y - other_y) < _SAME_PLACE and abs(right - left) > 4 * _SAME_PLACE:
                 box = Box.around([(left, y - 10), (right, y + 10)])
                 yield _Draft(label, box, outline=box.corners)

@@ -14,6 +14,7 @@ from omrkit.errors import InputError
 from omrkit.files import write_whole
 from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph, Symbol
+from omrkit.text import read_text
 
 FORMAT, VERSION = "omrkit-labels", 1
 SUFFIX = ".labels.json"
@@ -48,7 +49,7 @@ class LabelledPage:
         """Read a labels file and the picture beside it."""
         picture = labels.with_name(labels.name.removesuffix(SUFFIX) + ".png")
         try:
-            document = json.loads(labels.read_bytes())
+            document = json.loads(read_text(labels))
             if document["format"] != FORMAT or document["version"] > VERSION:
                 raise ValueError(f"this release reads {FORMAT} up to version {VERSION}")
             image = cv2.imdecode(np.fromfile(picture, np.uint8), cv2.IMREAD_GRAYSCALE)

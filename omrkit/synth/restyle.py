@@ -103,9 +103,9 @@ def _fingerings(page: Element, clutter: Element, rng: random.Random) -> None:
         if not heads:
             continue
         if guitar and rng.random() < 0.5 and not any(len(a) for a in groups(owner, "accid")):
-            for head in heads:
-                x, y = head.x - 0.4 * size, head.y + 0.33 * size
-                if not any(-330 < at.x - x < 60 and abs(at.y - head.y) < 200 for at in taken):
+            for own in heads:
+                x, y = own.x - 0.4 * size, own.y + 0.33 * size
+                if not any(-330 < at.x - x < 60 and abs(at.y - own.y) < 200 for at in taken):
                     _write(clutter, rng.choice("01234"), x, y, size, style)
             continue
         ys = [y for _, y in points(line)] + [head.y for head in heads]

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from omrkit.page import Floats, Pixels
+from omrkit.page import Floats, Pixels, ink_of
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.synth.pages import LabelledPage
 
@@ -99,7 +99,7 @@ def photograph(ink: Floats, rng: Generator) -> Floats:
     soft += rng.uniform(0, 0.08)
     quality = (cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(20, 90)))
     packed = cv2.imencode(".jpg", np.clip(soft * 255, 0, 255).astype(np.uint8), quality)[1]
-    return _floats(cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE)) / 255
+    return _floats(_floats(cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE)) / 255)
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +161,7 @@ def worn(page: LabelledPage, kind: str, rng: Generator) -> LabelledPage:
     shape = (height + margin, width + margin)
     sway = page.staff_space * (0.5 if photo else 0.08)
     bend = Bend.random((width / 2, height / 2), shape, rng, sway=sway)
-    ink = 1 - _floats(bend.picture(page.image)) / 255
+    ink = ink_of(bend.picture(page.image))
     paper = 1 - (photograph(ink, rng) if photo else old_print(ink, rng))
     if photo:
         paper *= np.clip(0.7 + 0.15 * _swell(shape, 3, 3, rng), 0.3, 1)

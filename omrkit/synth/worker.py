@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import json
 import random
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+
+from omrkit.errors import OmrkitError
 
 MEMORY_LIMIT = 4 * 2**30
 
@@ -28,22 +31,26 @@ def _run(job: Job) -> None:
     import numpy as np
     from lxml import etree
 
+    from omrkit.files import write_whole
+    from omrkit.importing.document import open_musicxml
     from omrkit.synth.compose import compose
     from omrkit.synth.engrave import STAFF_SPACE, engrave
-    from omrkit.synth.excerpt import cut_excerpt, open_musicxml
+    from omrkit.synth.excerpt import cut_excerpt, keep_bars
     from omrkit.synth.pages import LabelledPage
     from omrkit.synth.wear import KINDS, worn
 
-    rng = random.Random(job.seed)
-    if job.score is None:
-        music = compose(rng)
-    else:
-        root = open_musicxml(Path(job.score))
-        if job.pages:
-            cut_excerpt(root, job.pages, rng)
-        music = etree.tostring(root, encoding="unicode")
+    rng, start = random.Random(job.seed), 0
+    root = None if job.score is None else open_musicxml(Path(job.score))
+    if root is not None and job.pages:
+        cut_excerpt(root, job.pages, rng)
+    music = compose(rng) if root is None else etree.tostring(root, encoding="unicode")
     pages = itertools.islice(engrave(music, rng, font=job.font), job.pages)
-    for number, (image, graph) in enumerate(pages, 1):
+    for number, (image, graph, bars) in enumerate(pages, 1):
+        if root is not None:
+            truth = copy.deepcopy(root)
+            keep_bars(truth, start, bars)
+            start += bars
+            write_whole(Path(f"{job.stem}-{number}.truth.musicxml"), etree.tostring(truth))
         page = LabelledPage(image, STAFF_SPACE, graph)
         kind = rng.choice(("none", *KINDS)) if job.wear == "mixed" else job.wear
         if kind != "none":
@@ -56,4 +63,7 @@ if __name__ == "__main__":
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
-    _run(Job(**json.load(sys.stdin)))
+    try:
+        _run(Job(**json.load(sys.stdin)))
+    except OmrkitError as error:
+        sys.exit(error.cause.partition(": ")[2])

@@ -54,10 +54,11 @@ class ContextAssembler:
                 Bar(
                     length=length,
                     meter=bar.meter,
+                    meter_shown=bar.meter_shown,
                     keys=keys[index],
                     chords=tuple(_chords(voiced[index], spelled[index], page, pages[page])),
                     clefs=tuple(_clef_changes(span, voiced[index], clefs, in_force)),
-                    barline=_BARLINES.get(span.closing, "single"),
+                    barline=_BARLINES.get(span.closing, "single" if span.closed else "open"),
                     repeat_start=span.opens_repeat,
                     repeat_end=span.ends_repeat,
                     volta=voltas[index],

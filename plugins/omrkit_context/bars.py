@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from omrkit_context.signs import LIKELY, Sign, SystemSigns
 
@@ -21,6 +21,7 @@ class Span:
     closing: str = "barlineSingle"
     opens_repeat: bool = False
     first: bool = False
+    closed: bool = field(default=True, kw_only=True)
     # Where the signatures of the bar begin, and those announced for the next system end.
     start: float = 0.0
     announces: float | None = None
@@ -107,7 +108,16 @@ def cut_bars(systems: list[SystemSigns]) -> list[Span]:
         end = max(staff.right for staff in system.system.staves) / system.space + 2
         own: list[Span] = []
         for x, closing in [*_barlines(system), (end, "")]:
-            span = Span(system, left, x, closing or "barlineSingle", opens, not own, start)
+            span = Span(
+                system,
+                left,
+                x,
+                closing or "barlineSingle",
+                opens,
+                not own,
+                start,
+                closed=bool(closing),
+            )
             silent = bool(closing) and x - left > _NARROWEST_EMPTY_BAR
             silent &= "Left" not in closing and not span.holds("clef", "meter", "accidental")
             if span.holds("head", "rest") or silent:

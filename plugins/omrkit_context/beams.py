@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import cv2
 import numpy as np
 
@@ -88,7 +90,7 @@ def link_beams(span: Span, events: list[Event]) -> None:
 def _rests_under(group: list[Event], events: list[Event]) -> list[Event]:
     return [
         rest
-        for before, after in zip(group, group[1:], strict=False)
+        for before, after in itertools.pairwise(group)
         for rest in events
         if rest.rest and not rest.group and rest.staff is before.staff
         and before.x + 0.8 < rest.x < after.x - 0.8

@@ -25,7 +25,7 @@ def _number(system: SystemSigns, line: Sign) -> Sign | None:
 
 
 def _owner(system: SystemSigns, staff: StaffSigns, line: Sign) -> tuple[StaffSigns, int]:
-    """The staff that a line shifts, and which way. Between two staves it mostly raises the lower."""
+    """The staff that a line shifts, and which way. Between staves it mostly raises the lower."""
     index = system.staves.index(staff)
     if line.height > 0:
         return staff, 1

@@ -79,8 +79,13 @@ def _named(length: int) -> Meter | None:
     return next((meter for meter in _USUAL if meter.length == Fraction(length, QUARTER)), None)
 
 
-def read_meters(spans: list[Span], decode: Callable[[int, int | None], Rhythm]) -> list[Meter]:
-    """A meter for each bar. `decode` reads a bar at a length, or as long as it likes."""
+def read_meters(
+    spans: list[Span], decode: Callable[[int, int | None], Rhythm]
+) -> list[tuple[Meter, bool]]:
+    """Each bar's meter, and whether it was ever printed.
+
+    `decode` reads a bar at a length, or as long as it likes.
+    """
     printed = [_printed(span, before) for before, span in zip([None, *spans], spans, strict=False)]
     starts = [
         index
@@ -89,12 +94,13 @@ def read_meters(spans: list[Span], decode: Callable[[int, int | None], Rhythm]) 
         or printed[index]
         or spans[index - 1].closing in ("barlineFinal", "barlineDouble")
     ]
-    meters: list[Meter] = []
+    meters: list[tuple[Meter, bool]] = []
     for start, stop in zip(starts, [*starts[1:], len(spans)], strict=True):
         # The first and last bars of a section are often incomplete.
         bars = range(start + 1, stop - 1) if stop - start > 3 else range(start, stop)
-        chosen = _section_meter(bars, printed[start], meters[-1] if meters else None, decode)
-        meters += [chosen] * (stop - start)
+        before, shown = meters[-1] if meters else (None, False)
+        chosen = _section_meter(bars, printed[start], before, decode)
+        meters += [(chosen, bool(printed[start]) or (shown and chosen == before))] * (stop - start)
     return meters
 
 

@@ -25,6 +25,7 @@ _EXTRA_VOICE, _SILENT_STAFF = 0.9, 2.6
 _TURNED_STEM, _OTHER_STAFF, _BROKEN_BEAM = 0.15, 1.6, 3.0
 _SKIPPED_TIME = 3.0  # a column that starts where nothing ends: a rest was missed
 _SKIPS = (QUARTER // 4, QUARTER // 2, QUARTER)
+_SAME_BEAMS = 0.4  # beams that were miscounted at one stem were likely miscounted at the next
 _CENTRED = 1.0  # old editions centre a note that fills its bar
 _UNMET_NUMBER, _UNFINISHED_TUPLET = 2.5, 4.0
 _PAST_THE_END, _EACH_PAST_THE_END = 5.0, 1.5
@@ -37,6 +38,7 @@ class _Voice(NamedTuple):
     end: int
     last: int  # the index of its latest event
     ratio: Ratio
+    plain: int  # the value that it was given, without dots
     left: int  # written ticks until its tuplet is complete
 
 
@@ -237,7 +239,7 @@ class _Search:
                     self._place(state, index, time, voices, host, start + column + price)
         value = event.values[0]
         if state.time and value.ticks == self.setting.length and not event.rest:
-            voices = (*state.voices, _Voice(value.ticks, index, _PLAIN, 0))
+            voices = (*state.voices, _Voice(value.ticks, index, _PLAIN, value.plain, 0))
             trail = (Timed(event, 0, value, _PLAIN, None), state)
             self._offer(state._replace(cost=start + _CENTRED, voices=voices, trail=trail))
 
@@ -252,18 +254,20 @@ class _Search:
     ) -> None:
         event, length = self.events[index], self.setting.length
         after = self.events[host.last] if host else None
+        beamed = host.plain if host and host.last == self.before[index] else None
         for value in event.values:
-            if so_far + value.cost > self.bound:
-                break
+            doubt = value.cost * (_SAME_BEAMS if value.plain == beamed and not value.dots else 1)
+            if so_far + doubt > self.bound:
+                continue
             for price, ratio, left in self._ratios(state, index, value, time, host):
                 end = time + value.ticks * ratio[1] // ratio[0]
-                total = so_far + value.cost + price
+                total = so_far + doubt + price
                 if length and end > length:
                     over = any(voice.end > length for voice in state.voices)
                     total += _EACH_PAST_THE_END if over else _PAST_THE_END
                 if total <= self.bound:
                     others = (voice for voice in voices if voice is not host)
-                    alive = tuple(sorted((*others, _Voice(end, index, ratio, left))))
+                    alive = tuple(sorted((*others, _Voice(end, index, ratio, value.plain, left))))
                     trail = (Timed(event, time, value, ratio, after), state)
                     in_tuplets = state.in_tuplets or ratio != _PLAIN
                     self._offer(_State(total, time, index, alive, in_tuplets, trail))

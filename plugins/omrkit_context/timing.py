@@ -21,6 +21,7 @@ class TimedBar:
 
     span: Span
     meter: Meter
+    meter_shown: bool
     rhythm: Rhythm
     events: list[Event]
     bar_rests: list[Event]
@@ -60,7 +61,7 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
 
     meters = read_meters(spans, lambda bar, length: read(bar, Setting(length, trial=True)))
     bars: list[TimedBar] = []
-    for index, (span, meter) in enumerate(zip(spans, meters, strict=True)):
+    for index, (span, (meter, shown)) in enumerate(zip(spans, meters, strict=True)):
         length = ticks(meter)
         edge = not bars or bars[-1].span.ends_section or bars[-1].meter != meter
         edge |= span.ends_section or span.opens_repeat or index + 1 == len(spans)
@@ -72,12 +73,12 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
         if rhythm.length < length and not edge:
             rhythm = replace(rhythm, length=length)
         timed, rests = _split_rests(events[index], length)
-        bars.append(TimedBar(span, meter, rhythm, timed, rests, doubts))
+        bars.append(TimedBar(span, meter, shown, rhythm, timed, rests, doubts))
     return bars
 
 
 def _split_at_system(spans: list[Span], done: list[TimedBar], rhythm: Rhythm, length: int) -> bool:
-    """Whether a short bar is half of one that a line break cuts, as hymnals do at a phrase's end."""
+    """Whether a short bar is half of one that a line break cuts, as in hymnals."""
     index = len(done)
     if spans[index].first:
         return done[-1].rhythm.length + rhythm.length == length

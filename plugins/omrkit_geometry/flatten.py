@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from omrkit.errors import InputError, NoMusicError
 from omrkit.layout import Staff
-from omrkit.page import Floats, Page, Pixels, SourceMap
+from omrkit.page import Floats, Page, Pixels, SourceMap, ink_of
 from omrkit_geometry import measure
 from omrkit_geometry.staves import SPACE, trace_staves
 
@@ -21,10 +22,6 @@ _MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
 
-def _ink(image: Pixels) -> Floats:
-    return 1 - image.astype(np.float32) / 255
-
-
 def _drawn(image: Pixels, grid: Floats, scale: int) -> Pixels:
     """The page that a grid describes, from a picture of `scale` times the grid's units."""
     rows, columns = ((side - 1) * _STEP * scale for side in grid.shape[:2])
@@ -32,10 +29,10 @@ def _drawn(image: Pixels, grid: Floats, scale: int) -> Pixels:
     dense = cv2.resize(grid * scale - 0.5, None, fx=_STEP * scale, fy=_STEP * scale)
     half = _STEP * scale // 2
     where = dense[half : half + rows, half : half + columns]
-    drawn = cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,))  # type: ignore[call-overload]
-    return (
-        measure.resized(drawn, columns // scale, rows // scale) if scale > 1 else np.asarray(drawn)
+    drawn = np.asarray(
+        cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,)), np.uint8
     )
+    return measure.resized(drawn, columns // scale, rows // scale) if scale > 1 else drawn
 
 
 def _turned(shape: tuple[int, ...], angle: float) -> Floats:
@@ -60,7 +57,7 @@ def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     widest = max(staff.box.width for staff in staves)
     # A short staff would pin its flat ends against its neighbours' curves.
     long = sorted((s for s in staves if s.box.width > 0.6 * widest), key=lambda s: s.box.y)
-    lines = np.array([np.interp(xs, *zip(*staff.middle, strict=True)) for staff in long])
+    lines = np.array([[staff.y_at(x) for x in xs] for staff in long])
     levels = np.median(lines, axis=1)
     sags = [np.interp(ys, levels, column) for column in (lines - levels[:, None]).T]
     return np.array(sags, np.float32).T
@@ -73,7 +70,7 @@ def _drift(ink: Floats, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floa
     for staff in staves[:: max(1, len(staves) // 5)]:
         top = max(0, int(staff.box.y - 8 * SPACE))
         edges = np.linspace(staff.left, staff.right + 2, 4).astype(int)
-        for left, right in zip(edges, edges[1:], strict=False):
+        for left, right in itertools.pairwise(edges):
             lean, weight = measure.slope(uprights[left:right, top : top + 160], _STEEPEST_LEAN)
             samples.append(((left + right) / 2, lean, math.sqrt(max(weight, 0))))
     xs, leans, weights = np.array(samples).T
@@ -103,12 +100,12 @@ class Flatten:
             raise InputError(cause, "Cut it into pages, or set preprocess.staff_space.")
         large = measure.evenly_lit(measure.resized(page.image, 2 * width, 2 * height), 8 * SPACE)
         small = measure.resized(large, width, height)
-        skew, _ = measure.slope(measure.ridges(_ink(small)), _STEEPEST_SKEW)
+        skew, _ = measure.slope(measure.ridges(ink_of(small)), _STEEPEST_SKEW)
         grid = _turned(small.shape, math.atan(skew))
-        staves = trace_staves(_ink(_drawn(small, grid, 1))) if self._straighten else []
+        staves = trace_staves(ink_of(_drawn(small, grid, 1))) if self._straighten else []
         if staves:
             grid = _moved(grid, _sag(staves, grid.shape), axis=0)
-            grid = _moved(grid, _drift(_ink(_drawn(small, grid, 1)), staves, grid.shape), axis=1)
+            grid = _moved(grid, _drift(ink_of(_drawn(small, grid, 1)), staves, grid.shape), axis=1)
         source = grid * (page.image.shape[1] / width, page.image.shape[0] / height)
         points = tuple(tuple((round(x, 1), round(y, 1)) for x, y in row) for row in source.tolist())
         return Page(_drawn(large, grid, 2), page.source, SPACE, SourceMap(_STEP, points))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.layout import Layout, Staff, System
-from omrkit.page import Page
+from omrkit.page import Page, ink_of
 from omrkit_geometry.measure import resized
 from omrkit_geometry.staves import SPACE, trace_staves
 
@@ -90,7 +90,7 @@ class StaffTracer:
         factor = (page.staff_space or SPACE) / SPACE
         height, width = (round(side / factor) for side in page.image.shape)
         image = page.image if factor == 1 else resized(page.image, width, height)
-        ink = 1 - image.astype(np.float32) / 255
+        ink = ink_of(image)
         inked = ink > _INKED
         wide = cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8)) > 0
         groups: list[list[Staff]] = []

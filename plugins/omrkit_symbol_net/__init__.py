@@ -30,5 +30,7 @@ def register_stages() -> list[StageSpec]:
             provides=("symbols", "note_attributes"),
             trainer="omrkit_symbol_net.train:train",
             trainer_extra="train",
+            card="omrkit_symbol_net:CARD.md",
+            weights="omrkit_symbol_net:symbol-net.onnx",
         )
     ]

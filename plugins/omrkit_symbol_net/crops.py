@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from omrkit.page import Floats
+from omrkit.page import Floats, ink_of
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import Bend, old_print, photograph
 from omrkit.vocabulary import FAMILY_OF
@@ -30,7 +30,7 @@ class Crop(NamedTuple):
 
     ink: Floats
     maps: Floats
-    known: Floats
+    known: Floats  # where the heat maps are labelled, and where the masks are
     peaks: Integers
     choices: Integers
     numbers: Floats
@@ -98,7 +98,7 @@ class Sheet:
         _forget_unseen(corners, choices, numbers)
         peaks = np.stack([np.zeros_like(families), families, at[:, 1], at[:, 0]], axis=1)
         ink, known = self._ink(bend, rng), self._known(bend)
-        return Crop(ink[None], maps, known[None], peaks, choices, numbers.astype(np.float32))
+        return Crop(ink[None], maps, known, peaks, choices, numbers.astype(np.float32))
 
     def _view(self, rng: Generator) -> Bend:
         page = self.page
@@ -119,7 +119,7 @@ class Sheet:
         )
 
     def _ink(self, bend: Bend, rng: Generator) -> Floats:
-        ink = 1 - bend.picture(self.page.image).astype(np.float32) / 255
+        ink = ink_of(bend.picture(self.page.image))
         # A page that is worn already takes less more.
         wear = rng.choice(3, p=(0.4, 0.45, 0.15) if self.page.worn else (0.22, 0.6, 0.18))
         if wear:
@@ -134,14 +134,16 @@ class Sheet:
         for layer, polygon in zip(self.layers[seen], polygons[seen].astype(np.int32), strict=True):
             cv2.fillPoly(masks[layer], [polygon], (1,))
             cv2.polylines(masks[layer], [polygon], True, (1,), 2)
-        return np.minimum(1, 1.5 * np.stack([_in_cells(mask) for mask in masks]))
+        return np.asarray(np.minimum(1, 1.5 * np.stack([_in_cells(mask) for mask in masks])))
 
     def _known(self, bend: Bend) -> Floats:
         known = np.ones((HEIGHT, WIDTH), np.uint8)
-        for box in self.page.unlabelled:
-            polygon = bend.points(np.array(box.corners, np.float32)) / _OVERSAMPLE
+        boxes = np.array([box.corners for box in self.page.unlabelled], np.float32)
+        for polygon in bend.points(boxes.reshape(-1, 4, 2)) / _OVERSAMPLE:
             cv2.fillPoly(known, [polygon.astype(np.int32)], (0,))
-        return _in_cells(known)
+        # Model-labelled pages have no strokes, which does not mean that they show none.
+        strokes = len(self.strokes) or not self.page.unlabelled
+        return np.stack([_in_cells(known), _in_cells(known) * bool(strokes)])
 
 
 def _in_cells(mask: NDArray[np.uint8]) -> Floats:

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.page import Page
+from omrkit.page import Page, ink_of
 from omrkit.symbols import Box, Symbol
 from omrkit_symbol_net.decode import decode
 from omrkit_symbol_net.readout import MULTIPLE, STAFF_SPACE
@@ -61,7 +61,7 @@ class SymbolNetDetector:
         last = min(len(image), int(music.bottom + _ABOVE * STAFF_SPACE))
         found = []
         for top, bottom, own in _bands(first, last, right - left):
-            ink = 1 - image[top:bottom, left:right].astype(np.float32) / 255
+            ink = ink_of(image[top:bottom, left:right])
             ink = np.pad(ink, [(0, -side % MULTIPLE) for side in ink.shape])
             found += [
                 _placed(symbol, left, top, scale)

@@ -23,7 +23,7 @@ def _focal(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
     chance = torch.sigmoid(logits)
     hit = -functional.logsigmoid(logits) * (1 - chance).square()
     miss = -functional.logsigmoid(-logits) * chance.square() * (1 - heat).square().square()
-    return torch.where(heat == 1, hit, miss * known).sum()
+    return torch.where(heat == 1, hit, miss * known[:, :1]).sum()
 
 
 def _false_peaks(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
@@ -49,7 +49,7 @@ def losses(net: SymbolNet, batch: Crop) -> dict[str, Tensor]:
     rejected[:, 0] = 0
     choices = torch.cat([choices, rejected])
     strokes = functional.binary_cross_entropy_with_logits(
-        logits[:, len(PEAKED) :], masks, known, reduction="sum"
+        logits[:, len(PEAKED) :], masks, known[:, 1:], reduction="sum"
     )
     parts = {"heat": 1.5 * _focal(logits[:, : len(PEAKED)], heat, known), "strokes": 0.1 * strokes}
     for column, name in enumerate(CHOICES):

@@ -29,9 +29,9 @@ def test_results_of_every_format_version_open(path):
     ("text", "cause"),
     [
         ('{"format": "omrkit-result", "format_version": 99}', "later release"),
-        ('{"format": "omrkit-result", "format_version": 1, "result": {}}', "damaged at score"),
+        ('{"format": "omrkit-result", "format_version": 1}', "damaged at score"),
         ('{"format": "omrkit-res', "cut short"),
-        ("[]", "no omrkit result"),
+        ("[]", "no omrkit-result file"),
     ],
 )
 def test_wrong_json_is_explained(text, cause, tmp_path):

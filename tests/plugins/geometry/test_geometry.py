@@ -7,7 +7,7 @@ from omrkit.synth.engrave import STAFF_SPACE
 from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
 from omrkit_geometry.systems import StaffTracer
-from tests.music import MINUET, engraved, melody, page_of, picture, piano
+from tests.music import MINUET, engraved, melody, page_of, piano, picture
 
 TWO_SYSTEMS = piano(*["4C|4g", "4D|4a", "4E|4b", "4F|4cc", "="] * 12)
 

@@ -1,0 +1,115 @@
+"""Time each stage, and keep the answers that other pipelines share."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import cv2
+import numpy as np
+
+from omrkit.bench.entries import digest
+from omrkit.files import write_whole
+from omrkit.layout import Layout
+from omrkit.page import Page, SourceMap
+from omrkit.result import Assembly
+from omrkit.running import Stage, Watcher
+from omrkit.score import Score
+from omrkit.storing import as_json, from_json
+from omrkit.symbols import Symbol
+
+T = TypeVar("T")
+_ANSWERS: dict[str, Any] = {
+    "layout": Layout,
+    "detect": tuple[Symbol, ...],
+    "assemble": Assembly,
+    "transcribe": Score | None,
+}
+
+
+def _forget_peak() -> None:
+    with suppress(OSError):  # Linux alone can; elsewhere the peak is that of the process so far
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def peak_megabytes() -> float:
+    """Of this process, or of the largest program that it ran."""
+    if sys.platform == "win32":
+        return 0.0
+    import resource
+
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    own, children = (
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    with suppress(OSError, IndexError):
+        own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return max(own, children) / unit
+
+
+class Meter(Watcher):
+    """Watches the reading of one piece. `shared` has the keys of the stages to keep, by index."""
+
+    def __init__(self, piece: str, shared: Mapping[int, str], folder: Path) -> None:
+        self._piece, self._shared, self._folder = piece, shared, folder
+        self.seconds: dict[str, float] = defaultdict(float)
+        self.pages, self.shared_peak = 0, 0.0
+        self.around_removal: tuple[Page, Page] | None = None
+        _forget_peak()
+
+    def loading(self, load: Callable[[], Page]) -> Page:
+        start = time.perf_counter()
+        self.pages += 1
+        page = load()
+        self.seconds["load"] += time.perf_counter() - start
+        return page
+
+    def running(self, stage: Stage, page: Page | None, call: Callable[[], T]) -> T:
+        name, key = f"{stage.spec.kind}:{stage.spec.name}", self._shared.get(stage.index)
+        file = self._folder / f"{digest(self._piece, key, page and self.pages)}.json"
+        if key and file.exists():
+            kept = json.loads(file.read_bytes())
+            self.seconds[name] += kept["seconds"]
+            self.shared_peak = max(self.shared_peak, kept["peak"])
+            answer = cast(T, _restored(kept["answer"], stage, page, file))
+        else:
+            start = time.perf_counter()
+            try:
+                answer = call()
+            finally:
+                seconds = time.perf_counter() - start
+                self.seconds[name] += seconds
+            if key:
+                kept = {"seconds": seconds, "peak": peak_megabytes()}
+                write_whole(file, as_json(kept | {"answer": _storable(answer, file)}))
+        if (
+            stage.spec.kind == "staff_removal"
+            and self.pages == 1
+            and page
+            and isinstance(answer, Page)
+        ):
+            self.around_removal = (page, answer)
+        return answer
+
+
+def _storable(answer: object, file: Path) -> object:
+    if not isinstance(answer, Page):
+        return answer
+    write_whole(file.with_suffix(".png"), cv2.imencode(".png", answer.image)[1].tobytes())
+    return {"staff_space": answer.staff_space, "to_source": answer.to_source}
+
+
+def _restored(kept: Any, stage: Stage, given: Page | None, file: Path) -> object:
+    if stage.spec.kind in _ANSWERS or given is None:
+        return from_json(_ANSWERS[stage.spec.kind], kept)
+    image = cv2.imdecode(np.fromfile(file.with_suffix(".png"), np.uint8), cv2.IMREAD_GRAYSCALE)
+    to_source = from_json(SourceMap, kept["to_source"])
+    return Page(np.asarray(image), given.source, kept["staff_space"], to_source)

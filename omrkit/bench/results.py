@@ -1,0 +1,107 @@
+"""What a benchmark found, as `results.json` stores it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from omrkit.evaluation import Table
+from omrkit.storing import Format
+
+FORMAT = Format("omrkit-bench", 1, "omrkit bench")
+CLEAN = "clean"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PieceResult:
+    """One pipeline on one piece. `seconds` is by stage, and includes the stages that it shared."""
+
+    name: str
+    pages: int
+    figures: dict[str, float]
+    seconds: dict[str, float]
+    peak_megabytes: float
+    failures: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """One pipeline on all pieces, clean or under one degradation. Intervals hold 95%."""
+
+    pipeline: str
+    degradation: str
+    severity: int
+    figures: dict[str, float]
+    intervals: dict[str, tuple[float, float]]
+    pieces: tuple[PieceResult, ...]
+    tables: tuple[Table, ...]
+    confusions: dict[str, int]
+
+    @property
+    def seconds_a_page(self) -> dict[str, float]:
+        """By stage."""
+        pages = max(1, sum(piece.pages for piece in self.pieces))
+        stages = dict.fromkeys(stage for piece in self.pieces for stage in piece.seconds)
+        return {s: sum(piece.seconds.get(s, 0.0) for piece in self.pieces) / pages for s in stages}
+
+    @property
+    def peak_megabytes(self) -> float:
+        return max(piece.peak_megabytes for piece in self.pieces)
+
+    @property
+    def failures(self) -> list[str]:
+        return [failure for piece in self.pieces for failure in piece.failures]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """The second pipeline's figure less the first's, on clean pages.
+
+    `significant` is None where there are too few pieces to tell.
+    """
+
+    first: str
+    second: str
+    figure: str
+    difference: float
+    interval: tuple[float, float]
+    significant: bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contender:
+    """A pipeline: its name in the tables, its whole config, and the SHA-256 of its weights."""
+
+    name: str
+    config: dict[str, Any]
+    weights: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """A whole benchmark. `problems` names pieces with unreadable truth, and metrics that failed."""
+
+    dataset: dict[str, Any]
+    pipelines: tuple[Contender, ...]
+    outcomes: tuple[Outcome, ...]
+    comparisons: tuple[Comparison, ...]
+    lower_is_better: tuple[str, ...]
+    problems: tuple[str, ...]
+    packages: dict[str, str]
+    machine: dict[str, Any]
+    date: str
+
+    @property
+    def clean(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.degradation == CLEAN]
+
+    @property
+    def figure_names(self) -> list[str]:
+        return list(dict.fromkeys(name for outcome in self.outcomes for name in outcome.figures))
+
+
+def load(path: str | os.PathLike[str]) -> Results:
+    """Open a `results.json` of this release or an earlier one."""
+    return FORMAT.load(Path(path), Results)

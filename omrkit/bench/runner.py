@@ -1,0 +1,129 @@
+"""Run every pipeline on every piece under every condition, and resume where a run stopped."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from omrkit.bench.contestant import Contestant
+from omrkit.bench.entries import Entry, digest, file_digest
+from omrkit.bench.results import CLEAN
+from omrkit.bench.trial import Condition, Record, Trial
+from omrkit.errors import InputError, OmrkitError
+from omrkit.evaluation import Dataset, Example, Notation
+from omrkit.export.musicxml import plain
+from omrkit.files import write_whole
+from omrkit.progress import progress_bar
+from omrkit.result import Result
+from omrkit.score import Score
+from omrkit.scoring.panel import Panel, blamed
+from omrkit.storing import Format
+
+_RECORD = Format("omrkit-bench-record", 1, "omrkit bench")
+Records = dict[tuple[str, Condition], list[Record]]
+
+
+def _truth_digest(truth: Notation) -> str:
+    values = (getattr(truth, field.name) for field in fields(truth))
+    return digest(
+        *(
+            hashlib.sha256(v.tobytes()).hexdigest() if isinstance(v, np.ndarray) else v
+            for v in values
+        )
+    )
+
+
+def _file_name(name: str) -> str:
+    """A name from a dataset or a sweep, made safe to be a file's."""
+    safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]|^\.', "_", name)[:150]
+    return safe if safe == name else f"{safe}-{digest(name)[:6]}"
+
+
+@dataclass
+class Runner:
+    """A benchmark that keeps its records in `folder`. `timeout` is in seconds a page."""
+
+    dataset: Dataset
+    names: Sequence[str]
+    entries: Sequence[Entry]
+    conditions: Sequence[Condition]
+    panel: Panel
+    folder: Path
+    timeout: float
+
+    def __post_init__(self) -> None:
+        self.problems: list[str] = []
+        self._shared_folder = self.folder / ".shared"
+
+    def _contestant(self, entry: Entry) -> Contestant:
+        uses = Counter(key for other in self.entries for key in other.keys)
+        shared = {index: key for index, key in enumerate(entry.keys) if uses[key] > 1}
+        return Contestant(entry, shared, self._shared_folder)
+
+    def run(self) -> Records:
+        for entry in self.entries[1:]:  # a wrong config should not wait for its turn to fail
+            with closing(self._contestant(entry)) as contestant:
+                contestant.start()
+        records: Records = {}
+        total = len(self.entries) * len(self.conditions) * len(self.names)
+        with progress_bar("Benchmark", total) as advance:
+            for entry in self.entries:
+                with closing(self._contestant(entry)) as contestant:
+                    removes = any(step.spec.kind == "staff_removal" for step in entry.steps)
+                    trial = Trial(contestant, self.panel, removes, self.timeout)
+                    for condition in self.conditions:
+                        own = records[entry.contender.name, condition] = []
+                        for name in self.names:
+                            with tempfile.TemporaryDirectory() as scratch:
+                                own += self._piece(entry, trial, name, condition, Path(scratch))
+                            advance()
+        shutil.rmtree(self._shared_folder, ignore_errors=True)
+        return records
+
+    def example(self, name: str, scratch: Path) -> Example:
+        with blamed(f"{name}: the dataset"):
+            return self.dataset.example(name, scratch)
+
+    def _piece(
+        self, entry: Entry, trial: Trial, name: str, condition: Condition, scratch: Path
+    ) -> list[Record]:
+        """The piece's record; none if its truth is unreadable, which is no pipeline's fault."""
+        try:
+            example = self.example(name, scratch)
+        except OmrkitError as error:
+            self.problems.append(str(error))
+            return []
+        key = name
+        with suppress(OSError):
+            key = digest(name, file_digest(example.path), condition)
+        judged = digest(entry.keys, key, _truth_digest(example.truth), list(self.panel.metrics))
+        file = self.folder / ".records" / f"{judged}.json"
+        with suppress(InputError):
+            return [_RECORD.load(file, Record)]
+        problems = len(self.panel.problems)
+        record, score = trial.run(name, key, example, condition, scratch)
+        if score and condition[0] == CLEAN:
+            self._keep(entry, name, score)
+        # A failure is tried again next time: its cause may have been mended.
+        if not record.failures and len(self.panel.problems) == problems:
+            write_whole(file, _RECORD.dump(record))
+        return [record]
+
+    def _keep(self, entry: Entry, name: str, score: Score) -> None:
+        folder = self.folder / "outputs" / _file_name(entry.contender.name)
+        try:
+            with blamed(f"{name}: writing the score of '{entry.contender.name}'"):
+                data = score.original.encode() or plain(Result(score))
+        except OmrkitError as error:
+            self.problems.append(str(error))
+        else:
+            write_whole(folder / f"{_file_name(name)}.musicxml", data)

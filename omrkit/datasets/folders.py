@@ -1,0 +1,67 @@
+"""Folders in which each piece's truth lies beside it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from omrkit import importing, loading
+from omrkit.datasets.choosing import choose_split
+from omrkit.errors import InputError
+from omrkit.evaluation import Example, Notation
+from omrkit.files import files_in
+from omrkit.synth.pages import SUFFIX, LabelledPage
+
+
+def truths_in(folder: Path) -> dict[str, Path]:
+    """The files NAME.truth.mxl, .musicxml or .xml, by NAME."""
+    found = files_in(folder, importing.SUFFIXES) if folder.is_dir() else []
+    return {path.stem[:-6]: path for path in found if path.stem.lower().endswith(".truth")}
+
+
+class Scores:
+    """PDFs or pictures with their MusicXML."""
+
+    def __init__(self, path: Path, split: str | None = None) -> None:
+        choose_split(path, split)
+        self._truths = truths_in(path)
+        self._pages = {page.stem: page for page in files_in(path, loading.SUFFIXES)}
+
+    @staticmethod
+    def recognises(path: Path) -> bool:
+        return bool(truths_in(path))
+
+    def names(self) -> list[str]:
+        return list(self._truths)
+
+    def example(self, name: str, scratch: Path) -> Example:
+        if name not in self._pages:
+            cause = f"{self._truths[name]}: has no PDF or picture beside it"
+            raise InputError(cause, f"Add {name}.pdf, or remove the truth.")
+        return Example(
+            self._pages[name], Notation(score=importing.load_musicxml(self._truths[name]))
+        )
+
+
+class Synth:
+    """Labelled pages, with the bars of each where it was engraved from MusicXML."""
+
+    def __init__(self, path: Path, split: str | None = None) -> None:
+        choose_split(path, split)
+        self._folder, self._truths = path, truths_in(path)
+
+    @staticmethod
+    def recognises(path: Path) -> bool:
+        return any(path.glob(f"*{SUFFIX}"))
+
+    def names(self) -> list[str]:
+        names = (path.name for path in files_in(self._folder, (".json",)))
+        return [name.removesuffix(SUFFIX) for name in names if name.endswith(SUFFIX)]
+
+    def example(self, name: str, scratch: Path) -> Example:
+        graph, truth = (
+            LabelledPage.load(self._folder / f"{name}{SUFFIX}").graph,
+            self._truths.get(name),
+        )
+        score = importing.load_musicxml(truth) if truth else None
+        notation = Notation(score=score, symbols=graph.symbols, edges=graph.edges, linked=("stem",))
+        return Example(self._folder / f"{name}.png", notation)

@@ -1,0 +1,139 @@
+"""MUSCIMA++ 2: handwritten pages as notation graphs, whose pictures are made from their masks."""
+
+from __future__ import annotations
+
+import zipfile
+from pathlib import Path, PurePosixPath
+
+import cv2
+import numpy as np
+
+from omrkit.datasets.choosing import choose_split
+from omrkit.errors import InputError
+from omrkit.evaluation import Example, Mask, Notation
+from omrkit.files import write_whole
+from omrkit.importing.document import ZIP_ERRORS, Element, parse_xml, unpacked
+from omrkit.loading import MOST_PIXELS
+from omrkit.symbols import Box, Symbol
+from omrkit.text import decode
+from omrkit.vocabulary import MUNG_NAMES
+
+_PREFIX, _TEST_LIST = "CVC-MUSCIMA_W", "testset-independent.txt"
+_REGIONS = ("staff", "staffSpace")  # their masks are areas, not ink
+_OURS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
+    "noteheadFullSmall": "noteheadBlack",
+    "noteheadHalfSmall": "noteheadHalf",
+    "fermataBelow": "fermata",
+    "articulationMarcatoBelow": "articMarcato",
+}
+_MARGIN = 60  # pixels of paper beyond the last ink; the files do not give the page's size
+
+
+def _members(path: Path) -> dict[str, str]:
+    """The annotation files and the test list, by file name."""
+    if path.is_dir():
+        patterns = (f"{_PREFIX}*.xml", _TEST_LIST)
+        names = [
+            p.relative_to(path).as_posix() for pattern in patterns for p in path.rglob(pattern)
+        ]
+    elif zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    else:
+        names = []
+    members = {PurePosixPath(name).name: name for name in sorted(names)}
+    return {
+        name: member
+        for name, member in members.items()
+        if name == _TEST_LIST or (name.startswith(_PREFIX) and name.endswith(".xml"))
+    }
+
+
+def _box(node: Element) -> Box:
+    left, top, width, height = (
+        int(node.findtext(t, "")) for t in ("Left", "Top", "Width", "Height")
+    )
+    if min(left, top, width, height) < 0:
+        raise ValueError(f"the box on line {node.sourceline} is negative")
+    return Box(left, top, left + width, top + height)
+
+
+def _mask(node: Element, box: Box) -> Mask:
+    text, shape = (node.findtext("Mask") or "").strip(), (int(box.height), int(box.width))
+    if text in ("", "None"):
+        return np.zeros(shape, bool)
+    runs = np.array(text.replace(":", " ").split(), np.int64).reshape(-1, 2)
+    if runs[:, 1].sum() != shape[0] * shape[1]:
+        raise ValueError(f"the mask on line {node.sourceline} does not fill its box")
+    return np.repeat(runs[:, 0] > 0, runs[:, 1]).reshape(shape)
+
+
+def _notation(root: Element) -> Notation:
+    nodes = [(n, (n.findtext("ClassName") or "").strip(), _box(n)) for n in root.iter("Node")]
+    extent = Box.around(box.corners[2] for _, _, box in nodes)
+    shape = (int(extent.bottom) + _MARGIN, int(extent.right) + _MARGIN)
+    if shape[0] * shape[1] > MOST_PIXELS:
+        raise ValueError("its boxes lie beyond any page")
+    ink, lines = np.zeros(shape, bool), np.zeros(shape, bool)
+    for node, name, box in nodes:
+        if name not in _REGIONS:
+            window = np.s_[int(box.top) : int(box.bottom), int(box.left) : int(box.right)]
+            (lines if name == "staffLine" else ink)[window] |= _mask(node, box)
+    signs = [entry for entry in nodes if entry[1] not in (*_REGIONS, "staffLine")]
+    index = {int(node.findtext("Id", "")): number for number, (node, _, _) in enumerate(signs)}
+    edges = tuple(
+        (number, index[target])
+        for number, (node, _, _) in enumerate(signs)
+        for target in map(int, (node.findtext("Outlinks") or "").split())
+        if target in index
+    )
+    symbols = tuple(Symbol(_OURS.get(name, name), box) for _, name, box in signs)
+    return Notation(symbols=symbols, edges=edges, ink=ink, staff_ink=lines & ~ink)
+
+
+class Muscima:
+    """The split "test" is the writer-independent test set, and "train" the other writers."""
+
+    def __init__(self, path: Path, split: str | None = None) -> None:
+        self._path, self._members = path, _members(path)
+        split = choose_split(path, split, ("test", "train", "all"))
+        self._names = [name.removesuffix(".xml") for name in self._members if name != _TEST_LIST]
+        if split == "all":
+            return
+        if _TEST_LIST not in self._members:
+            raise InputError(f"{path}: lacks {_TEST_LIST}", "Add it, or give --split all.")
+        listed = decode(self._bytes(_TEST_LIST), f"{path}, {_TEST_LIST}").split()
+        tests = {name.removesuffix(".xml") for name in listed}
+        writers = {name.partition("_N")[0] for name in tests}
+        if split == "test":
+            self._names = sorted(tests)
+        else:
+            self._names = [name for name in self._names if name.partition("_N")[0] not in writers]
+
+    @staticmethod
+    def recognises(path: Path) -> bool:
+        return any(name != _TEST_LIST for name in _members(path))
+
+    def _bytes(self, name: str) -> bytes:
+        try:
+            if self._path.is_dir():
+                return (self._path / self._members[name]).read_bytes()
+            with zipfile.ZipFile(self._path) as archive:
+                return unpacked(archive, self._members[name], self._path)
+        except (OSError, *ZIP_ERRORS) as error:
+            cause = f"{self._path}: {name} is missing or damaged"
+            raise InputError(cause, "Download the dataset again.") from error
+
+    def names(self) -> list[str]:
+        return self._names
+
+    def example(self, name: str, scratch: Path) -> Example:
+        where = f"{self._path}, {name}.xml"
+        try:
+            truth = _notation(parse_xml(self._bytes(f"{name}.xml"), where))
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{where}: is not MuNG ({error})", "Use MUSCIMA++ 2.") from error
+        assert truth.ink is not None and truth.staff_ink is not None
+        page = np.where(truth.ink | truth.staff_ink, 0, 255).astype(np.uint8)
+        write_whole(scratch / f"{name}.png", cv2.imencode(".png", page)[1].tobytes())
+        return Example(scratch / f"{name}.png", truth)

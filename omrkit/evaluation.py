@@ -1,0 +1,108 @@
+"""What datasets and metrics exchange, and the contracts of both."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omrkit.score import Score
+from omrkit.symbols import Box, Symbol
+
+__all__ = ["Dataset", "Example", "Finding", "Metric", "Mistake", "Notation", "Table"]
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Notation:
+    """What is on a piece's pages, as its truth has it or as a pipeline read it. None is unknown.
+
+    `symbols` are those of the first page, in its pixels, and `edges` join their indices. Where
+    only edges to some classes are labelled, `linked` names them. `ink` is the first page's ink
+    without its staff lines, and `staff_ink` those lines.
+    """
+
+    score: Score | None = None
+    tokens: tuple[str, ...] | None = None
+    symbols: tuple[Symbol, ...] | None = None
+    edges: tuple[tuple[int, int], ...] | None = None
+    linked: tuple[str, ...] | None = None
+    ink: Mask | None = None
+    staff_ink: Mask | None = None
+
+
+@dataclass(frozen=True)
+class Example:
+    """A piece's file, which may have many pages, and its truth."""
+
+    path: Path
+    truth: Notation
+
+
+class Dataset(Protocol):
+    """Pieces in a folder or archive that the user names."""
+
+    def __init__(self, path: Path, split: str | None) -> None: ...
+
+    @staticmethod
+    def recognises(path: Path, /) -> bool:
+        """Whether a path is laid out this way."""
+
+    def names(self) -> Sequence[str]:
+        """The pieces' names, in order."""
+
+    def example(self, name: str, scratch: Path, /) -> Example:
+        """One piece. A file that has to be made first goes into the folder `scratch`."""
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A place to mark on a page, counted from 0: something `missed`, or else wrongly read."""
+
+    page: int
+    box: Box
+    missed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """What a metric saw in one piece.
+
+    `counts` is any JSON from which it pools figures. `confusions` counts errors by description.
+    """
+
+    counts: Any
+    confusions: Mapping[str, int] = field(default_factory=dict)
+    mistakes: tuple[Mistake, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text and numbers for the report."""
+
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+
+
+class Metric:
+    """The base of a metric. Figures are pooled from counts, so that pieces can be resampled."""
+
+    lower_is_better = False
+
+    def measure(self, truth: Notation, reading: Notation, /) -> Finding | None:
+        """Compare one piece. A failed one reads as empty. None means that this does not apply."""
+        raise NotImplementedError
+
+    def pool(self, counts: Sequence[Any], /) -> dict[str, float]:
+        """The figures over some pieces, the headline first."""
+        raise NotImplementedError
+
+    def tables(self, counts: Sequence[Any], /) -> Sequence[Table]:
+        """Detail for the report, such as a row for each class."""
+        return ()

@@ -1,0 +1,52 @@
+"""The built-in metrics as `eval` and `bench` run them, registered as any plugin's would be."""
+
+from __future__ import annotations
+
+from omrkit.plugin import MetricSpec, hookimpl
+
+__all__: list[str] = []
+
+
+@hookimpl
+def register_metrics() -> list[MetricSpec]:
+    return [
+        MetricSpec(
+            name="notes",
+            summary="Note F1, perfect bars, and F1 of pitch and of pitch with value.",
+            target="omrkit.scoring.scores:Notes",
+            needs="score",
+        ),
+        MetricSpec(
+            name="omr-ned",
+            summary="Normalised edit distance of the whole notation. Slow: only on request.",
+            target="omrkit.scoring.scores:OmrNed",
+            needs="score",
+            slow=True,
+            extra="eval",
+        ),
+        MetricSpec(
+            name="tokens",
+            summary="Symbol error rate of PrIMuS semantic tokens.",
+            target="omrkit.scoring.scores:Tokens",
+            needs="tokens",
+        ),
+        MetricSpec(
+            name="boxes",
+            summary="mAP at IoU 0.5 and 0.75, weighted mAP, notehead F1, and AP of each class.",
+            target="omrkit.scoring.pages:Boxes",
+            needs="symbols",
+            resamples=200,
+        ),
+        MetricSpec(
+            name="edges",
+            summary="F1 of the notation graph's edges.",
+            target="omrkit.scoring.pages:Edges",
+            needs="edges",
+        ),
+        MetricSpec(
+            name="pixels",
+            summary="Staff removal: Jaccard of the kept ink, and F1 of the lines.",
+            target="omrkit.scoring.pages:StaffPixels",
+            needs="ink",
+        ),
+    ]

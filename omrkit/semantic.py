@@ -1,0 +1,61 @@
+"""A score's top staff as the semantic tokens of the PrIMuS dataset."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from omrkit.score import Bar, Chord, Meter, Score
+
+_NAMES = (
+    "quadruple_whole", "double_whole", "whole", "half", "quarter", "eighth", "sixteenth",
+    "thirty_second", "sixty_fourth", "hundred_twenty_eighth",
+)  # fmt: skip
+_VALUES = {Fraction(16, 2**index): name for index, name in enumerate(_NAMES)}
+_MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
+
+
+def _meter(meter: Meter) -> str:
+    return {"common": "C", "cut": "C/"}.get(meter.symbol or "", f"{meter.beats}/{meter.unit}")
+
+
+def _chord(chord: Chord) -> Iterator[str]:
+    value = "whole" if chord.whole_bar else _VALUES.get(chord.value, "unknown")
+    value += "." * chord.dots + "_fermata" * ("fermata" in chord.marks)
+    if not chord.notes:
+        yield f"rest-{value}"
+        return
+    note = chord.notes[-1]
+    if note.tie_stop and chord.onset:
+        yield "tie"
+    yield f"{'gracenote' if chord.grace else 'note'}-{note.pitch}_{value}"
+
+
+def _bar(bar: Bar, before: Bar | None) -> Iterator[str]:
+    clefs = {c.onset: f"clef-{c.clef.sign}{c.clef.line}" for c in bar.clefs if c.staff == 0}
+    if Fraction(0) in clefs:
+        yield clefs.pop(Fraction(0))
+    if bar.keys[0] != (before.keys[0] if before else 0):
+        yield f"keySignature-{_MAJOR_KEYS[min(max(bar.keys[0] + 7, 0), 14)]}M"
+    if bar.meter_shown and (before is None or bar.meter != before.meter):
+        yield f"timeSignature-{_meter(bar.meter)}"
+    chords = [chord for chord in bar.chords if chord.staff == 0]
+    for chord in sorted(chords, key=lambda chord: (chord.onset, not chord.grace)):
+        if chord.onset in clefs:
+            yield clefs.pop(chord.onset)
+        yield from _chord(chord)
+    last = max(chords, key=lambda chord: chord.onset, default=None)
+    if last and last.notes and last.notes[-1].tie_start:
+        yield "tie"
+    if bar.barline != "open":
+        yield "barline"
+
+
+def tokens_of(score: Score) -> list[str]:
+    """The tokens of the top staff. The encoding has no chords, so each gives its top note."""
+    befores = [None, *score.bars]
+    return [
+        token
+        for bar, before in zip(score.bars, befores, strict=False)
+        for token in _bar(bar, before)
+    ]
