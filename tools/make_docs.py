@@ -38,7 +38,7 @@ def draw_pictures() -> None:
     from omrkit.synth.wear import worn
 
     music = (DOCS / "examples" / "minuet.krn").read_text()
-    image, graph, _ = next(engrave(music, random.Random(1), font="Gootville", plain=True))
+    image, graph, *_ = next(engrave(music, random.Random(1), font="Gootville", plain=True))
     photo = worn(LabelledPage(image, STAFF_SPACE, graph), "photo", np.random.default_rng(5)).image
     sample = DOCS / "examples" / "minuet.jpg"
     cv2.imwrite(str(sample), photo, (cv2.IMWRITE_JPEG_QUALITY, 70))

@@ -29,7 +29,7 @@ _COMPOUND = (
 _LONG = {2: ("2", "2", "4. 8", "8 4 8", "4.. 16", "8 8 8 8", "3: 4 4 4"), 3: ("2.",),
          4: ("1", "1", "2.. 8"), 6: ("1.",), 8: ("breve",)}  # fmt: skip
 _METERS = (
-    (2, 4), (3, 4), (4, 4), (2, 4), (3, 4), (4, 4), (2, 2), (2, 2), (3, 2), (4, 2), (5, 4), (6, 4),
+    (2, 4), (3, 4), (4, 4), (2, 4), (3, 4), (4, 4), (2, 2), (2, 2), (3, 2), (4, 2), (4, 2), (5, 4), (6, 4),
     (7, 4), (3, 8), (3, 8), (6, 8), (6, 8), (9, 8), (12, 8), (4, 8), (10, 8), (12, 16), (6, 16),
 )  # fmt: skip
 # Shape, line, octave mark, and the diatonic step of the middle line.
@@ -65,6 +65,9 @@ class _Composer:
         self.rng, self.ids = rng, itertools.count()
         self.staves = rng.choice((1, 2, 2, 2, 2, 3, 4))
         self.clefs = [rng.choice(_CLEFS) for _ in range(self.staves)]
+        if self.chance(0.35):
+            self.clefs = [rng.choice(_CLEFS[-4:] + _CLEFS[:1]) for _ in range(self.staves)]
+        self.kept_clefs = self.chance(0.4)
         self.meter = rng.choice(_METERS)
         self.quick, self.slow = rng.choice((0, 0.1, 0.3, 0.5)), rng.choice((0.05, 0.15, 0.6))
         self.accidentals, self.rests = rng.uniform(0.04, 0.3), rng.uniform(0.04, 0.25)
@@ -139,18 +142,19 @@ class _Composer:
         slow = self.slow + 0.3 * (voice.place != 0 and self.chance(0.5))
         while left > 0:
             beats = rng.choice([n for n in _LONG if n <= left] or [1]) if self.chance(slow) else 1
+            beats = 8 if left == 8 and self.chance(0.4) else beats
             if compound:
                 beats, rhythm = (2, "2.") if beats > 1 else (1, rng.choice(_COMPOUND))
             elif beats > 1:
                 rhythm = rng.choice(_LONG[beats])
             else:
                 rhythm = rng.choice(_QUICK if self.chance(self.quick) else _SIMPLE)
-            if not voice.place and self.chance(0.04):
+            if not voice.place and not self.kept_clefs and self.chance(0.04):
                 self.clefs[voice.staff], voice.last = rng.choice(_CLEFS[:15]), None
                 self.clef(layer, voice.staff)
             self.beat(layer, voice, rhythm.split(), Fraction(beats * (3 if compound else 2), 2))
             left -= beats
-        if not voice.place and self.chance(0.1):
+        if not voice.place and not self.kept_clefs and self.chance(0.1):
             self.clefs[voice.staff] = rng.choice(_CLEFS[:13])
             self.clef(layer, voice.staff)
 
@@ -267,7 +271,7 @@ class _Composer:
             _add(measure, ornament, staff=number, startid=rng.choice(names), form=form)
         if self.chance(0.1):
             _add(measure, "hairpin", form=rng.choice(("cres", "dim")), **span)
-        if self.chance(0.07) and len(staff) == 1:
+        if self.chance(0.14) and len(staff) == 1:
             way = "above" if number == 1 and self.chance(0.85) else "below"
             _add(measure, "octave", dis=15 if self.chance(0.1) else 8, dis_place=way, **span)
         if number == self.staves and self.chance(0.15):

@@ -13,11 +13,11 @@ import verovio
 from lxml import etree
 
 from omrkit.page import Pixels
-from omrkit.symbols import NotationGraph
+from omrkit.symbols import Box, NotationGraph
 from omrkit.synth import plates, restyle
 from omrkit.synth.glyphs import FONTS, Punches
 from omrkit.synth.labels import MEI, UNITS_PER_PIXEL, XML_ID, PageLabeller
-from omrkit.synth.svg import groups
+from omrkit.synth.svg import SVG, Element, groups, margins, points
 
 STAFF_SPACE = plates.STAFF_SPACE / UNITS_PER_PIXEL
 _WIDTH, _HEIGHT = 2100, 2970
@@ -25,11 +25,12 @@ _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed 
 
 
 class Engraving(NamedTuple):
-    """A page, its symbols, and how many of the score's bars it holds."""
+    """A page, its symbols, how many of the score's bars it holds, and it without staff lines."""
 
     image: Pixels
     graph: NotationGraph
     bars: int
+    staffless: Pixels
 
 
 def _house_style(rng: random.Random) -> dict[str, Any]:
@@ -53,7 +54,7 @@ def _house_style(rng: random.Random) -> dict[str, Any]:
         "beamMaxSlope": rng.randint(4, 20),
         "beamFrenchStyle": rng.random() < 0.1,
         "lyricSize": rng.uniform(3.5, 5.2),
-        "octaveAlternativeSymbols": rng.random() < 0.5,
+        "octaveAlternativeSymbols": rng.random() < 0.4,
         "octaveLineThickness": rng.uniform(0.15, 0.35),
         "repeatEndingLineThickness": rng.uniform(0.15, 0.35),
         "useBraceGlyph": rng.random() < 0.5,
@@ -68,6 +69,30 @@ def _house_style(rng: random.Random) -> dict[str, Any]:
         "rightMarginKeySig": rng.uniform(0.0, 1.5),
         "rightMarginMeterSig": rng.uniform(0.5, 2.0),
     }
+
+
+def _take_staff_lines(page: Element) -> list[Box]:
+    """Remove the staff lines from the drawing, and give their boxes in pixels."""
+    (dx, dy), boxes = margins(page), []
+    for staff in groups(page, "staff"):
+        for line in staff.findall(f"{SVG}path"):
+            (left, y), (right, _) = points(line)[:2]
+            half = float(line.get("stroke-width", "0")) / 2
+            corners = ((left + dx, y + dy - half), (right + dx, y + dy + half))
+            boxes.append(Box.around((x / UNITS_PER_PIXEL, y / UNITS_PER_PIXEL) for x, y in corners))
+            staff.remove(line)
+    return boxes
+
+
+def _ruled(staffless: Pixels, lines: list[Box]) -> Pixels:
+    """The page with its lines. Drawing them here saves rasterising it twice."""
+    image = staffless.copy()
+    for line in lines:
+        for row in range(max(0, int(line.top)), min(int(line.bottom) + 1, len(image))):
+            covered = min(line.bottom, row + 1) - max(line.top, row)
+            run = np.s_[row, max(0, round(line.left)) : round(line.right)]
+            image[run] = image[run] * (1 - covered)
+    return image
 
 
 def engrave(
@@ -113,7 +138,9 @@ def engrave(
             if rng.random() < 0.15:
                 restyle.add_prose(root, rng)
         graph = PageLabeller(page, mei, punches).graph()
+        lines = _take_staff_lines(page)
         png = resvg_py.svg_to_bytes(etree.tostring(root, encoding="unicode"), background="#fff")
         image = cv2.imdecode(np.frombuffer(bytes(png), np.uint8), cv2.IMREAD_GRAYSCALE)
         bars = sum(lengths.get(bar.get("id"), 0) for bar in groups(page, "measure"))
-        yield Engraving(np.asarray(image, np.uint8), graph, bars)
+        staffless = np.asarray(image, np.uint8)
+        yield Engraving(_ruled(staffless, lines), graph, bars, staffless)

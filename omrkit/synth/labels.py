@@ -10,7 +10,7 @@ from typing import NamedTuple
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth.glyphs import SPACE, Punches
 from omrkit.synth.plates import MOVED_FROM
-from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, placed, points
+from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, margins, placed, points
 from omrkit.vocabulary import FAMILIES, FAMILY_OF
 
 MEI = "{http://www.music-encoding.org/ns/mei}"
@@ -105,8 +105,7 @@ class PageLabeller:
         return NotationGraph(tuple(map(self._symbol, self._drafts)), tuple(self._edges))
 
     def _symbol(self, draft: _Draft) -> Symbol:
-        shift = self._page.get("transform", "").removeprefix("translate(").rstrip(")")
-        dx, dy = map(float, shift.split(","))
+        dx, dy = margins(self._page)
 
         def pixel(point: Point) -> Point:
             x, y = (point[0] + dx) / UNITS_PER_PIXEL, (point[1] + dy) / UNITS_PER_PIXEL

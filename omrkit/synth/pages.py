@@ -1,4 +1,4 @@
-"""The files of a labelled page: NAME.png beside NAME.labels.json."""
+"""The files of a labelled page: NAME.png beside NAME.labels.json, and staffless/NAME.png."""
 
 from __future__ import annotations
 
@@ -29,9 +29,10 @@ class LabelledPage:
     graph: NotationGraph
     worn: bool = False
     unlabelled: tuple[Box, ...] = ()
+    staffless: Pixels | None = None
 
     def save(self, stem: Path) -> None:
-        """Write both files; the labels come last, so that they mark a finished page."""
+        """Write its files; the labels come last, so that they mark a finished page."""
         document = {
             "format": FORMAT,
             "version": VERSION,
@@ -42,6 +43,9 @@ class LabelledPage:
             "unlabelled": [_sides(box) for box in self.unlabelled],
         }
         write_whole(Path(f"{stem}.png"), cv2.imencode(".png", self.image)[1].tobytes())
+        if self.staffless is not None:
+            packed = cv2.imencode(".png", self.staffless)[1].tobytes()
+            write_whole(stem.parent / "staffless" / f"{stem.name}.png", packed)
         write_whole(Path(f"{stem}{SUFFIX}"), json.dumps(document).encode())
 
     @classmethod
@@ -52,17 +56,23 @@ class LabelledPage:
             document = json.loads(read_text(labels))
             if document["format"] != FORMAT or document["version"] > VERSION:
                 raise ValueError(f"this release reads {FORMAT} up to version {VERSION}")
-            image = cv2.imdecode(np.fromfile(picture, np.uint8), cv2.IMREAD_GRAYSCALE)
-            if image is None:
-                raise ValueError(f"{picture.name} is damaged")
+            twin = picture.parent / "staffless" / picture.name
+            image, staffless = _picture(picture), _picture(twin) if twin.exists() else None
             symbols = tuple(map(_symbol, document["symbols"]))
             graph = NotationGraph(symbols, tuple((a, b) for a, b in document["edges"]))
             unlabelled = tuple(Box(*sides) for sides in document["unlabelled"])
-            pixels = np.asarray(image, np.uint8)
-            return cls(pixels, document["staff_space"], graph, document["worn"], unlabelled)
+            space, worn = document["staff_space"], document["worn"]
+            return cls(image, space, graph, worn, unlabelled, staffless)
         except (OSError, ValueError, KeyError, TypeError, cv2.error) as error:
             cause = f"{labels}: not a readable labelled page ({error})"
             raise InputError(cause, "Delete it, and run omrkit synth again.") from error
+
+
+def _picture(path: Path) -> Pixels:
+    image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_GRAYSCALE)
+    if image is None:
+        raise ValueError(f"{path.name} is damaged")
+    return np.asarray(image, np.uint8)
 
 
 def _sides(box: Box) -> list[float]:

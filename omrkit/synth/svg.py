@@ -51,6 +51,12 @@ def placed(use: Element) -> Placed:
     return Placed(use.get(HREF, "")[1:5], x, y, wide, high)
 
 
+def margins(page: Element) -> Point:
+    """Where the origin of a page's music lies."""
+    left, top = map(float, _NUMBER.findall(page.get("transform", "")))
+    return left, top
+
+
 def points(shape: Element) -> list[Point]:
     """The points of a path in absolute coordinates, a polygon, a rectangle or an ellipse."""
     if shape.tag == f"{SVG}rect":

@@ -9,6 +9,7 @@ from functools import cache
 import cv2
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from omrkit.page import Floats, Pixels, ink_of
 from omrkit.symbols import Box, NotationGraph, Symbol
@@ -154,6 +155,12 @@ class Bend:
         return replace(symbol, box=Box.around(moved[:4]), outline=outline)
 
 
+def line_zone(ink: Floats, staffless: Floats) -> NDArray[np.bool_]:
+    """Where ink, once it has spread, owes more to a staff line than to a symbol."""
+    lines, symbols = _blurred(_floats(ink - staffless), 1.2), _blurred(staffless, 1.2)
+    return np.asarray((lines > 0.01) & (lines > symbols) & (staffless < 0.5))
+
+
 def worn(page: LabelledPage, kind: str, rng: Generator) -> LabelledPage:
     """A whole page as a skewed scan ("print") or a curved, unevenly lit "photo"."""
     height, width = page.image.shape
@@ -162,8 +169,12 @@ def worn(page: LabelledPage, kind: str, rng: Generator) -> LabelledPage:
     sway = page.staff_space * (0.5 if photo else 0.08)
     bend = Bend.random((width / 2, height / 2), shape, rng, sway=sway)
     ink = ink_of(bend.picture(page.image))
-    paper = 1 - (photograph(ink, rng) if photo else old_print(ink, rng))
-    if photo:
-        paper *= np.clip(0.7 + 0.15 * _swell(shape, 3, 3, rng), 0.3, 1)
+    spoiled = photograph(ink, rng) if photo else old_print(ink, rng)
+    light = 255 * np.clip(0.7 + 0.15 * _swell(shape, 3, 3, rng), 0.3, 1) if photo else 255
+    staffless = None
+    if page.staffless is not None:
+        lines = line_zone(ink, ink_of(bend.picture(page.staffless)))
+        staffless = ((1 - np.where(lines, np.median(spoiled), spoiled)) * light).astype(np.uint8)
     graph = NotationGraph(tuple(map(bend.symbol, page.graph.symbols)), page.graph.edges)
-    return LabelledPage((paper * 255).astype(np.uint8), page.staff_space, graph, worn=True)
+    image = ((1 - spoiled) * light).astype(np.uint8)
+    return LabelledPage(image, page.staff_space, graph, worn=True, staffless=staffless)

@@ -45,13 +45,13 @@ def _run(job: Job) -> None:
         cut_excerpt(root, job.pages, rng)
     music = compose(rng) if root is None else etree.tostring(root, encoding="unicode")
     pages = itertools.islice(engrave(music, rng, font=job.font), job.pages)
-    for number, (image, graph, bars) in enumerate(pages, 1):
+    for number, (image, graph, bars, staffless) in enumerate(pages, 1):
         if root is not None:
             truth = copy.deepcopy(root)
             keep_bars(truth, start, bars)
             start += bars
             write_whole(Path(f"{job.stem}-{number}.truth.musicxml"), etree.tostring(truth))
-        page = LabelledPage(image, STAFF_SPACE, graph)
+        page = LabelledPage(image, STAFF_SPACE, graph, staffless=staffless)
         kind = rng.choice(("none", *KINDS)) if job.wear == "mixed" else job.wear
         if kind != "none":
             page = worn(page, kind, np.random.default_rng(rng.getrandbits(32)))

@@ -57,7 +57,7 @@ def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     widest = max(staff.box.width for staff in staves)
     # A short staff would pin its flat ends against its neighbours' curves.
     long = sorted((s for s in staves if s.box.width > 0.6 * widest), key=lambda s: s.box.y)
-    lines = np.array([[staff.y_at(x) for x in xs] for staff in long])
+    lines = np.array([[staff.y_at(x) for x in xs.tolist()] for staff in long])
     levels = np.median(lines, axis=1)
     sags = [np.interp(ys, levels, column) for column in (lines - levels[:, None]).T]
     return np.array(sags, np.float32).T

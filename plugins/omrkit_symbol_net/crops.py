@@ -15,13 +15,20 @@ from numpy.typing import NDArray
 from omrkit.page import Floats, ink_of
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import Bend, old_print, photograph
-from omrkit.vocabulary import FAMILY_OF
+from omrkit.vocabulary import FAMILIES, FAMILY_OF
 from omrkit_symbol_net.readout import CHOICES, PEAKED, STAFF_SPACE, STRIDE, STROKES
 
 HEIGHT, WIDTH = 256, 208
 UNKNOWN = -100  # the target that cross entropy passes over
 _OVERSAMPLE = 2  # wear is applied at twice the size, as a scanner sees it
 _POOL, _STEPS_A_PAGE = 64, 6  # pages in memory, and how often one is replaced
+# How much more often a crop centres on a class. Beside notes: small signs that change many.
+_WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
+    "gClef": 5, "gClef8vb": 40, "gClef8va": 30, "fClef": 3, "fClef8vb": 30, "fClef8va": 30,
+    "ottava": 10, "quindicesima": 10, "noteheadDoubleWhole": 20, "restDoubleWhole": 10,
+    **dict.fromkeys(FAMILIES["meter"], 2),
+}  # fmt: skip
+_STAFFLESS_SHARE = 0.25  # of the crops of pages that also come without their staff lines
 Integers = NDArray[np.int64]
 
 
@@ -75,7 +82,8 @@ class Sheet:
         strokes = np.array([line.outline for line in lines], np.float32).reshape(-1, 4, 2)
         layers = np.array([STROKES.index(line.label) for line in lines], np.int64)
         # Crops centre on rare classes more often, but mostly on notes all the same.
-        rarity = np.bincount(choices[:, 1])[choices[:, 1]] ** -0.4 * np.where(families, 1, 3)
+        rarity = np.bincount(choices[:, 1])[choices[:, 1]] ** -0.4
+        rarity *= [_WANTED.get(symbols[index].label, 1) for index in rows]
         return cls(
             page, families, choices, corners, rarity / max(rarity.sum(), 1e-9), strokes, layers
         )
@@ -119,7 +127,10 @@ class Sheet:
         )
 
     def _ink(self, bend: Bend, rng: Generator) -> Floats:
-        ink = ink_of(bend.picture(self.page.image))
+        image = self.page.image
+        if self.page.staffless is not None and rng.random() < _STAFFLESS_SHARE:
+            image = self.page.staffless
+        ink = ink_of(bend.picture(image))
         # A page that is worn already takes less more.
         wear = rng.choice(3, p=(0.4, 0.45, 0.15) if self.page.worn else (0.22, 0.6, 0.18))
         if wear:
@@ -171,6 +182,8 @@ def _forget_unseen(corners: Floats, choices: Integers, numbers: Floats) -> None:
     cut = (np.minimum(x, WIDTH - x) < 1.6 * STAFF_SPACE) | (np.minimum(y, HEIGHT - y) < 20)
     cut |= (corners[:, 2, 1] < 0) | (corners[:, 3, 1] > HEIGHT)
     choices[cut, 2:] = UNKNOWN
+    tall = corners[:, 1, 1] - corners[:, 0, 1] > 5.5 * STAFF_SPACE
+    choices[tall & (np.minimum(y, HEIGHT - y) < 5.5 * STAFF_SPACE), 1] = UNKNOWN  # a clef's 8
     numbers[cut, 4:] = np.nan
     middle = y + (choices[:, 2] - len(CHOICES["position"]) // 2) * STAFF_SPACE / 2
     choices[(middle < 0) | (middle > HEIGHT), 2] = UNKNOWN

@@ -16,6 +16,7 @@ _HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
 # A wrong pitch or value costs the reader a note; the other attributes are hints.
 _WEIGHTS = {"position": 1.5, "stem_up": 2.0, "stem_down": 2.0, "dots": 2.0, "label": 1.5,
             "beam_up": 0.5, "beam_down": 0.5, "tie_start": 0.7, "tie_stop": 0.7}  # fmt: skip
+_CLEF_WEIGHT = 6.0  # a wrong clef costs a whole staff
 _NUMBER_WEIGHTS = (0.6, 0.6, 1.0, 1.0, 0.25, 0.25)
 
 
@@ -56,6 +57,12 @@ def losses(net: SymbolNet, batch: Crop) -> dict[str, Tensor]:
         parts[name] = _WEIGHTS.get(name, 1.0) * functional.cross_entropy(
             readings[:, COLUMNS[name]], choices[:, column], reduction="sum"
         )
+    clefs = peaks[:, 1] == PEAKED.index("clef")
+    parts["clef"] = _CLEF_WEIGHT * functional.cross_entropy(
+        readings[: len(peaks), COLUMNS["label"]][clefs],
+        choices[: len(peaks), 1][clefs],
+        reduction="sum",
+    )
     errors = functional.smooth_l1_loss(
         readings[: len(peaks), NUMBER_COLUMNS], numbers.nan_to_num(), reduction="none", beta=0.15
     )

@@ -43,7 +43,7 @@ def test_labels_follow_the_wear(kind):
 
 def test_made_up_music_in_a_random_style_is_labelled_where_its_ink_is():
     rng = random.Random(4)
-    image, graph, _ = next(engrave(compose(rng), rng))
+    image, graph, *_ = next(engrave(compose(rng), rng))
     heads = [symbol.box for symbol in graph.symbols if symbol.label == "noteheadBlack"]
     assert len(heads) > 100
     assert all(image[int(box.y), int(box.x)] < 60 for box in heads)
