@@ -115,7 +115,10 @@ def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...])
         raise ConfigError(cause, f"This release reads up to {FORMAT_VERSION}: upgrade omrkit.")
     if not isinstance(parent, str | None):
         raise ConfigError(f"{name}: 'extends' is not text", 'Write extends = "default".')
-    tables = {} if parent is None else _load(parent, folder, registry, (*seen, identity))
+    try:
+        tables = {} if parent is None else _load(parent, folder, registry, (*seen, identity))
+    except ConfigError as error:
+        raise ConfigError(f"{name}: extends: {error.cause}", error.remedy) from error
     for key, value in document.items():
         _merge(tables, _kind(key, name), value, folder, name)
     return tables

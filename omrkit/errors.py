@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 __all__ = ["ConfigError", "InputError", "NoMusicError", "OmrkitError", "StageError"]
@@ -44,5 +45,6 @@ def nearest(name: str, choices: Iterable[str]) -> str:
     valid = sorted(choices)
     if not valid:
         return "There are none."
-    guess = difflib.get_close_matches(name, valid, n=1, cutoff=0)[0]
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    guess = max(valid, key=lambda own: difflib.SequenceMatcher(None, own.casefold(), plain).ratio())
     return f"Did you mean '{guess}'? Valid: {', '.join(valid)}."

@@ -24,7 +24,7 @@ class Notation:
 
     `symbols` are those of the first page, in its pixels, and `edges` join their indices. Where
     only edges to some classes are labelled, `linked` names them. `ink` is the first page's ink
-    without its staff lines, and `staff_ink` those lines.
+    without its staff lines, `staff_ink` those lines, and `head_ink` its noteheads.
     """
 
     score: Score | None = None
@@ -34,6 +34,7 @@ class Notation:
     linked: tuple[str, ...] | None = None
     ink: Mask | None = None
     staff_ink: Mask | None = None
+    head_ink: Mask | None = None
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from omrkit.score import Bar, Score
 from omrkit.symbols import Symbol
 
@@ -17,8 +19,13 @@ def replace_classes(
     """Put a specialist's symbols in place of those of its classes, keeping their attributes."""
     older = [symbol for symbol in symbols if symbol.label in owned]
 
+    centres = np.array([(old.box.x, old.box.y) for old in older]).reshape(-1, 2)
+
     def heir(symbol: Symbol) -> Symbol:
-        match = max(older, key=lambda old: old.box.iou(symbol.box), default=None)
+        nearest = np.abs(centres - (symbol.box.x, symbol.box.y)).sum(axis=1).argsort()[:3]
+        match = max(
+            (older[n] for n in nearest), key=lambda old: old.box.iou(symbol.box), default=None
+        )
         if match is None or match.box.iou(symbol.box) < _SAME_SYMBOL_IOU:
             return symbol
         return replace(symbol, attributes={**match.attributes, **symbol.attributes})

@@ -107,7 +107,7 @@ class MetricSpec:
     name: str
     summary: str
     target: str
-    needs: Literal["score", "tokens", "symbols", "edges", "ink"]
+    needs: Literal["score", "tokens", "symbols", "edges", "ink", "head_ink"]
     slow: bool = False
     resamples: int = 1000
     extra: str | None = None

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
+
+from omrkit.errors import ConfigError, nearest
 
 __all__ = ["Trainer", "TrainingJob"]
 
@@ -21,7 +23,20 @@ class TrainingJob:
     learning_rate: float | None = None
     seed: int = 0
     init: Path | None = None
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     report: Callable[[str], None] = print
+
+    def settings(self, **defaults: float) -> dict[str, Any]:
+        """The trainer's own numbers, with `options` in place of the defaults."""
+        for name, value in self.options.items():
+            if name not in defaults:
+                raise ConfigError(f"this training has no option '{name}'", nearest(name, defaults))
+            kinds = (int,) if isinstance(defaults[name], int) else (int, float)
+            if not isinstance(value, kinds) or value < 0:
+                raise ConfigError(
+                    f"{name} = {value!r} is wrong", f"Give a number like {defaults[name]}."
+                )
+        return defaults | dict(self.options)
 
 
 class Trainer(Protocol):

@@ -8,6 +8,7 @@ import cv2
 from omrkit.page import Page, Source, SourceMap
 from omrkit.result import PageReading, Result
 from omrkit.synth.engrave import STAFF_SPACE, engrave
+from omrkit.synth.pages import LabelledPage
 from omrkit_context.assembler import ContextAssembler
 from omrkit_geometry.systems import StaffTracer
 
@@ -55,6 +56,11 @@ MINUET_NOTES = [
 def engraved(music, font="Leipzig"):
     """Each page's picture and true symbols."""
     return [page[:2] for page in engrave(music, random.Random(0), font=font, plain=True)]
+
+
+def labelled_page(music, font="Leipzig"):
+    image, graph, _, staffless = next(engrave(music, random.Random(0), font=font, plain=True))
+    return LabelledPage(image, STAFF_SPACE, graph, staffless=staffless)
 
 
 def picture(music, font="Leipzig"):

@@ -71,7 +71,12 @@ def _reading(answer: Answer, truth: Notation, back: Floats, removed: Path | None
     if page := answer.first_page:
         to_original = _to_original(page.to_source, back)
         symbols = tuple(
-            replace(s, box=to_original.box(s.box), outline=()) for s in page.graph.symbols
+            replace(
+                s,
+                box=to_original.box(s.box),
+                outline=tuple(to_original.point(*p) for p in s.outline),
+            )
+            for s in page.graph.symbols
         )
         reading = replace(reading, symbols=symbols, edges=page.graph.edges)
     if removed and truth.ink is not None and truth.staff_ink is not None:

@@ -13,7 +13,7 @@ from omrkit.training import Trainer, TrainingJob
 @click.command()
 @click.argument("stage")
 @click.option("--data", multiple=True, required=True, type=click.Path(exists=True, path_type=Path),
-              help="A folder of labelled pages. Repeat it for more.")  # fmt: skip
+              help="A synth folder, MUSCIMA++, or plain scans. Repeat it for more.")  # fmt: skip
 @click.option("-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path),
               help="Folder that receives the weights and the checkpoint.")  # fmt: skip
 @click.option("--steps", type=click.IntRange(1), metavar="N", help="Batches to learn from.")
@@ -24,6 +24,13 @@ from omrkit.training import Trainer, TrainingJob
               help="Fixes every random choice.")  # fmt: skip
 @click.option("--init", type=click.Path(exists=True, dir_okay=False, path_type=Path),
               help="Weights to start from.")  # fmt: skip
+@click.option(
+    "--set",
+    "options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="An option of this stage's training; see its card.",
+)
 def train(
     stage: str,
     data: tuple[Path, ...],
@@ -33,8 +40,10 @@ def train(
     learning_rate: float | None,
     seed: int,
     init: Path | None,
+    options: tuple[str, ...],
 ) -> None:
     """Train a stage. Running it again resumes from the last checkpoint."""
+    from omrkit.config import parse_override
     from omrkit.registry import installed
 
     spec = installed().trainable(stage)
@@ -49,6 +58,7 @@ def train(
         learning_rate=learning_rate,
         seed=seed,
         init=init,
+        options=dict(map(parse_override, options)),
         report=click.echo,
     )
     click.echo(f"weights: {trainer(job)}")

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
+
+import cv2
+import numpy as np
 
 from omrkit import importing, loading
 from omrkit.datasets.choosing import choose_split
@@ -10,6 +14,8 @@ from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
 from omrkit.files import files_in
 from omrkit.synth.pages import SUFFIX, LabelledPage
+
+_INK = 0.7  # a pixel is ink if it is darker than this share of the paper around it
 
 
 def truths_in(folder: Path) -> dict[str, Path]:
@@ -58,10 +64,12 @@ class Synth:
         return [name.removesuffix(SUFFIX) for name in names if name.endswith(SUFFIX)]
 
     def example(self, name: str, scratch: Path) -> Example:
-        graph, truth = (
-            LabelledPage.load(self._folder / f"{name}{SUFFIX}").graph,
-            self._truths.get(name),
-        )
-        score = importing.load_musicxml(truth) if truth else None
+        page, truth = LabelledPage.load(self._folder / f"{name}{SUFFIX}"), self._truths.get(name)
+        score, graph = importing.load_musicxml(truth) if truth else None, page.graph
         notation = Notation(score=score, symbols=graph.symbols, edges=graph.edges, linked=("stem",))
+        if page.staffless is not None:
+            reach = np.ones((round(3 * page.staff_space),) * 2, np.uint8)
+            darker = _INK * cv2.morphologyEx(cv2.blur(page.image, (5, 5)), cv2.MORPH_CLOSE, reach)
+            inked, kept = page.image < darker, page.staffless < darker
+            notation = replace(notation, ink=inked & kept, staff_ink=inked & ~kept)
         return Example(self._folder / f"{name}.png", notation)

@@ -14,7 +14,9 @@ from omrkit.evaluation import Example, Mask, Notation
 from omrkit.files import write_whole
 from omrkit.importing.document import ZIP_ERRORS, Element, parse_xml, unpacked
 from omrkit.loading import MOST_PIXELS
-from omrkit.symbols import Box, Symbol
+from omrkit.page import Pixels
+from omrkit.symbols import Box, NotationGraph, Point, Symbol
+from omrkit.synth.pages import LabelledPage
 from omrkit.text import decode
 from omrkit.vocabulary import MUNG_NAMES
 
@@ -26,6 +28,7 @@ _OURS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
     "fermataBelow": "fermata",
     "articulationMarcatoBelow": "articMarcato",
 }
+_STAFF_SPACE = 29.0  # pixels: all its writers had the same paper
 _MARGIN = 60  # pixels of paper beyond the last ink; the files do not give the page's size
 
 
@@ -68,17 +71,34 @@ def _mask(node: Element, box: Box) -> Mask:
     return np.repeat(runs[:, 0] > 0, runs[:, 1]).reshape(shape)
 
 
+def _outline(mask: Mask, box: Box) -> tuple[Point, ...]:
+    contours, _ = cv2.findContours(
+        mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
+    )
+    points = contours[0] if len(contours) == 1 else cv2.convexHull(np.concatenate(contours))
+    return tuple((box.left + x + 0.5, box.top + y + 0.5) for x, y in points[:, 0].tolist())
+
+
+def _black(ink: Mask) -> Pixels:
+    return np.where(ink, np.uint8(0), np.uint8(255))
+
+
 def _notation(root: Element) -> Notation:
     nodes = [(n, (n.findtext("ClassName") or "").strip(), _box(n)) for n in root.iter("Node")]
     extent = Box.around(box.corners[2] for _, _, box in nodes)
     shape = (int(extent.bottom) + _MARGIN, int(extent.right) + _MARGIN)
     if shape[0] * shape[1] > MOST_PIXELS:
         raise ValueError("its boxes lie beyond any page")
-    ink, lines = np.zeros(shape, bool), np.zeros(shape, bool)
+    ink, lines, heads = np.zeros((3, *shape), bool)
+    outlines = {}
     for node, name, box in nodes:
         if name not in _REGIONS:
             window = np.s_[int(box.top) : int(box.bottom), int(box.left) : int(box.right)]
-            (lines if name == "staffLine" else ink)[window] |= _mask(node, box)
+            mask = _mask(node, box)
+            (lines if name == "staffLine" else ink)[window] |= mask
+            if name.startswith("notehead") and mask.any():
+                heads[window] |= mask
+                outlines[node] = _outline(mask, box)
     signs = [entry for entry in nodes if entry[1] not in (*_REGIONS, "staffLine")]
     index = {int(node.findtext("Id", "")): number for number, (node, _, _) in enumerate(signs)}
     edges = tuple(
@@ -87,8 +107,11 @@ def _notation(root: Element) -> Notation:
         for target in map(int, (node.findtext("Outlinks") or "").split())
         if target in index
     )
-    symbols = tuple(Symbol(_OURS.get(name, name), box) for _, name, box in signs)
-    return Notation(symbols=symbols, edges=edges, ink=ink, staff_ink=lines & ~ink)
+    symbols = tuple(
+        Symbol(_OURS.get(name, name), box, outline=outlines.get(node, ()))
+        for node, name, box in signs
+    )
+    return Notation(symbols=symbols, edges=edges, ink=ink, staff_ink=lines & ~ink, head_ink=heads)
 
 
 class Muscima:
@@ -127,13 +150,23 @@ class Muscima:
     def names(self) -> list[str]:
         return self._names
 
-    def example(self, name: str, scratch: Path) -> Example:
+    def _read(self, name: str) -> tuple[Notation, LabelledPage]:
         where = f"{self._path}, {name}.xml"
         try:
             truth = _notation(parse_xml(self._bytes(f"{name}.xml"), where))
         except (ValueError, OverflowError) as error:
             raise InputError(f"{where}: is not MuNG ({error})", "Use MUSCIMA++ 2.") from error
         assert truth.ink is not None and truth.staff_ink is not None
-        page = np.where(truth.ink | truth.staff_ink, 0, 255).astype(np.uint8)
-        write_whole(scratch / f"{name}.png", cv2.imencode(".png", page)[1].tobytes())
+        image, graph = _black(truth.ink | truth.staff_ink), NotationGraph(truth.symbols or ())
+        return truth, LabelledPage(
+            image, _STAFF_SPACE, graph, worn=True, staffless=_black(truth.ink)
+        )
+
+    def page(self, name: str) -> LabelledPage:
+        """A page to train on."""
+        return self._read(name)[1]
+
+    def example(self, name: str, scratch: Path) -> Example:
+        truth, page = self._read(name)
+        write_whole(scratch / f"{name}.png", cv2.imencode(".png", page.image)[1].tobytes())
         return Example(scratch / f"{name}.png", truth)

@@ -49,4 +49,10 @@ def register_metrics() -> list[MetricSpec]:
             target="omrkit.scoring.pages:StaffPixels",
             needs="ink",
         ),
+        MetricSpec(
+            name="head-pixels",
+            summary="F1 of the ink within noteheads, for detectors that give their outlines.",
+            target="omrkit.scoring.pages:HeadPixels",
+            needs="head_ink",
+        ),
     ]

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+import cv2
 import numpy as np
 
 from omrkit.evaluation import Finding, Metric, Mistake, Notation, Table
@@ -119,3 +120,21 @@ class StaffPixels(Metric):
         kept, staff = (scores_of(*_sums([c[name] for c in counts])) for name in ("kept", "staff"))
         names = ("f1", "precision", "recall")
         return {"kept_jaccard": kept["jaccard"]} | {f"staff_{name}": staff[name] for name in names}
+
+
+class HeadPixels(Metric):
+    def measure(self, truth: Notation, reading: Notation) -> Finding | None:
+        heads = [s for s in reading.symbols or () if s.label.startswith("notehead")]
+        if truth.head_ink is None or truth.ink is None or truth.staff_ink is None:
+            return None
+        if reading.symbols is not None and not any(head.outline for head in heads):
+            return None
+        within = np.zeros(truth.head_ink.shape, np.uint8)
+        for head in heads:
+            polygon = np.rint(np.array(head.outline or head.box.corners) - 0.5)
+            cv2.fillPoly(within, [polygon.astype(np.int32)], (1,))
+        found = (within > 0) & (truth.ink | truth.staff_ink)
+        return Finding(counts=pixel_counts(truth.head_ink, found))
+
+    def pool(self, counts: Sequence[list[int]]) -> dict[str, float]:
+        return {"notehead_pixel_f1": f1(*_sums(counts))}

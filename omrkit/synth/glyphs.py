@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 import random
 from dataclasses import dataclass, replace
@@ -10,8 +11,11 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from lxml import etree
+from PIL import Image
 
+from omrkit.page import Floats, ink_of
 from omrkit.symbols import Box
 
 FONTS = ("Leipzig", "Bravura", "Leland", "Gootville", "Petaluma")
@@ -208,3 +212,19 @@ class Punches:
             left, right, slant = box.left, box.left + 2 * half, 0.0
         target = Box(left, box.top * high, right, box.bottom * high)
         return _fitted(glyph, target, slant, rng.choice((0, rng.uniform(0, 28))))
+
+
+def rasterised(glyph: Glyph, staff_space: float) -> Floats:
+    """A glyph's ink, cut to its box."""
+    import resvg_py
+
+    box = glyph.box
+    width, height = (max(1, round(side * staff_space / SPACE)) for side in (box.width, box.height))
+    drawing = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="{box.left} {box.top} {box.width} {box.height}" preserveAspectRatio="none">'
+        f'<path d="{glyph.path}" transform="{glyph.transform}" stroke="black" '
+        f'stroke-width="{glyph.stroke}"/></svg>'
+    )
+    png = resvg_py.svg_to_bytes(drawing, background="#fff", skip_system_fonts=True)
+    return ink_of(np.asarray(Image.open(io.BytesIO(bytes(png))).convert("L")))

@@ -11,7 +11,7 @@ from omrkit.result import Assembly, PageReading
 from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Note, Place, Score
 from omrkit.symbols import NotationGraph
 from omrkit_context.attachments import attachments, marks_of
-from omrkit_context.bars import Span, cut_bars
+from omrkit_context.bars import Span, cut_bars, without_ossias
 from omrkit_context.brackets import read_ottavas, read_voltas
 from omrkit_context.clefs import Clefs, clef_at, read_clefs
 from omrkit_context.events import QUARTER
@@ -29,7 +29,11 @@ class ContextAssembler:
     """Reads structure first, then rhythm, then pitch."""
 
     def assemble(self, pages: Sequence[PageReading]) -> Assembly:
-        systems = [system for index, page in enumerate(pages) for system in systems_of(index, page)]
+        systems = [
+            system
+            for index, page in enumerate(pages)
+            for system in without_ossias(systems_of(index, page))
+        ]
         spans = cut_bars(systems)
         if not spans:
             raise NoMusicError("its staves hold no notes", "Give a sharp picture of printed music.")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from omrkit_context.signs import LIKELY, Sign, SystemSigns
+from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
 _SAME_BARLINE = 1.6  # staff spaces
 _NARROWEST_EMPTY_BAR = 6.0
+_SMALL_STAFF, _SHORT_STAFF = 0.85, 0.75  # shares of the page's staff space and widest staff
 
 
 @dataclass(eq=False)
@@ -99,13 +100,27 @@ def _voted_class(system: SystemSigns, signs: list[Sign]) -> str:
     return "repeat" + "Right" * ends + "Left" * starts if ends or starts else label
 
 
+def without_ossias(systems: list[SystemSigns]) -> list[SystemSigns]:
+    """Leave out small, short staves: they offer another way to play bars that are there already."""
+    widest = max((staff.staff.box.width for s in systems for staff in s.staves), default=0.0)
+
+    def aside(staff: StaffSigns, system: SystemSigns) -> bool:
+        small = staff.staff.space < _SMALL_STAFF * system.space
+        return small and staff.staff.box.width < _SHORT_STAFF * widest
+
+    kept = (
+        replace(s, staves=[staff for staff in s.staves if not aside(staff, s)]) for s in systems
+    )
+    return [system for system in kept if system.staves]
+
+
 def cut_bars(systems: list[SystemSigns]) -> list[Span]:
     """The bars of all systems in order. Signatures before or after the music are no bar."""
     spans: list[Span] = []
     opens = False
     for system in systems:
-        start = left = min(staff.left for staff in system.system.staves) / system.space - 1
-        end = max(staff.right for staff in system.system.staves) / system.space + 2
+        start = left = min(own.staff.left for own in system.staves) / system.space - 1
+        end = max(own.staff.right for own in system.staves) / system.space + 2
         own: list[Span] = []
         for x, closing in [*_barlines(system), (end, "")]:
             span = Span(

@@ -95,7 +95,8 @@ def _rests_under(group: list[Event], events: list[Event]) -> list[Event]:
         if rest.rest and not rest.group and rest.staff is before.staff
         and before.x + 0.8 < rest.x < after.x - 0.8
         and rest.values[0].plain <= 2 * max(before.values[0].plain, after.values[0].plain)
-        and rest.side * before.side >= 0
+        and min(before.low, after.low) - 5 + 2 * before.side <= rest.high
+        and rest.high <= max(before.high, after.high) + 5 + 2 * before.side
     ]  # fmt: skip
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from dataclasses import replace
 
 from omrkit.score import Clef
@@ -25,11 +26,10 @@ def clef_at(clefs: Clefs, staff: StaffSigns, x: float) -> Clef:
 
 
 def _clef(sign: Sign) -> Clef:
-    octave = _OCTAVES.get(sign.label[5:], 0)
     if sign.label[0] == "g":
-        return Clef("G", 2, octave)
+        return Clef("G", 2)
     if sign.label[0] == "f":
-        return Clef("F", 4, octave)
+        return Clef("F", 4)
 
     def misfit(line: int) -> float:
         position = 2 * (line - 3)
@@ -40,28 +40,39 @@ def _clef(sign: Sign) -> Clef:
     return Clef("C", min(range(1, 6), key=misfit))
 
 
+def _printed(staff: StaffSigns, space: float) -> list[tuple[float, Sign]]:
+    """A staff's clefs and the columns from which they hold; the opening one holds from the left."""
+    edge = staff.staff.left / space + _OPENING
+    opening = staff.between("clef", -math.inf, edge, _LEAST_OPENING)
+    first = [(-math.inf, max(opening, key=lambda sign: sign.confidence))] if opening else []
+    return first + [(s.x, s) for s in staff.between("clef", edge, math.inf, _LEAST_CHANGE)]
+
+
 def read_clefs(systems: list[SystemSigns]) -> Clefs:
     """For each staff of each system, its clefs with the columns from which they hold."""
-    octaves: dict[tuple[int, str], Counter[int]] = defaultdict(Counter)
+    printed = {staff: _printed(staff, s.space) for s in systems for staff in s.staves}
+    # The small 8 is easily missed or imagined, and a staff seldom changes its mind: so all vote.
+    votes: dict[tuple[int, str], dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for staff, signs in printed.items():
+        for _, sign in signs:
+            for label, chance in sign.labels().items():
+                votes[staff.number, label[0]][_OCTAVES.get(label[5:], 0)] += chance
+
+    def voted(staff: StaffSigns, sign: Sign) -> Clef:
+        octaves = votes[staff.number, sign.label[0]]
+        return replace(_clef(sign), octave=max(octaves, key=octaves.__getitem__))
+
+    # A staff whose first clef was missed most likely began with the next one that opens a system.
+    latest = {
+        staff.number: voted(staff, signs[0][1])
+        for staff, signs in reversed(printed.items())
+        if signs and signs[0][0] == -math.inf
+    }
+    clefs: Clefs = {}
     for system in systems:
         for staff in system.staves:
-            for sign in staff.families["clef"]:
-                octaves[staff.number, _clef(sign).sign][_clef(sign).octave] += sign.confidence > 0.5
-    clefs: Clefs = {}
-    latest: dict[int, Clef] = {}
-    for system in systems:
-        for index, staff in enumerate(system.staves):
-            edge = staff.staff.left / system.space + _OPENING
-            lowest = index > 0 and staff is system.staves[-1]
-            changes = [
-                (-float("inf"), latest.get(staff.number, Clef("F", 4) if lowest else Clef()))
-            ]
-            opening = staff.between("clef", -float("inf"), edge, _LEAST_OPENING)
-            signs = sorted(opening, key=lambda sign: sign.confidence)[-1:]
-            for sign in signs + staff.between("clef", edge, float("inf"), _LEAST_CHANGE):
-                # The small 8 is easily missed or imagined, and a staff seldom changes its mind.
-                octave = octaves[staff.number, _clef(sign).sign].most_common(1)[0][0]
-                start = sign.x if sign.x >= edge else changes[0][0]
-                changes.append((start, replace(_clef(sign), octave=octave)))
-            clefs[staff], latest[staff.number] = changes, changes[-1][1]
+            lowest = len(system.staves) > 1 and staff is system.staves[-1]
+            before = latest.get(staff.number, Clef("F", 4) if lowest else Clef())
+            clefs[staff] = [(-math.inf, before), *((x, voted(staff, s)) for x, s in printed[staff])]
+            latest[staff.number] = clefs[staff][-1][1]
     return clefs

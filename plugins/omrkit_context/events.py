@@ -154,7 +154,11 @@ def _dot_odds(event: Event, sign: Sign) -> list[float]:
     if not any(odds):
         return [1 - dot, dot, 0.0]
     if not event.rest and len(_stems(sign)) > 1:  # the dot may be the other voice's
-        odds[0] += 0.6 * (odds[1] + odds[2])
+        other = "down" if event.stem == "up" else "up"
+        shorter = (sign.symbol.best(f"stem_{event.stem}") or "") > (
+            sign.symbol.best(f"stem_{other}") or ""
+        )
+        odds[0] += (1.5 if shorter else 0.6) * (odds[1] + odds[2])
     return [odds[0], odds[1] + 0.15 * dot * odds[0], odds[2]]
 
 

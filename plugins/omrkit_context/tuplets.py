@@ -28,8 +28,8 @@ def openings(event: Event, value: Value) -> list[Tuplet]:
     marked = (_MARKED, _MARKED)
     found = []
     if value.plain <= 2 * QUARTER and value.dots < 2:
-        rest = [member.values[0].ticks for member in group[index:]]
-        even = len(rest) >= 3 and rest[1] == rest[2] == value.ticks
+        rest = [{own.ticks for own in member.values[:2]} for member in group[index:]]
+        even = len(rest) >= 3 and value.ticks in rest[1] & rest[2]
         threes = len(rest) % 3 == 0 or index % 3 == 0 < index
         costs = marked if number in (3, 6) else _PLAIN_GROUP if even and threes else _LOOSE
         found.append(Tuplet(3, 2, 3 * value.plain, *costs))
@@ -42,10 +42,10 @@ def openings(event: Event, value: Value) -> list[Tuplet]:
         return found
     if number in (2, 4):
         found.append(Tuplet(number, 3, number * value.plain, 0.6, 0.6))
-    for count in {len(group), number} & {5, 7, 9, 10, 11, 13, 14}:
+    for count in {len(group), number} & {5, 7, 9, 10, 11, 13, 14, 15}:
         costs = marked if count == number else _ODD_GROUP
         normal = 1 << count.bit_length() - 1
         found.append(Tuplet(count, normal, count * value.plain, *costs))
-        if count in (5, 7):  # in the time of a dotted beat
+        if count != 9:  # in the time of a dotted beat, or of a bar of three
             found.append(Tuplet(count, 6, count * value.plain, costs[0] + 0.7, costs[1] + 0.7))
     return found

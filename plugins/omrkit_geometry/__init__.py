@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from pydantic import Field
 
 from omrkit.plugin import Options, StageSpec, hookimpl
@@ -13,6 +15,7 @@ class FlattenOptions(Options):
     staff_space: float | None = Field(
         None, ge=3, description="The source's staff space in pixels; measured if not given."
     )
+    output_space: Literal[10, 20] = Field(10, description="The staff space to scale to.")
     straighten: bool = Field(True, description="Straighten curved staves and leaning barlines.")
 
 
@@ -22,7 +25,7 @@ def register_stages() -> list[StageSpec]:
         StageSpec(
             kind="preprocess",
             name="flatten",
-            summary="Scales to 10 px a staff space, evens the light, undoes skew and curl.",
+            summary="Scales to a known staff space, evens the light, undoes skew and curl.",
             target="omrkit_geometry.flatten:Flatten",
             options=FlattenOptions,
             provides=("staff_space",),

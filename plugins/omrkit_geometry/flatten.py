@@ -1,4 +1,4 @@
-"""The `flatten` stage: an upright, flat, evenly lit page at ten pixels a staff space."""
+"""The `flatten` stage: an upright, flat, evenly lit page at a known staff space."""
 
 from __future__ import annotations
 
@@ -29,10 +29,7 @@ def _drawn(image: Pixels, grid: Floats, scale: int) -> Pixels:
     dense = cv2.resize(grid * scale - 0.5, None, fx=_STEP * scale, fy=_STEP * scale)
     half = _STEP * scale // 2
     where = dense[half : half + rows, half : half + columns]
-    drawn = np.asarray(
-        cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,)), np.uint8
-    )
-    return measure.resized(drawn, columns // scale, rows // scale) if scale > 1 else drawn
+    return np.asarray(cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,)), np.uint8)
 
 
 def _turned(shape: tuple[int, ...], angle: float) -> Floats:
@@ -83,9 +80,12 @@ def _drift(ink: Floats, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floa
 
 
 class Flatten:
-    """Measures on a small copy, then resamples the picture once, at twice the final size."""
+    """Measures on a small copy, then resamples the picture once, at twenty pixels a space."""
 
-    def __init__(self, staff_space: float | None = None, straighten: bool = True) -> None:
+    def __init__(
+        self, staff_space: float | None = None, output_space: int = 10, straighten: bool = True
+    ) -> None:
+        self._output_space = float(output_space)
         self._staff_space, self._straighten = staff_space, straighten
 
     def preprocess(self, page: Page) -> Page:
@@ -108,4 +108,7 @@ class Flatten:
             grid = _moved(grid, _drift(ink_of(_drawn(small, grid, 1)), staves, grid.shape), axis=1)
         source = grid * (page.image.shape[1] / width, page.image.shape[0] / height)
         points = tuple(tuple((round(x, 1), round(y, 1)) for x, y in row) for row in source.tolist())
-        return Page(_drawn(large, grid, 2), page.source, SPACE, SourceMap(_STEP, points))
+        flat, step = _drawn(large, grid, 2), _STEP * self._output_space / SPACE
+        if self._output_space == SPACE:
+            flat = measure.resized(flat, flat.shape[1] // 2, flat.shape[0] // 2)
+        return Page(flat, page.source, self._output_space, SourceMap(step, points))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import cv2
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from omrkit.learning.material import Leaf, Pool
 from omrkit.page import Floats, ink_of
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import Bend, old_print, photograph
@@ -192,21 +192,14 @@ def _forget_unseen(corners: Floats, choices: Integers, numbers: Floats) -> None:
 class Batches:
     """The batch of every step, fixed by the seed, from a pool that slides over all pages."""
 
-    def __init__(self, files: Sequence[Path], size: int, seed: int) -> None:
-        self._files = [files[i] for i in np.random.default_rng(seed).permutation(len(files))]
+    def __init__(self, leaves: Sequence[Leaf], size: int, seed: int) -> None:
+        self._pool = Pool(leaves, Sheet.of, seed, _POOL, _STEPS_A_PAGE)
         self._size, self._seed = size, seed
-        self._pool: dict[Path, Sheet] = {}
 
     def __getitem__(self, step: int) -> Crop:
-        rng, first = np.random.default_rng((self._seed, step)), step // _STEPS_A_PAGE
-        window = [self._files[(first + n) % len(self._files)] for n in range(_POOL)]
-        self._pool = {file: self._pool[file] for file in window if file in self._pool}
-        crops = []
-        for number in range(self._size):
-            file = window[rng.integers(_POOL)]
-            if file not in self._pool:
-                self._pool[file] = Sheet.of(LabelledPage.load(file))
-            crops.append(self._pool[file].crop(rng))
-            crops[-1].peaks[:, 0] = number
+        rng = np.random.default_rng((self._seed, step))
+        crops = [sheet.crop(rng) for sheet in self._pool.draw(step, self._size, rng)]
+        for number, crop in enumerate(crops):
+            crop.peaks[:, 0] = number
         fields = list(zip(*crops, strict=True))
         return Crop._make([*map(np.stack, fields[:3]), *map(np.concatenate, fields[3:])])

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.page import Page, ink_of
+from omrkit.learning.tiles import at_space
+from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
 from omrkit_symbol_net.decode import decode
 from omrkit_symbol_net.readout import MULTIPLE, STAFF_SPACE
@@ -48,20 +48,15 @@ class SymbolNetDetector:
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         if not layout.staves:
             return []
-        scale, image = (page.staff_space or STAFF_SPACE) / STAFF_SPACE, page.image
-        if scale != 1:
-            way = cv2.INTER_AREA if scale > 1 else cv2.INTER_CUBIC
-            image = np.asarray(
-                cv2.resize(image, None, fx=1 / scale, fy=1 / scale, interpolation=way)
-            )
+        scale, whole = (page.staff_space or STAFF_SPACE) / STAFF_SPACE, at_space(page, STAFF_SPACE)
         music = Box.around((x / scale, y / scale) for s in layout.staves for x, y in s.box.corners)
         left = max(0, int(music.left - _SIDE * STAFF_SPACE))
         right = int(music.right + _SIDE * STAFF_SPACE / 2)
         first = max(0, int(music.top - _ABOVE * STAFF_SPACE))
-        last = min(len(image), int(music.bottom + _ABOVE * STAFF_SPACE))
+        last = min(len(whole), int(music.bottom + _ABOVE * STAFF_SPACE))
         found = []
         for top, bottom, own in _bands(first, last, right - left):
-            ink = ink_of(image[top:bottom, left:right])
+            ink = whole[top:bottom, left:right]
             ink = np.pad(ink, [(0, -side % MULTIPLE) for side in ink.shape])
             found += [
                 _placed(symbol, left, top, scale)

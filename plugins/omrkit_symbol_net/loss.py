@@ -6,25 +6,17 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from omrkit.learning.torch_nets import fast_precision, focal_loss
 from omrkit_symbol_net.crops import UNKNOWN, Crop
 from omrkit_symbol_net.network import SymbolNet, find_peaks
 from omrkit_symbol_net.readout import CHOICES, COLUMNS, NUMBER_COLUMNS, PEAKED
 
 _MOST_FALSE_PEAKS = 64
-# Without these instructions, bfloat16 is emulated and many times slower.
-_HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
 # A wrong pitch or value costs the reader a note; the other attributes are hints.
 _WEIGHTS = {"position": 1.5, "stem_up": 2.0, "stem_down": 2.0, "dots": 2.0, "label": 1.5,
             "beam_up": 0.5, "beam_down": 0.5, "tie_start": 0.7, "tie_stop": 0.7}  # fmt: skip
 _CLEF_WEIGHT = 6.0  # a wrong clef costs a whole staff
 _NUMBER_WEIGHTS = (0.6, 0.6, 1.0, 1.0, 0.25, 0.25)
-
-
-def _focal(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
-    chance = torch.sigmoid(logits)
-    hit = -functional.logsigmoid(logits) * (1 - chance).square()
-    miss = -functional.logsigmoid(-logits) * chance.square() * (1 - heat).square().square()
-    return torch.where(heat == 1, hit, miss * known[:, :1]).sum()
 
 
 def _false_peaks(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
@@ -41,7 +33,7 @@ def losses(net: SymbolNet, batch: Crop) -> dict[str, Tensor]:
     """The parts of the loss by name, each per symbol."""
     ink, maps, known, peaks, choices, numbers = map(torch.from_numpy, batch)
     heat, masks, count = maps[:, : len(PEAKED)], maps[:, len(PEAKED) :], len(peaks) + 8
-    with torch.autocast("cpu", torch.bfloat16, _HALF_PRECISION):
+    with fast_precision():
         features = net.features(ink.contiguous(memory_format=torch.channels_last))
         logits = features[0].float().contiguous()
         false = _false_peaks(logits[:, : len(PEAKED)], heat, known)
@@ -52,7 +44,10 @@ def losses(net: SymbolNet, batch: Crop) -> dict[str, Tensor]:
     strokes = functional.binary_cross_entropy_with_logits(
         logits[:, len(PEAKED) :], masks, known[:, 1:], reduction="sum"
     )
-    parts = {"heat": 1.5 * _focal(logits[:, : len(PEAKED)], heat, known), "strokes": 0.1 * strokes}
+    parts = {
+        "heat": 1.5 * focal_loss(logits[:, : len(PEAKED)], heat, known[:, :1]),
+        "strokes": 0.1 * strokes,
+    }
     for column, name in enumerate(CHOICES):
         parts[name] = _WEIGHTS.get(name, 1.0) * functional.cross_entropy(
             readings[:, COLUMNS[name]], choices[:, column], reduction="sum"

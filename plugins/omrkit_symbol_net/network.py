@@ -6,6 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from omrkit.learning.torch_nets import doubled, layer
 from omrkit_symbol_net.readout import NUMBER_COLUMNS, PEAKED, STROKES
 
 WEAKEST_PEAK = 0.08
@@ -25,25 +26,16 @@ _TAPS = (
 _REACH = 18
 
 
-def _layer(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
-    conv = nn.Conv2d(inputs, outputs, size, stride, (size - 1) // 2, bias=False)
-    return nn.Sequential(conv, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
-
-
 class _Residual(nn.Module):
     def __init__(self, channels: int, tall: int = 1) -> None:
         super().__init__()
-        self.first = _layer(channels, channels)
+        self.first = layer(channels, channels)
         self.second = nn.Conv2d(channels, channels, 3, 1, (tall, 1), (tall, 1), bias=False)
         self.norm = nn.BatchNorm2d(channels)
         nn.init.constant_(self.norm.weight, 0.3)
 
     def forward(self, features: Tensor) -> Tensor:
         return torch.relu(features + self.norm(self.second(self.first(features))))
-
-
-def _doubled(features: Tensor) -> Tensor:
-    return functional.interpolate(features, scale_factor=2.0)
 
 
 def _cells(features: Tensor, image: Tensor, y: Tensor, x: Tensor) -> Tensor:
@@ -60,11 +52,11 @@ class SymbolNet(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.fine = nn.Sequential(_layer(1, 16, 4, 2), _layer(16, 48, 4, 2), _Residual(48))
-        self.middle = nn.Sequential(_layer(48, 96, 3, 2), _Residual(96))
-        self.coarse = nn.Sequential(_layer(96, 128, 3, 2), _Residual(128), _Residual(128, 2))
-        self.from_coarse, self.middle_up = _layer(128, 96, 1), _Residual(96)
-        self.from_middle, self.fine_up = _layer(96, 48, 1), _layer(48, 64)
+        self.fine = nn.Sequential(layer(1, 16, 4, 2), layer(16, 48, 4, 2), _Residual(48))
+        self.middle = nn.Sequential(layer(48, 96, 3, 2), _Residual(96))
+        self.coarse = nn.Sequential(layer(96, 128, 3, 2), _Residual(128), _Residual(128, 2))
+        self.from_coarse, self.middle_up = layer(128, 96, 1), _Residual(96)
+        self.from_middle, self.fine_up = layer(96, 48, 1), layer(48, 64)
         self.maps = nn.Conv2d(64, _MAPS + _TRACE, 1)
         self.family = nn.Embedding(len(PEAKED) * 16, _HIDDEN)
         self.gather = nn.Linear(64 + 96 + 128 + _TRACE * len(_TAPS), _HIDDEN)
@@ -82,8 +74,8 @@ class SymbolNet(nn.Module):
         fine = self.fine(ink)
         middle = self.middle(fine)
         coarse = self.coarse(middle)
-        middle = self.middle_up(middle + _doubled(self.from_coarse(coarse)))
-        fine = self.fine_up(fine + _doubled(self.from_middle(middle)))
+        middle = self.middle_up(middle + doubled(self.from_coarse(coarse)))
+        fine = self.fine_up(fine + doubled(self.from_middle(middle)))
         maps = self.maps(fine)
         return maps[:, :_MAPS], functional.pad(maps[:, _MAPS:], (_REACH,) * 4), fine, middle, coarse
 

@@ -7,10 +7,8 @@ from concurrent.futures import Executor
 import torch
 from torch import Tensor
 
+from omrkit.learning.loop import rate_share
 from omrkit_symbol_net.network import SymbolNet
-
-_WARM_UP_STEPS = 100
-_COOL_DOWN_SHARE = 0.65
 
 
 def _matrix(weight: Tensor) -> Tensor:
@@ -19,7 +17,7 @@ def _matrix(weight: Tensor) -> Tensor:
 
 
 class Optimiser:
-    """Steps a channels-last net, and can save its own state as plain tensors."""
+    """Steps a channels-last net."""
 
     def __init__(self, net: SymbolNet, rate: float, steps: int) -> None:
         self._net, self._rate, self._steps = net, rate, steps
@@ -31,7 +29,7 @@ class Optimiser:
             else:
                 rest.append(weight)
         matrices = sorted((matrix for _, matrix in self._inner), key=torch.numel)
-        self._parts: tuple[torch.optim.Optimizer, ...] = (
+        self.parts: tuple[torch.optim.Optimizer, ...] = (
             # In two parts, so that two threads can share the work.
             *(
                 torch.optim.Muon(part, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
@@ -42,27 +40,10 @@ class Optimiser:
 
     def step(self, number: int, threads: Executor) -> None:
         """Apply and clear the gradients."""
-        warm, left = (number + 1) / min(_WARM_UP_STEPS, self._steps / 4), 1 - number / self._steps
         torch.nn.utils.clip_grad_norm_(self._net.parameters(), 5.0)
         for weight, matrix in self._inner:
             matrix.grad = None if weight.grad is None else _matrix(weight.grad)
-        for part in self._parts:
-            part.param_groups[0]["lr"] = self._rate * min(1, warm, left / _COOL_DOWN_SHARE)
-        list(threads.map(lambda part: part.step(), self._parts))
+        for part in self.parts:
+            part.param_groups[0]["lr"] = self._rate * rate_share(number, self._steps)
+        list(threads.map(lambda part: part.step(), self.parts))
         self._net.zero_grad()
-
-    def tensors(self) -> dict[str, Tensor]:
-        return {
-            f"{number}/{index}/{name}": value
-            for number, part in enumerate(self._parts)
-            for index, state in part.state_dict()["state"].items()
-            for name, value in state.items()
-        }
-
-    def restore(self, tensors: dict[str, Tensor]) -> None:
-        saved = [part.state_dict() for part in self._parts]
-        for key, value in tensors.items():
-            number, index, name = key.split("/")
-            saved[int(number)]["state"].setdefault(int(index), {})[name] = value
-        for part, state in zip(self._parts, saved, strict=True):
-            part.load_state_dict(state)

@@ -9,10 +9,10 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import torch
 
+from omrkit.learning.material import Leaf
 from omrkit_symbol_net.crops import Batches
 from omrkit_symbol_net.loss import losses
 from omrkit_symbol_net.network import SymbolNet
@@ -24,15 +24,15 @@ _SMALLEST_SHARE = 4  # crops; with fewer, batch normalisation gets noisy
 class Team:
     """Twins of a net that share its weights, and the threads that run them."""
 
-    def __init__(self, net: SymbolNet, files: Sequence[Path], batch_size: int, seed: int) -> None:
+    def __init__(self, net: SymbolNet, leaves: Sequence[Leaf], batch_size: int, seed: int) -> None:
         cores = torch.get_num_threads()
-        size = max(1, min(cores, batch_size // _SMALLEST_SHARE, len(files)))
+        size = max(1, min(cores, batch_size // _SMALLEST_SHARE, len(leaves)))
         self._nets = [net, *(copy.deepcopy(net) for _ in range(1, size))]
         for twin in self._nets[1:]:
             for own, shared in zip(twin.parameters(), net.parameters(), strict=True):
                 own.data = shared.data
         self._batches = [
-            Batches(files[n::size], len(range(n, batch_size, size)), seed * size + n)
+            Batches(leaves[n::size], len(range(n, batch_size, size)), seed * size + n)
             for n in range(size)
         ]
         self._threads = ThreadPoolExecutor(

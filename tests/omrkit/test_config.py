@@ -69,6 +69,7 @@ def test_wrong_names_and_values(arguments, message):
     ("text", "encoding", "message"),
     [
         ('extends = "a.toml"', "utf-8", "extends itself"),
+        ('extends = "DEFAULT"', "utf-8", "Did you mean 'default'"),
         ("extends = ", "utf-8", "is not TOML"),
         ("format_version = 2", "utf-8", "upgrade omrkit"),
         ("layout = 3", "utf-8", "neither a table nor"),

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from omrkit.score import Clef
-from tests.music import assembled, melody, piano, written
+from omrkit.symbols import NotationGraph
+from omrkit_context.assembler import ContextAssembler
+from tests.music import assembled, melody, piano, true_readings, written
 
 
 def pitches(score):
@@ -61,3 +65,10 @@ def test_an_8va_line_raises_its_own_staff_only():
         piano("1C|4cc", "*|*8va", ".|4ccc", ".|4ddd", ".|4eee", "*|*X8va", "=", "1C|1cc", "==")
     )
     assert written(score) == ["C3:4@0 C5:1@0 C6:1@1 D6:1@2 E6:1@3", "C3:4@0 C5:4@0"]
+
+
+def test_a_missed_first_clef_is_taken_from_the_next_system():
+    first, second = true_readings(*[melody("2c 2E =", clef="*clefGv2")] * 2)
+    symbols = tuple(symbol for symbol in first.graph.symbols if "Clef" not in symbol.label)
+    pages = [replace(first, graph=NotationGraph(symbols)), second]
+    assert pitches(ContextAssembler().assemble(pages).score) == "C4 E3 C4 E3"

@@ -109,3 +109,13 @@ def test_a_missed_rest_shifts_nothing():
 def test_without_a_time_signature_the_bars_tell_the_meter():
     score = misread(MINUET, lambda symbols: [s for s in symbols if "timeSig" not in s.label])
     assert {bar.meter.length for bar in score.bars} == {Fraction(3)}
+
+
+def test_a_low_rest_under_a_beam_belongs_to_its_voice():
+    def lowered(symbols):
+        rest = next(symbol for symbol in symbols if symbol.label == "rest16th")
+        box = replace(rest.box, top=rest.box.top + 18, bottom=rest.box.bottom + 18)
+        return [replace(rest, box=box) if symbol is rest else symbol for symbol in symbols]
+
+    (bar,) = misread(melody("8fL 16r 16fJk 4g 4a ==", meter="3/4"), lowered).bars
+    assert ({chord.voice for chord in bar.chords}, bar.doubts) == ({1}, ())

@@ -1,5 +1,22 @@
+from dataclasses import replace
+
+from omrkit.layout import Layout, Staff, System
 from omrkit.score import Part
-from tests.music import MINUET, F, G, assembled, kern, melody, piano, true_result, written
+from omrkit.symbols import Box, NotationGraph, Symbol
+from omrkit_context.assembler import ContextAssembler
+from tests.music import (
+    MINUET,
+    MINUET_NOTES,
+    F,
+    G,
+    assembled,
+    kern,
+    melody,
+    piano,
+    true_readings,
+    true_result,
+    written,
+)
 
 SONG = kern(
     "*part2|*part2|*part1", "*staff3|*staff2|*staff1", f"{F}|{G}|{G}", "*M4/4",
@@ -70,3 +87,12 @@ def test_each_note_points_at_its_head_and_the_head_at_its_signs():
         ["beam", "stem"],
         ["beam", "stem"],
     ]
+
+
+def test_an_ossia_adds_no_bars():
+    (page,) = true_readings(MINUET)
+    ossia = System((Staff(((300, 20), (500, 20)), 12),))
+    head = Symbol("noteheadWhole", Box(380, 14, 400, 26))
+    graph = NotationGraph((*page.graph.symbols, head))
+    page = replace(page, layout=Layout((ossia, *page.layout.systems)), graph=graph)
+    assert written(ContextAssembler().assemble([page]).score) == MINUET_NOTES

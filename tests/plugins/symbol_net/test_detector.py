@@ -1,7 +1,6 @@
 """The shipped weights on renders with known answers."""
 
 import numpy as np
-import onnx
 import pytest
 
 import omrkit
@@ -11,7 +10,6 @@ from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import worn
 from omrkit_geometry.systems import StaffTracer
 from omrkit_symbol_net import detector
-from omrkit_symbol_net.weights import SHIPPED
 from tests.music import MINUET, MINUET_NOTES, engraved, page_of, picture, write_picture, written
 
 
@@ -41,23 +39,3 @@ def test_a_tall_page_is_read_in_bands_without_losing_or_doubling_heads(monkeypat
     monkeypatch.setattr(detector, "_MOST_PIXELS", 1)
     found = detector.SymbolNetDetector().detect(page, StaffTracer().find_layout(page), ())
     assert sum(s.label.startswith("notehead") and s.confidence > 0.5 for s in found) == 5 * 22
-
-
-def foreign(path):
-    model = onnx.load(SHIPPED)
-    onnx.helper.set_model_props(model, {"omrkit": '{"stage": "crnn", "format_version": 1}'})
-    onnx.save(model, path)
-
-
-@pytest.mark.parametrize(
-    ("make", "cause"),
-    [
-        (lambda path: None, "No such file"),
-        (lambda path: path.write_bytes(SHIPPED.read_bytes()[:50_000]), "cut short"),
-        (foreign, "for the stage crnn"),
-    ],
-)
-def test_wrong_weights_are_named(make, cause, tmp_path):
-    make(tmp_path / "mine.onnx")
-    with pytest.raises(omrkit.ConfigError, match=f"mine.onnx: .*{cause}.*omrkit train"):
-        omrkit.Pipeline(overrides={"detect.weights": tmp_path / "mine.onnx"})

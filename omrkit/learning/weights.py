@@ -1,0 +1,64 @@
+"""Open ONNX weights, and check that they are whole and a given stage's."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import onnxruntime
+from numpy.typing import NDArray
+
+from omrkit.errors import ConfigError
+
+METADATA_KEY, FORMAT_VERSION = "omrkit", 1
+
+
+def description(stage: str, provenance: dict[str, Any]) -> dict[str, Any]:
+    """What every weights file says of itself."""
+    return {"stage": stage, "format_version": FORMAT_VERSION, "training": provenance}
+
+
+def unusable(path: Path, stage: str, error: Exception) -> ConfigError:
+    cause = (
+        error.strerror
+        if isinstance(error, OSError) and error.strerror
+        else "cut short, or not omrkit weights"
+    )
+    return ConfigError(f"{path}: {cause}", f"Name a file that 'omrkit train {stage}' wrote.")
+
+
+def check_description(about: dict[str, Any], path: Path, stage: str, part: str = "") -> None:
+    """`part` tells apart the files of a stage that has several."""
+    if (about.get("stage"), about.get("part", "")) != (stage, part):
+        owner = f"{about.get('stage')} {about.get('part', '')}".strip()
+        remedy = f"Name the {part or 'weights'} file that 'omrkit train {stage}' wrote."
+        raise ConfigError(f"{path}: weights for the stage {owner}", remedy)
+    if about["format_version"] > FORMAT_VERSION:
+        raise ConfigError(f"{path}: weights from a later release", "Upgrade omrkit.")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 0
+
+
+class OnnxModel:
+    """A model with one input, in ONNX Runtime. `about` is its description."""
+
+    def __init__(self, path: Path, stage: str, part: str = "", threads: int | None = None) -> None:
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = threads or _cores()
+        options.log_severity_level = 4
+        options.enable_mem_pattern = False  # pages differ in size, so a plan is never reused
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+        try:
+            providers = ["CPUExecutionProvider"]
+            self._session = onnxruntime.InferenceSession(path.read_bytes(), options, providers)
+            self.about = json.loads(self._session.get_modelmeta().custom_metadata_map[METADATA_KEY])
+        except Exception as error:  # ONNX Runtime's errors share no narrower base
+            raise unusable(path, stage, error) from error
+        check_description(self.about, path, stage, part)
+
+    def __call__(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        return list(self._session.run(None, {self._session.get_inputs()[0].name: values}))
