@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import random
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -16,6 +17,7 @@ import numpy as np
 import omrkit
 from omrkit.cli import main
 from omrkit.export.musicxml import plain
+from omrkit.result import Result
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -39,10 +41,10 @@ def draw_pictures() -> None:
 
     music = (DOCS / "examples" / "minuet.krn").read_text()
     image, graph, *_ = next(engrave(music, random.Random(1), font="Gootville", plain=True))
-    photo = worn(LabelledPage(image, STAFF_SPACE, graph), "photo", np.random.default_rng(5)).image
+    photo = worn(LabelledPage(image, STAFF_SPACE, graph), "photo", np.random.default_rng(8)).image
     sample = DOCS / "examples" / "minuet.jpg"
     cv2.imwrite(str(sample), photo, (cv2.IMWRITE_JPEG_QUALITY, 70))
-    read = plain(omrkit.read(sample)).decode()
+    read = plain(Result(replace(omrkit.read(sample).score, title=""))).decode()
     reading = next(engrave(read, random.Random(1), font="Leland", plain=True)).image
     rows = len(photo) - len(reading)
     reading = np.pad(reading, ((rows // 2, rows - rows // 2), (40, 0)), constant_values=255)

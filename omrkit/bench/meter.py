@@ -64,6 +64,8 @@ class Meter(Watcher):
         self.pages, self.shared_peak = 0, 0.0
         self.around_removal: tuple[Page, Page] | None = None
         _forget_peak()
+        # A shared stage is charged what it added, not the other pipeline's models too.
+        self._floor = peak_megabytes()
 
     def loading(self, load: Callable[[], Page]) -> Page:
         start = time.perf_counter()
@@ -78,7 +80,7 @@ class Meter(Watcher):
         if key and file.exists():
             kept = json.loads(file.read_bytes())
             self.seconds[name] += kept["seconds"]
-            self.shared_peak = max(self.shared_peak, kept["peak"])
+            self.shared_peak = max(self.shared_peak, self._floor + kept["added"])
             answer = cast(T, _restored(kept["answer"], stage, page, file))
         else:
             start = time.perf_counter()
@@ -88,7 +90,7 @@ class Meter(Watcher):
                 seconds = time.perf_counter() - start
                 self.seconds[name] += seconds
             if key:
-                kept = {"seconds": seconds, "peak": peak_megabytes()}
+                kept = {"seconds": seconds, "added": peak_megabytes() - self._floor}
                 write_whole(file, as_json(kept | {"answer": _storable(answer, file)}))
         if (
             stage.spec.kind == "staff_removal"

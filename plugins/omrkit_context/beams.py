@@ -9,7 +9,7 @@ import numpy as np
 
 from omrkit.symbols import Point
 from omrkit_context.bars import Span
-from omrkit_context.events import Event, stem_x
+from omrkit_context.events import Event
 from omrkit_context.signs import LIKELY, Sign
 
 _TOUCHING = 1.0  # staff spaces between a stem's tip and its beam
@@ -20,7 +20,7 @@ def _tip(event: Event, span: Span) -> Point:
     """The end of a chord's stem, in pixels."""
     space, up = span.system.space, event.stem == "up"
     head = event.signs[-1 if up else 0]
-    x, y = stem_x(head, event.stem) * space, head.symbol.box.y
+    x, y = (event.upright[0].right if up else event.upright[0].left) * space, head.symbol.box.y
     for staff in span.system.staves:
         for stem in staff.between("line", x / space - 0.5, x / space + 0.5):
             box = stem.symbol.box

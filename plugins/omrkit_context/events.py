@@ -17,6 +17,7 @@ _STEMLESS = {"noteheadWhole": 4 * QUARTER, "noteheadDoubleWhole": 8 * QUARTER}
 _LEAST_CONFIDENCE = 0.2
 _LONE_HEAD = 0.45  # a head of a chord that is less sure than this is left out
 _SAME_STEM, _SAME_STACK = 0.5, 1.9  # staff spaces
+_TOUCHING = 0.08
 _STEP_ASIDE, _DOT = 1.75, 0.9  # how far a voice moves for another's head, and for its dot
 _WORST_VALUE, _MOST_VALUES = 7.5, 6
 
@@ -54,10 +55,10 @@ class Event:
     tuplet_weight: float = 0.0
 
     def __post_init__(self) -> None:
-        upright = [sign for sign in self.signs if sign.symbol.best("displaced") != "yes"]
-        self.x = fmean(
-            sign.left + min(sign.right - sign.left, 1.3) / 2 for sign in upright or self.signs
-        )
+        # Of a second's two heads, the one on the usual side of the stem marks the column.
+        outer = (max if self.stem == "down" else min)(sign.x for sign in self.signs)
+        self.upright = [sign for sign in self.signs if abs(sign.x - outer) < _SAME_STEM]
+        self.x = fmean(sign.left + min(sign.right - sign.left, 1.3) / 2 for sign in self.upright)
         self.column = self.x
         self.confidence = max(sign.confidence for sign in self.signs)
         self.small = self.chance("small", "yes")
@@ -89,7 +90,7 @@ def _stems(head: Sign) -> list[Stem | None]:
     return ["up", "down"] if min(up, down) > 0.5 else ["up" if up > down else "down"]
 
 
-def stem_x(head: Sign, way: Stem | None) -> float:
+def _stem_x(head: Sign, way: Stem | None) -> float:
     if way is None:
         return head.x
     return head.right if (way == "up") != (head.symbol.best("displaced") == "yes") else head.left
@@ -97,7 +98,7 @@ def stem_x(head: Sign, way: Stem | None) -> float:
 
 def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     near = min(chord, key=lambda sign: abs(sign.position - head.position))
-    apart, steps = abs(stem_x(near, way) - stem_x(head, way)), abs(near.position - head.position)
+    apart, steps = abs(_stem_x(near, way) - _stem_x(head, way)), abs(near.position - head.position)
     if abs(near.symbol.chance("small", "yes") - head.symbol.chance("small", "yes")) > 0.9:
         return False
     if way is None:
@@ -106,6 +107,23 @@ def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     # A black head on a hollow head's stem is a misreading, unless it is another voice's.
     shared = len(_stems(head)) > 1 or len(_stems(near)) > 1
     return apart < _SAME_STEM and (shared or not unlike)
+
+
+def _join_seconds(chords: list[list[Sign]], up: bool) -> None:
+    """A lone head that touches a chord's stem, a step from one of its heads, hangs on that stem."""
+
+    def hangs(head: Sign, other: Sign) -> bool:
+        gap = head.left - other.right if up else other.left - head.right
+        return abs(head.position - other.position) == 1 and -_SAME_STEM < gap < _TOUCHING
+
+    for lone in [chord for chord in chords if len(chord) == 1]:
+        host = next(
+            (c for c in chords if c is not lone and any(hangs(lone[0], h) for h in c)), None
+        )
+        if host and len(lone) == 1 and lone[0].confidence >= _LONE_HEAD:
+            if all(head.position != lone[0].position for head in host):
+                host.append(lone[0])
+            chords.remove(lone)
 
 
 def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
@@ -117,6 +135,8 @@ def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
                 stacks[way].append([head])
             elif head.confidence >= _LONE_HEAD and all(h.position != head.position for h in chord):
                 chord.append(head)
+    for way in ("up", "down"):
+        _join_seconds(stacks[way], way == "up")
     return [
         Event(staff, sorted(chord, key=lambda sign: sign.position), way)
         for way, chords in stacks.items()

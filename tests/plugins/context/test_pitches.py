@@ -72,3 +72,13 @@ def test_a_missed_first_clef_is_taken_from_the_next_system():
     symbols = tuple(symbol for symbol in first.graph.symbols if "Clef" not in symbol.label)
     pages = [replace(first, graph=NotationGraph(symbols)), second]
     assert pitches(ContextAssembler().assemble(pages).score) == "C4 E3 C4 E3"
+
+
+def test_a_second_is_one_chord_even_if_the_detector_saw_no_head_displaced():
+    (page,) = true_readings(melody("4f+4g 4cc+4dd 2e =="))
+    symbols = tuple(
+        replace(symbol, attributes={**symbol.attributes, "displaced": {"no": 1.0}})
+        for symbol in page.graph.symbols
+    )
+    score = ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
+    assert written(score) == ["F4+G4:1@0 C5+D5:1@1 E4:2@2"]

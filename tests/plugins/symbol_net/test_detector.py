@@ -10,7 +10,18 @@ from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import worn
 from omrkit_geometry.systems import StaffTracer
 from omrkit_symbol_net import detector
-from tests.music import MINUET, MINUET_NOTES, engraved, page_of, picture, write_picture, written
+from tests.music import (
+    MINUET,
+    MINUET_NOTES,
+    assembled,
+    engraved,
+    melody,
+    page_of,
+    piano,
+    picture,
+    write_picture,
+    written,
+)
 
 
 @pytest.fixture(scope="module")
@@ -39,3 +50,31 @@ def test_a_tall_page_is_read_in_bands_without_losing_or_doubling_heads(monkeypat
     monkeypatch.setattr(detector, "_MOST_PIXELS", 1)
     found = detector.SymbolNetDetector().detect(page, StaffTracer().find_layout(page), ())
     assert sum(s.label.startswith("notehead") and s.confidence > 0.5 for s in found) == 5 * 22
+
+
+PIECES = {
+    "octave clef": melody("2c 2E = 4F 4G 2A ==", clef="*clefGv2"),
+    "clefs and keys": melody(
+        "2c 2e *clefF4 = *k[b-e-] *M3/4 4B- 4G 4E- =|| *k[f#] 2.F# ==", clef="*clefC3"
+    ),
+    "values": melody("0g = 1g 2r 4g 8g 16g 32gLLL 64gL 64gJJJJ = 1.g 4..g 16r ==", meter="4/2"),
+    "tuplets, graces, ties": melody("4d = 12gL 12a 12bJ 8qdd 4cc 4b [4f# = 2f#] 4f =="),
+    "voltas": melody(
+        "*>[I,A,A1,A,A2,B] *>I 1g =2!|: *>A 1a =3 *>A1 2b 2b =4:|! *>A2 2cc 2cc =5 *>B 1dd =="
+    ),
+    "8va": piano("1C|4cc", "*|*8va", ".|4ccc", ".|4ddd", ".|4eee", "*|*X8va", "=", "1C|1cc", "=="),
+    "voices": piano(
+        "*|*^", "1C|4.a|4g", ".|.|4f", ".|8b|.", ".|4g|8gL", ".|.|8eJ", ".|4cc|4c", "*|*v|*v", "=="
+    ),
+}
+
+
+@pytest.mark.parametrize("font", ["Leipzig", "Leland"])
+@pytest.mark.parametrize("name", PIECES)
+def test_reads_what_a_perfect_detector_would(reader, name, font, tmp_path):
+    def content(score):
+        signs = [(b.meter, b.keys, b.volta, b.repeat_start, b.repeat_end) for b in score.bars]
+        return written(score), signs
+
+    path = write_picture(tmp_path / "page.png", picture(PIECES[name], font))
+    assert content(reader.read(path).score) == content(assembled(PIECES[name]))
