@@ -1,0 +1,30 @@
+"""The detection net: is a patch's centre in a notehead, and where are that head's sides?"""
+
+from __future__ import annotations
+
+import torch
+from torch import Tensor, nn
+
+from omrkit.learning.torch_nets import layer
+from omrkit_notehead_rcnn.proposals import PATCH
+
+
+class PatchNet(nn.Module):
+    """Four convolutions and a dense layer with two outputs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            layer(1, 16, 5, 2),
+            layer(16, 32, 3, 2),
+            layer(32, 32),
+            layer(32, 64, 3, 2),
+            nn.Flatten(),
+            nn.Linear(64 * (PATCH // 8) ** 2, 128),
+            nn.ReLU(),
+            nn.Linear(128, 5),
+        )
+
+    def forward(self, patches: Tensor) -> Tensor:
+        answers = self.body(patches)
+        return torch.cat([torch.sigmoid(answers[:, :1]), torch.relu(answers[:, 1:])], dim=1)

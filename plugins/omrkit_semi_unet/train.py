@@ -1,0 +1,156 @@
+"""Train both heads at once: segmentation on labelled crops, reconstruction on unlabelled ones."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor
+from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
+
+from omrkit.errors import InputError
+from omrkit.learning.heads import HEADS, head_shape
+from omrkit.learning.loop import fit
+from omrkit.learning.material import Leaf, Pool, held_out, leaves_of
+from omrkit.learning.torch_nets import Resumable, descend, export_net, fast_precision, load_into
+from omrkit.learning.views import SPACE, somewhere, view, weathered
+from omrkit.learning.weights import description
+from omrkit.page import Floats, Pixels, ink_of
+from omrkit.symbols import NotationGraph
+from omrkit.synth.pages import LabelledPage
+from omrkit.training import TrainingJob
+from omrkit_semi_unet.detector import STAGE
+from omrkit_semi_unet.network import SemiUnet
+
+_STEPS, _BATCH_SIZE, _LEARNING_RATE = 3000, 12, 4e-3
+_SIDE = 128
+_NOISE_SQUARE, _NOISE_SHARE = int(2 * SPACE), 0.25
+_POOL, _PACE, _VALIDATION_BATCHES = 48, 20, 8
+_Sheet = tuple[LabelledPage, Pixels]
+
+
+def _with_mask(page: LabelledPage) -> _Sheet:
+    """The page, and a picture of its heads alone, filled in."""
+    heads = np.full_like(page.image, 255)
+    for symbol in page.graph.symbols:
+        if symbol.label in HEADS:
+            cv2.fillPoly(heads, [np.rint(head_shape(symbol) - 0.5).astype(np.int32)], (0,))
+    return page, heads
+
+
+def _labelled(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
+    inks, masks = [], []
+    for page, heads in sheets:
+        bend = view(page, somewhere(page, rng), (_SIDE, _SIDE), rng)
+        ink, mask = ink_of(bend.picture(page.image)), ink_of(bend.picture(heads))
+        # Paper just outside a head counts as head, so that an outline never cuts into its ink.
+        rim = np.asarray(cv2.dilate(mask, np.ones((3, 3), np.uint8))) * (ink < 0.5)
+        inks.append(weathered(ink, page, rng))
+        masks.append(np.maximum(mask, rim))
+    return _stacked(inks), _stacked(masks)
+
+
+def _unlabelled(pages: list[LabelledPage], rng: Generator) -> tuple[Tensor, Tensor]:
+    """Crops with squares of two staff spaces blanked out, and the same crops whole."""
+    views = (
+        view(page, somewhere(page, rng), (_SIDE, _SIDE), rng).picture(page.image) for page in pages
+    )
+    whole = _stacked([ink_of(picture) for picture in views])
+    kept = rng.random((len(pages), 1, *[_SIDE // _NOISE_SQUARE + 1] * 2)) > _NOISE_SHARE
+    kept = kept.repeat(_NOISE_SQUARE, 2).repeat(_NOISE_SQUARE, 3)[..., :_SIDE, :_SIDE]
+    return whole * torch.from_numpy(kept), whole
+
+
+def _stacked(pictures: list[Floats]) -> Tensor:
+    return torch.from_numpy(np.stack(pictures, dtype=np.float32)[:, None])
+
+
+def _without_labels(page: LabelledPage) -> LabelledPage:
+    return replace(page, graph=NotationGraph(), staffless=None)
+
+
+def _split(job: TrainingJob, most: int) -> tuple[list[Leaf], list[Leaf], list[Leaf]]:
+    """The labelled pages, those held out, and the unlabelled, among them any beyond `most`."""
+    leaves = [leaf for path in job.data for leaf in leaves_of(path)]
+    if not any(leaf.labelled for leaf in leaves):
+        raise InputError(
+            f"{job.data[0]}: holds no labelled pages", "Add a synth folder or MUSCIMA++."
+        )
+    learned, held = held_out([leaf for leaf in leaves if leaf.labelled])
+    order = np.random.default_rng(job.seed).permutation(len(learned))
+    learned, most = [learned[index] for index in order], most or len(learned)
+    return learned[:most], held, learned[most:] + [leaf for leaf in leaves if not leaf.labelled]
+
+
+class _Learner(Resumable):
+    def __init__(self, job: TrainingJob, steps: int, weights: Path) -> None:
+        settings = job.settings(labelled_pages=0, unsupervised_weight=0.5)
+        learned, held, bare = _split(job, settings["labelled_pages"])
+        self._seed, self._steps, self._weights = job.seed, steps, weights
+        self._size, self._unsupervised = (
+            job.batch_size or _BATCH_SIZE,
+            settings["unsupervised_weight"],
+        )
+        self._pool = Pool(learned, _with_mask, job.seed, _POOL, _PACE)
+        wanted = bare and self._unsupervised
+        self._bare = (
+            Pool(bare, _without_labels, job.seed, _POOL // 4, 4 * _PACE) if wanted else None
+        )
+        unseen, rng = Pool(held, _with_mask, 0, _POOL, _PACE), np.random.default_rng(0)
+        self._validation = [
+            _labelled(unseen.draw(0, self._size, rng), rng) for _ in range(_VALIDATION_BATCHES)
+        ]
+        torch.manual_seed(job.seed)
+        self._net = SemiUnet().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        if job.init:
+            load_into(self._net, job.init, STAGE)
+        self._adam = torch.optim.AdamW(
+            self._net.parameters(), job.learning_rate or _LEARNING_RATE, (0.9, 0.99)
+        )
+        super().__init__(self._net, [self._adam])
+
+    def _segmentation(self, features: Tensor, ink: Tensor, mask: Tensor) -> Tensor:
+        # A pixel of ink counts most: those are what a notehead is made of.
+        return cross_entropy(self._net.segment(features).float(), mask, 1 + 9 * ink)
+
+    def learn(self, step: int) -> float:
+        rng = np.random.default_rng((self._seed, step))
+        ink, mask = _labelled(self._pool.draw(step, self._size, rng), rng)
+        with fast_precision():
+            if self._bare is None:
+                loss = self._segmentation(self._net.trunk(ink), ink, mask)
+            else:
+                noisy, whole = _unlabelled(self._bare.draw(step, (self._size + 2) // 3, rng), rng)
+                gate = (torch.arange(len(ink) + len(noisy)) < len(ink))[:, None, None, None]
+                features = self._net.trunk(torch.cat([ink, noisy]), gate)
+                rebuilt = self._net.reconstruct(features[len(ink) :]).float()
+                loss = self._segmentation(features[: len(ink)], ink, mask)
+                loss = loss + self._unsupervised * cross_entropy(rebuilt, whole)
+        return descend(self._adam, loss, step, self._steps)
+
+    def validate(self) -> float:
+        self._net.eval()
+        with torch.no_grad():
+            losses = [
+                self._segmentation(self._net.trunk(ink), ink, mask)
+                for ink, mask in self._validation
+            ]
+        self._net.train()
+        return float(torch.stack(losses).mean())
+
+    def export(self, provenance: dict[str, Any]) -> None:
+        export_net(
+            self._net, (1, 1, _SIDE, _SIDE), (2, 3), self._weights, description(STAGE, provenance)
+        )
+
+
+def train(job: TrainingJob) -> Path:
+    """Train semi-unet on labelled pages, and on any plain scans among the data."""
+    steps, weights = job.steps or _STEPS, job.output / "semi-unet.onnx"
+    fit(_Learner(job, steps, weights), job, steps)
+    return weights

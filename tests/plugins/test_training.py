@@ -1,0 +1,147 @@
+"""Every trainable stage, through the one `train` command and loop."""
+
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from click.testing import CliRunner
+
+import omrkit
+from omrkit.cli import main
+from omrkit.extras import import_target, package_file
+from omrkit.learning import loop
+from omrkit.registry import installed
+from omrkit.testing import SAMPLE_PAGE
+from omrkit.training import TrainingJob
+from tests.music import MINUET, MINUET_NOTES, labelled_page, written
+
+SPECS = {spec.name: spec for spec in installed().all_stages() if spec.trainer}
+SMALL = {
+    "symbol-net": {"batch_size": 2},
+    "notehead-rcnn": {"options": {"forest_pages": 1}},
+    "isolating-gan": {"options": {"styles": 2}},
+}
+EACH = pytest.mark.parametrize("name", SPECS)
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("data")
+    for font in ("Leipzig", "Bravura", "Leland"):
+        labelled_page(MINUET, font).save(folder / font)
+    return folder
+
+
+def train(*arguments):
+    return CliRunner().invoke(main, ["train", *map(str, arguments)], catch_exceptions=False)
+
+
+def with_weights(name, weights):
+    preset = "default" if name == "symbol-net" else name
+    key = f"detect.{name}" if SPECS[name].kind == "detect" else SPECS[name].kind
+    return omrkit.Pipeline(preset, {f"{key}.weights": weights})
+
+
+@EACH
+def test_the_loss_falls_and_an_interrupted_run_resumes(name, data, tmp_path, monkeypatch):
+    monkeypatch.setattr(loop, "CHECK_EVERY", 10)
+
+    def run(folder, report):
+        job = TrainingJob(
+            data=(data,), output=tmp_path / folder, steps=20, report=report, **SMALL.get(name, {})
+        )
+        import_target(name, SPECS[name].trainer)(job)
+
+    def interrupt(line):
+        raise KeyboardInterrupt
+
+    whole, resumed = [], []
+    run("whole", whole.append)
+    with pytest.raises(KeyboardInterrupt):
+        run("resumed", interrupt)
+    run("resumed", resumed.append)
+    first, second, again = (float(re.search(r"loss ([\d.]+)", line)[1]) for line in whole + resumed)
+    assert second < first
+    assert again == pytest.approx(second, rel=0.01)
+
+
+@EACH
+def test_fine_tuned_weights_can_be_named_in_a_config(name, data, tmp_path):
+    options = [f"--set={k}={v}" for k, v in SMALL.get(name, {}).get("options", {}).items()]
+    shipped = package_file(SPECS[name].weights)
+    done = train(
+        name,
+        "--data",
+        data,
+        "-o",
+        tmp_path,
+        "--steps",
+        1,
+        "--init",
+        shipped,
+        "--learning-rate",
+        1e-6,
+        *options,
+    )
+    assert done.stdout.endswith(f"weights: {tmp_path / shipped.name}\n")
+    assert (
+        written(with_weights(name, tmp_path / shipped.name).read(SAMPLE_PAGE).score) == MINUET_NOTES
+    )
+
+
+@EACH
+def test_wrong_weights_are_named(name, tmp_path):
+    shipped = package_file(SPECS[name].weights)
+    cut = tmp_path / shipped.name
+    with pytest.raises(omrkit.ConfigError, match=f"{cut.name}: No such file.*omrkit train {name}"):
+        with_weights(name, cut)
+    cut.write_bytes(shipped.read_bytes()[:20_000])
+    with pytest.raises(omrkit.ConfigError, match=f"{cut.name}: cut short"):
+        with_weights(name, cut)
+    other = "symbol-net" if name == "semi-unet" else "semi-unet"
+    with pytest.raises(omrkit.ConfigError, match=f"for the stage {other}|not omrkit weights"):
+        with_weights(name, package_file(SPECS[other].weights))
+
+
+def test_a_keras_file_that_carries_code_is_refused(tmp_path):
+    from omrkit.learning.keras_import import keras
+    from omrkit_staff_unet import network
+
+    model = keras.Sequential([keras.Input((None, None, 1)), keras.layers.Lambda(lambda ink: ink)])
+    network.save(model, tmp_path / "code.keras", {})
+    assert "Lambda" in zipfile.ZipFile(tmp_path / "code.keras").read("config.json").decode()
+    with pytest.raises(omrkit.ConfigError, match="not omrkit weights"):
+        with_weights("staff-unet", tmp_path / "code.keras")
+
+
+@pytest.mark.parametrize("order", [("torch_nets", "keras_import"), ("keras_import", "torch_nets")])
+def test_torch_and_tensorflow_share_a_process(order):
+    code = "".join(f"import omrkit.learning.{module}\n" for module in order) + (
+        "import torch, omrkit\n"
+        f"notes = omrkit.read({str(SAMPLE_PAGE)!r}, 'staff-unet').score.notes()\n"
+        "print(int(torch.ones(sum(1 for _ in notes)).sum()))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("22\n", "")
+
+
+def test_semi_unet_learns_from_plain_scans_too(data, tmp_path):
+    arguments = ["semi-unet", "--data", data, "--steps", 2]
+    lines = [
+        train(*arguments, *more, "-o", tmp_path / str(len(more))).stdout.splitlines()[0]
+        for more in ([], ["--data", SAMPLE_PAGE])
+    ]
+    without, with_scans = (float(re.search(r"loss ([\d.]+)", line)[1]) for line in lines)
+    assert with_scans > without + 0.1  # the reconstruction's loss is added
+
+
+def test_wrong_data_and_options_are_named(data, tmp_path):
+    done = train("symbol-net", "--data", tmp_path, "-o", tmp_path / "out")
+    assert (done.exit_code, done.stderr) == (
+        1,
+        f"{tmp_path}: holds no labelled pages. Make some with omrkit synth.\n",
+    )
+    done = train("semi-unet", "--data", data, "-o", tmp_path, "--set", "labeled_pages=2")
+    assert done.exit_code == 2 and "Did you mean 'labelled_pages'" in done.stderr
