@@ -28,7 +28,9 @@ def command_reference() -> str:
         "# Commands\n\nThis page is the commands' own help; `tools/make_docs.py` writes it.\n"
     ]
     for name, command in main.commands.items():
-        context = click.Context(command, info_name=f"omrkit {name}", terminal_width=96)
+        context = click.Context(
+            command, info_name=f"omrkit {name}", terminal_width=96, **main.context_settings
+        )
         sections.append(f"## {name}\n\n```text\n{command.get_help(context)}\n```\n")
     return "\n".join(sections)
 
