@@ -13,10 +13,10 @@ import cv2
 import numpy as np
 
 from omrkit.errors import InputError
-from omrkit.files import write_whole
 from omrkit.layout import Layout
 from omrkit.loading import load_page
 from omrkit.page import Page, Pixels
+from omrkit.png import write_png
 from omrkit.result import Result
 from omrkit.running import Stage, Watcher
 from omrkit.symbols import Box, Symbol
@@ -133,4 +133,4 @@ class DebugPictures(Watcher):
     def _write(self, number: int, stage: Stage, picture: Pixels) -> None:
         name = re.sub(r"[^\w-]", "-", f"{stage.spec.kind}-{stage.spec.name}")
         path = self._folder / f"page{number:03}-{stage.index + 1}-{name}.png"
-        write_whole(path, cv2.imencode(".png", picture)[1].tobytes())
+        write_png(path, picture)

@@ -12,13 +12,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import cv2
-import numpy as np
-
 from omrkit.bench.entries import digest
 from omrkit.files import write_whole
 from omrkit.layout import Layout
 from omrkit.page import Page, SourceMap
+from omrkit.png import read_png, write_png
 from omrkit.result import Assembly
 from omrkit.running import Stage, Watcher
 from omrkit.score import Score
@@ -105,13 +103,13 @@ class Meter(Watcher):
 def _storable(answer: object, file: Path) -> object:
     if not isinstance(answer, Page):
         return answer
-    write_whole(file.with_suffix(".png"), cv2.imencode(".png", answer.image)[1].tobytes())
+    write_png(file.with_suffix(".png"), answer.image)
     return {"staff_space": answer.staff_space, "to_source": answer.to_source}
 
 
 def _restored(kept: Any, stage: Stage, given: Page | None, file: Path) -> object:
     if stage.spec.kind in _ANSWERS or given is None:
         return from_json(_ANSWERS[stage.spec.kind], kept)
-    image = cv2.imdecode(np.fromfile(file.with_suffix(".png"), np.uint8), cv2.IMREAD_GRAYSCALE)
+    image = read_png(file.with_suffix(".png"))
     to_source = from_json(SourceMap, kept["to_source"])
-    return Page(np.asarray(image), given.source, kept["staff_space"], to_source)
+    return Page(image, given.source, kept["staff_space"], to_source)

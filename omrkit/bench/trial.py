@@ -7,7 +7,6 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from omrkit.bench.contestant import Contestant
@@ -16,9 +15,9 @@ from omrkit.bench.results import CLEAN
 from omrkit.bench.worker import Answer
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Finding, Mask, Mistake, Notation
-from omrkit.files import write_whole
 from omrkit.loading import PageFile
 from omrkit.page import Floats, SourceMap
+from omrkit.png import read_png, write_png
 from omrkit.score import Score
 from omrkit.scoring.panel import Panel
 
@@ -46,7 +45,7 @@ def _inputs(path: Path, condition: Condition, scratch: Path) -> tuple[list[Path]
         files = [scratch / f"{path.stem} page {n}.png" for n in range(1, file.count + 1)]
         for number in range(file.count, 0, -1):
             image, back = degraded(file.page(number).image, *condition)
-            write_whole(files[number - 1], cv2.imencode(".png", image)[1].tobytes())
+            write_png(files[number - 1], image)
     return files, len(files), back
 
 
@@ -57,7 +56,7 @@ def _to_original(to_source: SourceMap, back: Floats) -> SourceMap:
 
 def _kept_ink(page_ink: Mask, removed: Path, to_original: SourceMap) -> Mask:
     """The original's ink, less the pixels that lie where the stage took ink away."""
-    gone = np.asarray(cv2.imdecode(np.fromfile(removed, np.uint8), cv2.IMREAD_GRAYSCALE))
+    gone = read_png(removed)
     rows, columns = np.nonzero(page_ink)
     at = to_original.inverse(np.stack([columns, rows], axis=1) + 0.5).astype(int)
     x, y = np.clip(at, 0, np.array(gone.shape[::-1]) - 1).T

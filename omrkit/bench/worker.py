@@ -13,14 +13,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
 from omrkit.bench.meter import Meter, peak_megabytes
 from omrkit.config import parse_override, resolve
 from omrkit.errors import OmrkitError
-from omrkit.files import write_whole
 from omrkit.page import Page, SourceMap
+from omrkit.png import write_png
 from omrkit.registry import installed
 from omrkit.result import PageReading
 from omrkit.running import Run, Stage
@@ -46,7 +45,7 @@ def _save_removed(before: Page, after: Page, path: Path) -> None:
     """White where the stage took at least half of the ink."""
     if before.image.shape == after.image.shape:
         gone = (before.image < 255) & (255 - after.image <= (255 - before.image) // 2)
-        write_whole(path, cv2.imencode(".png", gone.astype(np.uint8) * 255)[1].tobytes())
+        write_png(path, gone.astype(np.uint8) * 255)
 
 
 def _answer(stages: list[Stage], setup: dict[str, Any], request: dict[str, Any]) -> Answer:

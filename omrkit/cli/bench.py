@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from omrkit.cli.options import slow_metrics
 from omrkit.cli.printing import print_rows
 from omrkit.errors import ConfigError, InputError, nearest
 from omrkit.files import write_whole
@@ -54,14 +55,7 @@ if TYPE_CHECKING:
     metavar="KIND,...",
     help="Also run at three severities of blur, noise, skew, resolution or jpeg.",
 )
-@click.option(
-    "-m",
-    "--metric",
-    "metrics",
-    multiple=True,
-    metavar="NAME",
-    help="Add a slow metric, such as omr-ned.",
-)
+@slow_metrics
 @click.option("--dataset-format", metavar="NAME", help="The dataset's format; else recognised.")
 @click.option("--split", metavar="NAME", help="A split of the dataset; else its test set.")
 @click.option("--limit", type=click.IntRange(1), metavar="N", help="Take only the first N pieces.")

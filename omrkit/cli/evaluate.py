@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from omrkit.cli.options import slow_metrics
 from omrkit.cli.printing import print_rows
 from omrkit.errors import InputError
 from omrkit.files import files_in
@@ -31,14 +32,7 @@ def _scores_in(path: Path, truths: bool) -> dict[str, Path]:
 @click.command("eval")
 @click.argument("truth", type=click.Path(path_type=Path))
 @click.argument("output", type=click.Path(path_type=Path))
-@click.option(
-    "-m",
-    "--metric",
-    "metrics",
-    multiple=True,
-    metavar="NAME",
-    help="Add a slow metric, such as omr-ned.",
-)
+@slow_metrics
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def evaluate(truth: Path, output: Path, metrics: tuple[str, ...], as_json: bool) -> None:
     """Score any program's MusicXML against the truth: two files, or two folders.

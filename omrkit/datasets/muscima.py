@@ -11,10 +11,10 @@ import numpy as np
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Mask, Notation
-from omrkit.files import write_whole
 from omrkit.importing.document import ZIP_ERRORS, Element, parse_xml, unpacked
 from omrkit.loading import MOST_PIXELS
 from omrkit.page import Pixels
+from omrkit.png import write_png
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth.pages import LabelledPage
 from omrkit.text import decode
@@ -168,5 +168,5 @@ class Muscima:
 
     def example(self, name: str, scratch: Path) -> Example:
         truth, page = self._read(name)
-        write_whole(scratch / f"{name}.png", cv2.imencode(".png", page.image)[1].tobytes())
+        write_png(scratch / f"{name}.png", page.image)
         return Example(scratch / f"{name}.png", truth)

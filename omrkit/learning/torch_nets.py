@@ -6,7 +6,8 @@ import copy
 import io
 import json
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,15 @@ _HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
 
 def fast_precision() -> torch.autocast:
     return torch.autocast("cpu", torch.bfloat16, _HALF_PRECISION)
+
+
+@contextmanager
+def evaluating(net: nn.Module) -> Iterator[None]:
+    """Run a net that is in training without gradients, and on its stored statistics."""
+    net.eval()
+    with torch.no_grad():
+        yield
+    net.train()
 
 
 def layer(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import cv2
-import numpy as np
 
 from omrkit.errors import InputError
 from omrkit.files import write_whole
 from omrkit.page import Pixels
+from omrkit.png import read_png, write_png
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.text import read_text
 
@@ -42,10 +42,9 @@ class LabelledPage:
             "edges": self.graph.edges,
             "unlabelled": [_sides(box) for box in self.unlabelled],
         }
-        write_whole(Path(f"{stem}.png"), cv2.imencode(".png", self.image)[1].tobytes())
+        write_png(Path(f"{stem}.png"), self.image)
         if self.staffless is not None:
-            packed = cv2.imencode(".png", self.staffless)[1].tobytes()
-            write_whole(stem.parent / "staffless" / f"{stem.name}.png", packed)
+            write_png(stem.parent / "staffless" / f"{stem.name}.png", self.staffless)
         write_whole(Path(f"{stem}{SUFFIX}"), json.dumps(document).encode())
 
     @classmethod
@@ -57,7 +56,7 @@ class LabelledPage:
             if document["format"] != FORMAT or document["version"] > VERSION:
                 raise ValueError(f"this release reads {FORMAT} up to version {VERSION}")
             twin = picture.parent / "staffless" / picture.name
-            image, staffless = _picture(picture), _picture(twin) if twin.exists() else None
+            image, staffless = read_png(picture), read_png(twin) if twin.exists() else None
             symbols = tuple(map(_symbol, document["symbols"]))
             graph = NotationGraph(symbols, tuple((a, b) for a, b in document["edges"]))
             unlabelled = tuple(Box(*sides) for sides in document["unlabelled"])
@@ -66,13 +65,6 @@ class LabelledPage:
         except (OSError, ValueError, KeyError, TypeError, cv2.error) as error:
             cause = f"{labels}: not a readable labelled page ({error})"
             raise InputError(cause, "Delete it, and run omrkit synth again.") from error
-
-
-def _picture(path: Path) -> Pixels:
-    image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_GRAYSCALE)
-    if image is None:
-        raise ValueError(f"{path.name} is damaged")
-    return np.asarray(image, np.uint8)
 
 
 def _sides(box: Box) -> list[float]:

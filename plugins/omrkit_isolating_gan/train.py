@@ -21,6 +21,7 @@ from omrkit.learning.material import Pool, leaves_of
 from omrkit.learning.torch_nets import (
     Resumable,
     descend,
+    evaluating,
     export_net,
     fast_precision,
     focal_loss,
@@ -133,13 +134,11 @@ class _Learner(Resumable):
 
     def validate(self) -> float:
         """How well the detector does behind the generator, on canvases."""
-        self._reader.eval()
-        with torch.no_grad():
+        with evaluating(self._reader):
             losses = [
                 _detection_loss(self._reader(ink)[0], heat, numbers)
                 for ink, _, heat, numbers in self._validation
             ]
-        self._reader.train()
         return float(torch.stack(losses).mean())
 
     def export(self, provenance: dict[str, Any]) -> None:

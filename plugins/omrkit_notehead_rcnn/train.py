@@ -20,6 +20,7 @@ from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
 from omrkit.learning.torch_nets import (
     Resumable,
     descend,
+    evaluating,
     export_net,
     fast_precision,
     load_into,
@@ -123,10 +124,8 @@ class _Learner(Resumable):
         return descend(self._adam, loss, step, self.steps)
 
     def validate(self) -> float:
-        self._net.eval()
-        with torch.no_grad():
+        with evaluating(self._net):
             losses = torch.stack([self._loss(*batch) for batch in self._validation])
-        self._net.train()
         return float(losses.mean())
 
     def export(self, provenance: dict[str, Any]) -> None:

@@ -17,7 +17,14 @@ from omrkit.errors import InputError
 from omrkit.learning.heads import HEADS, head_shape
 from omrkit.learning.loop import fit
 from omrkit.learning.material import Leaf, Pool, held_out, leaves_of
-from omrkit.learning.torch_nets import Resumable, descend, export_net, fast_precision, load_into
+from omrkit.learning.torch_nets import (
+    Resumable,
+    descend,
+    evaluating,
+    export_net,
+    fast_precision,
+    load_into,
+)
 from omrkit.learning.views import SPACE, somewhere, view, weathered
 from omrkit.learning.weights import description
 from omrkit.page import Floats, Pixels, ink_of
@@ -134,13 +141,11 @@ class _Learner(Resumable):
         return descend(self._adam, loss, step, self._steps)
 
     def validate(self) -> float:
-        self._net.eval()
-        with torch.no_grad():
+        with evaluating(self._net):
             losses = [
                 self._segmentation(self._net.trunk(ink), ink, mask)
                 for ink, mask in self._validation
             ]
-        self._net.train()
         return float(torch.stack(losses).mean())
 
     def export(self, provenance: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ import torch
 
 from omrkit.learning.loop import fit
 from omrkit.learning.material import held_out, labelled_leaves
-from omrkit.learning.torch_nets import Resumable, export_net, load_into
+from omrkit.learning.torch_nets import Resumable, evaluating, export_net, load_into
 from omrkit.learning.weights import description
 from omrkit.training import TrainingJob
 from omrkit_symbol_net.crops import Batches
@@ -42,12 +42,10 @@ class _Learner(Resumable):
         return self.team.step(step, self._optimiser)
 
     def validate(self) -> float:
-        self._net.eval()
-        with torch.no_grad():
+        with evaluating(self._net):
             parts = [
                 part for batch in self._validation for part in losses(self._net, batch).values()
             ]
-        self._net.train()
         return float(torch.stack(parts).sum()) / len(self._validation)
 
     def export(self, provenance: dict[str, Any]) -> None:
