@@ -18,6 +18,7 @@ from omrkit.text import read_text
 from omrkit.unpackaged import spec_of_class, spec_of_object
 
 FORMAT_VERSION = 1
+_CHAINS: tuple[Kind, ...] = ("preprocess", "detect")
 _REPLACED_BY_TRANSCRIBE: tuple[Kind, ...] = ("staff_removal", "detect", "assemble")
 
 
@@ -73,10 +74,11 @@ def describe(steps: tuple[Step, ...]) -> dict[str, Any]:
     config: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for step in steps:
         table = step.describe()
-        if step.spec.kind == "detect":
-            config.setdefault("detect", []).append(table)
+        kind = step.spec.kind
+        if kind == "detect" or sum(other.spec.kind == kind for other in steps) > 1:
+            config.setdefault(kind, []).append(table)
         else:
-            config[step.spec.kind] = table
+            config[kind] = table
     return config
 
 
@@ -133,8 +135,8 @@ def _kind(key: str, where: str) -> Kind:
 
 
 def _merge(tables: _Tables, kind: Kind, value: object, folder: Path, where: str) -> None:
-    """A list of detectors replaces the chain; a single table changes the first stage."""
-    chain = kind == "detect" and isinstance(value, list)
+    """A list replaces a chain; a single table changes the first stage."""
+    chain = kind in _CHAINS and isinstance(value, list)
     newer = []
     for entry in value if chain and isinstance(value, list) else [value]:
         ready = not isinstance(entry, dict | list | int | float)
@@ -157,9 +159,9 @@ def _override(tables: _Tables, key: str, value: object) -> None:
     if len(rest) < 2:
         _merge(tables, kind, {rest[0]: value} if rest else value, Path(), where)
         return
-    if kind != "detect" or len(rest) > 2:
+    if kind not in _CHAINS or len(rest) > 2:
         raise ConfigError(
-            f"{where}: has too many parts", "Write KIND.OPTION or detect.NAME.OPTION."
+            f"{where}: has too many parts", "Write KIND.OPTION or, in a chain, KIND.NAME.OPTION."
         )
     chain = tables.get(kind, [])
     links = {str(table.values.get("use")): index for index, table in enumerate(chain)}

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-import os
+import importlib
+import math
+import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Protocol
 
@@ -14,15 +17,32 @@ import pypdfium2
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from omrkit.errors import InputError
-from omrkit.files import files_in
+from omrkit.finding import HEIF_START
 from omrkit.page import Page, Pixels, Source
 
-SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
 MOST_PIXELS = 150_000_000  # A3 at 800 dpi, or a 108-megapixel phone photo
-_FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP")
+MOST_PAGES = 5000
+_FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "JPEG2000", "AVIF")
 # A4 at 300 dpi. An area, since the paper sizes that scanned PDFs declare are often untrue.
 _PDF_PIXELS = 8_700_000
 _COPY_AGAIN = "Copy, download or export it again."
+_MOST_SCAN_PIXELS = 4 * MOST_PIXELS  # of a picture in a PDF, which is decoded row by row
+_decoding = threading.RLock()  # neither PDFium nor the warnings' filter may be used by two threads
+_copies = ContextVar[Mapping[str, str]]("copies")
+
+
+@contextmanager
+def standing_in(copies: Mapping[str, str]) -> Iterator[None]:
+    """Open these copies in place of the files that are named, as on another machine."""
+    token = _copies.set(copies)
+    try:
+        yield
+    finally:
+        _copies.reset(token)
+
+
+def on_disk(path: Path) -> Path:
+    return Path(_copies.get({}).get(str(path), path))
 
 
 class Document(Protocol):
@@ -43,6 +63,9 @@ class _Pdf:
     def picture(self, index: int) -> Pixels:
         page = self._pdf[index]
         try:
+            for image in page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE]):
+                if math.prod(image.get_px_size()) > _MOST_SCAN_PIXELS:
+                    raise Image.DecompressionBombError
             width, height = page.get_size()
             bitmap = page.render(scale=(_PDF_PIXELS / (width * height)) ** 0.5, grayscale=True)
             return np.array(bitmap.to_numpy()).reshape(bitmap.height, bitmap.width)
@@ -54,15 +77,19 @@ class _Pdf:
 
 
 class _Picture:
-    def __init__(self, path: Path) -> None:
-        self._image = Image.open(path, formats=_FORMATS)
+    def __init__(self, path: Path, start: bytes) -> None:
+        heif = bool(HEIF_START.match(start)) and b"avif" not in start[:32]
+        if heif:
+            importlib.import_module("pi_heif").register_heif_opener()
+        self._image = Image.open(path, formats=["HEIF"] if heif else _FORMATS)
 
     def __len__(self) -> int:
         # A JPEG's further frames are previews and depth maps, not pages.
         return getattr(self._image, "n_frames", 1) if self._image.format == "TIFF" else 1
 
     def picture(self, index: int) -> Pixels:
-        self._image.seek(index)
+        if self._image.format == "TIFF":
+            self._image.seek(index)
         if self._image.width * self._image.height > MOST_PIXELS:
             raise Image.DecompressionBombError
         return _grey(ImageOps.exif_transpose(self._image))
@@ -84,7 +111,7 @@ def _grey(image: Image.Image) -> Pixels:
 def _explained(name: object) -> Iterator[None]:
     """Turn whatever a decoder raises into an error that names the file and a remedy."""
     try:
-        with warnings.catch_warnings():
+        with _decoding, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
     except InputError:
@@ -94,7 +121,7 @@ def _explained(name: object) -> Iterator[None]:
     except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
         raise InputError(f"{name}: {error.strerror}", "Check the path and its rights.") from error
     except UnidentifiedImageError as error:
-        cause = f"{name}: is not a readable PDF, PNG, JPEG, TIFF, WebP or BMP file"
+        cause = f"{name}: is not a readable PDF, PNG, JPEG, TIFF, HEIC, WebP or BMP file"
         raise InputError(cause, "Save or export it as one of those.") from error
     except Image.DecompressionBombError as error:
         cause = f"{name}: has more than {MOST_PIXELS // 10**6} megapixels"
@@ -112,12 +139,25 @@ class PageFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         with _explained(path):
-            with path.open("rb") as file:
+            with on_disk(path).open("rb") as file:
                 start = file.read(1024)
             if not start:
                 raise InputError(f"{path}: is empty", _COPY_AGAIN)
-            self._document: Document = _Pdf(path) if b"%PDF-" in start else _Picture(path)
+            if (
+                start.lstrip(b"\xef\xbb\xbf \t\r\n")
+                .lower()
+                .startswith((b"<!doctype html", b"<html"))
+            ):
+                remedy = "Open its link in a browser, and save the score itself from there."
+                raise InputError(f"{path}: is a web page, not a PDF or a picture", remedy)
+            is_pdf, real = b"%PDF-" in start, on_disk(path)
+            self._document: Document = _Pdf(real) if is_pdf else _Picture(real, start)
             self.count = len(self._document)
+        if self.count > MOST_PAGES:
+            self.close()
+            raise InputError(
+                f"{path}: has more than {MOST_PAGES} pages", "Split it into several files."
+            )
 
     def page(self, number: int) -> Page:
         """A page by its number, from 1."""
@@ -126,15 +166,8 @@ class PageFile:
         return Page(image, Source(str(self.path), number, image.shape[1], image.shape[0]))
 
     def close(self) -> None:
-        self._document.close()
-
-
-def input_files(path: Path) -> list[Path]:
-    """A file itself, or a folder's pictures and PDFs."""
-    found = files_in(path, SUFFIXES) if os.path.isdir(path) else [path]
-    if not found:
-        raise InputError(f"{path}: holds no PDF or picture", f"Name a {', '.join(SUFFIXES)} file.")
-    return found
+        with _decoding:
+            self._document.close()
 
 
 def load_page(path: Path, number: int = 1) -> Page:

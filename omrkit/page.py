@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,20 +56,32 @@ class SourceMap:
         corners: Iterable[Point] = (self.point(x, y) for x, y in box.corners)
         return Box.around((round(x, 1), round(y, 1)) for x, y in corners)
 
+    @classmethod
+    def of(cls, step: float, grid: NDArray[Any]) -> SourceMap:
+        """A map from an array of rows of (x, y)."""
+        return cls(
+            step, tuple(tuple(map(tuple, row)) for row in grid.astype(float).round(1).tolist())
+        )
+
+    def points(self, points: NDArray[Any]) -> NDArray[np.float64]:
+        """Like `point`, for an array whose last axis is (x, y)."""
+        grid, at = np.array(self.grid, float), np.asarray(points, float) / self.step
+        corner = np.clip(at.astype(int), 0, np.array(grid.shape[1::-1]) - 2)
+        x, y, (across, down) = corner[..., 0], corner[..., 1], np.split(at - corner, 2, axis=-1)
+        upper = grid[y, x] + (grid[y, x + 1] - grid[y, x]) * across
+        lower = grid[y + 1, x] + (grid[y + 1, x + 1] - grid[y + 1, x]) * across
+        return np.asarray(upper + (lower - upper) * down)
+
     def inverse(self, points: NDArray[np.floating]) -> NDArray[np.float64]:
         """Rows (x, y) of the source's pixels, in the page's."""
         grid, wanted = np.array(self.grid, float), np.asarray(points, float)
-        cells = np.array(grid.shape[1::-1]) - 1
+        sides = (np.array(grid.shape[1::-1]) - 1) * self.step
         # The map is nearly affine, so steps by its overall slope converge.
-        slope = np.array([grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]]) / cells[:, None]
+        slope = np.array([grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]]) / sides[:, None]
         undo, at = np.linalg.inv(slope), np.zeros_like(wanted)
         for _ in range(8):
-            corner = np.clip(at.astype(int), 0, cells - 1)
-            (x, y), (across, down) = corner.T, (at - corner).T[..., None]
-            upper = grid[y, x] + (grid[y, x + 1] - grid[y, x]) * across
-            lower = grid[y + 1, x] + (grid[y + 1, x + 1] - grid[y + 1, x]) * across
-            at += (wanted - upper - (lower - upper) * down) @ undo
-        return np.asarray(at * self.step)
+            at += (wanted - self.points(at)) @ undo
+        return at
 
 
 def _between(start: Point, end: Point, share: float) -> Point:

@@ -12,7 +12,7 @@ from typing import Any
 from omrkit.config import describe, resolve
 from omrkit.drawing import DebugPictures
 from omrkit.errors import InputError
-from omrkit.loading import input_files
+from omrkit.finding import input_files
 from omrkit.registry import installed
 from omrkit.result import Result
 from omrkit.running import Run, Stage, Watcher
@@ -42,18 +42,19 @@ class Pipeline:
         pages: Container[int] | None = None,
         progress: bool = False,
         debug: PathLike | None = None,
+        timeout: float | None = None,
     ) -> Result:
         """Read a file as one score; or a list or folder of files as the pages of one.
 
         `pages` keeps some page numbers, counted from 1 through all the files. `debug` is a folder
-        for pictures of what each stage gave.
+        for pictures of what each stage gave. A page that takes more than `timeout` seconds fails.
         """
         given = [source] if isinstance(source, str | os.PathLike) else source
         paths = [path for entry in given for path in input_files(Path(entry))]
         if not paths:
             raise InputError("no file was given", "Name a PDF or a picture.")
         pictures = None if debug is None else DebugPictures(Path(debug))
-        result = Run(self._stages, paths, pictures or Watcher()).result(pages, progress)
+        result = Run(self._stages, paths, pictures or Watcher(), timeout).result(pages, progress)
         if pictures:
             pictures.finish(self._stages[-1], result)
         return replace(result, config=describe(self._steps), omrkit_version=version("omrkit"))

@@ -11,6 +11,7 @@ import pluggy
 from pydantic import BaseModel, ConfigDict
 
 from omrkit.errors import OmrkitError, StageError
+from omrkit.extras import require
 
 if TYPE_CHECKING:
     from omrkit.result import Result
@@ -73,17 +74,21 @@ class PipelineSpec:
 class ExporterSpec:
     """An output format. `target` is "module:function", from a result to the file's bytes.
 
-    The first of `suffixes` is the one that files written into a folder get.
+    The first of `suffixes` is the one that files written into a folder get. If it `needs` modules
+    that are missing, the user is told to install `extra` before anything is read.
     """
 
     name: str
     summary: str
     suffixes: tuple[str, ...]
     target: str
+    needs: tuple[str, ...] = ()
+    extra: str | None = None
     api_version: int = API_VERSION
 
     def export(self, result: Result) -> bytes:
         """The bytes of a result in this format."""
+        require(f"the format '{self.name}'", self.extra or "", *self.needs)
         try:
             data: Any = pkgutil.resolve_name(self.target)(result)
             if not isinstance(data, bytes):

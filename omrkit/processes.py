@@ -1,4 +1,4 @@
-"""Stop a process that we started, with all that it started."""
+"""Limits on work: threads, time, and stopping a process that we started."""
 
 from __future__ import annotations
 
@@ -6,8 +6,55 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
+
+from omrkit.errors import InputError
+
+THREADS_VARIABLE = "OMRKIT_THREADS"
+
+
+def cores() -> int:
+    """How many threads this process should keep busy."""
+    given = os.environ.get(THREADS_VARIABLE, "")
+    if given.isdecimal() and int(given):
+        return int(given)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def limit_memory(size: int) -> None:
+    """Cap this process, in bytes. Only Linux enforces it."""
+    if sys.platform == "linux":
+        import resource
+
+        _, hard = resource.getrlimit(resource.RLIMIT_AS)
+        size = size if hard == resource.RLIM_INFINITY else min(size, hard)
+        resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """Interrupt Python code that takes longer. That needs Unix, and the main thread."""
+    if (
+        not seconds
+        or sys.platform == "win32"
+        or threading.current_thread() is not threading.main_thread()
+    ):
+        yield
+        return
+
+    def expired(*_: object) -> None:
+        raise InputError(f"not read in {seconds:g} s", "Raise --timeout.")
+
+    before = signal.signal(signal.SIGALRM, expired)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
 
 
 def stop_with_children(process: subprocess.Popen[Any], grace: float = 0.0) -> None:

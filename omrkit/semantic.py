@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Literal
 
-from omrkit.score import Bar, Chord, Meter, Score
+from omrkit.score import Bar, Chord, Clef, Meter, Pitch, Score
 
-_NAMES = (
+VALUE_NAMES = (
     "quadruple_whole", "double_whole", "whole", "half", "quarter", "eighth", "sixteenth",
     "thirty_second", "sixty_fourth", "hundred_twenty_eighth",
 )  # fmt: skip
-_VALUES = {Fraction(16, 2**index): name for index, name in enumerate(_NAMES)}
-_MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
+VALUES = {Fraction(16, 2**index): name for index, name in enumerate(VALUE_NAMES)}
+MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
+# A note or a rest: its kind, pitch, value, dots and fermata.
+TIMED = re.compile(r"(note|gracenote|rest)-(?:([A-G][#b]*\d)_)?([a-z_]+?)(\.*)(_fermata)?")
 
 
 def _meter(meter: Meter) -> str:
@@ -20,7 +24,7 @@ def _meter(meter: Meter) -> str:
 
 
 def _chord(chord: Chord) -> Iterator[str]:
-    value = "whole" if chord.whole_bar else _VALUES.get(chord.value, "unknown")
+    value = "whole" if chord.whole_bar else VALUES.get(chord.value, "unknown")
     value += "." * chord.dots + "_fermata" * ("fermata" in chord.marks)
     if not chord.notes:
         yield f"rest-{value}"
@@ -36,7 +40,7 @@ def _bar(bar: Bar, before: Bar | None) -> Iterator[str]:
     if Fraction(0) in clefs:
         yield clefs.pop(Fraction(0))
     if bar.keys[0] != (before.keys[0] if before else 0):
-        yield f"keySignature-{_MAJOR_KEYS[min(max(bar.keys[0] + 7, 0), 14)]}M"
+        yield f"keySignature-{MAJOR_KEYS[min(max(bar.keys[0] + 7, 0), 14)]}M"
     if bar.meter_shown and (before is None or bar.meter != before.meter):
         yield f"timeSignature-{_meter(bar.meter)}"
     chords = [chord for chord in bar.chords if chord.staff == 0]
@@ -59,3 +63,14 @@ def tokens_of(score: Score) -> list[str]:
         for bar, before in zip(score.bars, befores, strict=False)
         for token in _bar(bar, before)
     ]
+
+
+def pitch_of(name: str) -> Pitch:
+    """The pitch that a token calls F#4."""
+    return Pitch(name[0], int(name[-1]), name.count("#") - name.count("b"))
+
+
+def clef_of(name: str) -> Clef:
+    """The clef that a token calls G2."""
+    signs: tuple[Literal["G", "F", "C"], ...] = ("G", "F", "C")
+    return Clef(signs["GFC".index(name[0])], int(name[1]))

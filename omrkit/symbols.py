@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
 
@@ -65,6 +67,12 @@ class Box:
         return shared / (self.width * self.height + other.width * other.height - shared)
 
 
+@lru_cache(maxsize=20_000)
+def _shared(odds: tuple[tuple[str, float], ...]) -> Mapping[str, float]:
+    """Most distributions occur again and again, and a long score has room for one of each."""
+    return MappingProxyType({value: float(chance) for value, chance in odds})
+
+
 @dataclass(frozen=True, slots=True)
 class Symbol:
     """One sign on a prepared page.
@@ -80,7 +88,9 @@ class Symbol:
     outline: tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
-        frozen = {name: MappingProxyType(dict(odds)) for name, odds in self.attributes.items()}
+        frozen = {
+            sys.intern(name): _shared(tuple(odds.items())) for name, odds in self.attributes.items()
+        }
         object.__setattr__(self, "attributes", MappingProxyType(frozen))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -24,8 +24,6 @@ class Entry:
     """A pipeline to run. Each stage's key stands for it and for all the stages before it."""
 
     contender: Contender
-    pipeline: str
-    overrides: tuple[str, ...]
     steps: tuple[Step, ...]
     keys: tuple[str, ...]
 
@@ -91,5 +89,5 @@ def make_entries(
             contender = Contender(
                 name=" ".join((name, *swept)), config=describe(steps), weights=weights
             )
-            entries.append(Entry(contender, pipeline, changes, steps, tuple(keys[1:])))
+            entries.append(Entry(contender, steps, tuple(keys[1:])))
     return entries

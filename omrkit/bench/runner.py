@@ -7,7 +7,8 @@ import re
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -59,6 +60,7 @@ class Runner:
     panel: Panel
     folder: Path
     timeout: float
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         self.problems: list[str] = []
@@ -67,7 +69,7 @@ class Runner:
     def _contestant(self, entry: Entry) -> Contestant:
         uses = Counter(key for other in self.entries for key in other.keys)
         shared = {index: key for index, key in enumerate(entry.keys) if uses[key] > 1}
-        return Contestant(entry, shared, self._shared_folder)
+        return Contestant(entry, shared, self._shared_folder, self.scheduler)
 
     def run(self) -> Records:
         for entry in self.entries[1:]:  # a wrong config should not wait for its turn to fail
@@ -82,12 +84,22 @@ class Runner:
                     trial = Trial(contestant, self.panel, removes, self.timeout)
                     for condition in self.conditions:
                         own = records[entry.contender.name, condition] = []
-                        for name in self.names:
-                            with tempfile.TemporaryDirectory() as scratch:
-                                own += self._piece(entry, trial, name, condition, Path(scratch))
+                        for found in self._pieces(entry, trial, condition):
+                            own += found
                             advance()
         shutil.rmtree(self._shared_folder, ignore_errors=True)
         return records
+
+    def _pieces(self, entry: Entry, trial: Trial, condition: Condition) -> Iterator[list[Record]]:
+        def piece(name: str) -> list[Record]:
+            with tempfile.TemporaryDirectory() as scratch:
+                return self._piece(entry, trial, name, condition, Path(scratch))
+
+        pool = ThreadPoolExecutor(trial.contestant.crew.size)
+        try:
+            yield from (pool.map if self.scheduler else map)(piece, self.names)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
 
     def example(self, name: str, scratch: Path) -> Example:
         with blamed(f"{name}: the dataset"):

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import cv2
 import numpy as np
 
+from omrkit.batch.messages import unpack
 from omrkit.bench.contestant import Contestant
 from omrkit.bench.degrade import degraded
 from omrkit.bench.results import CLEAN
@@ -17,11 +20,12 @@ from omrkit.errors import InputError
 from omrkit.evaluation import Example, Finding, Mask, Mistake, Notation
 from omrkit.loading import PageFile
 from omrkit.page import Floats, SourceMap
-from omrkit.png import read_png, write_png
+from omrkit.png import write_png
 from omrkit.score import Score
 from omrkit.scoring.panel import Panel
 
 Condition = tuple[str, int]  # a degradation and its severity
+_measuring = threading.Lock()  # a metric need not be safe for threads
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +54,12 @@ def _inputs(path: Path, condition: Condition, scratch: Path) -> tuple[list[Path]
 
 
 def _to_original(to_source: SourceMap, back: Floats) -> SourceMap:
-    grid = (np.array(to_source.grid) @ back[:, :2].T + back[:, 2]).tolist()
-    return SourceMap(to_source.step, tuple(tuple((x, y) for x, y in row) for row in grid))
+    return SourceMap.of(to_source.step, np.array(to_source.grid) @ back[:, :2].T + back[:, 2])
 
 
-def _kept_ink(page_ink: Mask, removed: Path, to_original: SourceMap) -> Mask:
+def _kept_ink(page_ink: Mask, removed: str, to_original: SourceMap) -> Mask:
     """The original's ink, less the pixels that lie where the stage took ink away."""
-    gone = read_png(removed)
+    gone = np.asarray(cv2.imdecode(np.frombuffer(unpack(removed), np.uint8), cv2.IMREAD_GRAYSCALE))
     rows, columns = np.nonzero(page_ink)
     at = to_original.inverse(np.stack([columns, rows], axis=1) + 0.5).astype(int)
     x, y = np.clip(at, 0, np.array(gone.shape[::-1]) - 1).T
@@ -65,7 +68,7 @@ def _kept_ink(page_ink: Mask, removed: Path, to_original: SourceMap) -> Mask:
     return kept
 
 
-def _reading(answer: Answer, truth: Notation, back: Floats, removed: Path | None) -> Notation:
+def _reading(answer: Answer, truth: Notation, back: Floats, removes_staves: bool) -> Notation:
     reading = Notation(score=answer.score)
     if page := answer.first_page:
         to_original = _to_original(page.to_source, back)
@@ -78,12 +81,11 @@ def _reading(answer: Answer, truth: Notation, back: Floats, removed: Path | None
             for s in page.graph.symbols
         )
         reading = replace(reading, symbols=symbols, edges=page.graph.edges)
-    if removed and truth.ink is not None and truth.staff_ink is not None:
+    if removes_staves and truth.ink is not None and truth.staff_ink is not None:
         ink = np.zeros_like(truth.ink)
-        if answer.removed and removed.exists():
-            ink = _kept_ink(
-                truth.ink | truth.staff_ink, removed, _to_original(answer.removed, back)
-            )
+        if answer.removed:
+            picture, to_source = answer.removed
+            ink = _kept_ink(truth.ink | truth.staff_ink, picture, _to_original(to_source, back))
         reading = replace(reading, ink=ink)
     return reading
 
@@ -108,17 +110,19 @@ class Trial:
     def run(
         self, name: str, key: str, example: Example, condition: Condition, scratch: Path
     ) -> tuple[Record, Score | None]:
-        removed, pages, back = scratch / "removed.png", 1, np.eye(2, 3, dtype=np.float32)
+        pages, back = 1, np.eye(2, 3, dtype=np.float32)
         try:
             files, pages, back = _inputs(example.path, condition, scratch)
         except InputError as error:
             answer = Answer(failures=(str(error),), seconds={})
         else:
-            answer = self.contestant.read(key, files, removed, self.timeout * pages)
-        reading = _reading(answer, example.truth, back, removed if self.removes_staves else None)
+            answer = self.contestant.read(key, files, self.timeout * pages)
+        reading = _reading(answer, example.truth, back, self.removes_staves)
+        with _measuring:
+            measured = self.panel.measure(name, example.truth, reading)
         findings = {
             metric: replace(finding, mistakes=tuple(_placed(finding, answer)))
-            for metric, finding in self.panel.measure(name, example.truth, reading).items()
+            for metric, finding in measured.items()
         }
         record = Record(
             name=name,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from omrkit.cli.options import slow_metrics
+from omrkit.cli.options import scheduler_option, slow_metrics
 from omrkit.cli.printing import print_rows
 from omrkit.errors import ConfigError, InputError, nearest
 from omrkit.files import write_whole
@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     metavar="SECONDS",
     help="For each page of a piece, after which the piece has failed.",
 )
+@scheduler_option
 def bench(
     dataset: Path,
     pipelines: tuple[str, ...],
@@ -79,6 +80,7 @@ def bench(
     split: str | None,
     limit: int | None,
     timeout: float,
+    scheduler: str | None,
 ) -> None:
     """Run pipelines on the same pages, and compare them.
 
@@ -99,7 +101,7 @@ def bench(
     registry, conditions = installed(), _conditions(degrade)
     entries, panel = make_entries(pipelines, overrides, sweeps, registry), Panel(registry, metrics)
     form, pieces, names = open_dataset(dataset, dataset_format, split, registry)
-    runner = Runner(pieces, names[:limit], entries, conditions, panel, output, timeout)
+    runner = Runner(pieces, names[:limit], entries, conditions, panel, output, timeout, scheduler)
     records = runner.run()
     if not all(records.values()):
         raise InputError(runner.problems[0], "No piece has a truth that can be read.")

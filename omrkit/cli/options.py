@@ -12,3 +12,7 @@ slow_metrics = click.option(
     metavar="NAME",
     help="Add a slow metric, such as omr-ned.",
 )
+
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster; needs the extra 'dask'."
+)

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from omrkit.cli.outputs import Targets, plan_outputs
-from omrkit.errors import InputError, OmrkitError
-from omrkit.files import distinct_stems
-
-if TYPE_CHECKING:
-    from omrkit.result import Result
+from omrkit.cli.options import scheduler_option
+from omrkit.cli.outputs import plan
+from omrkit.errors import ConfigError
 
 _LAST_PAGE = 100_000  # what an open range such as 3- runs to
 
@@ -41,8 +36,14 @@ def _page_numbers(_: click.Context, __: click.Parameter, text: str | None) -> se
     metavar="PATH",
     help="A file, whose suffix picks the format, or a folder. Default: this folder.",
 )
-@click.option("-f", "--format", "formats", multiple=True, metavar="FORMAT",
-              help="musicxml (default), mxl, midi, json or mung. Repeat it for more.")  # fmt: skip
+@click.option(
+    "-f",
+    "--format",
+    "formats",
+    multiple=True,
+    metavar="FORMAT",
+    help="musicxml (default), mxl, midi, html, marked, json or mung. Repeatable.",
+)
 @click.option("-p", "--pipeline", default="default", metavar="PRESET|FILE.toml",
               help="The stages to run.")  # fmt: skip
 @click.option("--set", "overrides", multiple=True, metavar="KEY=VALUE",
@@ -55,6 +56,12 @@ def _page_numbers(_: click.Context, __: click.Parameter, text: str | None) -> se
     metavar="DIR",
     help="Draw what each stage gave into this folder.",
 )
+@click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N",
+              help="Read so many pages at once, each in a process of its own.")  # fmt: skip
+@scheduler_option
+@click.option("--skip-existing", is_flag=True, help="Leave out scores whose outputs are all there.")
+@click.option("--timeout", type=click.FloatRange(0, min_open=True), default=900, show_default=True,
+              metavar="SECONDS", help="For each page, after which it has failed.")  # fmt: skip
 def read(
     inputs: tuple[Path, ...],
     output: str | None,
@@ -64,53 +71,30 @@ def read(
     pages: set[int] | None,
     join: bool,
     debug: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    skip_existing: bool,
+    timeout: float,
 ) -> None:
-    """Read PDFs and pictures, or folders of them. Each file is one score.
+    """Read PDFs and pictures, or folders of them at any depth. Each file is one score.
 
     Exit 0: every input was read. 1: some failed, and the others were written. 2: usage or config.
     """
-    from omrkit.config import parse_override
-    from omrkit.pipeline import Pipeline
+    from omrkit.cli.reading import read_here, read_with_workers
+    from omrkit.config import parse_override, resolve
     from omrkit.registry import installed
 
-    files, failed = _files(inputs)
-    # Half a joined score would pass for the whole.
-    scores = ([] if failed else [files]) if join else [[file] for file in files]
-    names = [inputs[0].resolve()] if join and scores else [score[0] for score in scores]
-    targets = plan_outputs(names, output, formats, installed())
-    reader = Pipeline(pipeline, dict(map(parse_override, overrides)))
-    for score, own, stem in zip(scores, targets, distinct_stems(names), strict=True):
-        try:
-            result = reader.read(score, pages=pages, progress=True, debug=debug and debug / stem)
-            failed |= bool(result.failures)
-            for path, name in own:
-                result.save(path, name)
-            _report(inputs[0] if join else score[0], result, own)
-        except OmrkitError as error:
-            click.echo(error, err=True)
-            failed = True
+    if debug and (jobs or scheduler):
+        raise ConfigError("--debug draws in this process only", "Leave out -j and --scheduler.")
+    tasks, failed = plan(inputs, join, output, formats, installed())
+    changes = dict(map(parse_override, overrides))
+    steps = resolve(pipeline, changes, installed())
+    left = [task for task in tasks if not (skip_existing and task.done)]
+    if len(left) < len(tasks):
+        click.echo(f"{len(tasks) - len(left)} of {len(tasks)} scores have their outputs already")
+    if jobs or scheduler:
+        failed |= read_with_workers(left, steps, pages, timeout, jobs or 1, scheduler)
+    else:
+        failed |= read_here(left, pipeline, changes, pages, timeout, debug)
     if failed:
         raise SystemExit(1)
-
-
-def _files(inputs: Sequence[Path]) -> tuple[list[Path], bool]:
-    """The files that the inputs name, and whether a folder had none."""
-    from omrkit.loading import input_files
-
-    files, failed = [], False
-    for given in inputs:
-        try:
-            files += input_files(given)
-        except InputError as error:
-            click.echo(error, err=True)
-            failed = True
-    return files, failed
-
-
-def _report(name: Path, result: Result, targets: Targets) -> None:
-    for source in result.skipped:
-        click.echo(f"{source.path}, page {source.number}: no staves, so skipped", err=True)
-    for failure in result.failures:
-        click.echo(failure, err=True)
-    written = ", ".join(click.format_filename(path) for path, _ in targets)
-    click.echo(f"{click.format_filename(name)}: {result.summary()} -> {written}")

@@ -55,9 +55,10 @@ def synth(
     paths = [path for given in scores for path in _scores(given)]
     if sample and sample < len(paths):
         paths = random.Random(seed).sample(paths, sample)
+    stems = distinct_stems([Path(path.name) for path in paths])
     work = [
         Job(str(path), str(output / f"{stem}-s{seed}"), f"{seed}/{stem}", pages, wear, font)
-        for path, stem in zip(paths, distinct_stems(paths), strict=True)
+        for path, stem in zip(paths, stems, strict=True)
     ] + [
         Job(None, str(output / f"made-up-{number}-s{seed}"), f"{seed}/{number}", 1, wear, font)
         for number in range(1, made_up + 1)

@@ -8,7 +8,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from omrkit import importing, loading
+from omrkit import finding, importing
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
@@ -30,7 +30,7 @@ class Scores:
     def __init__(self, path: Path, split: str | None = None) -> None:
         choose_split(path, split)
         self._truths = truths_in(path)
-        self._pages = {page.stem: page for page in files_in(path, loading.SUFFIXES)}
+        self._pages = {page.stem: page for page in files_in(path, finding.SUFFIXES)}
 
     @staticmethod
     def recognises(path: Path) -> bool:

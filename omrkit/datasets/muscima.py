@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zipfile
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import cv2
@@ -11,6 +12,7 @@ import numpy as np
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Mask, Notation
+from omrkit.graphs import with_attributes
 from omrkit.importing.document import ZIP_ERRORS, Element, parse_xml, unpacked
 from omrkit.loading import MOST_PIXELS
 from omrkit.page import Pixels
@@ -28,6 +30,7 @@ _OURS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
     "fermataBelow": "fermata",
     "articulationMarcatoBelow": "articMarcato",
 }
+_NUMERALS = {"timeSignature": "timeSig", "tuple": "tuplet"}
 _STAFF_SPACE = 29.0  # pixels: all its writers had the same paper
 _MARGIN = 60  # pixels of paper beyond the last ink; the files do not give the page's size
 
@@ -83,6 +86,21 @@ def _black(ink: Mask) -> Pixels:
     return np.where(ink, np.uint8(0), np.uint8(255))
 
 
+def _size(name: str) -> dict[str, dict[str, float]]:
+    small = "yes" if name.endswith("Small") else "no"
+    return {"small": {small: 1.0}} if name.startswith("notehead") else {}
+
+
+def _for_training(graph: NotationGraph) -> NotationGraph:
+    """With each note's attributes, and each numeral named for what it is a part of."""
+    symbols = list(with_attributes(graph))
+    for whole, part in graph.edges:
+        prefix, label = _NUMERALS.get(symbols[whole].label), symbols[part].label
+        if prefix and label.startswith("numeral"):
+            symbols[part] = replace(symbols[part], label=prefix + label[-1])
+    return NotationGraph(tuple(symbols), graph.edges)
+
+
 def _notation(root: Element) -> Notation:
     nodes = [(n, (n.findtext("ClassName") or "").strip(), _box(n)) for n in root.iter("Node")]
     extent = Box.around(box.corners[2] for _, _, box in nodes)
@@ -108,7 +126,7 @@ def _notation(root: Element) -> Notation:
         if target in index
     )
     symbols = tuple(
-        Symbol(_OURS.get(name, name), box, outline=outlines.get(node, ()))
+        Symbol(_OURS.get(name, name), box, 1.0, _size(name), outlines.get(node, ()))
         for node, name, box in signs
     )
     return Notation(symbols=symbols, edges=edges, ink=ink, staff_ink=lines & ~ink, head_ink=heads)
@@ -150,14 +168,19 @@ class Muscima:
     def names(self) -> list[str]:
         return self._names
 
+    def document(self, name: str) -> Element:
+        """A page's MuNG."""
+        return parse_xml(self._bytes(f"{name}.xml"), f"{self._path}, {name}.xml")
+
     def _read(self, name: str) -> tuple[Notation, LabelledPage]:
         where = f"{self._path}, {name}.xml"
         try:
-            truth = _notation(parse_xml(self._bytes(f"{name}.xml"), where))
+            truth = _notation(self.document(name))
         except (ValueError, OverflowError) as error:
             raise InputError(f"{where}: is not MuNG ({error})", "Use MUSCIMA++ 2.") from error
         assert truth.ink is not None and truth.staff_ink is not None
-        image, graph = _black(truth.ink | truth.staff_ink), NotationGraph(truth.symbols or ())
+        image = _black(truth.ink | truth.staff_ink)
+        graph = _for_training(NotationGraph(truth.symbols or (), truth.edges or ()))
         return truth, LabelledPage(
             image, _STAFF_SPACE, graph, worn=True, staffless=_black(truth.ink)
         )

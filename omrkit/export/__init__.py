@@ -9,6 +9,7 @@ __all__: list[str] = []
 _FORMATS = (
     ("musicxml", (".musicxml", ".xml"), "musicxml:plain", "MusicXML 4.0."),
     ("mxl", (".mxl",), "musicxml:compressed", "Compressed MusicXML 4.0."),
+    ("marked", (".marked.musicxml",), "musicxml:marked", "MusicXML with doubtful bars in colour."),
     ("midi", (".mid", ".midi"), "midi:export", "MIDI, with repeats played and ties joined."),
     ("json", (".json",), "stored:export", "The whole result; omrkit.load reads it again."),
     ("mung", (".mung.xml",), "mung:export", "The notation graph, in the source's pixels."),
@@ -17,7 +18,15 @@ _FORMATS = (
 
 @hookimpl
 def register_exporters() -> list[ExporterSpec]:
-    return [
+    proof = ExporterSpec(
+        name="html",
+        suffixes=(".html",),
+        target="omrkit.proof.page:export",
+        summary="A page to check the reading against its source, by eye and by ear.",
+        needs=("verovio",),
+        extra="html",
+    )
+    return [proof] + [
         ExporterSpec(
             name=name, suffixes=suffixes, target=f"omrkit.export.{target}", summary=summary
         )

@@ -6,12 +6,13 @@ import io
 import math
 import zipfile
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 
 from lxml import etree
 
 from omrkit.export.markup import Element, add, serialised
-from omrkit.export.voices import VoiceWriter, filled
+from omrkit.export.voices import Heads, VoiceWriter, filled
 from omrkit.result import Result
 from omrkit.score import Bar, Chord, Clef, ClefChange, Part, Score
 
@@ -21,11 +22,17 @@ _DOCTYPE = (
 )
 _BAR_STYLES = {"double": "light-light", "final": "light-heavy"}
 _VOICES_A_STAFF = 4
+_DOUBT_COLOUR = "#D55E00"
 _PIANO = 1  # in General MIDI
 
 
-def plain(result: Result) -> bytes:
-    """The score as a .musicxml file."""
+def first_number(bars: Sequence[Bar]) -> int:
+    """The number of the first bar: a pickup is bar 0."""
+    return 0 if bars and bars[0].length < bars[0].meter.length else 1
+
+
+def tree(result: Result, heads: Heads | None = None) -> Element:
+    """The document. `heads` receives each note with its element."""
     score, root = result.score, etree.Element("score-partwise", version="4.0")
     if score.title:
         add(add(root, "work"), "work-title", score.title)
@@ -37,7 +44,39 @@ def plain(result: Result) -> bytes:
         add(entry, "part-name", part.name, print_object="no" if len(score.parts) == 1 else None)
         add(add(entry, "score-instrument", id=instrument), "instrument-name", part.name)
         add(add(entry, "midi-instrument", id=instrument), "midi-program", _PIANO)
-        _PartWriter(score, part).write(add(root, "part", id=f"P{number}"))
+        writer = _PartWriter(score, part, [] if heads is None else heads)
+        writer.write(add(root, "part", id=f"P{number}"))
+    return root
+
+
+def plain(result: Result) -> bytes:
+    """The score as a .musicxml file."""
+    return serialised(tree(result), _DOCTYPE)
+
+
+def marked(result: Result) -> bytes:
+    """Like `plain`, with each doubtful bar in colour, and the reason written over it."""
+    root = tree(result)
+    for number, part in enumerate(root.iter("part")):
+        for bar, measure in zip(result.score.bars, part, strict=True):
+            notes = measure.findall("note") if bar.doubts else []
+            for note in notes:
+                note.set("color", _DOUBT_COLOUR)
+                if (stem := note.find("stem")) is not None:  # MuseScore 3 reads only the head's
+                    stem.addnext(add(note, "notehead", "normal", color=_DOUBT_COLOUR))
+            if notes and not number:
+                direction, words = (
+                    add(measure, "direction", placement="above"),
+                    "; ".join(bar.doubts),
+                )
+                add(
+                    add(direction, "direction-type"),
+                    "words",
+                    words,
+                    color=_DOUBT_COLOUR,
+                    font_size=7,
+                )
+                notes[0].addprevious(direction)
     return serialised(root, _DOCTYPE)
 
 
@@ -59,13 +98,13 @@ def compressed(result: Result) -> bytes:
 
 
 class _PartWriter:
-    def __init__(self, score: Score, part: Part) -> None:
+    def __init__(self, score: Score, part: Part, heads: Heads) -> None:
         self._bars, self._part = score.bars, part
         self._voices = [self._voices_of(bar) for bar in score.bars]
         chords = [chord for voices in self._voices for voice in voices for chord, _ in voice]
         times = [t for c in chords for t in (c.onset, c.duration)] + [b.length for b in score.bars]
         self._divisions = math.lcm(*(time.denominator for time in times))
-        self._writer = VoiceWriter(part, self._divisions, chords)
+        self._writer = VoiceWriter(part, self._divisions, chords, heads)
 
     def _voices_of(self, bar: Bar) -> list[list[tuple[Chord, bool]]]:
         """Each voice from barline to barline; a staff with nothing on it rests."""
@@ -86,12 +125,12 @@ class _PartWriter:
 
     def write(self, element: Element) -> None:
         bars = self._bars
-        pickup = bool(bars) and bars[0].length < bars[0].meter.length
+        first = first_number(bars)
         for index, bar in enumerate(bars):
             before = bars[index - 1] if index else None
             after = bars[index + 1] if index + 1 < len(bars) else None
-            implicit = "yes" if pickup and not index else None
-            measure = add(element, "measure", number=index + (not pickup), implicit=implicit)
+            implicit = None if first + index else "yes"
+            measure = add(element, "measure", number=first + index, implicit=implicit)
             if before and (bar.new_page or bar.new_system):
                 add(measure, "print", **{"new_page" if bar.new_page else "new_system": "yes"})
             _left_barline(measure, bar, before)

@@ -13,6 +13,7 @@ from omrkit.score import Bar, Chord, ClefChange, Note, Part
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 Shown = tuple[Chord, bool]
+Heads = list[tuple[Note, Element]]
 
 
 def filled(chords: Sequence[Chord], bar: Bar) -> list[Shown]:
@@ -73,8 +74,8 @@ def _flags(chord: Chord) -> int:
 class VoiceWriter:
     """Writes the voices of one part. `chords` are all of the part's, in the order of writing."""
 
-    def __init__(self, part: Part, divisions: int, chords: Sequence[Chord]) -> None:
-        self._part, self._divisions = part, divisions
+    def __init__(self, part: Part, divisions: int, chords: Sequence[Chord], heads: Heads) -> None:
+        self._part, self._divisions, self._heads = part, divisions, heads
         # Chords are known by identity here: equal ones in different bars are not the same.
         self._line_starts, self._line_ends = set[int](), set[int]()
         for staff, voice in {(chord.staff, chord.voice) for chord in chords if chord.ottava}:
@@ -141,6 +142,7 @@ class VoiceWriter:
         if stacked:
             add(note, "chord")
         if head:
+            self._heads.append((head, note))
             pitch = add(note, "pitch")
             add(pitch, "step", head.pitch.step)
             if head.pitch.alter:

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -15,7 +15,9 @@ from numpy.random import Generator
 from omrkit.config import resolve
 from omrkit.datasets.muscima import Muscima
 from omrkit.errors import InputError, NoMusicError
-from omrkit.loading import PageFile, input_files, load_page
+from omrkit.finding import input_files
+from omrkit.layout import Layout
+from omrkit.loading import PageFile, load_page
 from omrkit.page import Page
 from omrkit.registry import installed
 from omrkit.running import ANSWERS, Stage
@@ -42,22 +44,33 @@ def _default_stages() -> dict[str, Stage]:
     return {step.spec.kind: Stage.load(index, step) for index, step in enumerate(steps)}
 
 
+def _run(kind: str, source: Page, *given: object) -> Any:
+    stage, where = _default_stages()[kind], f"{source.source.path}, page {source.source.number}"
+    return stage.call(where, ANSWERS[stage.spec.kind], source, *given)
+
+
+def prepared(page: Page) -> Page:
+    """A page as the default stage prepares it, at twenty pixels a staff space."""
+    flat: Page = _run("preprocess", page)
+    return flat
+
+
+def layout_of(page: Page) -> Layout:
+    """What the default stage finds on a prepared page."""
+    layout: Layout = _run("layout", page)
+    return layout
+
+
 def _scan(path: Path, number: int, detect: bool) -> LabelledPage:
     """An unlabelled page as the default stages prepare it, with what they detect if asked."""
-
-    def run(kind: str, *given: object) -> object:
-        stage = _default_stages()[kind]
-        return stage.call(f"{path}, page {number}", ANSWERS[stage.spec.kind], *given)
-
     try:
-        page = run("preprocess", load_page(path, number))
+        page = prepared(load_page(path, number))
     except NoMusicError:
         blank = np.full((_BLANK_SIDE, _BLANK_SIDE), 255, np.uint8)
         return LabelledPage(blank, _BLANK_SPACE, NotationGraph(), worn=True)
-    assert isinstance(page, Page) and page.staff_space
-    found = run("detect", page, run("layout", page), ()) if detect else ()
-    assert isinstance(found, tuple)
-    symbols: tuple[Symbol, ...] = tuple(symbol for symbol in found if symbol.confidence > 0.5)
+    assert page.staff_space
+    found: tuple[Symbol, ...] = _run("detect", page, layout_of(page), ()) if detect else ()
+    symbols = tuple(symbol for symbol in found if symbol.confidence > 0.5)
     return LabelledPage(page.image, page.staff_space, NotationGraph(symbols), worn=True)
 
 

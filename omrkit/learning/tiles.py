@@ -1,16 +1,21 @@
-"""Run a net from pixels to pixels over a whole page, tile by tile."""
+"""Run a net over a whole page, tile by tile."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 import cv2
 import numpy as np
 
+from omrkit.layout import Layout
 from omrkit.page import Floats, Page, ink_of
+from omrkit.symbols import Box, Point
 
 _TILE, _BORDER = 640, 48  # pixels; the border is context, and its answers are thrown away
+_LARGEST_TILE, _CONTEXT = 768, 96  # likewise, for nets that find boxes
+_SIDE, _ABOVE = 6, 11  # staff spaces around the staves: room for braces, ledger lines and voltas
 
 
 def at_space(page: Page, space: float) -> Floats:
@@ -34,3 +39,29 @@ def tiled(ink: Floats, net: Callable[[Floats], Floats]) -> Floats:
                 _BORDER:-_BORDER, _BORDER:-_BORDER
             ]
     return answer[: ink.shape[0], : ink.shape[1]]
+
+
+def music_area(layout: Layout, scale: float, space: float, shape: tuple[int, ...]) -> Box:
+    """The staves and what may belong to them, in a picture `scale` times smaller than the page."""
+    staves = Box.around((x / scale, y / scale) for s in layout.staves for x, y in s.box.corners)
+    return Box(
+        max(0, int(staves.left - _SIDE * space)),
+        max(0, int(staves.top - _ABOVE * space)),
+        min(shape[1], int(staves.right + _SIDE * space / 2)),
+        min(shape[0], int(staves.bottom + _ABOVE * space)),
+    )
+
+
+def tiles_of(ink: Floats, area: Box) -> Iterator[tuple[Floats, Point, Box]]:
+    """Overlapping tiles of an area: each one's ink, top left corner, and the part it reads."""
+    spans = []
+    for start, end in ((area.left, area.right), (area.top, area.bottom)):
+        count = max(1, math.ceil((end - start) / _LARGEST_TILE))
+        edges = itertools.pairwise(np.linspace(start, end, count + 1).astype(int).tolist())
+        spans.append(
+            [(a, b, int(max(start, a - _CONTEXT)), int(min(end, b + _CONTEXT))) for a, b in edges]
+        )
+    for (left, right, x0, x1), (top, bottom, y0, y1) in itertools.product(*spans):
+        tile = ink[y0:y1, x0:x1]
+        padded = np.pad(tile, [(0, -side % 16 if side else 16) for side in tile.shape])
+        yield padded, (x0, y0), Box(left, top, right, bottom)

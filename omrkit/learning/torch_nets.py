@@ -6,7 +6,7 @@ import copy
 import io
 import json
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -24,8 +24,8 @@ from omrkit.learning.weights import METADATA_KEY, OnnxModel
 _HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
 
 
-def fast_precision() -> torch.autocast:
-    return torch.autocast("cpu", torch.bfloat16, _HALF_PRECISION)
+def fast_precision(wanted: bool = True) -> torch.autocast:
+    return torch.autocast("cpu", torch.bfloat16, wanted and _HALF_PRECISION)
 
 
 @contextmanager
@@ -77,19 +77,41 @@ def export_net(
             input_names=["ink"],
             dynamic_axes={"ink": {axis: f"axis{axis}" for axis in free}},
         )
-    write_onnx(onnx.load_from_string(buffer.getvalue()), path, about)
+    write_onnx(_halved(onnx.load_from_string(buffer.getvalue())), path, about)
 
 
-def load_into(net: nn.Module, path: Path, stage: str) -> None:
-    """Start a net from exported weights. Layers that only training uses are not among them."""
-    OnnxModel(path, stage)  # says what is wrong with a file that is not this stage's
+def _halved(model: onnx.ModelProto) -> onnx.ModelProto:
+    """Store the matrices in 16 bits. They are cast back once, when the file is loaded."""
+    for tensor in model.graph.initializer:
+        if tensor.data_type == onnx.TensorProto.FLOAT and len(tensor.dims) > 1:
+            name, values = tensor.name, onnx.numpy_helper.to_array(tensor).astype("float16")
+            tensor.CopyFrom(onnx.numpy_helper.from_array(values, f"{name}/16"))
+            cast = onnx.helper.make_node("Cast", [tensor.name], [name], to=onnx.TensorProto.FLOAT)
+            model.graph.node.insert(0, cast)
+    return model
+
+
+def stored_tensors(
+    path: Path, stage: str, kin: Collection[str] = ()
+) -> tuple[State, dict[str, Any]]:
+    """The tensors and the description in the weights of a stage, or of one of its kin."""
+    about = OnnxModel(path, stage, kin=kin).about  # says what is wrong with any other file
     graph = onnx.load(path).graph
     stored = {tensor.name: onnx.numpy_helper.to_array(tensor) for tensor in graph.initializer}
-    # The exporter stores equal tensors once.
-    aliases = (
-        node for node in graph.node if node.op_type == "Identity" and node.input[0] in stored
-    )
-    stored |= {node.output[0]: stored[node.input[0]] for node in aliases}
+    # The exporter stores equal tensors once, and matrices at half precision.
+    for node in graph.node:
+        if node.op_type in ("Identity", "Cast") and node.input[0] in stored:
+            stored[node.output[0]] = stored[node.input[0]]
+    return stored, about
+
+
+def load_into(net: nn.Module, path: Path, stage: str, kin: Collection[str] = ()) -> None:
+    """Start a net from exported weights. Layers that only training uses are not among them."""
+    assign(net, stored_tensors(path, stage, kin)[0], path)
+
+
+def assign(net: nn.Module, stored: State, path: Path) -> None:
+    """Copy the tensors that a net has too."""
     state = net.state_dict()
     found = [name for name in state if name in stored]
     if not found or any(stored[name].shape != state[name].shape for name in found):

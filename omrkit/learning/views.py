@@ -24,12 +24,14 @@ def somewhere(page: LabelledPage, rng: Generator) -> Point:
     return float(columns[darkest]), float(rows[darkest])
 
 
-def view(page: LabelledPage, centre: Point, shape: tuple[int, int], rng: Generator) -> Bend:
+def view(
+    page: LabelledPage, centre: Point, shape: tuple[int, int], rng: Generator, tilt: float = 0.008
+) -> Bend:
     """A view about a point, a little tilted and a little off scale, as prepared pages are."""
     zoom = rng.normal(1, 0.04) * SPACE / page.staff_space
     wide = zoom * rng.uniform(0.92, 1.08)
     return Bend.random(
-        centre, shape, rng, zoom=(wide, zoom), tilt=0.008, sway=0.03 * page.staff_space
+        centre, shape, rng, zoom=(wide, zoom), tilt=tilt, sway=0.03 * page.staff_space
     )
 
 

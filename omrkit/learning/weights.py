@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import onnxruntime
 from numpy.typing import NDArray
 
 from omrkit.errors import ConfigError
+from omrkit.processes import cores
 
 METADATA_KEY, FORMAT_VERSION = "omrkit", 1
 
@@ -39,16 +40,20 @@ def check_description(about: dict[str, Any], path: Path, stage: str, part: str =
         raise ConfigError(f"{path}: weights from a later release", "Upgrade omrkit.")
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 0
-
-
 class OnnxModel:
     """A model with one input, in ONNX Runtime. `about` is its description."""
 
-    def __init__(self, path: Path, stage: str, part: str = "", threads: int | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        stage: str,
+        part: str = "",
+        threads: int | None = None,
+        kin: Collection[str] = (),
+    ) -> None:
+        """The weights of a stage among `kin` are accepted too."""
         options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = threads or _cores()
+        options.intra_op_num_threads = threads or cores()
         options.log_severity_level = 4
         options.enable_mem_pattern = False  # pages differ in size, so a plan is never reused
         options.add_session_config_entry("session.intra_op.allow_spinning", "0")
@@ -58,7 +63,8 @@ class OnnxModel:
             self.about = json.loads(self._session.get_modelmeta().custom_metadata_map[METADATA_KEY])
         except Exception as error:  # ONNX Runtime's errors share no narrower base
             raise unusable(path, stage, error) from error
-        check_description(self.about, path, stage, part)
+        owner = self.about.get("stage")
+        check_description(self.about, path, owner if owner in kin else stage, part)
 
     def __call__(self, values: NDArray[Any]) -> list[NDArray[Any]]:
         return list(self._session.run(None, {self._session.get_inputs()[0].name: values}))

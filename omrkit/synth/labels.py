@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -249,8 +250,9 @@ class PageLabeller:
                 for dot in group.findall(f"{SVG}ellipse"):
                     self._add_once(_Draft("augmentationDot", Box.around(points(dot))))
             elif name in ("beam", "beamSpan"):
-                for beam in group.findall(f"{SVG}polygon"):
-                    outline = tuple(points(beam))
+                for outline in _whole_beams(
+                    [points(beam) for beam in group.findall(f"{SVG}polygon")]
+                ):
                     self._drafts.append(_Draft("beam", Box.around(outline), outline=outline))
             elif name in ("voltaBracket", "octave"):
                 self._drafts += _level_lines(group, "ottavaLine" if name == "octave" else "volta")
@@ -288,6 +290,17 @@ class PageLabeller:
 
 def _left(box: Box) -> float:
     return box.left
+
+
+def _whole_beams(pieces: list[list[Point]]) -> list[tuple[Point, ...]]:
+    """Verovio draws an inner beam in pieces, from stem to stem."""
+    beams: list[tuple[Point, ...]] = []
+    for piece in pieces:
+        if beams and len(piece) == len(beams[-1]) == 4 and math.dist(beams[-1][1], piece[0]) < 10:
+            beams[-1] = (beams[-1][0], piece[1], piece[2], beams[-1][3])
+        else:
+            beams.append(tuple(piece))
+    return beams
 
 
 def _place_in_beam(owner: Element) -> str | None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from omrkit.errors import OmrkitError
+from omrkit.processes import limit_memory
 
 MEMORY_LIMIT = 4 * 2**30
 
@@ -59,10 +60,7 @@ def _run(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    if sys.platform == "linux":  # elsewhere the limit is missing or not enforced
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
+    limit_memory(MEMORY_LIMIT)
     try:
         _run(Job(**json.load(sys.stdin)))
     except OmrkitError as error:

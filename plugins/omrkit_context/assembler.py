@@ -18,6 +18,7 @@ from omrkit_context.events import QUARTER
 from omrkit_context.keys import read_keys
 from omrkit_context.parts import match_parts
 from omrkit_context.pitches import Spelled, Speller
+from omrkit_context.primitives import with_values
 from omrkit_context.signs import systems_of
 from omrkit_context.timing import time_bars
 from omrkit_context.voices import Voiced, number_voices
@@ -29,6 +30,7 @@ class ContextAssembler:
     """Reads structure first, then rhythm, then pitch."""
 
     def assemble(self, pages: Sequence[PageReading]) -> Assembly:
+        given, pages = pages, [with_values(page) for page in pages]
         systems = [
             system
             for index, page in enumerate(pages)
@@ -72,8 +74,9 @@ class ContextAssembler:
                 )
             )
         graphs = (
-            NotationGraph(page.graph.symbols, tuple(sorted(edges[index])))
+            NotationGraph(own + page.graph.symbols[len(own) :], tuple(sorted(edges[index])))
             for index, page in enumerate(pages)
+            for own in [given[index].graph.symbols]
         )
         return Assembly(Score(parts, tuple(bars)), tuple(graphs))
 

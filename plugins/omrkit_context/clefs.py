@@ -12,13 +12,7 @@ from omrkit_context.signs import Sign, StaffSigns, SystemSigns, cost
 _OPENING = 6.0  # staff spaces from a staff's start within which its clef stands
 _LEAST_OPENING, _LEAST_CHANGE = 0.15, 0.45  # confidence
 _OCTAVES = {"8vb": -1, "8va": 1}
-_MARKED_STEP = {"G": 32, "F": 24, "C": 28}  # G4, F3 and C4, in steps from C0
 Clefs = dict[StaffSigns, list[tuple[float, Clef]]]
-
-
-def middle_step(clef: Clef) -> int:
-    """The pitch of the middle line, in diatonic steps from C0."""
-    return _MARKED_STEP[clef.sign] + 2 * (3 - clef.line) + 7 * clef.octave
 
 
 def clef_at(clefs: Clefs, staff: StaffSigns, x: float) -> Clef:

@@ -8,22 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.score import Part
+from omrkit.spelling import key_alter, middle_step
 from omrkit_context.bars import Span
-from omrkit_context.clefs import Clefs, clef_at, middle_step
+from omrkit_context.clefs import Clefs, clef_at
 from omrkit_context.signs import Sign, StaffSigns
 
 _KEYS = range(-7, 8)
-_SHARPS = (3, 0, 4, 1, 5, 2, 6)  # F C G D A E B
 _MISSING = 0.7  # the cost of an accidental that a key has and the page seems to lack
 _CHANGE, _EXPECTED_CHANGE = 1.1, 0.3
 _OTHER_PARTS = 0.3  # transposing instruments differ, so other parts only break ties
 Costs = NDArray[np.float64]
-
-
-def key_alter(key: int, step: int) -> int:
-    """What a key signature does to a diatonic step."""
-    order = _SHARPS.index(step % 7)
-    return 1 if order < key else -1 if 6 - order < -key else 0
 
 
 def _weight(sign: Sign, opening: bool) -> float:

@@ -8,16 +8,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from omrkit.score import STEPS, Pitch
+from omrkit.spelling import ALTERS, key_alter, middle_step
 from omrkit_context.brackets import Ottavas
-from omrkit_context.clefs import Clefs, clef_at, middle_step
-from omrkit_context.keys import key_alter
+from omrkit_context.clefs import Clefs, clef_at
 from omrkit_context.signs import Sign
 from omrkit_context.voices import Voiced
 
-_ALTERS = {
-    "accidentalDoubleFlat": -2, "accidentalFlat": -1, "accidentalNatural": 0,
-    "accidentalSharp": 1, "accidentalDoubleSharp": 2,
-}  # fmt: skip
 _ACCIDENTAL_REACH = 5.0  # staff spaces before its head, in a chord with many
 _TIED = 0.8  # the sum of both heads' chances
 _HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
@@ -65,7 +61,7 @@ def _printed_alter(note: Spelled) -> int | None:
         odds[label] += chance * (sign.confidence if sign else 0)
     for label, chance in (seen or {}).items():
         odds[label] += 0.9 * chance
-    return _ALTERS.get(max(odds, key=odds.__getitem__))
+    return ALTERS.get(max(odds, key=odds.__getitem__))
 
 
 class Speller:

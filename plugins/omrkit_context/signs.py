@@ -112,16 +112,29 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
         for system in reading.layout.systems
         if system.staves
     ]
-    staves = [(staff, staff.staff.box.y) for system in systems for staff in system.staves]
+    staves = [
+        (own, own.staff.box.y, own.staff.left - 4 * space, own.staff.right + 2 * space)
+        for system in systems
+        for own in system.staves
+    ]
     for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
         family, box, y = FAMILY_OF.get(symbol.label), symbol.box, _anchor(symbol)
         if family is None:
             continue
         options = []
-        for staff, _ in sorted(staves, key=lambda pair: abs(pair[1] - y))[:2]:
+        beside = [(s, middle) for s, middle, left, right in staves if left <= box.x <= right]
+        crossed = [
+            s for s, middle in beside if family == "barline" and box.top < middle < box.bottom
+        ]
+        if len(crossed) > 1:  # one line through a whole system
+            for staff in crossed:
+                staff.families[family].append(
+                    Sign(symbol, index, box.left / space, box.right / space, 0, 0)
+                )
+            continue
+        for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
             height = staff.staff.position(box.x, y)
-            beside = staff.staff.left - 4 * space <= box.x <= staff.staff.right + 2 * space
-            if beside and abs(height) <= _REACH.get(family, _FARTHEST):
+            if abs(height) <= _REACH.get(family, _FARTHEST):
                 pitched = family in ("head", "accidental")
                 misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
                 sign = Sign(symbol, index, box.left / space, box.right / space, height, position)

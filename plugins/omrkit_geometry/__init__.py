@@ -17,6 +17,15 @@ class FlattenOptions(Options):
     )
     output_space: Literal[10, 20] = Field(10, description="The staff space to scale to.")
     straighten: bool = Field(True, description="Straighten curved staves and leaning barlines.")
+    find_sheet: bool = Field(True, description="First do what the stage 'document' does.")
+    turn: bool = Field(True, description="Turn a page that lies sideways or upside down.")
+
+
+class SauvolaOptions(Options):
+    window: float = Field(
+        3.0, gt=0, le=100, description="The neighbourhood's side in staff spaces."
+    )
+    k: float = Field(0.15, ge=0, le=1, description="How far below its mean flat paper turns black.")
 
 
 @hookimpl
@@ -29,6 +38,25 @@ def register_stages() -> list[StageSpec]:
             target="omrkit_geometry.flatten:Flatten",
             options=FlattenOptions,
             provides=("staff_space",),
+        ),
+        StageSpec(
+            kind="preprocess",
+            name="document",
+            summary="Finds the sheet's four corners on a table, and undoes the perspective.",
+            target="omrkit_geometry.sheet:DocumentScanner",
+        ),
+        StageSpec(
+            kind="preprocess",
+            name="otsu",
+            summary="Makes the page black and white at one threshold.",
+            target="omrkit_geometry.binarise:Otsu",
+        ),
+        StageSpec(
+            kind="preprocess",
+            name="sauvola",
+            summary="Makes the page black and white at a threshold that follows the light.",
+            target="omrkit_geometry.binarise:Sauvola",
+            options=SauvolaOptions,
         ),
         StageSpec(
             kind="layout",

@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -13,6 +15,8 @@ from omrkit.errors import InputError, NoMusicError
 from omrkit.layout import Staff
 from omrkit.page import Floats, Page, Pixels, SourceMap, ink_of
 from omrkit_geometry import measure
+from omrkit_geometry.orientation import quarter_turned, upside_down
+from omrkit_geometry.sheet import DocumentScanner
 from omrkit_geometry.staves import SPACE, trace_staves
 
 _STEP = 32  # pixels between the points of the map to the source
@@ -48,15 +52,23 @@ def _moved(grid: Floats, shift: Floats, axis: int) -> Floats:
     return np.asarray(grid + shift[..., None] * np.gradient(grid, _STEP, axis=axis), np.float32)
 
 
+def _row(staff: Staff) -> float:
+    return float(np.median([y for _, y in staff.middle]))
+
+
 def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     """At each grid point, how far the staves around it hang below their own mean rows."""
     xs, ys = np.arange(shape[1]) * _STEP, np.arange(shape[0]) * _STEP
     widest = max(staff.box.width for staff in staves)
     # A short staff would pin its flat ends against its neighbours' curves.
-    long = sorted((s for s in staves if s.box.width > 0.6 * widest), key=lambda s: s.box.y)
+    long = sorted((s for s in staves if s.box.width > 0.6 * widest), key=_row)
     lines = np.array([[staff.y_at(x) for x in xs.tolist()] for staff in long])
-    levels = np.median(lines, axis=1)
-    sags = [np.interp(ys, levels, column) for column in (lines - levels[:, None]).T]
+    levels = np.array([_row(staff) for staff in long])
+    # Of two pages side by side, each follows its own staves.
+    apart = np.array([np.maximum(0, np.maximum(s.left - xs, xs - s.right)) for s in long])
+    near = apart <= apart.min(axis=0) + 0.25 * widest
+    columns = zip((lines - levels[:, None]).T, near.T, strict=True)
+    sags = [np.interp(ys, levels[own], column[own]) for column, own in columns]
     return np.array(sags, np.float32).T
 
 
@@ -79,36 +91,76 @@ def _drift(ink: Floats, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floa
     return np.asarray(np.outer(down, lean) * (np.abs(lean).max() > _LEAST_LEAN), np.float32)
 
 
+class _Level(NamedTuple):
+    """A page that is lit and scaled, the grid that levels it, and the staves that this shows."""
+
+    page: Page
+    large: Pixels
+    small: Pixels
+    grid: Floats
+    ink: Floats
+    staves: list[Staff]
+
+
+def _levelled(page: Page, space: float) -> _Level:
+    height, width = (max(1, round(side * SPACE / space)) for side in page.image.shape)
+    if height * width > _MOST_PIXELS:
+        cause = f"is {width / SPACE:.0f} by {height / SPACE:.0f} staff spaces, too large to read"
+        raise InputError(cause, "Cut it into pages, or set preprocess.staff_space.")
+    large = measure.evenly_lit(measure.resized(page.image, 2 * width, 2 * height), 8 * SPACE)
+    small = measure.resized(large, width, height)
+    skew, _ = measure.slope(measure.ridges(ink_of(small)), _STEEPEST_SKEW)
+    grid = _turned(small.shape, math.atan(skew))
+    ink = ink_of(_drawn(small, grid, 1))
+    return _Level(page, large, small, grid, ink, trace_staves(ink))
+
+
 class Flatten:
     """Measures on a small copy, then resamples the picture once, at twenty pixels a space."""
 
     def __init__(
-        self, staff_space: float | None = None, output_space: int = 10, straighten: bool = True
+        self,
+        staff_space: float | None = None,
+        output_space: int = 10,
+        straighten: bool = True,
+        find_sheet: bool = True,
+        turn: bool = True,
     ) -> None:
-        self._output_space = float(output_space)
-        self._staff_space, self._straighten = staff_space, straighten
+        self._output_space, self._staff_space = float(output_space), staff_space
+        self._straighten, self._find_sheet, self._turn = straighten, find_sheet, turn
+
+    def _level(self, page: Page) -> _Level:
+        """As the page lies or turned by a quarter, whichever shows staves; the likelier first."""
+        given = [(self._staff_space, 0.0)] * 2
+        ways = list(enumerate(given if self._staff_space else measure.spacings(page.image)))
+        attempts: list[_Level | InputError] = []
+        for sideways, (space, _) in sorted(ways[: 1 + self._turn], key=lambda way: -way[1][1]):
+            try:
+                if space:
+                    attempts.append(
+                        level := _levelled(quarter_turned(page) if sideways else page, space)
+                    )
+                    if level.staves:
+                        return level
+            except InputError as error:
+                attempts.append(error)
+        first = attempts[0] if attempts else NoMusicError("no staff lines were found")
+        if isinstance(first, InputError):
+            raise first
+        return first
 
     def preprocess(self, page: Page) -> Page:
-        space = self._staff_space or measure.staff_space(page.image)
-        if space is None:
-            raise NoMusicError("no staff lines were found")
-        height, width = (max(1, round(side * SPACE / space)) for side in page.image.shape)
-        if height * width > _MOST_PIXELS:
-            cause = (
-                f"is {width / SPACE:.0f} by {height / SPACE:.0f} staff spaces, too large to read"
-            )
-            raise InputError(cause, "Cut it into pages, or set preprocess.staff_space.")
-        large = measure.evenly_lit(measure.resized(page.image, 2 * width, 2 * height), 8 * SPACE)
-        small = measure.resized(large, width, height)
-        skew, _ = measure.slope(measure.ridges(ink_of(small)), _STEEPEST_SKEW)
-        grid = _turned(small.shape, math.atan(skew))
-        staves = trace_staves(ink_of(_drawn(small, grid, 1))) if self._straighten else []
-        if staves:
+        page = replace(page, image=measure.dark_on_light(measure.despeckled(page.image)))
+        if self._find_sheet:
+            page = DocumentScanner().preprocess(page)
+        page, large, small, grid, ink, staves = self._level(page)
+        if staves and self._straighten:
             grid = _moved(grid, _sag(staves, grid.shape), axis=0)
             grid = _moved(grid, _drift(ink_of(_drawn(small, grid, 1)), staves, grid.shape), axis=1)
-        source = grid * (page.image.shape[1] / width, page.image.shape[0] / height)
-        points = tuple(tuple((round(x, 1), round(y, 1)) for x, y in row) for row in source.tolist())
+        if staves and self._turn and upside_down(ink, staves):
+            grid = np.ascontiguousarray(grid[::-1, ::-1])
+        source = page.to_source.points(grid * np.divide(page.image.shape, small.shape)[::-1])
         flat, step = _drawn(large, grid, 2), _STEP * self._output_space / SPACE
         if self._output_space == SPACE:
             flat = measure.resized(flat, flat.shape[1] // 2, flat.shape[0] // 2)
-        return Page(flat, page.source, self._output_space, SourceMap(step, points))
+        return Page(flat, page.source, self._output_space, SourceMap.of(step, source))

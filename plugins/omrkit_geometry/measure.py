@@ -9,6 +9,7 @@ from omrkit.page import Floats, Pixels
 
 _SMALLEST_SPACE, _LARGEST_SPACE = 4, 160  # pixels
 _FEWEST_CROSSINGS = 12  # columns that must cross a staff
+_SPECKLE_SAMPLE, _SPECKLED = 256, 5e-4  # rows that are looked at; the share of lone pixels
 
 
 def resized(image: Pixels, width: int, height: int) -> Pixels:
@@ -33,9 +34,42 @@ def evenly_lit(image: Pixels, reach: float) -> Pixels:
     return np.asarray(cv2.LUT(image, levels.round().astype(np.uint8)))
 
 
+def dark_on_light(image: Pixels) -> Pixels:
+    """The picture, or its negative if its strokes are lighter than their surroundings."""
+    step = max(1, max(image.shape) // 500)
+    sample = np.ascontiguousarray(image[::step, ::step])
+    if np.median(sample) > 160:
+        return image
+    stand_out = sample.astype(np.float32) - cv2.medianBlur(sample, 21)
+    return 255 - image if (stand_out**3).sum() > 0.3 * np.abs(stand_out**3).sum() else image
+
+
+def despeckled(image: Pixels) -> Pixels:
+    """Without the lone black and white pixels of a noisy scan, if it has many."""
+    sample = image[len(image) // 3 :][:_SPECKLE_SAMPLE]
+    around = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], np.uint8)
+    if (cv2.subtract(cv2.erode(sample, around), sample) > 128).mean() < _SPECKLED:
+        return image
+    # A median would take hairlines too, whose pixels have only two black neighbours.
+    black = (image < 128).astype(np.uint8)
+    neighbours = cv2.filter2D(black, -1, around, borderType=cv2.BORDER_REPLICATE)
+    cleaned = image.copy()
+    cleaned[neighbours < 2], cleaned[neighbours > 5] = 255, 0
+    return cleaned
+
+
 def staff_space(image: Pixels) -> float | None:
     """The commonest distance between five evenly spaced lines down a column, if there are any."""
+    return spacings(image)[0][0]
+
+
+def spacings(image: Pixels) -> list[tuple[float | None, float]]:
+    """The staff space and the area that speaks for it: down the columns, then along the rows."""
     lit = evenly_lit(image, max(image.shape) / 40)
+    return [_spacing(lit), _spacing(np.asarray(cv2.transpose(lit)))]
+
+
+def _spacing(lit: Pixels) -> tuple[float | None, float]:
     step = max(1, lit.shape[1] // 400)
     # Averaging a few columns lifts lines over speckle.
     columns = resized(lit, lit.shape[1] // step, lit.shape[0]).T
@@ -55,8 +89,8 @@ def staff_space(image: Pixels) -> float | None:
     best = int(np.argmax(np.convolve(votes, (0.6, 1, 0.6), "same") * np.arange(len(votes))))
     near = slice(round(best * 0.88), round(best * 1.12) + 1)
     if votes[near].sum() < _FEWEST_CROSSINGS:
-        return None
-    return float(sums[near].sum() / votes[near].sum())
+        return None, 0.0
+    return float(sums[near].sum() / votes[near].sum()), float(votes[near].sum() * step)
 
 
 def ridges(ink: Floats, reach: int = 3) -> Floats:

@@ -16,7 +16,7 @@ _SPACINGS = np.arange(6.0, 14.6, 0.5)  # from a cue staff to a large one among s
 _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
-_SHORTEST = 9  # staff spaces
+_SHORTEST, _NARROWEST_SPREAD = 9, 100  # staff spaces
 _LINES = np.arange(-2, 3)
 
 
@@ -118,8 +118,21 @@ def _extended(
     return Staff(tuple(middle), round(space, 3))
 
 
+def _gutter(gain: Floats) -> int:
+    """The strip between two pages side by side, which no staff crosses; else 0."""
+    # Clefs and chords hide the comb here and there, but not in every staff at once.
+    present = (cv2.blur(gain, (3, 1)) > _PRESENT).sum(axis=0)
+    usual = np.quantile(present, 0.75)
+    music = np.flatnonzero(present > 0.3 * usual)
+    if len(music) < _NARROWEST_SPREAD * SPACE / _STRIP:
+        return 0
+    start, end = (round(music[0] + share * (music[-1] - music[0])) for share in (0.4, 0.6))
+    empty = np.flatnonzero(present[start:end] <= 0.03 * usual)
+    return start + int(empty[len(empty) // 2]) if len(empty) >= 3 else 0
+
+
 def trace_staves(ink: Floats) -> list[Staff]:
-    """The staves from top to bottom."""
+    """The staves from top to bottom; of two pages side by side, the left one's first."""
     upright = np.ones((_THINNEST_BEAM, 1), np.uint8)
     # An even kernel has no centre, so opening with it would shift the beams by a row.
     solid = np.asarray(cv2.dilate(cv2.erode(ink, upright, anchor=(0, 1)), upright), np.float32)
@@ -131,11 +144,13 @@ def trace_staves(ink: Floats) -> list[Staff]:
     possible = np.maximum(profile, 0.6 * np.asarray(hidden, np.float32))
     combs = np.stack([cv2.blur(_comb(profile, possible, space), (3, 1)) for space in _SPACINGS])
     gain = combs.max(axis=0) - _PRESENT
-    staves: list[Staff] = []
+    gutter, halves = _gutter(gain), (list[Staff](), list[Staff]())
+    if gutter:
+        gain[:, gutter] = -1e3
     while True:
         total, first, rows = _best_path(gain)
         if total < 0.2 * _SHORTEST * SPACE / _STRIP:
-            return sorted(staves, key=lambda staff: staff.box.y)
+            return [staff for half in halves for staff in sorted(half, key=lambda s: s.box.y)]
         at = np.arange(first, first + len(rows))
         responses = combs[:, rows, at]
         space = float(_SPACINGS[responses.mean(axis=1).argmax()])
@@ -143,7 +158,8 @@ def trace_staves(ink: Floats) -> list[Staff]:
         staff = _extended(ink, np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1), ys, space)
         lines = _sample(possible, at.astype(float), ys + _LINES[:, None] * space)
         if staff.box.width >= _SHORTEST * space and _five_lines(lines):
-            staves = _joined(staves, staff)
+            half = halves[0 < gutter <= first]
+            half[:] = _joined(half, staff)
         low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
         for strip in range(low, min(max(high, at[-1] + 1), gain.shape[1])):
             row = np.interp(strip, at, rows)

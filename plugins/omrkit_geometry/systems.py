@@ -27,6 +27,8 @@ def _band(inked: Mask, top: float, bottom: float) -> NDArray[np.float64]:
 def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
     """Whether a bracket, a brace, the opening line or barlines run from one staff to the next."""
     x = max(upper.left, lower.left)
+    if x > min(upper.right, lower.right):
+        return False
     top, bottom = upper.y_at(x) + 2 * upper.space, lower.y_at(x) - 2 * lower.space
     if abs(upper.left - lower.left) < 4 * SPACE:
         start = wide[int(top) : int(bottom), max(0, int(x - 2.5 * SPACE)) : int(x + SPACE)]

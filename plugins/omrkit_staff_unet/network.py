@@ -1,19 +1,13 @@
-"""The U-Net, and its weights file."""
+"""The U-Net."""
 
 from __future__ import annotations
 
-import json
-import tempfile
-import zipfile
 from pathlib import Path
 from typing import Any
 
-from omrkit.files import write_whole
 from omrkit.learning.keras_import import keras
-from omrkit.learning.weights import check_description, description, unusable
 
 STAGE, SHIPPED = "staff-unet", Path(__file__).with_name("staff-unet.keras")
-_ABOUT = "omrkit.json"  # a member of the archive that Keras passes over
 
 
 def _conv(features: Any, channels: int, size: Any = 3, stride: int = 1) -> Any:
@@ -37,26 +31,3 @@ def build() -> Any:
         keras.layers.Concatenate()([fine, keras.layers.UpSampling2D()(_conv(middle, 8, 1))]), 16
     )
     return keras.Model(ink, keras.layers.Conv2DTranspose(1, 2, 2)(fine))
-
-
-def save(model: Any, path: Path, provenance: dict[str, Any]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "draft.keras")
-        model.save(draft)
-        with zipfile.ZipFile(draft, "a") as archive:
-            archive.writestr(_ABOUT, json.dumps(description(STAGE, provenance)))
-        write_whole(path, draft.read_bytes())
-
-
-def load(path: Path) -> Any:
-    """The model in a file. Safe mode refuses one that carries code."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            about = json.loads(archive.read(_ABOUT))
-    except Exception as error:
-        raise unusable(path, STAGE, error) from error
-    check_description(about, path, STAGE)
-    try:
-        return keras.saving.load_model(path.resolve(), compile=False, safe_mode=True)
-    except Exception as error:  # Keras and h5py raise many kinds
-        raise unusable(path, STAGE, error) from error

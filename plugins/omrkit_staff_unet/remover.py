@@ -9,17 +9,18 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout
+from omrkit.learning.keras_nets import load_model
 from omrkit.learning.tiles import at_space, tiled
 from omrkit.learning.views import SPACE
 from omrkit.page import Floats, Page
-from omrkit_staff_unet import network
+from omrkit_staff_unet.network import SHIPPED, STAGE
 
 
 class StaffUnet:
     """Whitens the pixels that the net gives to staff lines, and leaves the others as they are."""
 
     def __init__(self, weights: Path | None = None, threshold: float = 0.5) -> None:
-        self._model, self._threshold = network.load(weights or network.SHIPPED), threshold
+        self._model, self._threshold = load_model(weights or SHIPPED, STAGE)[0], threshold
 
     def _chances(self, tile: Floats) -> Floats:
         logits = self._model.predict_on_batch(tile[None, ..., None])[0, ..., 0]

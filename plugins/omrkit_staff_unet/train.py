@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from omrkit.errors import InputError
 from omrkit.learning.keras_import import keras
-from omrkit.learning.loop import State, fit, rate_share
+from omrkit.learning.keras_nets import KerasLearner, load_model, save_model
+from omrkit.learning.loop import fit
 from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
 from omrkit.learning.views import somewhere, view, weathered
+from omrkit.learning.weights import description
 from omrkit.page import Floats, ink_of
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import line_zone
 from omrkit.training import TrainingJob
-from omrkit_staff_unet import network
+from omrkit_staff_unet.network import STAGE, build
 
 _STEPS, _BATCH_SIZE, _LEARNING_RATE = 3000, 8, 3e-3
 _SHAPE = (128, 160)
@@ -38,7 +39,7 @@ class _Batches:
             seed,
         )
 
-    def __getitem__(self, step: int) -> tuple[Floats, Floats, Floats]:
+    def __call__(self, step: int) -> tuple[Floats, Floats, Floats]:
         """The ink, where the lines are, and how much each pixel counts."""
         rng, inks, zones = np.random.default_rng((self._seed, step)), [], []
         for page in self._pool.draw(step, self._size, rng):
@@ -53,48 +54,23 @@ class _Batches:
         return ink[..., None], np.stack(zones)[..., None].astype(np.float32), weights
 
 
-class _Learner:
-    def __init__(self, job: TrainingJob, steps: int, weights: Path) -> None:
-        learned, held = held_out(labelled_leaves(job.data))
-        size, self._rate = job.batch_size or _BATCH_SIZE, job.learning_rate or _LEARNING_RATE
-        self._steps, self._weights = steps, weights
-        self._batches, unseen = _Batches(learned, size, job.seed), _Batches(held, size, 0)
-        self._validation = [unseen[step] for step in range(_VALIDATION_BATCHES)]
-        keras.utils.set_random_seed(job.seed)
-        self._model = network.load(job.init) if job.init else network.build()
-        optimiser = keras.optimizers.Adam(self._rate, beta_2=0.99, global_clipnorm=1.0)
-        self._model.compile(
-            optimiser, keras.losses.BinaryCrossentropy(from_logits=True), jit_compile=False
-        )
-        optimiser.build(self._model.trainable_variables)
-        self._variables = [*self._model.weights, *optimiser.variables]
-
-    def learn(self, step: int) -> float:
-        self._model.optimizer.learning_rate = self._rate * rate_share(step, self._steps)
-        self._model.reset_metrics()
-        return float(self._model.train_on_batch(*self._batches[step]))
-
-    def validate(self) -> float:
-        self._model.reset_metrics()
-        return float([self._model.test_on_batch(*batch) for batch in self._validation][-1])
-
-    def state(self) -> State:
-        return {str(index): variable.numpy() for index, variable in enumerate(self._variables)}
-
-    def restore(self, state: State) -> None:
-        for index, variable in enumerate(self._variables):
-            variable.assign(state[str(index)])
-
-    def export(self, provenance: dict[str, Any]) -> None:
-        # A model that was never compiled is saved without the optimiser's moments.
-        network.save(
-            keras.Model(self._model.inputs[0], self._model.outputs[0]), self._weights, provenance
-        )
-
-
 def train(job: TrainingJob) -> Path:
     """Train staff-unet on synth folders or MUSCIMA++."""
     job.settings()
     steps, weights = job.steps or _STEPS, job.output / "staff-unet.keras"
-    fit(_Learner(job, steps, weights), job, steps)
+    learned, held = held_out(labelled_leaves(job.data))
+    size = job.batch_size or _BATCH_SIZE
+    unseen = _Batches(held, size, 0)
+    keras.utils.set_random_seed(job.seed)
+    model = load_model(job.init, STAGE)[0] if job.init else build()
+    learner = KerasLearner(
+        model,
+        keras.losses.BinaryCrossentropy(from_logits=True),
+        batch=_Batches(learned, size, job.seed),
+        validation=[unseen(step) for step in range(_VALIDATION_BATCHES)],
+        rate=job.learning_rate or _LEARNING_RATE,
+        steps=steps,
+        write=lambda provenance: save_model(model, weights, description(STAGE, provenance)),
+    )
+    fit(learner, job, steps)
     return weights

@@ -6,15 +6,22 @@ from pathlib import Path
 
 from pydantic import Field
 
-from omrkit.plugin import Options, StageSpec, hookimpl
+from omrkit.plugin import Options, PipelineSpec, StageSpec, hookimpl
 
 __all__: list[str] = []
+
+_HANDWRITTEN = """
+extends = "default"
+preprocess = { output_space = 20, straighten = false }
+detect.handwritten = true
+"""
 
 
 class SymbolNetOptions(Options):
     weights: Path | None = Field(None, description="An ONNX file; the shipped one if not given.")
     threshold: float = Field(0.15, ge=0, le=1, description="The least confidence that is kept.")
     threads: int | None = Field(None, ge=1, description="For the net; every core if not given.")
+    handwritten: bool = Field(False, description="Take the shipped weights for handwriting.")
 
 
 @hookimpl
@@ -34,3 +41,9 @@ def register_stages() -> list[StageSpec]:
             weights="omrkit_symbol_net:symbol-net.onnx",
         )
     ]
+
+
+@hookimpl
+def register_pipelines() -> list[PipelineSpec]:
+    summary = "Handwriting on printed staves. Its weights are for non-commercial use."
+    return [PipelineSpec(name="handwritten", summary=summary, config=_HANDWRITTEN)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import cv2
@@ -15,10 +16,10 @@ from omrkit.learning.material import Leaf, Pool
 from omrkit.page import Floats, ink_of
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import Bend, old_print, photograph
-from omrkit.vocabulary import FAMILIES, FAMILY_OF
-from omrkit_symbol_net.readout import CHOICES, PEAKED, STAFF_SPACE, STRIDE, STROKES
+from omrkit.vocabulary import ATTRIBUTES, FAMILIES
+from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT, Readout
 
-HEIGHT, WIDTH = 256, 208
+HEIGHT, WIDTH = 240, 224
 UNKNOWN = -100  # the target that cross entropy passes over
 _OVERSAMPLE = 2  # wear is applied at twice the size, as a scanner sees it
 _POOL, _STEPS_A_PAGE = 64, 6  # pages in memory, and how often one is replaced
@@ -47,6 +48,7 @@ class Crop(NamedTuple):
 class Sheet:
     """A labelled page as arrays, with a row for each symbol that has a heat map."""
 
+    readout: Readout
     page: LabelledPage
     families: Integers
     choices: Integers
@@ -57,35 +59,44 @@ class Sheet:
     layers: Integers
 
     @classmethod
-    def of(cls, page: LabelledPage) -> Sheet:
+    def of(cls, readout: Readout, page: LabelledPage) -> Sheet:
         symbols = page.graph.symbols
-        rows = [i for i, symbol in enumerate(symbols) if symbol.label in CHOICES["label"]]
+        rows = [i for i, symbol in enumerate(symbols) if symbol.label in readout.choices["label"]]
         tips = {}
-        for head, stem in page.graph.edges:
+        for head, stem in (edge for edge in page.graph.edges if symbols[edge[1]].label == "stem"):
             box = symbols[stem].box
             up = box.x > symbols[head].box.x
             up ^= symbols[head].best("displaced") == "yes"
             tips[head, up] = (box.x, box.top if up else box.bottom)
-        choices = np.full((len(rows), len(CHOICES)), UNKNOWN)
+        choices = np.full((len(rows), len(readout.choices)), UNKNOWN)
         corners = np.zeros((len(rows), 4, 2), np.float32)
         for row, index in enumerate(rows):
             symbol, box = symbols[index], symbols[index].box
             given = {name: symbol.best(name) for name in symbol.attributes}
             given |= {"real": "yes", "label": symbol.label}
-            for column, (name, values) in enumerate(CHOICES.items()):
+            for column, (name, values) in enumerate(readout.choices.items()):
                 if (value := given.get(name)) in values:
                     choices[row, column] = values.index(value)
             ends = [tips.get((index, up), (box.x, box.y)) for up in (True, False)]
             corners[row] = [*box.corners[::2], *ends]
-        families = np.array([PEAKED.index(FAMILY_OF[symbols[i].label]) for i in rows], np.int64)
-        lines = [s for s in symbols if s.label in STROKES and len(s.outline) == 4]
+        families = np.array(
+            [readout.families.index(PEAK_OF[symbols[i].label]) for i in rows], np.int64
+        )
+        lines = [s for s in symbols if s.label in readout.strokes and len(s.outline) == 4]
         strokes = np.array([line.outline for line in lines], np.float32).reshape(-1, 4, 2)
-        layers = np.array([STROKES.index(line.label) for line in lines], np.int64)
+        layers = np.array([readout.strokes.index(line.label) for line in lines], np.int64)
         # Crops centre on rare classes more often, but mostly on notes all the same.
         rarity = np.bincount(choices[:, 1])[choices[:, 1]] ** -0.4
         rarity *= [_WANTED.get(symbols[index].label, 1) for index in rows]
         return cls(
-            page, families, choices, corners, rarity / max(rarity.sum(), 1e-9), strokes, layers
+            readout,
+            page,
+            families,
+            choices,
+            corners,
+            rarity / max(rarity.sum(), 1e-9),
+            strokes,
+            layers,
         )
 
     def crop(self, rng: Generator) -> Crop:
@@ -94,12 +105,14 @@ class Sheet:
         centres = corners[:, :2].mean(axis=1)
         inside = ((centres >= 0) & (centres < (WIDTH, HEIGHT))).all(axis=1)
         corners, cells, families = corners[inside], centres[inside] / STRIDE, self.families[inside]
-        sizes = np.maximum(np.abs(corners[:, 1] - corners[:, 0]), 1) / STAFF_SPACE
-        maps = np.concatenate([_heat(families, cells, sizes), self._masks(bend)])
+        sizes = np.maximum(np.abs(corners[:, 1] - corners[:, 0]), 1) / UNIT
+        maps = np.concatenate(
+            [_heat(len(self.readout.families), families, cells, sizes), self._masks(bend)]
+        )
         # A peak may fall one cell off, so readings are learned a little off too.
         shaken = cells + rng.uniform(-0.45, 0.45, cells.shape) * np.maximum(sizes / 2, 1)
         at = np.clip(shaken, 0, (WIDTH // STRIDE - 1, HEIGHT // STRIDE - 1)).astype(np.int64)
-        reach = np.abs(corners[:, 2:, 1] - cells[:, 1:] * STRIDE) / STAFF_SPACE
+        reach = np.abs(corners[:, 2:, 1] - cells[:, 1:] * STRIDE) / UNIT
         numbers = np.concatenate([cells - at - 0.5, np.log(sizes), reach], axis=1)
         numbers[:, 4:][reach < 0.2] = np.nan
         choices = self.choices[inside]
@@ -116,13 +129,14 @@ class Sheet:
         else:
             centre = rng.uniform((0, 0), page.image.shape[::-1])
         size = rng.uniform(0.7, 1.25) if rng.random() < 0.12 else rng.normal(1, 0.045)
-        zoom = size * _OVERSAMPLE * STAFF_SPACE / page.staff_space
+        zoom = size * _OVERSAMPLE * self.readout.staff_space / page.staff_space
         return Bend.random(
             (centre[0], centre[1]),
             (HEIGHT * _OVERSAMPLE, WIDTH * _OVERSAMPLE),
             rng,
             zoom=(zoom * rng.uniform(0.86, 1.12), zoom),
-            tilt=rng.choice((0.003, 0.01, 0.025)),
+            # A tilt changes the box of a stem or a ledger line more than its corners tell.
+            tilt=0.003 if "stem" in self.readout.families else rng.choice((0.003, 0.01, 0.025)),
             sway=rng.uniform(0, 0.1) * page.staff_space,
         )
 
@@ -139,13 +153,16 @@ class Sheet:
         return np.asarray(np.clip(small * rng.uniform(0.85, 1.2), 0, 1), np.float32)
 
     def _masks(self, bend: Bend) -> Floats:
-        masks = np.zeros((len(STROKES), HEIGHT, WIDTH), np.uint8)
+        masks = np.zeros((len(self.readout.strokes), HEIGHT, WIDTH), np.uint8)
         polygons = bend.points(self.strokes) / _OVERSAMPLE
         seen = ((polygons.max(axis=1) > 0) & (polygons.min(axis=1) < (WIDTH, HEIGHT))).all(axis=1)
         for layer, polygon in zip(self.layers[seen], polygons[seen].astype(np.int32), strict=True):
             cv2.fillPoly(masks[layer], [polygon], (1,))
             cv2.polylines(masks[layer], [polygon], True, (1,), 2)
-        return np.asarray(np.minimum(1, 1.5 * np.stack([_in_cells(mask) for mask in masks])))
+        coarse = np.array([_in_cells(mask) for mask in masks], np.float32)
+        return np.asarray(np.minimum(1, 1.5 * coarse)).reshape(
+            -1, HEIGHT // STRIDE, WIDTH // STRIDE
+        )
 
     def _known(self, bend: Bend) -> Floats:
         known = np.ones((HEIGHT, WIDTH), np.uint8)
@@ -162,9 +179,9 @@ def _in_cells(mask: NDArray[np.uint8]) -> Floats:
     return np.asarray(cv2.resize(mask.astype(np.float32), cells, interpolation=cv2.INTER_AREA))
 
 
-def _heat(families: Integers, cells: Floats, sizes: Floats) -> Floats:
+def _heat(count: int, families: Integers, cells: Floats, sizes: Floats) -> Floats:
     """A bell on each centre, whose highest cell is exactly 1."""
-    heat = np.zeros((len(PEAKED), HEIGHT // STRIDE, WIDTH // STRIDE), np.float32)
+    heat = np.zeros((count, HEIGHT // STRIDE, WIDTH // STRIDE), np.float32)
     spread = np.clip(0.35 * sizes, 0.62, 2.5)
     bells = []
     for axis, length in enumerate(heat.shape[:0:-1]):
@@ -179,24 +196,26 @@ def _heat(families: Integers, cells: Floats, sizes: Floats) -> Floats:
 def _forget_unseen(corners: Floats, choices: Integers, numbers: Floats) -> None:
     """Ask for no attribute whose evidence the crop's edge cuts off."""
     x, y = corners[:, :2].mean(axis=1).T
-    cut = (np.minimum(x, WIDTH - x) < 1.6 * STAFF_SPACE) | (np.minimum(y, HEIGHT - y) < 20)
+    cut = (np.minimum(x, WIDTH - x) < 1.6 * UNIT) | (np.minimum(y, HEIGHT - y) < 20)
     cut |= (corners[:, 2, 1] < 0) | (corners[:, 3, 1] > HEIGHT)
     choices[cut, 2:] = UNKNOWN
-    tall = corners[:, 1, 1] - corners[:, 0, 1] > 5.5 * STAFF_SPACE
-    choices[tall & (np.minimum(y, HEIGHT - y) < 5.5 * STAFF_SPACE), 1] = UNKNOWN  # a clef's 8
+    tall = corners[:, 1, 1] - corners[:, 0, 1] > 5.5 * UNIT
+    choices[tall & (np.minimum(y, HEIGHT - y) < 5.5 * UNIT), 1] = UNKNOWN  # a clef's 8
     numbers[cut, 4:] = np.nan
-    middle = y + (choices[:, 2] - len(CHOICES["position"]) // 2) * STAFF_SPACE / 2
+    beyond = np.maximum(-corners[:, 0], corners[:, 1] - (WIDTH, HEIGHT))
+    numbers[:, 2:4][beyond > 0.2 * (corners[:, 1] - corners[:, 0]) + 4] = np.nan
+    middle = y + (choices[:, 2] - len(ATTRIBUTES["position"]) // 2) * UNIT / 2
     choices[(middle < 0) | (middle > HEIGHT), 2] = UNKNOWN
 
 
 class Batches:
     """The batch of every step, fixed by the seed, from a pool that slides over all pages."""
 
-    def __init__(self, leaves: Sequence[Leaf], size: int, seed: int) -> None:
-        self._pool = Pool(leaves, Sheet.of, seed, _POOL, _STEPS_A_PAGE)
+    def __init__(self, readout: Readout, leaves: Sequence[Leaf], size: int, seed: int) -> None:
+        self._pool = Pool(leaves, partial(Sheet.of, readout), seed, _POOL, _STEPS_A_PAGE)
         self._size, self._seed = size, seed
 
-    def __getitem__(self, step: int) -> Crop:
+    def __call__(self, step: int) -> Crop:
         rng = np.random.default_rng((self._seed, step))
         crops = [sheet.crop(rng) for sheet in self._pool.draw(step, self._size, rng)]
         for number, crop in enumerate(crops):

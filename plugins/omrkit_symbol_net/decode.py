@@ -11,13 +11,13 @@ import numpy as np
 
 from omrkit.page import Floats
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import FAMILY_OF
-from omrkit_symbol_net.readout import STAFF_SPACE, STRIDE
+from omrkit.vocabulary import FAMILIES
+from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT
 from omrkit_symbol_net.weights import Model
 
 _FAINTEST_VALUE = 0.002  # of an attribute; less likely ones are left out
-_SAME_SYMBOL_IOU = 0.4
-_SAME_STEM = 0.4 * STAFF_SPACE
+_SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.4, 0.7
+_SAME_STEM = 0.4 * UNIT
 _SHORTEST_STROKE = {"beam": 0.8, "volta": 3.0, "ottavaLine": 2.0}  # staff spaces
 
 
@@ -39,10 +39,10 @@ def _distribution(values: Sequence[str], odds: Floats) -> dict[str, float]:
 
 def decode(model: Model, ink: Floats, threshold: float) -> list[Symbol]:
     """The symbols in a picture, in its pixels."""
-    peaks, heights, readings, masks = model.run(ink)
-    ends = np.cumsum([len(values) for values in model.choices.values()])
+    readout, (peaks, heights, readings, masks) = model.readout, model.run(ink)
+    ends = np.cumsum([len(values) for values in readout.choices.values()])
     *logits, numbers = np.split(readings, ends, axis=1)
-    odds = dict(zip(model.choices, map(_softmax, logits), strict=True))
+    odds = dict(zip(readout.choices, map(_softmax, logits), strict=True))
     # A centre between two cells halves its peak, so the height counts less than the verdict.
     confidences = odds["real"][:, 1] * np.minimum(1, heights / 0.5) ** 0.7
     found = []
@@ -50,20 +50,21 @@ def decode(model: Model, ink: Floats, threshold: float) -> list[Symbol]:
         _, y, x = peaks[row].tolist()
         dx, dy, width, height, up, down = numbers[row].tolist()
         x, y = (x + 0.5 + dx) * STRIDE, (y + 0.5 + dy) * STRIDE
-        wide, high = (math.exp(min(side, 4)) * STAFF_SPACE / 2 for side in (width, height))
-        label = model.choices["label"][int(odds["label"][row].argmax())]
-        family = FAMILY_OF[label]
-        names = ("label", *model.attributes.get(family, ()))
+        wide, high = (math.exp(min(side, 4)) * UNIT / 2 for side in (width, height))
+        label = readout.choices["label"][int(odds["label"][row].argmax())]
+        family = PEAK_OF[label]
+        names = ("label", *readout.attributes.get(family, ()))
         symbol = Symbol(
             label,
             Box(x - wide, y - high, x + wide, y + high),
             round(float(confidences[row]), 3),
-            {name: _distribution(model.choices[name], odds[name][row]) for name in names},
+            {name: _distribution(readout.choices[name], odds[name][row]) for name in names},
         )
         found.append(_Peak(symbol, family, {"up": up, "down": down}))
     kept = _distinct(found)
-    strokes = (s for pair in zip(model.strokes, masks, strict=True) for s in _strokes(*pair))
-    return [*(peak.symbol for peak in kept), *_stems(kept, "up"), *_stems(kept, "down"), *strokes]
+    strokes = (s for pair in zip(readout.strokes, masks, strict=True) for s in _strokes(*pair))
+    stems = [] if "stem" in readout.families else [*_stems(kept, "up"), *_stems(kept, "down")]
+    return [*(peak.symbol for peak in kept), *stems, *strokes]
 
 
 def _distinct(peaks: list[_Peak]) -> list[_Peak]:
@@ -71,14 +72,18 @@ def _distinct(peaks: list[_Peak]) -> list[_Peak]:
     peaks = sorted(peaks, key=lambda peak: -peak.symbol.confidence)
     boxes = np.array([peak.symbol.box.corners[::2] for peak in peaks]).reshape(-1, 2, 2)
     # A barline is too thin for overlap to mean much.
-    boxes[[peak.family == "barline" for peak in peaks], :, 0] += (-STAFF_SPACE / 2, STAFF_SPACE / 2)
+    boxes[[peak.family == "barline" for peak in peaks], :, 0] += (-UNIT / 2, UNIT / 2)
     areas, alive = np.prod(boxes[:, 1] - boxes[:, 0], axis=1), np.ones(len(peaks), bool)
+    # Signs of all families rule each other out; a line or a group lies over them.
+    groups = np.array(["" if peak.family in FAMILIES else peak.family for peak in peaks])
     for index, (start, end) in enumerate(boxes):
         if alive[index]:
             later = slice(index + 1, None)
             sides = np.minimum(end, boxes[later, 1]) - np.maximum(start, boxes[later, 0])
             shared = np.prod(np.maximum(sides, 0), axis=1)
-            alive[later] &= shared < _SAME_SYMBOL_IOU * (areas[index] + areas[later] - shared)
+            iou = _SAME_BEAM_IOU if groups[index] == "beam" else _SAME_SYMBOL_IOU
+            apart = shared < iou * (areas[index] + areas[later] - shared)
+            alive[later] &= apart | (groups[later] != groups[index])
     return [peak for peak, keep in zip(peaks, alive, strict=True) if keep]
 
 
@@ -89,7 +94,7 @@ def _stems(peaks: list[_Peak], way: str) -> Iterator[Symbol]:
         if family == "head" and (chance := 1 - symbol.chance(f"stem_{way}", "none")) > 0.5:
             on_right = (way == "up") != (symbol.best("displaced") == "yes")
             x = symbol.box.right - 0.7 if on_right else symbol.box.left + 0.7
-            tip = symbol.box.y + reach[way] * STAFF_SPACE * (-1 if way == "up" else 1)
+            tip = symbol.box.y + reach[way] * UNIT * (-1 if way == "up" else 1)
             lines.append((x, symbol.box.y, tip, chance * symbol.confidence))
     stems: list[list[tuple[float, float, float, float]]] = []
     for line in sorted(lines, key=lambda line: line[1], reverse=way == "up"):
@@ -113,7 +118,7 @@ def _strokes(label: str, mask: Floats) -> Iterator[Symbol]:
         on = np.asarray(cv2.morphologyEx(on, cv2.MORPH_CLOSE, np.ones((1, 7), np.uint8)))
     for contour in cv2.findContours(on, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         x, y, width, height = cv2.boundingRect(contour)
-        if width * STRIDE >= _SHORTEST_STROKE.get(label, 1) * STAFF_SPACE:
+        if width * STRIDE >= _SHORTEST_STROKE.get(label, 1) * UNIT:
             box = Box(x * STRIDE, y * STRIDE, (x + width) * STRIDE, (y + height) * STRIDE)
             outline = (cv2.approxPolyDP(contour, 0.7, True)[:, 0] + 0.5) * STRIDE
             confidence = float(mask[y : y + height, x : x + width].max(axis=0).mean())

@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.learning.tiles import at_space
+from omrkit.learning.tiles import at_space, music_area
 from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
 from omrkit_symbol_net.decode import decode
-from omrkit_symbol_net.readout import MULTIPLE, STAFF_SPACE
-from omrkit_symbol_net.weights import SHIPPED, Model
+from omrkit_symbol_net.readout import MULTIPLE
+from omrkit_symbol_net.weights import SHIPPED, SHIPPED_HANDWRITTEN, Model
 
-_SIDE, _ABOVE = 6, 11  # staff spaces around the staves: room for braces, ledger lines and voltas
 _MOST_PIXELS = 4_000_000  # in one run of the net, which bounds its memory
 _OVERLAP = 160  # pixels: more than the net sees to either side
 
@@ -41,19 +40,22 @@ class SymbolNetDetector:
     """Finds every class of the vocabulary, and keeps weak candidates for the assembler."""
 
     def __init__(
-        self, weights: Path | None = None, threshold: float = 0.15, threads: int | None = None
+        self,
+        weights: Path | None = None,
+        threshold: float = 0.15,
+        threads: int | None = None,
+        handwritten: bool = False,
     ) -> None:
-        self._model, self._threshold = Model(weights or SHIPPED, threads), threshold
+        shipped = SHIPPED_HANDWRITTEN if handwritten else SHIPPED
+        self._model, self._threshold = Model(weights or shipped, threads), threshold
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         if not layout.staves:
             return []
-        scale, whole = (page.staff_space or STAFF_SPACE) / STAFF_SPACE, at_space(page, STAFF_SPACE)
-        music = Box.around((x / scale, y / scale) for s in layout.staves for x, y in s.box.corners)
-        left = max(0, int(music.left - _SIDE * STAFF_SPACE))
-        right = int(music.right + _SIDE * STAFF_SPACE / 2)
-        first = max(0, int(music.top - _ABOVE * STAFF_SPACE))
-        last = min(len(whole), int(music.bottom + _ABOVE * STAFF_SPACE))
+        space = self._model.readout.staff_space
+        scale, whole = (page.staff_space or space) / space, at_space(page, space)
+        area = music_area(layout, scale, space, whole.shape)
+        (left, first), (right, last) = (map(int, corner) for corner in area.corners[::2])
         found = []
         for top, bottom, own in _bands(first, last, right - left):
             ink = whole[top:bottom, left:right]

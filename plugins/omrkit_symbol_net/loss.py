@@ -9,7 +9,6 @@ from torch.nn import functional
 from omrkit.learning.torch_nets import fast_precision, focal_loss
 from omrkit_symbol_net.crops import UNKNOWN, Crop
 from omrkit_symbol_net.network import SymbolNet, find_peaks
-from omrkit_symbol_net.readout import CHOICES, COLUMNS, NUMBER_COLUMNS, PEAKED
 
 _MOST_FALSE_PEAKS = 64
 # A wrong pitch or value costs the reader a note; the other attributes are hints.
@@ -29,37 +28,44 @@ def _false_peaks(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
     return peaks[false][heights[false].argsort(descending=True)[:_MOST_FALSE_PEAKS]]
 
 
-def losses(net: SymbolNet, batch: Crop) -> dict[str, Tensor]:
-    """The parts of the loss by name, each per symbol."""
+def loss(net: SymbolNet, batch: Crop) -> Tensor:
+    """The loss for each symbol."""
+    readout, columns, peaked = net.readout, net.readout.columns, len(net.readout.families)
     ink, maps, known, peaks, choices, numbers = map(torch.from_numpy, batch)
-    heat, masks, count = maps[:, : len(PEAKED)], maps[:, len(PEAKED) :], len(peaks) + 8
+    heat, masks, count = maps[:, :peaked], maps[:, peaked:], len(peaks) + 8
     with fast_precision():
         features = net.features(ink.contiguous(memory_format=torch.channels_last))
         logits = features[0].float().contiguous()
-        false = _false_peaks(logits[:, : len(PEAKED)], heat, known)
+        false = _false_peaks(logits[:, :peaked], heat, known)
         readings = net.read(features, torch.cat([peaks, false])).float()
-    rejected = torch.full((len(false), len(CHOICES)), UNKNOWN)
+    rejected = torch.full((len(false), len(readout.choices)), UNKNOWN)
     rejected[:, 0] = 0
     choices = torch.cat([choices, rejected])
     strokes = functional.binary_cross_entropy_with_logits(
-        logits[:, len(PEAKED) :], masks, known[:, 1:], reduction="sum"
+        logits[:, peaked:], masks, known[:, 1:], reduction="sum"
     )
     parts = {
-        "heat": 1.5 * focal_loss(logits[:, : len(PEAKED)], heat, known[:, :1]),
+        "heat": 1.5 * focal_loss(logits[:, :peaked], heat, known[:, :1]),
         "strokes": 0.1 * strokes,
     }
-    for column, name in enumerate(CHOICES):
+    for column, name in enumerate(readout.choices):
         parts[name] = _WEIGHTS.get(name, 1.0) * functional.cross_entropy(
-            readings[:, COLUMNS[name]], choices[:, column], reduction="sum"
+            readings[:, columns[name]], choices[:, column], reduction="sum"
         )
-    clefs = peaks[:, 1] == PEAKED.index("clef")
+    clefs = peaks[:, 1] == readout.families.index("clef")
     parts["clef"] = _CLEF_WEIGHT * functional.cross_entropy(
-        readings[: len(peaks), COLUMNS["label"]][clefs],
+        readings[: len(peaks), columns["label"]][clefs],
         choices[: len(peaks), 1][clefs],
         reduction="sum",
     )
     errors = functional.smooth_l1_loss(
-        readings[: len(peaks), NUMBER_COLUMNS], numbers.nan_to_num(), reduction="none", beta=0.15
+        readings[: len(peaks), columns["numbers"]],
+        numbers.nan_to_num(),
+        reduction="none",
+        beta=0.05,
     )
-    parts["numbers"] = (errors * ~numbers.isnan() * torch.tensor(_NUMBER_WEIGHTS)).sum()
-    return {name: part / count for name, part in parts.items()}
+    weights = ~numbers.isnan() * torch.tensor(_NUMBER_WEIGHTS)
+    # A thin symbol's box is missed by a small shift.
+    weights[:, :2] *= torch.exp(-numbers[:, 2:4].nan_to_num(1.0)).clamp(0.5, 3)
+    parts["numbers"] = (errors * weights).sum()
+    return torch.stack(list(parts.values())).sum() / count

@@ -18,7 +18,8 @@ import cv2
 import numpy as np
 
 from omrkit.errors import OmrkitError
-from omrkit.loading import input_files, load_page
+from omrkit.finding import input_files
+from omrkit.loading import load_page
 from omrkit.page import Pixels
 from omrkit.pipeline import Pipeline
 from omrkit.progress import progress_bar

@@ -5,10 +5,9 @@ from __future__ import annotations
 from concurrent.futures import Executor
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from omrkit.learning.loop import rate_share
-from omrkit_symbol_net.network import SymbolNet
 
 
 def _matrix(weight: Tensor) -> Tensor:
@@ -17,14 +16,14 @@ def _matrix(weight: Tensor) -> Tensor:
 
 
 class Optimiser:
-    """Steps a channels-last net."""
+    """Steps a channels-last net. Layers whose names hold one of `outer` are left to AdamW."""
 
-    def __init__(self, net: SymbolNet, rate: float, steps: int) -> None:
+    def __init__(self, net: nn.Module, outer: tuple[str, ...], rate: float, steps: int) -> None:
         self._net, self._rate, self._steps = net, rate, steps
-        outer, rest = ("fine.0.", "maps.", "family.", "answer."), []
+        rest = []
         self._inner: list[tuple[Tensor, Tensor]] = []
         for name, weight in net.named_parameters():
-            if weight.dim() > 1 and not name.startswith(outer):
+            if weight.dim() > 1 and not any(part in name for part in outer):
                 self._inner.append((weight, _matrix(weight.data)))
             else:
                 rest.append(weight)

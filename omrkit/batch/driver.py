@@ -1,0 +1,87 @@
+"""Share the pages of many scores among a crew, and hand over each score once it is finished."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from omrkit.batch.messages import Report, pack, unpack
+from omrkit.errors import InputError, StageError
+from omrkit.storing import as_json
+from omrkit.workers import Crew, Message
+
+T = TypeVar("T")
+WORKER = "omrkit.batch.worker"
+_OVERTIME = 5.0  # seconds: a worker stops itself at the limit, unless it is stuck outside Python
+
+
+@dataclass
+class Driver:
+    """`timeout` is in seconds a page."""
+
+    crew: Crew
+    wanted: set[int] | None
+    timeout: float
+
+    def __post_init__(self) -> None:
+        self._pages = ThreadPoolExecutor(self.crew.size)
+        # One more, so that the next score's pages are in line while one is being finished.
+        self._scores = ThreadPoolExecutor(self.crew.size + 1)
+
+    def _ask(self, where: str, request: Message, pages: int = 1) -> Any:
+        request = {"files": request["names"], "timeout": self.timeout} | request
+        limit = pages * self.timeout + _OVERTIME
+        try:
+            try:
+                answer = self.crew.ask(request, limit)
+            except EOFError:  # it may have been killed for no fault of this page
+                answer = self.crew.ask(request, limit)
+        except TimeoutError as error:
+            cause = f"{where}: not read in {pages * self.timeout:g} s"
+            raise StageError(cause, "Raise --timeout.") from error
+        except EOFError as error:
+            cause = f"{where}: its worker died twice (code {error})"
+            raise StageError(cause, "If memory ran out, lower -j.") from error
+        if "error" in answer:
+            raise InputError(*answer["error"])
+        return answer
+
+    def _page(self, name: str, number: int) -> str:
+        try:
+            request = {"do": "page", "names": [name], "number": number}
+            return str(self._ask(f"{name}, page {number}", request)["outcome"])
+        except (InputError, StageError) as error:
+            return pack(as_json({"failure": ("StageError", error.cause, error.remedy)}))
+
+    def read(self, paths: Sequence[Path], formats: Sequence[str]) -> tuple[list[bytes], Report]:
+        """One score in each format."""
+        names = [str(path) for path in paths]
+        wanted = self.wanted and sorted(self.wanted)
+        # A program that reads the whole file at once keeps to a time limit of its own.
+        plan = self._ask(names[0], {"do": "plan", "names": names, "wanted": wanted}, pages=100)
+        outcomes = plan["outcomes"] + list(
+            self._pages.map(lambda own: self._page(*own), plan["pages"])
+        )
+        request = {"do": "finish", "names": names, "outcomes": outcomes, "formats": formats}
+        answer = self._ask(names[0], request, len(outcomes))
+        return [unpack(text) for text in answer["outputs"]], Report(**answer["report"])
+
+    def each(self, work: Callable[[T], Any], items: Iterable[T]) -> Iterator[Any]:
+        """The answers of `work`, which may call `read`, in the order in which they are ready."""
+        waiting, running = iter(items), set[Future[Any]]()
+        while True:
+            more = itertools.islice(waiting, 2 * self.crew.size + 2 - len(running))
+            running |= {self._scores.submit(work, item) for item in more}
+            if not running:
+                return
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+
+    def close(self) -> None:
+        for pool in (self._scores, self._pages):
+            pool.shutdown(wait=False, cancel_futures=True)
+        self.crew.close()

@@ -1,0 +1,34 @@
+"""What passes between `omrkit read` and its workers."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from omrkit.result import Result
+
+
+def pack(data: bytes) -> str:
+    """Bytes as small JSON text. A page waits for the rest of its score in this form."""
+    return base64.b64encode(zlib.compress(data, 1)).decode()
+
+
+def unpack(text: str) -> bytes:
+    return zlib.decompress(base64.b64decode(text))
+
+
+@dataclass(frozen=True)
+class Report:
+    """What is said of a score that was read: its counts, its skipped pages and its failed ones."""
+
+    summary: str
+    skipped: list[str]
+    failures: list[str]
+
+    @classmethod
+    def of(cls, result: Result) -> Report:
+        skipped = [f"{s.path}, page {s.number}: no staves, so skipped" for s in result.skipped]
+        return cls(result.summary(), skipped, list(result.failures))

@@ -1,0 +1,84 @@
+"""Carry out the `read` command's tasks, say how each went, and return whether any failed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from omrkit.batch.driver import WORKER, Driver
+from omrkit.batch.messages import Report
+from omrkit.cli.outputs import Task
+from omrkit.config import Step, describe
+from omrkit.errors import ConfigError, OmrkitError
+from omrkit.extras import import_target
+from omrkit.files import write_whole
+from omrkit.processes import cores
+from omrkit.progress import progress_bar
+from omrkit.workers import Crew, LocalCrew, setup_of
+
+
+def _tell(task: Task, report: Report | OmrkitError) -> bool:
+    if isinstance(report, OmrkitError):
+        click.echo(report, err=True)
+        return True
+    for line in (*report.skipped, *report.failures):
+        click.echo(line, err=True)
+    written = ", ".join(click.format_filename(path) for path, _ in task.targets)
+    click.echo(f"{click.format_filename(task.name)}: {report.summary} -> {written}")
+    return bool(report.failures)
+
+
+def read_here(
+    tasks: Sequence[Task], pipeline: str, overrides: Mapping[str, Any], pages: set[int] | None,
+    timeout: float, debug: Path | None,
+) -> bool:  # fmt: skip
+    from omrkit.pipeline import Pipeline
+
+    reader, failed = Pipeline(pipeline, overrides), False
+    for task in tasks:
+        try:
+            pictures = debug and debug / task.stem
+            result = reader.read(
+                task.paths, pages=pages, progress=True, debug=pictures, timeout=timeout
+            )
+            for path, name in task.targets:
+                result.save(path, name)
+            failed |= _tell(task, Report.of(result))
+        except OmrkitError as error:
+            failed |= _tell(task, error)
+    return failed
+
+
+def read_with_workers(
+    tasks: Sequence[Task], steps: tuple[Step, ...], pages: set[int] | None, timeout: float,
+    jobs: int, scheduler: str | None,
+) -> bool:  # fmt: skip
+    setup, failed = setup_of(steps) | {"config": describe(steps)}, False
+    crew: Crew = LocalCrew(WORKER, setup, jobs, threads=max(1, cores() // jobs))
+    if scheduler:
+        cluster = import_target("--scheduler", "omrkit.cluster:ClusterCrew", "dask")
+        crew = cluster(scheduler, WORKER, setup, steps)
+
+    def carry_out(task: Task) -> tuple[Task, Report | OmrkitError]:
+        try:
+            outputs, report = driver.read(task.paths, [name for _, name in task.targets])
+            for (path, _), data in zip(task.targets, outputs, strict=True):
+                write_whole(path, data)
+        except ConfigError:
+            raise
+        except OmrkitError as error:
+            return task, error
+        return task, report
+
+    with (
+        closing(Driver(crew, pages, timeout)) as driver,
+        progress_bar("Reading", len(tasks)) as advance,
+    ):
+        for task, report in driver.each(carry_out, tasks):
+            failed |= _tell(task, report)
+            advance()
+    return failed

@@ -1,0 +1,81 @@
+"""Boxes as rows of (left, top, right, bottom): their coding, and the symbols that they become."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from omrkit.layout import Layout
+from omrkit.learning.tiles import at_space, music_area, tiles_of
+from omrkit.learning.weights import OnnxModel
+from omrkit.page import Floats, Page
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import CLASSES, FAMILY_OF
+
+SPACE = 10.0  # pixels of a staff space, in the pictures that the box detectors read
+# The lines of voltas and 8va signs are longer than a small net sees.
+BOX_CLASSES = tuple(label for label in CLASSES if label not in ("volta", "ottavaLine"))
+# A stem is a pixel wide. Boxes are matched and suppressed with this margin, or none would overlap.
+MARGIN = np.array([-2, -2, 2, 2], np.float32)
+_SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.45, 0.8  # the boxes of parallel, slanting beams overlap much
+_RIVALS = {"stem": "stem", "beam": "beam"} | {k: v for k, v in FAMILY_OF.items() if v != "line"}
+
+Found = tuple[Floats, Floats]  # boxes, and each one's chance of every class
+
+
+def suppressed(boxes: Floats, scores: Floats, iou: float) -> NDArray[np.int64]:
+    """The indices of the boxes that no surer one overlaps by more than `iou`."""
+    sides = np.concatenate([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]], axis=1)
+    return np.array(cv2.dnn.NMSBoxes(sides.tolist(), scores.tolist(), 0.0, iou), np.int64)
+
+
+class BoxDetector:
+    """The base of a stage whose net gives boxes and classes, tile by tile."""
+
+    def __init__(
+        self, weights: Path, stage: str, threshold: float, decode: Callable[..., Found]
+    ) -> None:
+        """`decode` turns the net's outputs for a tile into boxes in the tile's pixels."""
+        self._model, self._threshold, self._decode = OnnxModel(weights, stage), threshold, decode
+        self._classes: Sequence[str] = self._model.about["classes"]
+
+    def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
+        if not layout.staves:
+            return []
+        scale, ink = (page.staff_space or SPACE) / SPACE, at_space(page, SPACE)
+        boxes, chances = [], []
+        for tile, corner, own in tiles_of(ink, music_area(layout, scale, SPACE, ink.shape)):
+            found, odds = self._decode(*self._model(tile[None, None]))
+            found = found + np.tile(corner, 2)
+            centres = (found[:, :2] + found[:, 2:]) / 2
+            # Two tiles may put a centre on either side of their border, so both keep it.
+            kept = (
+                (centres >= own.corners[0] + MARGIN[:2]) & (centres < own.corners[2] + MARGIN[2:])
+            ).all(1)
+            kept &= odds.sum(axis=1) >= max(self._threshold, 0.01)
+            boxes.append(found[kept])
+            chances.append(odds[kept])
+        return self._distinct(np.concatenate(boxes), np.concatenate(chances), scale)
+
+    def _distinct(self, boxes: Floats, chances: Floats, scale: float) -> list[Symbol]:
+        labels = [self._classes[index] for index in chances.argmax(axis=1)]
+        rivals, scores = np.array([_RIVALS.get(label, label) for label in labels]), chances.max(1)
+        symbols = []
+        for group in sorted(set(rivals.tolist())):
+            members = np.flatnonzero(rivals == group)
+            iou = _SAME_BEAM_IOU if group == "beam" else _SAME_SYMBOL_IOU
+            for row in members[suppressed(boxes[members] + MARGIN, scores[members], iou)]:
+                shares = chances[row] / chances[row].sum()
+                odds = {
+                    self._classes[n]: round(float(shares[n]), 3)
+                    for n in np.flatnonzero(shares > 0.005).tolist()
+                }
+                box = Box.around((boxes[row].astype(float) * scale).round(2).reshape(2, 2).tolist())
+                symbols.append(
+                    Symbol(labels[row], box, round(float(scores[row]), 3), {"label": odds})
+                )
+        return symbols

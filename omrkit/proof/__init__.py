@@ -1,0 +1,1 @@
+"""The proofreading page: each system of the source above its reading, engraved again."""

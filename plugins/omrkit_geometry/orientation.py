@@ -1,0 +1,44 @@
+"""Which way up a page lies. Notes look the same upside down, but clefs stand at the left."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from omrkit.layout import Staff
+from omrkit.page import Floats, Page, SourceMap
+
+_FROM, _TO, _REACH = 0.9, 3.4, 3.0  # staff spaces in from a staff's end, and from its middle line
+_STEPS = 48  # of a map to the source
+
+
+def _openings(ink: Floats, staff: Staff) -> list[float]:
+    """The ink at the left end and at the right, in square staff spaces, without straight lines."""
+    masses = []
+    for x, way in ((staff.left, 1), (staff.right, -1)):
+        x += way * (_FROM + _TO) / 2 * staff.space
+        size = (round((_TO - _FROM) * staff.space), round(2 * _REACH * staff.space))
+        patch = cv2.getRectSubPix(ink, size, (x, staff.y_at(x)))
+        # What fills a whole row is a staff line or a beam, and a whole column's height a barline.
+        patch = np.maximum(patch - np.quantile(patch, 0.15, axis=1, keepdims=True), 0)
+        patch[:, patch[len(patch) // 6 : -len(patch) // 6].mean(axis=0) > 0.6] = 0
+        masses.append(float(patch.sum()) / staff.space**2)
+    return masses
+
+
+def upside_down(ink: Floats, staves: Sequence[Staff]) -> bool:
+    """Whether the staves' right ends hold more ink than their left, beyond what chance gives."""
+    left, right = np.array([_openings(ink, staff) for staff in staves]).T
+    return bool(np.mean((right - left) / (left + right + 0.5)) > 0.03 + 0.22 / len(staves) ** 0.5)
+
+
+def quarter_turned(page: Page) -> Page:
+    """A page turned clockwise."""
+    height, width = page.image.shape
+    step = max(height, width) / _STEPS
+    x, y = np.meshgrid(np.arange(0, height + step, step), np.arange(0, width + step, step))
+    to_source = SourceMap.of(step, page.to_source.points(np.stack([y, height - x], axis=-1)))
+    image = np.asarray(cv2.rotate(page.image, cv2.ROTATE_90_CLOCKWISE), np.uint8)
+    return Page(image, page.source, page.staff_space, to_source)
