@@ -10,6 +10,7 @@ import numpy as np
 from omrkit.score import Bar, Score
 from omrkit.symbols import Symbol
 
+GAPS = {side: f"a page {side} it was not read" for side in ("before", "after")}
 _SAME_SYMBOL_IOU = 0.3
 
 
@@ -53,5 +54,5 @@ def mark_gaps(score: Score, gaps: Collection[int]) -> Score:
     starts = [index for index, bar in enumerate(bars) if bar.new_page]
     for gap in gaps:
         at, side = (starts[gap], "before") if gap < len(starts) else (-1, "after")
-        bars[at] = replace(bars[at], doubts=(*bars[at].doubts, f"a page {side} it was not read"))
+        bars[at] = replace(bars[at], doubts=(*bars[at].doubts, GAPS[side]))
     return replace(score, bars=tuple(bars))

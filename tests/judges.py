@@ -1,9 +1,10 @@
-"""Outside judges of MusicXML: the schema, music21 and MuseScore."""
+"""Outside judges: the MusicXML schema, music21, MuseScore and a browser."""
 
 import os
 import shutil
 import subprocess
 import warnings
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -51,6 +52,27 @@ def in_music21(data):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         return converter.parseData(data.decode(), format="musicxml")
+
+
+@contextmanager
+def in_browser(path, **options):
+    """A file in Chromium, offline. Any other request, script error or warning fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium")
+    if chromium is None:
+        assert not os.environ.get("CI"), "CI must install chromium"
+        pytest.skip("chromium is not installed")
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        page, requests, complaints = browser.new_page(offline=True, **options), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        page.goto(Path(path).resolve().as_uri())
+        yield page
+    assert (len([url for url in requests if not url.startswith("data:")]), complaints) == (1, [])
 
 
 def musescore_complaints(path):

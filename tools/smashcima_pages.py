@@ -1,6 +1,8 @@
 """Write scores by hand with Smashcima, as labelled pages for `omrkit train`.
 
-    pip install smashcima omrkit "opencv-contrib-python<5"    # in an environment of its own
+    pip install smashcima .    # in an environment of its own, with only one OpenCV:
+    pip uninstall -y opencv-python opencv-python-headless
+    pip install --force-reinstall --no-deps "opencv-contrib-python<5"
     python tools/smashcima_pages.py muscima-pp-v2.0.zip SCORE... -o hand
 
 Smashcima would download MUSCIMA++ 1 and paper textures, and borrow the test writers' glyphs too.

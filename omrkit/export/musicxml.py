@@ -13,6 +13,7 @@ from lxml import etree
 
 from omrkit.export.markup import Element, add, serialised
 from omrkit.export.voices import Heads, VoiceWriter, filled
+from omrkit.joining import GAPS
 from omrkit.result import Result
 from omrkit.score import Bar, Chord, Clef, ClefChange, Part, Score
 
@@ -54,6 +55,21 @@ def plain(result: Result) -> bytes:
     return serialised(tree(result), _DOCTYPE)
 
 
+def _remark(measure: Element, words: str) -> Element:
+    direction = add(measure, "direction", placement="above")
+    add(add(direction, "direction-type"), "words", words, color=_DOUBT_COLOUR, font_size=7)
+    return direction
+
+
+def _colour(note: Element) -> None:
+    note.set("color", _DOUBT_COLOUR)
+    if note.find("pitch") is not None:  # MuseScore 3 reads only the head's colour
+        later = next(note.iterchildren("staff", "beam", "notations", "lyric"), None)
+        head = add(note, "notehead", "normal", color=_DOUBT_COLOUR)
+        if later is not None:
+            later.addprevious(head)
+
+
 def marked(result: Result) -> bytes:
     """Like `plain`, with each doubtful bar in colour, and the reason written over it."""
     root = tree(result)
@@ -61,22 +77,10 @@ def marked(result: Result) -> bytes:
         for bar, measure in zip(result.score.bars, part, strict=True):
             notes = measure.findall("note") if bar.doubts else []
             for note in notes:
-                note.set("color", _DOUBT_COLOUR)
-                if (stem := note.find("stem")) is not None:  # MuseScore 3 reads only the head's
-                    stem.addnext(add(note, "notehead", "normal", color=_DOUBT_COLOUR))
-            if notes and not number:
-                direction, words = (
-                    add(measure, "direction", placement="above"),
-                    "; ".join(bar.doubts),
-                )
-                add(
-                    add(direction, "direction-type"),
-                    "words",
-                    words,
-                    color=_DOUBT_COLOUR,
-                    font_size=7,
-                )
-                notes[0].addprevious(direction)
+                _colour(note)
+            reasons = [doubt for doubt in bar.doubts if doubt not in GAPS.values()]
+            if notes and reasons and not number:
+                notes[0].addprevious(_remark(measure, "; ".join(reasons)))
     return serialised(root, _DOCTYPE)
 
 
@@ -135,6 +139,9 @@ class _PartWriter:
                 add(measure, "print", **{"new_page" if bar.new_page else "new_system": "yes"})
             _left_barline(measure, bar, before)
             self._attributes(measure, bar, before)
+            for side, doubt in GAPS.items():
+                if doubt in bar.doubts and 0 in self._part.staves:
+                    _remark(measure, f"A page {side} this bar was not read")
             self._music(measure, bar, self._voices[index])
             _right_barline(measure, bar, after)
 

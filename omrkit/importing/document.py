@@ -30,14 +30,17 @@ def parse_xml(data: bytes, name: object) -> Element:
         parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
         return etree.fromstring(re.sub(r"^\s*(<\?xml[^>]*>)?", "", text), parser)
     except (etree.XMLSyntaxError, ValueError, LookupError) as error:
-        raise InputError(f"{name}: is not well-formed XML ({error})", "Export it again.") from error
+        deep = "depth" in str(error)
+        cause = "is nested more than 256 deep" if deep else f"is not well-formed XML ({error})"
+        raise InputError(f"{name}: {cause}", "Export it again.") from error
 
 
 def unpacked(archive: zipfile.ZipFile, member: str, name: object) -> bytes:
     if archive.getinfo(member).file_size > MOST_UNPACKED:
         cause = f"{name}: unpacks to more than {MOST_UNPACKED // 2**20} MB"
         raise InputError(cause, "Split it into smaller files.")
-    return archive.read(member)
+    with archive.open(member) as file:  # a read without a size would trust no stated one
+        return file.read(MOST_UNPACKED + 1)
 
 
 def open_musicxml(path: Path) -> Element:

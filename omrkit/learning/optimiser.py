@@ -8,11 +8,33 @@ import torch
 from torch import Tensor, nn
 
 from omrkit.learning.loop import rate_share
+from omrkit.learning.torch_nets import HALF_PRECISION
 
 
 def _matrix(weight: Tensor) -> Tensor:
     """A layer's weights as a matrix in the same memory; Muon takes nothing else."""
     return (weight.permute(0, 2, 3, 1) if weight.dim() == 4 else weight).flatten(1)
+
+
+class _Muon(torch.optim.Muon):
+    """Torch's own step is always in bfloat16, which doubles a run where that is emulated."""
+
+    @torch.no_grad()
+    def step(self, closure: None = None) -> None:
+        (group,) = self.param_groups
+        rate, keep, (a, b, c) = group["lr"], group["momentum"], group["ns_coefficients"]
+        for matrix in (own for own in group["params"] if own.grad is not None):
+            moment = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
+            update = matrix.grad.lerp(moment.lerp_(matrix.grad, 1 - keep), keep)
+            tall = len(update) > update.shape[1]
+            update = (update.T if tall else update) / update.norm().clamp(min=group["eps"])
+            for _ in range(group["ns_steps"]):
+                gram = update @ update.T
+                update = torch.addmm(
+                    update, gram.addmm(gram, gram, beta=b, alpha=c), update, beta=a
+                )
+            matrix.mul_(1 - rate * group["weight_decay"])
+            matrix.add_(update.T if tall else update, alpha=-0.2 * rate * max(matrix.shape) ** 0.5)
 
 
 class Optimiser:
@@ -28,10 +50,11 @@ class Optimiser:
             else:
                 rest.append(weight)
         matrices = sorted((matrix for _, matrix in self._inner), key=torch.numel)
+        muon = torch.optim.Muon if HALF_PRECISION else _Muon
         self.parts: tuple[torch.optim.Optimizer, ...] = (
             # In two parts, so that two threads can share the work.
             *(
-                torch.optim.Muon(part, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
+                muon(part, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
                 for part in (matrices[::2], matrices[1::2])
             ),
             torch.optim.AdamW(rest, betas=(0.9, 0.99), weight_decay=0.01, fused=True),

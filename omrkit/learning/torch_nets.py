@@ -21,11 +21,11 @@ from omrkit.learning.loop import State, rate_share
 from omrkit.learning.weights import METADATA_KEY, OnnxModel
 
 # Without these instructions, bfloat16 is emulated and many times slower.
-_HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
+HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())
 
 
 def fast_precision(wanted: bool = True) -> torch.autocast:
-    return torch.autocast("cpu", torch.bfloat16, wanted and _HALF_PRECISION)
+    return torch.autocast("cpu", torch.bfloat16, wanted and HALF_PRECISION)
 
 
 @contextmanager

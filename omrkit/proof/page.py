@@ -110,8 +110,22 @@ def _controls(header: Element, result: Result) -> None:
     add(bar, "button", "Play", id="play")
     tempo = add(bar, "label", "Tempo ", title="Quarter notes a minute")
     add(tempo, "input", id="tempo", type="number", min=20, max=400, value=BEATS_A_MINUTE)
-    add(bar, "button", "Previous", id="previous", title="The previous doubtful bar (P)")
-    add(bar, "button", "Next doubt", id="next", title="The next doubtful bar (N)")
+    add(
+        bar,
+        "button",
+        "◂",
+        aria_label="Previous doubt",
+        id="previous",
+        title="The previous doubtful bar (P)",
+    )
+    add(
+        bar,
+        "button",
+        "Doubt ▸",
+        aria_label="Next doubt",
+        id="next",
+        title="The next doubtful bar (N)",
+    )
     add(header, "p", result.summary(), id="status", role="status")
 
 

@@ -25,6 +25,13 @@ def register_metrics() -> list[MetricSpec]:
             extra="eval",
         ),
         MetricSpec(
+            name="doubts",
+            summary="How well the doubtful bars match the wrong ones. Only on request.",
+            target="omrkit.scoring.scores:Doubts",
+            needs="score",
+            slow=True,
+        ),
+        MetricSpec(
             name="tokens",
             summary="Symbol error rate of PrIMuS semantic tokens.",
             target="omrkit.scoring.scores:Tokens",
@@ -35,6 +42,14 @@ def register_metrics() -> list[MetricSpec]:
             summary="mAP at IoU 0.5 and 0.75, weighted mAP, notehead F1, and AP of each class.",
             target="omrkit.scoring.pages:Boxes",
             needs="symbols",
+            resamples=200,
+        ),
+        MetricSpec(
+            name="essential",
+            summary="mAP at IoU 0.5 on MUSCIMA++'s 20 essential classes. Only on request.",
+            target="omrkit.scoring.pages:Essential",
+            needs="symbols",
+            slow=True,
             resamples=200,
         ),
         MetricSpec(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import cv2
@@ -19,6 +20,15 @@ from omrkit.symbols import NotationGraph, Symbol
 
 _LOOSE, _TIGHT = 0.5, 0.75  # IoU
 _LIKELY = 0.5  # the confidence from which a symbol counts as claimed, for F1 and for errors
+_ESSENTIAL = {
+    label: label
+    for label in (
+        "noteheadBlack", "noteheadHalf", "stem", "beam", "legerLine", "augmentationDot", "slur",
+        "rest8th", "accidentalNatural", "accidentalFlat", "accidentalSharp", "barlineSingle",
+        "gClef", "fClef", "dynamicLetterP", "dynamicLetterM", "dynamicLetterF", "keySignature",
+        "flag8thUp", "flag8thDown",
+    )
+} | {"noteheadWhole": "noteheadHalf"}  # fmt: skip
 Counts = Sequence[dict[str, Any]]
 
 
@@ -87,6 +97,23 @@ class Boxes(Metric):
         totals, loose, tight = self._precisions(counts)
         rows = tuple((name, n, loose[name], tight[name]) for name, n in totals.most_common())
         return [Table("Symbols by class", ("class", "in the truth", "AP@0.5", "AP@0.75"), rows)]
+
+
+class Essential(Boxes):
+    """The 20 classes on which detectors of handwriting are compared."""
+
+    def measure(self, truth: Notation, reading: Notation) -> Finding:
+        def essential(notation: Notation) -> Notation:
+            own = (s for s in notation.symbols or () if s.label in _ESSENTIAL)
+            return Notation(symbols=tuple(replace(s, label=_ESSENTIAL[s.label]) for s in own))
+
+        return Finding(counts=super().measure(essential(truth), essential(reading)).counts)
+
+    def pool(self, counts: Counts) -> dict[str, float]:
+        return {"essential_map_50": super().pool(counts)["map_50"]}
+
+    def tables(self, counts: Counts) -> list[Table]:
+        return [replace(table, title="Essential symbols") for table in super().tables(counts)]
 
 
 class Edges(Metric):

@@ -100,6 +100,29 @@ class Notes(Metric):
         return [Table("Notes by duration", ("duration", "in the truth", "recall"), rows)]
 
 
+class Doubts(Metric):
+    """A true bar that was not read at all counts as wrong and unmarked."""
+
+    def measure(self, truth: Notation, reading: Notation) -> Finding:
+        score, counts = reading.score or _EMPTY, Counter(wrong=0, marked=0, both=0)
+        bars = ((bar, n) for bar in score.bars if (n := sum(len(c.notes) for c in bar.chords)))
+        for true, read in align(truth.score or _EMPTY, score).pairs:
+            wrong, left = Counter(true) != Counter(read), len(read)
+            counts["wrong"] += not read
+            while left:
+                bar, notes = next(bars)
+                left, marked = left - notes, bool(bar.doubts)
+                counts.update(wrong=int(wrong), marked=int(marked), both=int(wrong and marked))
+        return Finding(counts=dict(counts))
+
+    def pool(self, counts: Counts) -> dict[str, float]:
+        total = _total(counts)
+        return {
+            "doubt_recall": share(total["both"], total["wrong"]),
+            "doubt_precision": share(total["both"], total["marked"]),
+        }
+
+
 def _musicxml(score: Score | None) -> str:
     return (score.original or plain(Result(score)).decode()) if score and score.bars else ""
 

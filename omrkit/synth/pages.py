@@ -62,7 +62,7 @@ class LabelledPage:
             unlabelled = tuple(Box(*sides) for sides in document["unlabelled"])
             space, worn = document["staff_space"], document["worn"]
             return cls(image, space, graph, worn, unlabelled, staffless)
-        except (OSError, ValueError, KeyError, TypeError, cv2.error) as error:
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, cv2.error) as error:
             cause = f"{labels}: not a readable labelled page ({error})"
             raise InputError(cause, "Delete it, and run omrkit synth again.") from error
 

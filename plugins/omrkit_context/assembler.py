@@ -14,6 +14,7 @@ from omrkit_context.attachments import attachments, marks_of
 from omrkit_context.bars import Span, cut_bars, without_ossias
 from omrkit_context.brackets import read_ottavas, read_voltas
 from omrkit_context.clefs import Clefs, clef_at, read_clefs
+from omrkit_context.doubts import doubts_of
 from omrkit_context.events import QUARTER
 from omrkit_context.keys import read_keys
 from omrkit_context.parts import match_parts
@@ -45,11 +46,12 @@ class ContextAssembler:
         speller = Speller(clefs, read_ottavas(systems))
         timed = time_bars(spans, parts)
         voiced, spelled, doubts = [], [], []
-        for bar, key in zip(timed, keys, strict=True):
+        for bar, following, key in zip(timed, [*timed[1:], None], keys, strict=True):
             items, crowded = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
             voiced.append(items)
             spelled.append(speller.spell(items, key, Fraction(bar.rhythm.length, QUARTER)))
-            doubts.append(bar.doubts + ("more voices than a staff holds",) * crowded)
+            reasons = doubts_of(bar, following, items)
+            doubts.append(reasons + ("more voices than a staff holds",) * crowded)
         edges: dict[int, set[tuple[int, int]]] = defaultdict(set)
         bars, in_force = [], dict[int, Clef]()
         # Notes are frozen only now, since a bar decides the ties that lead into it.

@@ -9,7 +9,7 @@ from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
 _SAME_BARLINE = 1.6  # staff spaces
 _NARROWEST_EMPTY_BAR = 6.0
-_SMALL_STAFF, _SHORT_STAFF = 0.85, 0.75  # shares of the page's staff space and widest staff
+_SMALL_STAFF, _SHORT_STAFF, _FULL_LINE = 0.85, 0.75, 0.95  # shares of the other staves' sizes
 
 
 @dataclass(eq=False)
@@ -102,11 +102,20 @@ def _voted_class(system: SystemSigns, signs: list[Sign]) -> str:
 
 def without_ossias(systems: list[SystemSigns]) -> list[SystemSigns]:
     """Leave out small, short staves: they offer another way to play bars that are there already."""
-    widest = max((staff.staff.box.width for s in systems for staff in s.staves), default=0.0)
+    every = [own.staff for system in systems for own in system.staves]
+    widest = max(every, key=lambda staff: staff.box.width, default=None)
 
-    def aside(staff: StaffSigns, system: SystemSigns) -> bool:
-        small = staff.staff.space < _SMALL_STAFF * system.space
-        return small and staff.staff.box.width < _SHORT_STAFF * widest
+    def aside(own: StaffSigns, system: SystemSigns) -> bool:
+        assert widest
+        if own.staff.space >= _SMALL_STAFF * max(widest.space, system.space):
+            return False
+        width = max(other.staff.box.width for other in system.staves)
+        if own.staff.space < _SMALL_STAFF * system.space:
+            return own.staff.box.width < _SHORT_STAFF * width
+        # A whole piece in small print has lines that hold as much as the large ones.
+        alike = (s for s in every if _SMALL_STAFF < s.space / own.staff.space < 1 / _SMALL_STAFF)
+        longest = max(staff.box.width / staff.space for staff in alike)
+        return longest < _FULL_LINE * widest.box.width / widest.space
 
     kept = (
         replace(s, staves=[staff for staff in s.staves if not aside(staff, s)]) for s in systems

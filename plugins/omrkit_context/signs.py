@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from statistics import median_high
 
 from omrkit.layout import Staff, System
 from omrkit.result import PageReading
@@ -72,7 +73,7 @@ class StaffSigns:
 
 @dataclass(eq=False)
 class SystemSigns:
-    """A system's staves with their signs. `space` is the page's staff space."""
+    """A system's staves with their signs. `space` is its usual staff space."""
 
     page: int
     system: System
@@ -105,17 +106,16 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
     """A page's systems, with every symbol that stands near enough to a staff."""
     if not reading.layout.staves:
         return []
-    spaces = sorted(staff.space for staff in reading.layout.staves)
-    space = spaces[len(spaces) // 2]
     systems = [
         SystemSigns(page, system, space, [StaffSigns(staff) for staff in system.staves])
         for system in reading.layout.systems
         if system.staves
+        for space in [median_high(staff.space for staff in system.staves)]
     ]
+    spaces = {own: system.space for system in systems for own in system.staves}
     staves = [
         (own, own.staff.box.y, own.staff.left - 4 * space, own.staff.right + 2 * space)
-        for system in systems
-        for own in system.staves
+        for own, space in spaces.items()
     ]
     for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
         family, box, y = FAMILY_OF.get(symbol.label), symbol.box, _anchor(symbol)
@@ -128,12 +128,13 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
         ]
         if len(crossed) > 1:  # one line through a whole system
             for staff in crossed:
+                space = spaces[staff]
                 staff.families[family].append(
                     Sign(symbol, index, box.left / space, box.right / space, 0, 0)
                 )
             continue
         for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
-            height = staff.staff.position(box.x, y)
+            height, space = staff.staff.position(box.x, y), spaces[staff]
             if abs(height) <= _REACH.get(family, _FARTHEST):
                 pitched = family in ("head", "accidental")
                 misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))

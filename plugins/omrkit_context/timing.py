@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from omrkit.score import Meter, Part
 from omrkit_context.bars import Span
@@ -12,12 +13,13 @@ from omrkit_context.meters import read_meters, ticks
 from omrkit_context.rhythm import Rhythm, Setting, decode
 from omrkit_context.signs import LIKELY
 
-_DOUBTFUL_COST = 4.0
-
 
 @dataclass(frozen=True)
 class TimedBar:
-    """A bar with its meter and rhythm. `events` are those that the search was given."""
+    """A bar with its meter and rhythm. `events` are those that the search was given.
+
+    Its notes take `filled` ticks. It may be `short` at a section's edge, or cut by a line break.
+    """
 
     span: Span
     meter: Meter
@@ -25,7 +27,8 @@ class TimedBar:
     rhythm: Rhythm
     events: list[Event]
     bar_rests: list[Event]
-    doubts: tuple[str, ...]
+    filled: int
+    short: Literal["no", "edge", "cut"]
 
 
 def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], list[Event]]:
@@ -67,13 +70,15 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
         edge |= span.ends_section or span.opens_repeat or index + 1 == len(spans)
         recent = any(timed.ratio == (3, 2) for bar in bars[-2:] for timed in bar.rhythm.timed)
         rhythm = read(index, Setting(length, edge, recent))
+        short: Literal["no", "edge", "cut"] = "edge" if edge else "no"
         if not edge and _split_at_system(spans, bars, rhythm, length):
+            short = "edge" if span.first else "cut"
             edge, rhythm = True, read(index, Setting(length, True, recent))
-        doubts = _doubts(rhythm, length, edge)
+        filled = rhythm.length
         if rhythm.length < length and not edge:
             rhythm = replace(rhythm, length=length)
         timed, rests = _split_rests(events[index], length)
-        bars.append(TimedBar(span, meter, shown, rhythm, timed, rests, doubts))
+        bars.append(TimedBar(span, meter, shown, rhythm, timed, rests, filled, short))
     return bars
 
 
@@ -83,13 +88,3 @@ def _split_at_system(spans: list[Span], done: list[TimedBar], rhythm: Rhythm, le
     if spans[index].first:
         return done[-1].rhythm.length + rhythm.length == length
     return spans[index + 1].first and rhythm.length < length and rhythm.cost < 5
-
-
-def _doubts(rhythm: Rhythm, length: int, may_be_short: bool) -> tuple[str, ...]:
-    if rhythm.length > length:
-        return ("longer than its meter",)
-    if rhythm.length < length and not may_be_short:
-        return ("shorter than its meter",)
-    if any(timed.value.cost > 1 for timed in rhythm.timed):
-        return ("a value was changed to fit the meter",)
-    return ("its voices do not line up",) if rhythm.cost > _DOUBTFUL_COST else ()

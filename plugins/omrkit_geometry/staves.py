@@ -17,6 +17,7 @@ _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
 _SHORTEST, _NARROWEST_SPREAD = 9, 100  # staff spaces
+_ROUGHEST = 0.35  # photographed staff lines reach 0.15, and text starts at 0.5
 _LINES = np.arange(-2, 3)
 
 
@@ -157,7 +158,7 @@ def trace_staves(ink: Floats) -> list[Staff]:
         ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
         staff = _extended(ink, np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1), ys, space)
         lines = _sample(possible, at.astype(float), ys + _LINES[:, None] * space)
-        if staff.box.width >= _SHORTEST * space and _five_lines(lines):
+        if staff.box.width >= _SHORTEST * space and _five_lines(lines) and _ruled(ink, staff):
             half = halves[0 < gutter <= first]
             half[:] = _joined(half, staff)
         low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
@@ -169,6 +170,14 @@ def trace_staves(ink: Floats) -> list[Staff]:
 def _five_lines(lines: Floats) -> bool:
     """Whether even the faintest line is there for much of the way, unlike in text or beams."""
     return bool((lines > 0.25).mean(axis=1).min() > 0.35)
+
+
+def _ruled(ink: Floats, staff: Staff) -> bool:
+    """Whether the lines are smooth along their length, which lines of text are not."""
+    xs = np.arange(staff.left, staff.right)
+    ys = np.interp(xs, *np.array(staff.middle).T) + _LINES[:, None] * staff.space - 0.5
+    lines = np.sum([_sample(ink, xs, ys + off) for off in (-1, 0, 1)], axis=0)
+    return bool(np.median(np.abs(lines[:, 2:] - lines[:, :-2])) < _ROUGHEST * np.median(lines))
 
 
 def _joined(staves: list[Staff], new: Staff) -> list[Staff]:

@@ -22,7 +22,7 @@ _CALL = re.compile(rf"(maybe +)?({_NAME})\(([\w, -]*)\)")
 _LINK = re.compile(rf"({_NAME}) *-> *({_NAME})")
 _PLACE = re.compile(rf" +(not +)?({_NAME})\(({_NAME})\)")
 RELATIONS = ("from", "to", "is")  # built-in operators: linked from a symbol, to it, or itself
-_SEE_CARD = "See the grammar's card: omrkit plugins --card grammar."
+_SEE_CARD = "See the grammar's card: omrkit plugins grammar."
 
 
 class Position(BaseModel):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from omrkit.layout import Layout
+from omrkit.layout import Layout, Staff, System
 from omrkit.learning.tiles import at_space, music_area
 from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
@@ -18,6 +18,7 @@ from omrkit_symbol_net.weights import SHIPPED, SHIPPED_HANDWRITTEN, Model
 
 _MOST_PIXELS = 4_000_000  # in one run of the net, which bounds its memory
 _OVERLAP = 160  # pixels: more than the net sees to either side
+_SIZES = (0.8, 1.3)  # the staves that the net reads, as shares of the page's staff space
 
 
 def _bands(top: int, bottom: int, width: int) -> Iterator[tuple[int, int, range]]:
@@ -36,6 +37,14 @@ def _placed(symbol: Symbol, left: int, top: int, scale: float) -> Symbol:
     return replace(symbol, box=Box.around(points[:2]), outline=tuple(points[2:]))
 
 
+def _nearest(symbol: Symbol, staves: Sequence[Staff]) -> Staff:
+    def distance(staff: Staff) -> float:
+        beside = max(staff.left - symbol.box.x, symbol.box.x - staff.right, 0)
+        return (abs(staff.y_at(symbol.box.x) - symbol.box.y) + beside) / staff.space
+
+    return min(staves, key=distance)
+
+
 class SymbolNetDetector:
     """Finds every class of the vocabulary, and keeps weak candidates for the assembler."""
 
@@ -52,8 +61,23 @@ class SymbolNetDetector:
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         if not layout.staves:
             return []
+        usual, staves = page.staff_space or self._model.readout.staff_space, layout.staves
+        odd = [staff for staff in staves if not _SIZES[0] < staff.space / usual < _SIZES[1]]
+        plain = Layout((System(tuple(staff for staff in staves if staff not in odd)),))
+        found = self._found(page, plain, usual) if plain.staves else []
+        if not odd:
+            return found
+        # The net would take the notes of a small staff for grace notes, so that gets a second look.
+        found = [symbol for symbol in found if _nearest(symbol, staves) not in odd]
+        for staff in odd:
+            own = self._found(page, Layout((System((staff,)),)), staff.space)
+            found += [symbol for symbol in own if _nearest(symbol, staves) is staff]
+        return found
+
+    def _found(self, page: Page, layout: Layout, given_space: float) -> list[Symbol]:
+        """The symbols about some staves of one size."""
         space = self._model.readout.staff_space
-        scale, whole = (page.staff_space or space) / space, at_space(page, space)
+        scale, whole = given_space / space, at_space(replace(page, staff_space=given_space), space)
         area = music_area(layout, scale, space, whole.shape)
         (left, first), (right, last) = (map(int, corner) for corner in area.corners[::2])
         found = []

@@ -1,12 +1,10 @@
 import csv
-import os
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from playwright.sync_api import sync_playwright
 
 from omrkit import bench
 from omrkit.bench import bootstrap, trial
@@ -17,6 +15,7 @@ from omrkit.evaluation import Example, Notation
 from omrkit.page import SourceMap
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit.synth.pages import LabelledPage
+from tests.judges import in_browser
 from tests.music import MINUET, engraved, melody, picture, true_result, write_picture
 
 ROOT = Path(__file__).parents[3]
@@ -171,21 +170,9 @@ def test_the_bootstrap_tells_a_steady_gain_from_noise():
 
 
 def test_the_report_works_offline_in_a_browser():
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        assert not os.environ.get("CI"), "CI must install chromium"
-        pytest.skip("chromium is not installed")
     sweep = "detect.1.label=tie,noteheadHalf"
     run(config("a", DROPPING), "--sweep", sweep, "--degrade", "jpeg", "--limit", "2")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        page = playwright.chromium.launch(executable_path=chromium, args=flags).new_page(
-            offline=True
-        )
-        requests, complaints = [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda message: complaints.append(message.text))
-        page.goto(Path("out/report.html").resolve().as_uri())
+    with in_browser("out/report.html") as page:
         text = page.inner_text("body")
         assert all(
             words in text
@@ -197,7 +184,6 @@ def test_the_report_works_offline_in_a_browser():
         assert page.locator("svg polyline").first.bounding_box()["width"] > 100
         page.set_viewport_size({"width": 400, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
-    assert (len([url for url in requests if not url.startswith("data:")]), complaints) == (1, [])
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,8 @@ def noise(path):
     [
         (lambda path: None, "no such file"),
         (lambda path: path.touch(), "is empty"),
-        (lambda path: path.write_text("<html>Not found</html>"), "not a readable PDF"),
+        (lambda path: path.write_text("<html>Not found</html>"), "is a web page"),
+        (lambda path: path.write_text("Dear all,"), "not a readable PDF"),
         (lambda path: path.write_text("%PDF-1.4\n1 0 obj"), "damaged or cut short"),
         (lambda path: path.write_bytes(Path("minuet.png").read_bytes()[:3000]), "cut short"),
         (lambda path: Image.new("L", (1, 1)).save(path), "no staves"),

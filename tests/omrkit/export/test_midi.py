@@ -5,6 +5,7 @@ import mido
 import pytest
 
 from omrkit.export import midi
+from omrkit.playing import playing_order
 from omrkit.score import Bar, Meter
 from tests.music import melody, piano, true_result
 
@@ -49,7 +50,7 @@ def test_playing_order(signs, order):
         )
         for word in signs.split()
     ]
-    assert "".join(map(str, midi.playing_order(bars))) == order
+    assert "".join(map(str, playing_order(bars))) == order
 
 
 def test_ties_are_joined_and_repeats_played():

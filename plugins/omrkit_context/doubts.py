@@ -1,0 +1,53 @@
+"""Why a bar deserves a second look. The bounds keep about half of the marked bars wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from omrkit_context.meters import ticks
+from omrkit_context.timing import TimedBar
+from omrkit_context.voices import Voiced
+
+_STRAINED_RHYTHM, _CHANGED_VALUE, _CLOSE_VALUE = 2.5, 1.0, 0.7  # costs
+_SURE_POSITION, _FAINTEST_SIGN = 0.72, 0.15  # chances
+
+
+def doubts_of(
+    bar: TimedBar, following: TimedBar | None, voiced: Sequence[Voiced]
+) -> tuple[str, ...]:
+    """At most one reason about the rhythm, and those about single signs."""
+    rhythm = _rhythm_doubt(bar, following)
+    return (rhythm,) * bool(rhythm) + tuple(_sign_doubts(bar, voiced))
+
+
+def _rhythm_doubt(bar: TimedBar, following: TimedBar | None) -> str:
+    timed, missing = bar.rhythm.timed, ticks(bar.meter) - bar.filled
+    if missing < 0:
+        return "longer than its meter"
+    completed = bar.short == "cut" and following and following.filled == missing
+    if missing and bar.short != "edge" and not completed:
+        return "shorter than its meter"
+    if any(own.value.cost > _CHANGED_VALUE for own in timed):
+        return "a value was changed to fit the meter"
+    if bar.rhythm.cost > _STRAINED_RHYTHM:
+        return "its voices do not line up"
+    close = (value.cost < _CLOSE_VALUE for own in timed for value in own.event.values[1:2])
+    return "a beam or dot is hard to make out" * any(close)
+
+
+def _sign_doubts(bar: TimedBar, voiced: Sequence[Voiced]) -> Iterator[str]:
+    heads = (sign for item in voiced if not item.event.rest for sign in item.event.signs)
+    if any(
+        head.symbol.chance("position", str(head.position)) < _SURE_POSITION
+        for head in heads
+        if "position" in head.symbol.attributes
+    ):
+        yield "a note's line or space is hard to make out"
+    used, span = {sign.index for item in voiced for sign in item.event.signs}, bar.span
+    if any(
+        sign.index not in used
+        for staff in span.system.staves
+        for family in ("head", "rest")
+        for sign in staff.between(family, span.left, span.right, _FAINTEST_SIGN)
+    ):
+        yield "a possible note or rest was left out"

@@ -1,0 +1,169 @@
+"""Many files at once: folders, workers, a cluster, and what a fault costs."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+import omrkit
+import omrkit.bench
+from omrkit.cli import main
+from omrkit.processes import stop_with_children
+from tests.music import MINUET, MINUET_NOTES, melody, picture, write_picture, written
+
+ROOT = Path(__file__).parents[3]
+NAMES = ("a b#1&2.PNG", "Чайковский/вальс.png", "Чайковский/深い/月光.Jpg")
+OUTPUTS = ["a b#1&2", "book", "Чайковский/вальс", "Чайковский/深い/月光"]
+
+
+@pytest.fixture(autouse=True)
+def library(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    for name, note in zip(NAMES, "gab", strict=True):
+        Path("in", name).parent.mkdir(parents=True, exist_ok=True)
+        write_picture(Path("in", name), picture(melody(f"2{note} 2{note} = 1{note} ==")))
+    page = Image.fromarray(picture(MINUET))
+    page.save("in/book", "PDF", save_all=True, append_images=[page, page])
+    Path("in/notes.txt").write_text("not music")
+
+
+def read(*arguments):
+    return CliRunner().invoke(main, ["read", *arguments], catch_exceptions=False)
+
+
+def files(folder):
+    found = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in sorted(found)}
+
+
+def after_the_detector(name, options):
+    text = f'detect = ["symbol-net", {{ use = "tests.stages:{name}", {options} }}]'
+    Path("own.toml").write_text(f'extends = "default"\n{text}\n')
+    return "-p", "own.toml"
+
+
+def counting(seconds=0):
+    return after_the_detector("Counting", f'log = "{Path("log").resolve()}", seconds = {seconds}')
+
+
+def pages_begun():
+    return len(Path("log").read_text().splitlines()) if Path("log").exists() else 0
+
+
+def wait_until(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.05)
+    raise TimeoutError
+
+
+def test_the_output_mirrors_the_folders_and_workers_give_the_same_bytes():
+    formats = ("-f", "mxl", "-f", "json")
+    assert read("in", "-o", "one", *formats).exit_code == 0
+    assert read("in", "-o", "two", "-j", "2", *formats).exit_code == 0
+    assert set(files("one")) == {f"{n}.{kind}" for n in OUTPUTS for kind in ("mxl", "json")}
+    assert files("one") == files("two")
+
+
+@pytest.mark.parametrize("jobs", [(), ("-j", "2")])
+def test_ctrl_c_keeps_what_is_finished_and_skip_existing_resumes(jobs):
+    command = [sys.executable, "-m", "omrkit", "read", "in", "-o", "out", *jobs, *counting(0.7)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        wait_until(lambda: any(Path("out").rglob("*.musicxml")))
+        process.send_signal(signal.SIGINT)
+        assert b"Traceback" not in process.communicate(timeout=60)[1] and process.returncode
+    finished = files("out")
+    assert 0 < len(finished) < 4 and all(d.endswith(b"partwise>\n") for d in finished.values())
+    Path("log").unlink()
+    assert read("in", "-o", "out", "--skip-existing", *counting()).exit_code == 0
+    assert set(files("out")) == {f"{name}.musicxml" for name in OUTPUTS}
+    assert pages_begun() == 6 - len(finished) - 2 * ("book.musicxml" in finished)
+
+
+@pytest.mark.parametrize(
+    ("how", "more", "cause"),
+    [
+        ("raise", (), "ZeroDivisionError"),
+        ("hang", ("--timeout", "4"), "not read in 4 s"),
+        ("hang", ("--timeout", "4", "-j", "2"), "not read in 4 s"),
+        ("die", ("-j", "2"), "its worker died"),
+    ],
+)
+def test_a_bad_page_costs_only_itself(how, more, cause):
+    failing = after_the_detector("Failing", f'how = "{how}", on = "book#2"')
+    done = read("in/book", "-o", "book.json", "-f", "musicxml", *failing, *more)
+    (line,) = done.stderr.splitlines()
+    assert line.startswith("in/book, page 2: ") and cause in line and done.exit_code == 1
+    result = omrkit.load("book.json")
+    assert (written(result.score), result.failures) == (MINUET_NOTES * 2, (line,))
+    assert result.score.bars[4].doubts == ("a page before it was not read",)
+    assert Path("book.musicxml").read_text().count("A page before this bar was not read") == 1
+
+
+def test_a_full_disk_leaves_the_older_file_whole(monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    Path("out").mkdir()
+    Path("out/book.musicxml").write_text("older")
+    monkeypatch.setattr(os, "fsync", full)
+    done = read("in/book", "-o", "out", "--pages", "1")
+    assert done.exit_code == 1 and "cannot be written (No space left" in done.stderr
+    assert files("out") == {"book.musicxml": b"older"}
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler's address and two workers, each in a folder where our relative paths fail."""
+    folder = tmp_path_factory.mktemp("cluster")
+    common = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    common += ("--scheduler-file", folder / "address")
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *arguments, *common],
+                cwd=folder,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+            stack.callback(stop_with_children, process)
+            return process
+
+        start("scheduler", "--port", "0")
+        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        from distributed import Client
+
+        with Client(scheduler_file=str(folder / "address"), set_as_default=False) as client:
+            client.wait_for_workers(2, 120)
+            address = client.scheduler.address
+        yield address, workers
+
+
+def test_a_cluster_gives_the_same_bytes_though_a_worker_is_killed(cluster):
+    address, workers = cluster
+    arguments = ("in", "-f", "musicxml", "-f", "json", "-f", "midi", *counting(0.3))
+    command = [sys.executable, "-m", "omrkit", "read", *arguments, "--scheduler", address]
+    with subprocess.Popen([*command, "-o", "far"], stdout=subprocess.DEVNULL) as process:
+        wait_until(lambda: pages_begun() >= 3)
+        workers[0].kill()
+    assert process.returncode == read(*arguments, "-o", "near").exit_code == 0
+    assert len(files("far")) == 12 and files("far") == files("near")
+
+    write_picture(Path("set.png"), picture(MINUET))
+    omrkit.read("set.png").save("set.truth.mxl")
+    for output, more in (("here", ()), ("there", ("--scheduler", address))):
+        assert CliRunner().invoke(main, ["bench", ".", "-o", output, *more]).exit_code == 0
+    here, there = (omrkit.bench.load(f"{name}/results.json") for name in ("here", "there"))
+    assert here.clean[0].figures == there.clean[0].figures
+    assert there.clean[0].figures["note_f1"] == 1
