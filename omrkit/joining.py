@@ -9,6 +9,7 @@ import numpy as np
 
 from omrkit.score import Bar, Score
 from omrkit.symbols import Symbol
+from omrkit.vocabulary import ATTRIBUTES
 
 GAPS = {side: f"a page {side} it was not read" for side in ("before", "after")}
 _SAME_SYMBOL_IOU = 0.3
@@ -31,7 +32,14 @@ def replace_classes(
             return symbol
         return replace(symbol, attributes={**match.attributes, **symbol.attributes})
 
-    kept = (symbol for symbol in symbols if symbol.label not in owned)
+    def silenced(symbol: Symbol) -> Symbol:
+        """Without its word on the specialist's classes, as a head has on its accidental."""
+        own = symbol.attributes
+        others = {k: odds for k, odds in own.items() if k not in overruled}
+        return symbol if len(others) == len(own) else replace(symbol, attributes=others)
+
+    overruled = {name for name, values in ATTRIBUTES.items() if set(values) & set(owned)}
+    kept = (silenced(symbol) for symbol in symbols if symbol.label not in owned)
     return (*kept, *(heir(symbol) for symbol in found if symbol.label in owned))
 
 

@@ -3,7 +3,7 @@
     pip install atheris
     python tools/fuzz.py musicxml -max_total_time=60
 
-Random bytes would seldom get past XML, JSON or TOML, so an input is a list of edits to a valid file.
+Random bytes seldom get past XML, JSON or TOML, so an input is a list of edits to a valid file.
 """
 
 from __future__ import annotations
@@ -35,8 +35,8 @@ with atheris.instrument_imports(include=["omrkit", "omrkit_grammar"]):
 _STORED = Path(__file__).parents[1] / "tests" / "stored"
 _WORD = re.compile(r'(<\w[^<>]*>[^<>]*</[\w-]+>|"[^"\n]*"|[\w.+-]+)')
 _ODD = (
-    "", "0", "-1", "1e999", "nan", "NaN", "1/0", "0.5", "9" * 30, "99999", "3+2", "²", "null", "true",
-    "[]", "{}", "[[]]", '""', "\0", "\\ud800", "H", "<chord/>", "<grace/>", "<rest/>", "<dot/>",
+    "", "0", "-1", "1e999", "nan", "NaN", "1/0", "0.5", "9" * 30, "99999", "3+2", "²", "null",
+    "true", "[]", "{}", "[[]]", '""', "\0", "\\ud800", "H", "<chord/>", "<grace/>", "<rest/>",
     "<backup><duration>99</duration></backup>", "<forward><duration>3</duration></forward>",
     "<transpose><chromatic>2</chromatic></transpose>", "<staff>9</staff>", "<unpitched/>",
 )  # fmt: skip

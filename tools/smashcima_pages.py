@@ -29,10 +29,11 @@ from smashcima.assets.AssetRepository import AssetRepository
 from omrkit.datasets.muscima import Muscima
 from omrkit.importing.document import open_musicxml
 from omrkit.symbols import Box, NotationGraph, Symbol
-from omrkit.synth.excerpt import cut_excerpt
+from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.worker import MEMORY_LIMIT
 
+_BARS, _ONE_PAGE_IN = 8, 3  # cutting the glyphs out of a page takes seconds
 _TIME_LIMIT, _STAFF_SPACE = 60, 28.75  # seconds a score; pixels
 _VERSION_1 = {
     "noteheadFull": "notehead-full", "noteheadHalf": "notehead-empty",
@@ -55,7 +56,7 @@ _OURS = {
 
 
 def _as_version_1(dataset: Muscima, folder: Path) -> None:
-    for name in dataset.names():
+    for name in dataset.names()[::_ONE_PAGE_IN]:
         root = dataset.document(name)
         for node in root.iter("Node"):
             node.tag = "CropObject"
@@ -78,13 +79,17 @@ def _model(folder: Path, seed: int) -> Any:
     class Offline(smashcima.orchestration.BaseHandwrittenModel):  # type: ignore[misc]
         def register_services(self) -> None:
             super().register_services()
-            made, blank = smashcima.synthesis, SimpleNamespace(current_patch=None, pick_style=list)
+            made, blank = smashcima.synthesis, object.__new__(smashcima.synthesis.MzkPaperStyleDomain)
+            blank.current_patch, blank.pick_style = None, list  # it would download textures
             self.container.instance(AssetRepository, Assets(folder / "assets"))
             self.container.instance(random.Random, random.Random(seed))
             self.container.instance(made.MzkPaperStyleDomain, blank)
             self.container.interface(made.PaperSynthesizer, made.SolidColorPaperSynthesizer)
 
-    return Offline()
+    model = Offline()
+    model.notation_synthesizer.respect_line_and_page_breaks = False
+    model.notation_synthesizer.disable_wrapping = False
+    return model
 
 
 def _labelled(scene: Any) -> LabelledPage:
@@ -92,7 +97,7 @@ def _labelled(scene: Any) -> LabelledPage:
     for region in layer.regions:
         box, label = region.get_bbox_in_space(layer.space), region.label.rpartition(":")[2]
         label = _OURS.get(label, label).removesuffix("Small").removesuffix("Change")
-        if box.width and box.height:
+        if box.width and box.height and not label.startswith(("staff", "system")):
             symbols.append(Symbol(label, Box(box.left, box.top, box.right, box.bottom)))
     image = np.asarray(cv2.cvtColor(scene.render(scene.pages[0]), cv2.COLOR_BGRA2GRAY), np.uint8)
     return LabelledPage(image, _STAFF_SPACE, NotationGraph(tuple(symbols)), worn=True)
@@ -108,7 +113,7 @@ def _time_is_up(*_: object) -> None:
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path))
 @click.option("--seed", default=0)
 def main(muscima: Path, scores: tuple[Path, ...], output: Path, seed: int) -> None:
-    """Write a page of each MusicXML score."""
+    """Write a few bars of each MusicXML score."""
     resource.setrlimit(resource.RLIMIT_AS, (2 * MEMORY_LIMIT, 2 * MEMORY_LIMIT))
     signal.signal(signal.SIGALRM, _time_is_up)
     with tempfile.TemporaryDirectory() as folder:
@@ -116,7 +121,7 @@ def main(muscima: Path, scores: tuple[Path, ...], output: Path, seed: int) -> No
         model, rng = _model(Path(folder), seed), random.Random(seed)
         for path in scores:
             root = open_musicxml(path)
-            cut_excerpt(root, 1, rng)
+            keep_bars(root, rng.randrange(max(1, len(root.findall("part[1]/measure")) - _BARS)), _BARS)
             try:
                 signal.alarm(_TIME_LIMIT)
                 page = _labelled(model(data=etree.tostring(root), format=".musicxml"))

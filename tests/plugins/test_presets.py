@@ -11,44 +11,96 @@ from omrkit.extras import import_target
 from omrkit.layout import Layout
 from omrkit.learning.torch_nets import write_onnx
 from omrkit.learning.weights import OnnxModel, description
+from omrkit.loading import load_page
 from omrkit.metrics import mean_average_precision, pixel_scores
 from omrkit.registry import installed
+from omrkit.stages import METHODS
+from omrkit.symbols import NotationGraph
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit.synth.wear import worn
 from omrkit_geometry.systems import StaffTracer
 from omrkit_isolating_gan import CLASSES
 from omrkit_isolating_gan.detector import IsolatingGanDetector
 from omrkit_notehead_rcnn.forest import as_onnx
-from tests.music import labelled_page, page_of, piano, write_picture, written
+from omrkit_stn.detector import StnDetector
+from tests.music import (
+    MINUET,
+    MINUET_NOTES,
+    labelled_page,
+    melody,
+    page_of,
+    piano,
+    picture,
+    write_picture,
+    written,
+)
 
 MUSIC = piano(
     "4D 4F# 4A|4cc#", "4B-|8ddL", ".|8ee-J", "=", "2G|4bn", ".|4g#", "==", key="b-", meter="2/4"
 )
 NOTES = ["D3+F#3+A3:1@0 C#5:1@0 Bb3:1@1 D5:1/2@1 Eb5:1/2@3/2", "G3:2@0 B4:1@0 G#4:1@1"]
+TUNE = melody("4g 8aL 8b-J = 4.cc# 8dd = 2g ==", meter="2/4")
+TUNE_NOTES = ["G4:1@0 A4:1/2@1 Bb4:1/2@3/2", "C#5:3/2@0 D5:1/2@3/2", "G4:2@0"]
 PRESETS = [name for name in installed().pipelines if name != "default"]
+BROKEN = {
+    "staff_removal": lambda self, page, layout: replace(page, image=page.image | 255),
+    "detect": lambda self, page, layout, symbols: [],
+    "transcribe": lambda self, page, staff: ["clef-G2", "note-C4_quarter", "barline"],
+    "assemble": lambda self, layout, symbols: NotationGraph(tuple(symbols)),
+}
+BROKEN_METHODS = METHODS | {"transcribe": "tokens", "assemble": "graph"}
 
 
-@pytest.fixture
-def photo(tmp_path):
-    page = worn(labelled_page(MUSIC), "photo", np.random.default_rng(2))
-    return write_picture(tmp_path / "photo.png", page.image)
+def photo_of(music, folder):
+    page = worn(labelled_page(music), "photo", np.random.default_rng(2))
+    return write_picture(folder / "photo.png", page.image)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_a_preset_reads_a_photo_and_depends_on_its_own_stage(preset, photo, monkeypatch):
-    assert written(omrkit.read(photo, preset).score) == NOTES
-    (spec,) = installed().named_stages(preset)
+def test_a_preset_reads_a_photo_and_depends_on_its_own_stage(preset, tmp_path, monkeypatch):
+    one_voice = preset in ("crnn", "handwritten", "stn", "isolating-gan")
+    music, notes = (TUNE, TUNE_NOTES) if one_voice else (MUSIC, NOTES)
+    photo = photo_of(music, tmp_path)
+    assert written(omrkit.read(photo, preset).score) == notes
+    (spec,) = installed().named_stages("symbol-net" if preset == "handwritten" else preset)
     stage = import_target(preset, spec.target)
-    if spec.kind == "detect":
-        monkeypatch.setattr(stage, "detect", lambda self, page, layout, symbols: [])
-    else:
-        blank = lambda self, page, layout: replace(page, image=page.image | 255)  # noqa: E731
-        monkeypatch.setattr(stage, "remove_staves", blank)
+    monkeypatch.setattr(stage, BROKEN_METHODS[spec.kind], BROKEN[spec.kind])
     try:
         broken = written(omrkit.read(photo, preset).score)
     except omrkit.NoMusicError:
         broken = []
-    assert broken != NOTES
+    assert broken != notes
+
+
+@pytest.mark.parametrize("name", ["faster-rcnn", "rfcn", "ssd", "watershed"])
+def test_a_general_detector_finds_the_boxes_of_a_render(name):
+    truth = labelled_page(MINUET)
+    page = page_of(truth.image, STAFF_SPACE)
+    stage = import_target(name, installed().stage("detect", name).target)()
+    found = stage.detect(page, StaffTracer().find_layout(page), ())
+    wanted = [s for s in truth.graph.symbols if s.label.startswith(("note", "beam", "g", "fC"))]
+    assert mean_average_precision([wanted], [found]) > 0.9
+
+
+def test_the_transformer_finds_each_accidental_and_rejects_the_rest():
+    truth = labelled_page(TUNE)
+    heads = tuple(s for s in truth.graph.symbols if s.label.startswith("notehead"))
+    wanted = [s for s in truth.graph.symbols if s.label in CLASSES]
+    found = StnDetector().detect(page_of(truth.image, STAFF_SPACE), Layout(), heads)
+    assert len(found) == 2 and mean_average_precision([wanted], [found], 0.75) == 1
+
+
+@pytest.mark.parametrize(("stage", "shaded"), [("otsu", False), ("sauvola", True)])
+def test_binarised_pages_are_read(stage, shaded, tmp_path):
+    shade = np.linspace(0.9, 0.3 if shaded else 0.8, picture(MINUET).shape[1])
+    path = write_picture(
+        tmp_path / "a.png", ((40 + 0.8 * picture(MINUET)) * shade).astype(np.uint8)
+    )
+    binariser = import_target(stage, installed().stage("preprocess", stage).target)()
+    black = binariser.preprocess(load_page(path)).image
+    assert set(np.unique(black)) == {0, 255}
+    assert pixel_scores(picture(MINUET) < 128, black == 0)["jaccard"] > 0.8
+    assert written(omrkit.read(write_picture(path, black)).score) == MINUET_NOTES
 
 
 @pytest.mark.parametrize(("name", "least"), [("staff-unet", 0.95), ("run-length", 0.85)])

@@ -12,6 +12,7 @@ import omrkit
 from omrkit.cli import main
 from omrkit.extras import import_target, package_file
 from omrkit.learning import loop
+from omrkit.learning.weights import description
 from omrkit.registry import installed
 from omrkit.testing import SAMPLE_PAGE
 from omrkit.training import TrainingJob
@@ -20,6 +21,8 @@ from tests.music import MINUET, MINUET_NOTES, labelled_page, written
 SPECS = {spec.name: spec for spec in installed().all_stages() if spec.trainer}
 SMALL = {
     "symbol-net": {"batch_size": 2},
+    **{name: {"batch_size": 2} for name in ("faster-rcnn", "rfcn", "ssd", "watershed", "crnn")},
+    "stn": {"batch_size": 16},
     "notehead-rcnn": {"options": {"forest_pages": 1}},
     "isolating-gan": {"options": {"styles": 2}},
 }
@@ -107,10 +110,10 @@ def test_wrong_weights_are_named(name, tmp_path):
 
 def test_a_keras_file_that_carries_code_is_refused(tmp_path):
     from omrkit.learning.keras_import import keras
-    from omrkit_staff_unet import network
+    from omrkit.learning.keras_nets import save_model
 
     model = keras.Sequential([keras.Input((None, None, 1)), keras.layers.Lambda(lambda ink: ink)])
-    network.save(model, tmp_path / "code.keras", {})
+    save_model(model, tmp_path / "code.keras", description("staff-unet", {}))
     assert "Lambda" in zipfile.ZipFile(tmp_path / "code.keras").read("config.json").decode()
     with pytest.raises(omrkit.ConfigError, match="not omrkit weights"):
         with_weights("staff-unet", tmp_path / "code.keras")

@@ -6,6 +6,7 @@ from omrkit.errors import NoMusicError
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
+from omrkit_geometry.sheet import DocumentScanner
 from omrkit_geometry.systems import StaffTracer
 from tests.music import MINUET, engraved, melody, page_of, piano, picture
 
@@ -70,3 +71,18 @@ def test_a_staff_whose_lines_lie_under_beams():
 def test_a_blank_page_has_no_music():
     with pytest.raises(NoMusicError):
         Flatten().preprocess(page_of(np.full((400, 300), 255, np.uint8)))
+
+
+def test_the_scanner_finds_a_sheets_corners_and_leaves_a_scan_alone():
+    sheet = np.pad(picture(TWO_SYSTEMS), ((200, 1400), (0, 0)), constant_values=255)
+    corners = np.float32([[0, 0], [1, 0], [1, 1], [0, 1]]) * np.float32(sheet.shape[::-1])
+    seen = np.float32([[260, 130], [1150, 165], [1310, 1150], [100, 1120]])
+    view = cv2.getPerspectiveTransform(corners, seen)
+    page = DocumentScanner().preprocess(
+        page_of(cv2.warpPerspective(sheet, view, (1400, 1300), borderValue=60))
+    )
+    height, width = page.image.shape
+    found = [page.to_source.point(x, y) for x, y in ((0, 0), (width, 0), (width, height))]
+    assert np.abs(found - seen[:3]).max() < 15
+    scan = page_of(sheet)
+    assert DocumentScanner().preprocess(scan) is scan
