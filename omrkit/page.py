@@ -19,7 +19,7 @@ Floats = NDArray[np.float32]
 
 def ink_of(image: Pixels) -> Floats:
     """How black each pixel is, from 0 to 1."""
-    return np.asarray(1 - image.astype(np.float32) / 255, np.float32)
+    return np.multiply(255 - image, np.float32(1 / 255), dtype=np.float32)
 
 
 @dataclass(frozen=True, slots=True)

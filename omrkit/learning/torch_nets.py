@@ -77,10 +77,10 @@ def export_net(
             input_names=["ink"],
             dynamic_axes={"ink": {axis: f"axis{axis}" for axis in free}},
         )
-    write_onnx(_halved(onnx.load_from_string(buffer.getvalue())), path, about)
+    write_onnx(halved(onnx.load_from_string(buffer.getvalue())), path, about)
 
 
-def _halved(model: onnx.ModelProto) -> onnx.ModelProto:
+def halved(model: onnx.ModelProto) -> onnx.ModelProto:
     """Store the matrices in 16 bits. They are cast back once, when the file is loaded."""
     for tensor in model.graph.initializer:
         if tensor.data_type == onnx.TensorProto.FLOAT and len(tensor.dims) > 1:

@@ -11,6 +11,7 @@ from omrkit_context.signs import Sign, StaffSigns, SystemSigns, cost
 
 _OPENING = 6.0  # staff spaces from a staff's start within which its clef stands
 _LEAST_OPENING, _LEAST_CHANGE = 0.15, 0.45  # confidence
+_FAINTEST_8 = 0.02  # chance
 _OCTAVES = {"8vb": -1, "8va": 1}
 Clefs = dict[StaffSigns, list[tuple[float, Clef]]]
 
@@ -51,6 +52,11 @@ def read_clefs(systems: list[SystemSigns]) -> Clefs:
         for _, sign in signs:
             for label, chance in sign.labels().items():
                 votes[staff.number, label[0]][_OCTAVES.get(label[5:], 0)] += chance
+    # A bar number over a clef looks like its 8, but the first system has no bar number.
+    for staff in systems[0].staves:
+        for _, sign in printed[staff][:1]:
+            if sign.labels().get(f"{sign.label[:5]}8va", 0) < _FAINTEST_8:
+                votes[staff.number, sign.label[0]][1] = 0
 
     def voted(staff: StaffSigns, sign: Sign) -> Clef:
         octaves = votes[staff.number, sign.label[0]]

@@ -20,6 +20,7 @@ from omrkit_geometry.sheet import DocumentScanner
 from omrkit_geometry.staves import SPACE, trace_staves
 
 _STEP = 32  # pixels between the points of the map to the source
+_BAND = 4  # rows of that map which are drawn at once: all would take 70 MB
 _MARGIN = 32  # of white, so that music at the very edge has surroundings
 _STEEPEST_SKEW, _STEEPEST_LEAN = 0.22, 0.12  # slopes: about 12 and 7 degrees
 _MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
@@ -28,12 +29,13 @@ _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
 def _drawn(image: Pixels, grid: Floats, scale: int) -> Pixels:
     """The page that a grid describes, from a picture of `scale` times the grid's units."""
-    rows, columns = ((side - 1) * _STEP * scale for side in grid.shape[:2])
-    # Resizing puts the knots at the centres of cells, half a step from where the grid has them.
-    dense = cv2.resize(grid * scale - 0.5, None, fx=_STEP * scale, fy=_STEP * scale)
-    half = _STEP * scale // 2
-    where = dense[half : half + rows, half : half + columns]
-    return np.asarray(cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,)), np.uint8)
+    step, bands = _STEP * scale, []
+    for row in range(0, len(grid) - 1, _BAND):
+        # Resizing puts the knots at the centres of cells, half a step from where the grid has them.
+        dense = cv2.resize(grid[row : row + _BAND + 1] * scale - 0.5, None, fx=step, fy=step)
+        where = dense[step // 2 : -step // 2, step // 2 : -step // 2]
+        bands.append(cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,)))
+    return np.concatenate(bands)
 
 
 def _turned(shape: tuple[int, ...], angle: float) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from omrkit.page import Floats, Pixels
 
@@ -13,23 +14,36 @@ _SPECKLE_SAMPLE, _SPECKLED = 256, 5e-4  # rows that are looked at; the share of 
 
 
 def resized(image: Pixels, width: int, height: int) -> Pixels:
-    way = cv2.INTER_AREA if width < image.shape[1] else cv2.INTER_CUBIC
+    # Taking means is slow unless the ratio is whole, and a slight shrinking has no need of it.
+    ratio = image.shape[1] / max(width, 1)
+    way = cv2.INTER_CUBIC if ratio <= 1 else cv2.INTER_LINEAR if ratio < 1.4 else cv2.INTER_AREA
     return np.asarray(cv2.resize(image, (max(width, 1), max(height, 1)), interpolation=way))
+
+
+def shrunk(image: Pixels, across: int, down: int) -> Pixels:
+    """The mean of each whole block of so many columns and rows."""
+    across, down = min(across, image.shape[1]), min(down, len(image))
+    width, height = image.shape[1] // across, len(image) // down
+    blocks = image[: height * down, : width * across]
+    return np.asarray(cv2.resize(blocks, (width, height), interpolation=cv2.INTER_AREA))
 
 
 def evenly_lit(image: Pixels, reach: float) -> Pixels:
     """White paper and black ink, where no stroke is `reach` pixels wide."""
     height, width = image.shape
     step = max(1, round(reach / 8))
-    small = resized(image, width // step, height // step)
+    small = shrunk(image, step, step)
     paper = cv2.blur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((9, 9), np.uint8)), (5, 5))
     if paper.min() < 250:
         paper = cv2.resize(np.maximum(paper, 16), (width, height), interpolation=cv2.INTER_LINEAR)
         image = np.asarray(cv2.divide(image, paper, scale=255))
     # Music covers some percent of a page, so the darkest half percent is solid ink.
-    sample = image[::3, ::3]
-    black = min(float(np.quantile(sample, 0.005)), float(sample.min()) + 60, 170)
-    white = max(min(float(np.median(sample)), 255), black + 40)
+    counts = cv2.calcHist([image[::5]], [0], None, [256], [0, 256]).ravel().cumsum()
+    darkest, dark, usual = np.searchsorted(counts, (1, 0.005 * counts[-1], 0.5 * counts[-1]))
+    black = min(dark, darkest + 60, 170)
+    white = max(usual, black + 40)
+    if (black, white) == (0, 255):
+        return image
     levels = np.clip((np.arange(256) - black) * 255 / (white - black), 0, 255)
     return np.asarray(cv2.LUT(image, levels.round().astype(np.uint8)))
 
@@ -66,22 +80,22 @@ def staff_space(image: Pixels) -> float | None:
 def spacings(image: Pixels) -> list[tuple[float | None, float]]:
     """The staff space and the area that speaks for it: down the columns, then along the rows."""
     lit = evenly_lit(image, max(image.shape) / 40)
-    return [_spacing(lit), _spacing(np.asarray(cv2.transpose(lit)))]
-
-
-def _spacing(lit: Pixels) -> tuple[float | None, float]:
-    step = max(1, lit.shape[1] // 400)
     # Averaging a few columns lifts lines over speckle.
-    columns = resized(lit, lit.shape[1] // step, lit.shape[0]).T
+    down, across = (max(1, side // 400) for side in lit.shape)
+    columns = np.asarray(cv2.transpose(shrunk(lit, across, 1)))
+    return [_spacing(columns, across), _spacing(shrunk(lit, 1, down), down)]
+
+
+def _spacing(columns: Pixels, step: int) -> tuple[float | None, float]:
     votes, sums = np.zeros(_LARGEST_SPACE + 2), np.zeros(_LARGEST_SPACE + 2)
     for level in (110, 190):  # heavy print, and hairlines
-        edges = np.diff(np.pad(columns < level, ((0, 0), (1, 1))).astype(np.int8)).ravel()
-        gaps = np.diff((np.flatnonzero(edges == 1) + np.flatnonzero(edges == -1)) / 2)
+        edges = np.flatnonzero(np.diff(np.pad(columns < level, ((0, 0), (1, 1)))))
+        gaps = np.diff((edges[::2] + edges[1::2]) / 2)
         if len(gaps) < 4:
             continue
-        runs = np.lib.stride_tricks.sliding_window_view(gaps, 4)
-        mean = runs.mean(axis=1)
-        even = np.ptp(runs, axis=1) <= 0.6 + 0.16 * mean
+        runs = np.stack([gaps[n : len(gaps) - 3 + n] for n in range(4)])
+        mean = runs.mean(axis=0)
+        even = np.ptp(runs, axis=0) <= 0.6 + 0.16 * mean
         mean = mean[even & (mean >= _SMALLEST_SPACE) & (mean <= _LARGEST_SPACE)]
         votes += np.bincount(mean.round().astype(int), minlength=len(votes))
         sums += np.bincount(mean.round().astype(int), mean, minlength=len(votes))
@@ -95,15 +109,30 @@ def _spacing(lit: Pixels) -> tuple[float | None, float]:
 
 def ridges(ink: Floats, reach: int = 3) -> Floats:
     """How much darker each pixel is than both the one above it and the one below, `reach` off."""
-    padded = np.pad(ink, ((reach, reach), (0, 0)))
-    return np.maximum(ink - np.maximum(padded[: -2 * reach], padded[2 * reach :]), 0)
+    around = np.zeros_like(ink)
+    around[reach:] = ink[:-reach]
+    np.maximum(around[:-reach], ink[reach:], out=around[:-reach])
+    return np.maximum(np.subtract(ink, around, out=around), 0, out=around)
 
 
 def strips(image: Floats, width: int) -> Floats:
     """The mean of each run of so many columns."""
-    padded = np.pad(image, ((0, 0), (0, -image.shape[1] % width)))
-    size = (padded.shape[1] // width, len(image))
-    return np.asarray(cv2.resize(padded, size, interpolation=cv2.INTER_AREA), np.float32)
+    whole = image.shape[1] // width
+    sums = np.einsum("ijk->ij", image[:, : whole * width].reshape(len(image), whole, width))
+    if image.shape[1] % width:
+        sums = np.column_stack([sums, image[:, whole * width :].sum(axis=1)])
+    return np.asarray(sums / width, np.float32)
+
+
+def _sharpnesses(columns: Floats, climbs: NDArray[np.floating], margin: int) -> Floats:
+    """For many slopes at once: the spectrum of a pile is a line through that of the picture."""
+    across, down = (cv2.getOptimalDFTSize(n) for n in (3 * len(columns), columns.shape[1] + margin))
+    waves = np.fft.rfft(columns, down)[:, : down // 3]
+    power = np.abs(np.fft.fft(np.ascontiguousarray(waves.T), across)) ** 2
+    rates = np.arange(len(power)) / down
+    lines = np.rint(-np.outer(climbs, rates) * across).astype(int) % across
+    edges = 8 * np.sin(3 * np.pi * rates) ** 2 / down  # what a difference over three rows keeps
+    return np.asarray(power[np.arange(len(power)), lines] @ edges, np.float32)
 
 
 def slope(lines: Floats, steepest: float, strip: int = 8) -> tuple[float, float]:
@@ -119,10 +148,9 @@ def slope(lines: Floats, steepest: float, strip: int = 8) -> tuple[float, float]
         return float(np.square(pile[3:] - pile[:-3]).sum())
 
     step = min(3 / lines.shape[1], steepest / 4)
-    coarse = {
-        float(s): sharpness(s) for s in step * np.arange(-int(steepest / step), steepest / step)
-    }
-    rough = max(coarse, key=coarse.__getitem__)
+    slopes = step * np.arange(-int(steepest / step), steepest / step)
+    coarse = _sharpnesses(columns, slopes * strip, margin)
+    rough = float(slopes[coarse.argmax()])
     # Of equally good slopes, the smallest wins.
     fine = sorted((rough + step * n / 4 for n in range(-3, 4)), key=abs)
-    return max(fine, key=sharpness), coarse[rough] - float(np.median(list(coarse.values())))
+    return max(fine, key=sharpness), float(coarse.max() - np.median(coarse))

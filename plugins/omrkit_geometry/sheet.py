@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.page import Floats, Page, Pixels, SourceMap
-from omrkit_geometry.measure import resized
+from omrkit_geometry.measure import resized, shrunk
 
 _THUMBNAIL = 400  # pixels on the longer side
 _LEAST_AREA, _MOST_AREA = 0.12, 0.97  # of the picture
@@ -38,7 +38,9 @@ def _quadrilateral(region: Pixels) -> Floats | None:
 def corners_of(image: Pixels) -> Floats | None:
     """The sheet's corners: those of the bright region, or else of what its edges enclose."""
     scale = _THUMBNAIL / max(image.shape)
-    small = resized(image, round(image.shape[1] * scale), round(image.shape[0] * scale))
+    step = max(1, int(0.5 / scale))
+    size = (round(side * scale) for side in image.shape[::-1])
+    small = resized(shrunk(image, step, step), *size)
     paper = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((9, 9), np.uint8)), 5)
     if np.ptp(paper) < 20:
         return None

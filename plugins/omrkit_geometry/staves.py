@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from functools import reduce
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -19,45 +22,70 @@ _THINNEST_BEAM = 4  # pixels; no staff line is as thick
 _SHORTEST, _NARROWEST_SPREAD = 9, 100  # staff spaces
 _ROUGHEST = 0.35  # photographed staff lines reach 0.15, and text starts at 0.5
 _LINES = np.arange(-2, 3)
+_COSTS = (_STEP_COST * np.abs(np.arange(-2, 3)) ** 1.5).astype(np.float32)
 
 
-def _rows(image: Floats, shift: float) -> Floats:
-    """The image as seen `shift` rows further down."""
-    move = np.array([[1, 0, 0], [0, 1, -shift]], np.float32)
-    return np.asarray(cv2.warpAffine(image, move, image.shape[::-1]), np.float32)
+def _shifter(image: Floats) -> Callable[[float], Floats]:
+    """Gives the image as seen so many rows further down, to a quarter of a row."""
+    reach = int(2 * _SPACINGS[-1]) + 2
+    padded = np.pad(image, ((reach, reach), (0, 0)))
+    quarters = [padded[:-1] * (1 - n / 4) + padded[1:] * (n / 4) for n in range(4)]
+
+    def shifted(rows: float) -> Floats:
+        whole, quarter = divmod(round(4 * rows), 4)
+        return np.asarray(quarters[quarter][reach + whole :][: len(image)])
+
+    return shifted
 
 
-def _comb(profile: Floats, possible: Floats, space: float) -> Floats:
-    """High where five lines stand `space` apart, of which beams may hide some."""
-    lines = np.stack([_rows(profile, line * space) for line in _LINES])
-    between = sum(_rows(profile, (line + 0.5) * space) for line in _LINES[:-1]) / 4
-    mean = lines.mean(axis=0)
-    weakest = np.min([_rows(possible, line * space) for line in _LINES], axis=0)
-    return np.asarray(0.55 * mean + 0.45 * np.minimum(weakest, mean) - between, np.float32)
+def _combs(profile: Floats, possible: Floats) -> Iterator[Floats]:
+    """For each spacing: high where five lines stand so far apart, of which beams may hide some."""
+    seen, hidden = _shifter(profile), _shifter(possible)
+    for space in _SPACINGS:
+        mean = reduce(np.add, map(seen, _LINES * space)) / 5
+        between = reduce(np.add, map(seen, (_LINES[:-1] + 0.5) * space)) / 4
+        weakest = reduce(np.minimum, map(hidden, _LINES * space), mean)
+        yield np.asarray(cv2.blur(0.55 * mean + 0.45 * weakest - between, (3, 1)))
 
 
-def _best_path(gain: Floats) -> tuple[float, int, NDArray[np.int64]]:
-    """The run across strips that gains most: its gain, its first strip, and its rows."""
+def _totals(gain: Floats) -> Floats:
+    """For each strip and row, with two rows of margin: the most that a run ending there gains."""
     totals = np.zeros((gain.shape[1], len(gain) + 4), np.float32)
-    moves = np.arange(-2, 3)
-    costs = (_STEP_COST * np.abs(moves) ** 1.5).astype(np.float32)
     before = totals[0].copy()
     for strip, column in enumerate(gain.T):
         best = np.maximum(before[2:-2], 0)
         for distance in (1, 2):
             above, below = before[2 - distance : -2 - distance], before[2 + distance :]
-            best = np.maximum(best, np.maximum(above, below[: len(best)]) - costs[2 + distance])
+            best = np.maximum(best, np.maximum(above, below[: len(best)]) - _COSTS[2 + distance])
         totals[strip, 2:-2] = best + column
         before = totals[strip]
-    strip, row = map(int, np.unravel_index(totals.argmax(), totals.shape))
-    total, rows = float(totals[strip, row]), [row - 2]
-    while strip > 0 and total > 0:
-        options = totals[strip - 1, row - 2 : row + 3] - costs
-        if options.max() <= 0:
-            break
-        strip, row = strip - 1, row + int(moves[options.argmax()])
-        rows.append(row - 2)
-    return total, strip, np.array(rows[::-1])
+    return totals
+
+
+def _best_paths(gain: Floats) -> Iterator[tuple[int, NDArray[np.int64]]]:
+    """The runs across strips that gain most, each as its first strip and its rows.
+
+    The caller takes the gain about each run away. Only runs that this touches are sought anew.
+    """
+    while True:
+        totals, given = _totals(gain), gain.copy()
+        least = max(0.2 * _SHORTEST * SPACE / _STRIP, 0.5 * float(totals.max()))
+        if totals.max() < least:
+            return
+        ends = totals.argmax(axis=0)
+        best = totals[ends, np.arange(len(ends))]
+        around = cv2.dilate(best[None], np.ones((1, int(4 * SPACE) + 1), np.uint8))[0]
+        for row in sorted(np.flatnonzero(best >= np.maximum(around, least)), key=lambda n: -best[n]):
+            strip, rows = int(ends[row]), [row - 2]
+            while strip > 0:
+                options = totals[strip - 1, row - 2 : row + 3] - _COSTS
+                if options[move := int(options.argmax())] <= 0:
+                    break
+                strip, row = strip - 1, row + move - 2
+                rows.append(row - 2)
+            path = np.array(rows[::-1]), np.arange(strip, strip + len(rows))
+            if (gain[path] == given[path]).all():
+                yield strip, path[0]
 
 
 def _sample(image: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating]) -> Floats:
@@ -143,18 +171,14 @@ def trace_staves(ink: Floats) -> list[Staff]:
     profile = np.minimum(profile / max(float(np.quantile(profile, 0.985)), 0.08), 1)
     hidden = cv2.dilate(strips(solid, _STRIP), np.ones((3, 1), np.uint8))
     possible = np.maximum(profile, 0.6 * np.asarray(hidden, np.float32))
-    combs = np.stack([cv2.blur(_comb(profile, possible, space), (3, 1)) for space in _SPACINGS])
-    gain = combs.max(axis=0) - _PRESENT
+    combs = list(_combs(profile, possible))
+    gain = reduce(np.maximum, combs) - _PRESENT
     gutter, halves = _gutter(gain), (list[Staff](), list[Staff]())
     if gutter:
         gain[:, gutter] = -1e3
-    while True:
-        total, first, rows = _best_path(gain)
-        if total < 0.2 * _SHORTEST * SPACE / _STRIP:
-            return [staff for half in halves for staff in sorted(half, key=lambda s: s.box.y)]
+    for first, rows in _best_paths(gain):
         at = np.arange(first, first + len(rows))
-        responses = combs[:, rows, at]
-        space = float(_SPACINGS[responses.mean(axis=1).argmax()])
+        space = float(_SPACINGS[np.argmax([comb[rows, at].mean() for comb in combs])])
         ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
         staff = _extended(ink, np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1), ys, space)
         lines = _sample(possible, at.astype(float), ys + _LINES[:, None] * space)
@@ -162,9 +186,10 @@ def trace_staves(ink: Floats) -> list[Staff]:
             half = halves[0 < gutter <= first]
             half[:] = _joined(half, staff)
         low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
-        for strip in range(low, min(max(high, at[-1] + 1), gain.shape[1])):
-            row = np.interp(strip, at, rows)
+        taken = np.arange(low, min(max(high, at[-1] + 1), gain.shape[1]))
+        for strip, row in zip(taken.tolist(), np.interp(taken, at, rows).tolist(), strict=True):
             gain[max(0, int(row - 4.6 * space)) : int(row + 4.6 * space) + 1, strip] = -1
+    return [staff for half in halves for staff in sorted(half, key=lambda s: s.box.y)]
 
 
 def _five_lines(lines: Floats) -> bool:
