@@ -53,7 +53,10 @@ def join_scores(scores: Sequence[Score]) -> Score:
         for index, bar in enumerate(score.bars):
             keys = bar.keys + (bar.keys[-1:] or (0,)) * (staves - len(bar.keys))
             bars.append(replace(bar, keys=keys, new_page=bar.new_page or index == 0))
-    return Score(widest.parts, tuple(bars), scores[0].title, original)
+    warnings = tuple(line for score in scores for line in score.warnings)
+    return replace(
+        scores[0], parts=widest.parts, bars=tuple(bars), original=original, warnings=warnings
+    )
 
 
 def mark_gaps(score: Score, gaps: Collection[int]) -> Score:

@@ -7,10 +7,10 @@ import math
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pypdfium2
@@ -168,6 +168,19 @@ class PageFile:
     def close(self) -> None:
         with _decoding:
             self._document.close()
+
+
+@contextmanager
+def text_layer(source: Source) -> Iterator[tuple[Any, Any] | None]:
+    """PDFium's page and its text, if a page came from a PDF that is still there."""
+    with _decoding, ExitStack() as opened:
+        try:
+            document = pypdfium2.PdfDocument(on_disk(Path(source.path)))
+            page = opened.enter_context(closing(document))[source.number - 1]
+            layer = page, page.get_textpage()
+        except (pypdfium2.PdfiumError, OSError):
+            layer = None
+        yield layer
 
 
 def load_page(path: Path, number: int = 1) -> Page:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -26,6 +27,23 @@ DYNAMICS = {
     "dynamicPP": "pp", "dynamicPiano": "p", "dynamicMP": "mp", "dynamicMF": "mf",
     "dynamicForte": "f", "dynamicFF": "ff", "dynamicSforzando": "sf",
 }  # fmt: skip
+PEDALS = {"keyboardPedalPed": "start", "keyboardPedalUp": "stop"}
+
+# What follows a chord symbol's root, and MusicXML's name for it.
+CHORD_KINDS = {
+    "": "major", "m": "minor", "min": "minor", "-": "minor", "+": "augmented", "aug": "augmented",
+    "dim": "diminished", "°": "diminished", "o": "diminished", "7": "dominant",
+    "maj7": "major-seventh", "M7": "major-seventh", "m7": "minor-seventh", "min7": "minor-seventh",
+    "dim7": "diminished-seventh", "°7": "diminished-seventh", "o7": "diminished-seventh",
+    "m7b5": "half-diminished", "ø": "half-diminished", "ø7": "half-diminished",
+    "6": "major-sixth", "m6": "minor-sixth", "9": "dominant-ninth", "maj9": "major-ninth",
+    "m9": "minor-ninth", "11": "dominant-11th", "13": "dominant-13th", "sus2": "suspended-second",
+    "sus": "suspended-fourth", "sus4": "suspended-fourth", "5": "power",
+}  # fmt: skip
+CHORD_SYMBOL = re.compile(
+    r"(?P<root>[A-G][#b]?)(?P<kind>(?:maj|min|dim|aug|sus|add|[mM°øo+\-#b(),\d]){0,10})"
+    r"(?:/(?P<bass>[A-G][#b]?))?"
+)
 
 
 def snapped(time: Fraction) -> Fraction:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from omrkit.score import Bar, Part
 
-BEATS_A_MINUTE = 100
+_BEATS_A_MINUTE = 100
 _GRACE = Fraction(1, 8)  # of a quarter, taken before the beat
 Played = list[tuple[Fraction, Bar]]
 
@@ -48,6 +48,12 @@ def timed(bars: Sequence[Bar]) -> Played:
     return list(zip(starts, order, strict=False))
 
 
+def tempos(played: Played) -> dict[Fraction, float]:
+    """The quarters a minute from the start, and from each metronome mark on."""
+    marks = {time: float(b.tempo.beat * b.tempo.per_minute) for time, b in played if b.tempo}
+    return {Fraction(0): float(_BEATS_A_MINUTE)} | marks
+
+
 def sounds_of(played: Played, part: Part) -> list[Sound]:
     """What a part plays, with its ties joined."""
     sounds: list[Sound] = []
@@ -61,7 +67,7 @@ def sounds_of(played: Played, part: Part) -> list[Sound]:
                 start = max(Fraction(0), start - _GRACE * sum(c.voice == chord.voice for c in run))
                 end = start + _GRACE
             for note in chord.notes:
-                key = min(max(note.pitch.midi, 0), 127)
+                key = min(max(note.pitch.midi + part.transposition, 0), 127)
                 # A tie into a first ending leads nowhere the second time.
                 sound = tied.pop((key, start), None) if note.tie_stop else None
                 if sound is None:

@@ -10,7 +10,8 @@ from typing import Literal
 from omrkit.symbols import Box
 
 __all__ = [
-    "Bar", "Chord", "Clef", "ClefChange", "Meter", "Note", "Part", "Pitch", "Place", "Score",
+    "Bar", "Chord", "Clef", "ClefChange", "LineEnd", "Lyric", "Meter", "Note", "Part", "Pitch",
+    "Place", "Score", "Tempo", "Words",
 ]  # fmt: skip
 
 STEPS = "CDEFGAB"
@@ -57,6 +58,41 @@ class Note:
     place: Place | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class LineEnd:
+    """One end of a slur or a hairpin. Both have one `number`, which no line beside them has."""
+
+    kind: Literal["slur", "crescendo", "diminuendo"]
+    start: bool
+    number: int = 1
+    above: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Lyric:
+    """A syllable, and its place in its word."""
+
+    text: str
+    verse: int = 1
+    syllabic: Literal["single", "begin", "middle", "end"] = "single"
+
+
+@dataclass(frozen=True, slots=True)
+class Words:
+    """A direction such as "dolce", over or under its staff."""
+
+    text: str
+    above: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Tempo:
+    """A metronome mark: so many beats a minute, each `beat` quarters long."""
+
+    beat: Fraction
+    per_minute: int
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Chord:
     """The notes on one stem, or a rest if there are none.
@@ -64,7 +100,8 @@ class Chord:
     `value` is the written value without dots: 1 is a quarter. `tuplet` is (3, 2) in a triplet.
     `staff` indexes the score's staves, and `voice` is unique within the part. A `whole_bar` rest
     has the bar's length as its value. `ottava` counts the octaves by which a line raises the
-    notes; their pitches include it. `marks` are class names, such as "fermata".
+    notes; their pitches include it. `marks` are class names, such as "fermata". `harmony` is a
+    chord symbol, such as "F#m7/A".
     """
 
     onset: Fraction
@@ -80,6 +117,10 @@ class Chord:
     beam: Beam | None = None
     ottava: int = 0
     marks: tuple[str, ...] = ()
+    lines: tuple[LineEnd, ...] = ()
+    lyrics: tuple[Lyric, ...] = ()
+    words: tuple[Words, ...] = ()
+    harmony: str = ""
 
     @property
     def duration(self) -> Fraction:
@@ -147,14 +188,20 @@ class Bar:
     new_system: bool = False
     new_page: bool = False
     doubts: tuple[str, ...] = ()
+    tempo: Tempo | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """An instrument or voice, and the indices of its staves."""
+    """An instrument or voice, and the indices of its staves.
+
+    `program` is General MIDI's, from 1. The part sounds `transposition` semitones above its notes.
+    """
 
     name: str
     staves: tuple[int, ...]
+    program: int = 1
+    transposition: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -162,13 +209,15 @@ class Score:
     """The parts, and the bars that they share.
 
     A score that was imported keeps its MusicXML as `original`, so that a metric can credit the
-    markings that these types do not hold.
+    markings that these types do not hold. `warnings` name staves of a kind that is not read.
     """
 
     parts: tuple[Part, ...]
     bars: tuple[Bar, ...]
     title: str = ""
     original: str = field(default="", repr=False, compare=False)
+    composer: str = ""
+    warnings: tuple[str, ...] = ()
 
     def notes(self) -> Iterator[Note]:
         """Every note, bar by bar."""

@@ -79,7 +79,10 @@ def _model(folder: Path, seed: int) -> Any:
     class Offline(smashcima.orchestration.BaseHandwrittenModel):  # type: ignore[misc]
         def register_services(self) -> None:
             super().register_services()
-            made, blank = smashcima.synthesis, object.__new__(smashcima.synthesis.MzkPaperStyleDomain)
+            made, blank = (
+                smashcima.synthesis,
+                object.__new__(smashcima.synthesis.MzkPaperStyleDomain),
+            )
             blank.current_patch, blank.pick_style = None, list  # it would download textures
             self.container.instance(AssetRepository, Assets(folder / "assets"))
             self.container.instance(random.Random, random.Random(seed))
@@ -121,7 +124,9 @@ def main(muscima: Path, scores: tuple[Path, ...], output: Path, seed: int) -> No
         model, rng = _model(Path(folder), seed), random.Random(seed)
         for path in scores:
             root = open_musicxml(path)
-            keep_bars(root, rng.randrange(max(1, len(root.findall("part[1]/measure")) - _BARS)), _BARS)
+            keep_bars(
+                root, rng.randrange(max(1, len(root.findall("part[1]/measure")) - _BARS)), _BARS
+            )
             try:
                 signal.alarm(_TIME_LIMIT)
                 page = _labelled(model(data=etree.tostring(root), format=".musicxml"))

@@ -22,13 +22,13 @@ def unpack(text: str) -> bytes:
 
 @dataclass(frozen=True)
 class Report:
-    """What is said of a score that was read: its counts, its skipped pages and its failed ones."""
+    """What is said of a score that was read: its counts, what was left out, and what failed."""
 
     summary: str
-    skipped: list[str]
+    warnings: list[str]
     failures: list[str]
 
     @classmethod
     def of(cls, result: Result) -> Report:
         skipped = [f"{s.path}, page {s.number}: no staves, so skipped" for s in result.skipped]
-        return cls(result.summary(), skipped, list(result.failures))
+        return cls(result.summary(), [*skipped, *result.score.warnings], list(result.failures))

@@ -25,7 +25,7 @@ def _tell(task: Task, report: Report | OmrkitError) -> bool:
     if isinstance(report, OmrkitError):
         click.echo(report, err=True)
         return True
-    for line in (*report.skipped, *report.failures):
+    for line in (*report.warnings, *report.failures):
         click.echo(line, err=True)
     written = ", ".join(click.format_filename(path) for path, _ in task.targets)
     click.echo(f"{click.format_filename(task.name)}: {report.summary} -> {written}")

@@ -9,10 +9,11 @@ from typing import Any
 
 import mido
 
-from omrkit.playing import BEATS_A_MINUTE, Played, sounds_of, timed
+from omrkit.playing import Played, sounds_of, tempos, timed
 from omrkit.result import Result
 
 _TICKS, _VELOCITY = 960, 80
+_SLOWEST = 4  # quarters a minute: the format holds no less
 _CHANNELS = [channel for channel in range(16) if channel != 9]  # the tenth plays drums
 
 
@@ -42,9 +43,12 @@ def _meters(played: Played) -> Iterator[tuple[Fraction, Any]]:
 def export(result: Result) -> bytes:
     """The score as a .mid file with a track for each part."""
     score, played = result.score, timed(result.score.bars)
-    tempo = mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(BEATS_A_MINUTE))
+    marks = [
+        (time, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(max(pace, _SLOWEST))))
+        for time, pace in tempos(played).items()
+    ]
     file = mido.MidiFile(ticks_per_beat=_TICKS)
-    file.tracks.append(_track(score.title, [(Fraction(0), tempo), *_meters(played)]))
+    file.tracks.append(_track(score.title, [*marks, *_meters(played)]))
     for number, part in enumerate(score.parts):
         channel = _CHANNELS[number % len(_CHANNELS)]
         events = [
@@ -53,7 +57,8 @@ def export(result: Result) -> bytes:
             if round(sound.end * _TICKS) > round(sound.start * _TICKS)
             for when, kind in ((sound.start, "note_on"), (sound.end, "note_off"))
         ]
-        file.tracks.append(_track(part.name, events))
+        sound = mido.Message("program_change", program=part.program - 1, channel=channel)
+        file.tracks.append(_track(part.name, [(Fraction(0), sound), *events]))
     buffer = io.BytesIO()
     file.save(file=buffer)
     return buffer.getvalue()

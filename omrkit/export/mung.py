@@ -55,3 +55,5 @@ def _add_page(root: Element, page: PageReading, used: set[int]) -> None:
         data = add(node, "Data")
         add(data, "DataItem", page.source.number, key="page", type="int")
         add(data, "DataItem", page.source.path, key="source", type="str")
+        if text := symbols[index].best("text"):
+            add(data, "DataItem", text, key="text_transcription", type="str")

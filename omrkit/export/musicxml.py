@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from lxml import etree
 
+from omrkit.export import markings
 from omrkit.export.markup import Element, add, serialised
 from omrkit.export.voices import Heads, VoiceWriter, filled
 from omrkit.joining import GAPS
@@ -24,7 +25,6 @@ _DOCTYPE = (
 _BAR_STYLES = {"double": "light-light", "final": "light-heavy"}
 _VOICES_A_STAFF = 4
 _DOUBT_COLOUR = "#D55E00"
-_PIANO = 1  # in General MIDI
 
 
 def first_number(bars: Sequence[Bar]) -> int:
@@ -37,14 +37,17 @@ def tree(result: Result, heads: Heads | None = None) -> Element:
     score, root = result.score, etree.Element("score-partwise", version="4.0")
     if score.title:
         add(add(root, "work"), "work-title", score.title)
-    encoding = add(add(root, "identification"), "encoding")
+    identification = add(root, "identification")
+    if score.composer:
+        add(identification, "creator", score.composer, type="composer")
+    encoding = add(identification, "encoding")
     add(encoding, "software", f"omrkit {result.omrkit_version}".strip())
     listing = add(root, "part-list")
     for number, part in enumerate(score.parts, 1):
         entry, instrument = add(listing, "score-part", id=f"P{number}"), f"P{number}-I1"
         add(entry, "part-name", part.name, print_object="no" if len(score.parts) == 1 else None)
         add(add(entry, "score-instrument", id=instrument), "instrument-name", part.name)
-        add(add(entry, "midi-instrument", id=instrument), "midi-program", _PIANO)
+        add(add(entry, "midi-instrument", id=instrument), "midi-program", part.program)
         writer = _PartWriter(score, part, [] if heads is None else heads)
         writer.write(add(root, "part", id=f"P{number}"))
     return root
@@ -142,6 +145,8 @@ class _PartWriter:
             for side, doubt in GAPS.items():
                 if doubt in bar.doubts and 0 in self._part.staves:
                     _remark(measure, f"A page {side} this bar was not read")
+            if bar.tempo and 0 in self._part.staves:
+                markings.metronome(measure, bar.tempo)
             self._music(measure, bar, self._voices[index])
             _right_barline(measure, bar, after)
 
@@ -167,6 +172,12 @@ class _PartWriter:
             )
             if first or not before:
                 self._writer.clef(attributes, first or ClefChange(staff, Fraction(0), Clef()))
+        if not before and (semitones := self._part.transposition):
+            octaves = int(semitones / 12)
+            transpose, rest = add(attributes, "transpose"), semitones - 12 * octaves
+            add(transpose, "diatonic", round(rest * 7 / 12))
+            add(transpose, "chromatic", rest)
+            add(transpose, "octave-change", octaves)
         if not len(attributes):
             measure.remove(attributes)
 

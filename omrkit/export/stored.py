@@ -8,7 +8,8 @@ from pathlib import Path
 from omrkit.result import Result
 from omrkit.storing import Format
 
-_FORMAT = Format("omrkit-result", 1, "omrkit read -f json")
+# Version 2 only added fields, and those have defaults.
+_FORMAT = Format("omrkit-result", 2, "omrkit read -f json")
 
 
 def export(result: Result) -> bytes:

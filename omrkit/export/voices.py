@@ -6,9 +6,11 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
+from omrkit.export import markings
 from omrkit.export.markup import Element, add
-from omrkit.notation import ARTICULATIONS, DYNAMICS, NOTE_TYPES, ORNAMENTS, silence
+from omrkit.notation import ARTICULATIONS, NOTE_TYPES, ORNAMENTS, silence
 from omrkit.score import Bar, Chord, ClefChange, Note, Part
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
@@ -25,7 +27,10 @@ def filled(chords: Sequence[Chord], bar: Bar) -> list[Shown]:
         if chord.whole_bar and bar.length != bar.meter.length:
             # Notation programs give a whole-bar rest the meter's length, even in a pickup.
             rests = list(silence(Fraction(0), bar.length, chord))
-            voice += [(replace(r, marks=chord.marks * (r is rests[0])), True) for r in rests]
+            rests[0] = replace(
+                chord, value=rests[0].value, tuplet=rests[0].tuplet, dots=0, whole_bar=False
+            )
+            voice += [(rest, True) for rest in rests]
         else:
             voice.append((chord, True))
         now = chord.end
@@ -108,9 +113,7 @@ class VoiceWriter:
             for change in [c for c in clefs if (c.staff, c.onset) == (chord.staff, chord.onset)]:
                 self.clef(add(measure, "attributes"), change)
                 clefs.remove(change)
-            for mark in chord.marks:
-                if mark in DYNAMICS:
-                    add(add(self._direction(measure, chord, "below"), "dynamics"), DYNAMICS[mark])
+            markings.before(measure, chord, partial(self._direction, measure, chord))
             if id(chord) in self._line_starts:
                 self._octave_line(measure, chord, "down" if chord.ottava > 0 else "up")
             heads: Sequence[Note | None] = chord.notes or [None]
@@ -119,6 +122,8 @@ class VoiceWriter:
                 for level, state in enumerate(() if order else _beams(chords, index), 1):
                     add(note, "beam", state, number=level)
                 _notations(note, chord, head, [] if order else edges.get(index, []), not order)
+                markings.lyrics(note, () if order else chord.lyrics)
+            markings.after(chord, partial(self._direction, measure, chord))
             if id(chord) in self._line_ends:
                 self._octave_line(measure, chord, "stop")
 
@@ -183,6 +188,7 @@ def _notations(
         add(notations, "tied", type=kind)
     for kind in edges:
         add(notations, "tuplet", type=kind)
+    markings.slurs(notations, chord.lines if first else ())
     marks = chord.marks if first else ()
     for group, names in (("articulations", ARTICULATIONS), ("ornaments", ORNAMENTS)):
         if found := [names[mark] for mark in marks if mark in names]:

@@ -8,6 +8,7 @@ import json
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from importlib.resources import files
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from lxml import etree
 from omrkit.export.markup import Element, add
 from omrkit.export.musicxml import first_number, tree
 from omrkit.export.voices import Heads
-from omrkit.playing import BEATS_A_MINUTE, playing_order, sounds_of, timed
+from omrkit.playing import playing_order, sounds_of, tempos, timed
 from omrkit.proof.engraving import engraved
 from omrkit.proof.source import Cut, Pictures, cuts_of
 from omrkit.result import Result
@@ -53,7 +54,7 @@ def export(result: Result) -> bytes:
     skipped = [
         f"{_called(page.path, page.number)}: no staves, so skipped" for page in result.skipped
     ]
-    for line in (*result.failures, *skipped):
+    for line in (*result.failures, *skipped, *score.warnings):
         add(main, "p", line, **{"class": "notice"})
     for index, (start, bars, cut) in enumerate(zip(starts, runs, cuts, strict=True)):
         section, first = add(main, "section"), start + first_number(score.bars)
@@ -109,7 +110,8 @@ def _controls(header: Element, result: Result) -> None:
     bar = add(header, "nav")
     add(bar, "button", "Play", id="play")
     tempo = add(bar, "label", "Tempo ", title="Quarter notes a minute")
-    add(tempo, "input", id="tempo", type="number", min=20, max=400, value=BEATS_A_MINUTE)
+    pace = round(tempos(timed(result.score.bars))[Fraction(0)])
+    add(tempo, "input", id="tempo", type="number", min=20, max=400, value=pace)
     add(
         bar,
         "button",

@@ -32,6 +32,13 @@ def register_metrics() -> list[MetricSpec]:
             slow=True,
         ),
         MetricSpec(
+            name="markings",
+            summary="F1 of each kind of marking: slurs, dynamics, lyrics. Only on request.",
+            target="omrkit.scoring.scores:Markings",
+            needs="score",
+            slow=True,
+        ),
+        MetricSpec(
             name="tokens",
             summary="Symbol error rate of PrIMuS semantic tokens.",
             target="omrkit.scoring.scores:Tokens",

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from omrkit.evaluation import Finding, Metric, Mistake, Notation, Table
 from omrkit.export.musicxml import plain
 from omrkit.extras import require
+from omrkit.metrics.markings import KINDS, markings_of, pair_of_bars
 from omrkit.metrics.notes import Head, align
 from omrkit.metrics.omr_ned import edit_counts
 from omrkit.metrics.ratios import f1, share
@@ -140,6 +141,29 @@ class OmrNed(Metric):
     def pool(self, counts: Counts) -> dict[str, float]:
         total = _total(counts)
         return {"omr_ned": share(total["distance"], total["size"])}
+
+
+class Markings(Metric):
+    """A kind that the truth lacks gets no figure."""
+
+    def measure(self, truth: Notation, reading: Notation) -> Finding:
+        scores = truth.score or _EMPTY, reading.score or _EMPTY
+        pairs = align(*scores).pairs
+        wanted, found = (
+            markings_of(_musicxml(score), pair_of_bars(score, [pair[side] for pair in pairs]))
+            for side, score in enumerate(scores)
+        )
+        sides = {"true": wanted, "read": found, "both": wanted & found}
+        names = (f"{side} {key[0]}" for side, own in sides.items() for key in own.elements())
+        return Finding(counts=dict(Counter(names)))
+
+    def pool(self, counts: Counts) -> dict[str, float]:
+        total = _total(counts)
+        return {
+            f"{kind}_f1": f1(*(total[f"{side} {kind}"] for side in ("both", "true", "read")))
+            for kind in KINDS
+            if total[f"true {kind}"]
+        }
 
 
 class Tokens(Metric):

@@ -9,7 +9,7 @@ __all__: list[str] = []
 _DEFAULT = """
 preprocess = "flatten"
 layout = "staff-tracer"
-detect = ["symbol-net"]
+detect = ["symbol-net", "text", "curves"]
 assemble = "context"
 """
 

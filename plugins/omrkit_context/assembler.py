@@ -13,10 +13,12 @@ from omrkit.symbols import NotationGraph
 from omrkit_context.attachments import attachments, marks_of
 from omrkit_context.bars import Span, cut_bars, without_ossias
 from omrkit_context.brackets import read_ottavas, read_voltas
-from omrkit_context.clefs import Clefs, clef_at, read_clefs
+from omrkit_context.clefs import Clefs, clef_at, read_clefs, unread_staves
 from omrkit_context.doubts import doubts_of
 from omrkit_context.events import QUARTER
+from omrkit_context.heading import with_heading
 from omrkit_context.keys import read_keys
+from omrkit_context.markings import Markings, read_markings
 from omrkit_context.parts import match_parts
 from omrkit_context.pitches import Spelled, Speller
 from omrkit_context.primitives import with_values
@@ -54,6 +56,7 @@ class ContextAssembler:
             doubts.append(reasons + ("more voices than a staff holds",) * crowded)
         edges: dict[int, set[tuple[int, int]]] = defaultdict(set)
         bars, in_force = [], dict[int, Clef]()
+        markings = read_markings(pages, spans, voiced, spelled)
         # Notes are frozen only now, since a bar decides the ties that lead into it.
         for index, (bar, span) in enumerate(zip(timed, spans, strict=True)):
             page, length = span.system.page, Fraction(bar.rhythm.length, QUARTER)
@@ -64,7 +67,9 @@ class ContextAssembler:
                     meter=bar.meter,
                     meter_shown=bar.meter_shown,
                     keys=keys[index],
-                    chords=tuple(_chords(voiced[index], spelled[index], page, pages[page])),
+                    chords=tuple(
+                        _chords(voiced[index], spelled[index], page, pages[page], markings)
+                    ),
                     clefs=tuple(_clef_changes(span, voiced[index], clefs, in_force)),
                     barline=_BARLINES.get(span.closing, "single" if span.closed else "open"),
                     repeat_start=span.opens_repeat,
@@ -73,6 +78,7 @@ class ContextAssembler:
                     new_system=span.first,
                     new_page=index == 0 or page != spans[index - 1].system.page,
                     doubts=doubts[index],
+                    tempo=markings.tempo(index, bar.meter),
                 )
             )
         graphs = (
@@ -80,7 +86,8 @@ class ContextAssembler:
             for index, page in enumerate(pages)
             for own in [given[index].graph.symbols]
         )
-        return Assembly(Score(parts, tuple(bars)), tuple(graphs))
+        score = Score(parts, tuple(bars), warnings=tuple(unread_staves(systems, pages)))
+        return Assembly(with_heading(score, systems[0], pages[systems[0].page]), tuple(graphs))
 
 
 def _beam(item: Voiced, bar: Sequence[Voiced]) -> Beam | None:
@@ -99,7 +106,11 @@ def _beam(item: Voiced, bar: Sequence[Voiced]) -> Beam | None:
 
 
 def _chords(
-    bar: Sequence[Voiced], spelled: Sequence[Spelled], page: int, reading: PageReading
+    bar: Sequence[Voiced],
+    spelled: Sequence[Spelled],
+    page: int,
+    reading: PageReading,
+    markings: Markings,
 ) -> Iterator[Chord]:
     marks = marks_of(bar)
     for item in bar:
@@ -128,6 +139,10 @@ def _chords(
             beam=_beam(item, bar),
             ottava=own[0].ottava if own else 0,
             marks=marks.get(item, ()),
+            lines=tuple(markings.lines[item]),
+            lyrics=tuple(markings.lyrics[item]),
+            words=tuple(markings.words[item]),
+            harmony=markings.harmonies.get(item, ""),
         )
 
 

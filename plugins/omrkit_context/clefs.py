@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
+from omrkit.result import PageReading
 from omrkit.score import Clef
-from omrkit_context.signs import Sign, StaffSigns, SystemSigns, cost
+from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns, cost
 
 _OPENING = 6.0  # staff spaces from a staff's start within which its clef stands
 _LEAST_OPENING, _LEAST_CHANGE = 0.15, 0.45  # confidence
@@ -76,3 +79,23 @@ def read_clefs(systems: list[SystemSigns]) -> Clefs:
             clefs[staff] = [(-math.inf, before), *((x, voted(staff, s)) for x, s in printed[staff])]
             latest[staff.number] = clefs[staff][-1][1]
     return clefs
+
+
+def unread_staves(systems: list[SystemSigns], pages: Sequence[PageReading]) -> Iterator[str]:
+    """A warning for each staff of the score that seldom opens with a G, F or C clef."""
+    staves: dict[int, list[tuple[SystemSigns, StaffSigns]]] = defaultdict(list)
+    for system in systems:
+        for staff in system.staves:
+            staves[staff.number].append((system, staff))
+    for number, own in sorted(staves.items()):
+        opened = [
+            bool(staff.between("clef", -math.inf, staff.staff.left / s.space + _OPENING, LIKELY))
+            for s, staff in own
+        ]
+        # Lead sheets print the clef on their first line only.
+        if not opened[0] and sum(opened) <= len(opened) / 2:
+            source = pages[own[0][0].page].source
+            yield (
+                f"{Path(source.path).name}, page {source.number}: staff {number + 1} has no G, F "
+                "or C clef. Tablature, percussion and mensural notation are not read: check it."
+            )

@@ -75,7 +75,9 @@ def _best_paths(gain: Floats) -> Iterator[tuple[int, NDArray[np.int64]]]:
         ends = totals.argmax(axis=0)
         best = totals[ends, np.arange(len(ends))]
         around = cv2.dilate(best[None], np.ones((1, int(4 * SPACE) + 1), np.uint8))[0]
-        for row in sorted(np.flatnonzero(best >= np.maximum(around, least)), key=lambda n: -best[n]):
+        for row in sorted(
+            np.flatnonzero(best >= np.maximum(around, least)), key=lambda n: -best[n]
+        ):
             strip, rows = int(ends[row]), [row - 2]
             while strip > 0:
                 options = totals[strip - 1, row - 2 : row + 3] - _COSTS

@@ -13,7 +13,7 @@ __all__: list[str] = []
 _HANDWRITTEN = """
 extends = "default"
 preprocess = { output_space = 20, straighten = false }
-detect.handwritten = true
+detect = [{ use = "symbol-net", handwritten = true }]
 """
 
 

@@ -82,3 +82,18 @@ def test_a_second_is_one_chord_even_if_the_detector_saw_no_head_displaced():
     )
     score = ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
     assert written(score) == ["F4+G4:1@0 C5+D5:1@1 E4:2@2"]
+
+
+def test_bar_numbers_over_the_clefs_make_no_octave_clef():
+    (page,) = true_readings(melody("4g 4a 4b 4cc = " * 30 + "1g =="))
+    first = page.layout.staves[0].box.bottom
+    odds = {"label": {"gClef8va": 0.9, "gClef": 0.1}}
+    symbols = tuple(
+        replace(s, label="gClef8va", attributes=odds)
+        if s.label == "gClef" and s.box.y > first
+        else s
+        for s in page.graph.symbols
+    )
+    score = ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
+    assert len(page.layout.staves) > 2
+    assert {str(note.pitch) for note in score.notes()} == {"G4", "A4", "B4", "C5"}

@@ -4,17 +4,24 @@ import numpy as np
 import pytest
 
 import omrkit
+from omrkit.learning.torch_nets import assign, export_net, stored_tensors
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit.synth.glyphs import FONTS
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import worn
+from omrkit.testing import SAMPLE_PAGE
 from omrkit_geometry.systems import StaffTracer
 from omrkit_symbol_net import detector
+from omrkit_symbol_net.network import SymbolNet
+from omrkit_symbol_net.quantise import quantise
+from omrkit_symbol_net.readout import PRINTED
+from omrkit_symbol_net.weights import SHIPPED
 from tests.music import (
     MINUET,
     MINUET_NOTES,
     assembled,
     engraved,
+    labelled_page,
     melody,
     page_of,
     piano,
@@ -78,3 +85,18 @@ def test_reads_what_a_perfect_detector_would(reader, name, font, tmp_path):
 
     path = write_picture(tmp_path / "page.png", picture(PIECES[name], font))
     assert content(reader.read(path).score) == content(assembled(PIECES[name]))
+
+
+def test_eight_bit_weights_read_alike_and_keep_their_tensors(tmp_path):
+    labelled_page(MINUET).save(tmp_path / "pages" / "minuet")
+    tensors, about = stored_tensors(SHIPPED, "symbol-net")
+    assign(net := SymbolNet(PRINTED), tensors, SHIPPED)
+    export_net(net, (1, 1, 64, 64), (2, 3), tmp_path / "exact.onnx", about | {"bits": 32})
+    quantise(tmp_path / "exact.onnx", [tmp_path / "pages"], tmp_path / "fast.onnx")
+    again = stored_tensors(tmp_path / "fast.onnx", "symbol-net")[0]
+    assert all((again[name] == tensors[name]).all() for name in net.state_dict() if name in tensors)
+    for name in ("exact.onnx", "fast.onnx"):
+        result = omrkit.read(SAMPLE_PAGE, overrides={"detect.weights": tmp_path / name})
+        assert written(result.score) == MINUET_NOTES
+    with pytest.raises(omrkit.ConfigError, match="eight bits already"):
+        quantise(tmp_path / "fast.onnx", [tmp_path / "pages"], tmp_path / "twice.onnx")

@@ -1,0 +1,76 @@
+"""Write what stands over and under the notes as MusicXML: directions, slurs, lyrics and chords."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from omrkit.export.markup import Element, add
+from omrkit.notation import CHORD_KINDS, CHORD_SYMBOL, DYNAMICS, NOTE_TYPES, PEDALS
+from omrkit.score import Chord, LineEnd, Lyric, Tempo
+
+Direction = Callable[[str], Element]  # from a placement to a new direction's content
+_ALTERS = {"#": 1, "b": -1}
+
+
+def _side(above: bool) -> str:
+    return "above" if above else "below"
+
+
+def metronome(measure: Element, tempo: Tempo) -> None:
+    direction = add(measure, "direction", placement="above")
+    mark = add(add(direction, "direction-type"), "metronome")
+    dotted = tempo.beat not in NOTE_TYPES
+    add(mark, "beat-unit", NOTE_TYPES[tempo.beat / Fraction(3, 2) if dotted else tempo.beat])
+    if dotted:
+        add(mark, "beat-unit-dot")
+    add(mark, "per-minute", tempo.per_minute)
+    add(direction, "sound", tempo=f"{float(tempo.beat * tempo.per_minute):g}")
+
+
+def _harmony(measure: Element, text: str) -> None:
+    if symbol := CHORD_SYMBOL.fullmatch(text):
+        harmony = add(measure, "harmony")
+        for tag in ("root", "kind", "bass"):
+            if tag == "kind":
+                add(harmony, tag, CHORD_KINDS.get(symbol[tag], "other"), text=symbol[tag])
+            elif name := symbol[tag]:
+                add(note := add(harmony, tag), f"{tag}-step", name[0])
+                if name[1:]:
+                    add(note, f"{tag}-alter", _ALTERS[name[1]])
+
+
+def before(measure: Element, chord: Chord, direction: Direction) -> None:
+    """What starts with a chord."""
+    for words in chord.words:
+        add(direction(_side(words.above)), "words", words.text)
+    for mark in chord.marks:
+        if mark in DYNAMICS:
+            add(add(direction("above" if chord.lyrics else "below"), "dynamics"), DYNAMICS[mark])
+        elif mark in PEDALS:
+            add(direction("below"), "pedal", type=PEDALS[mark], line="no")
+    for line in chord.lines:
+        if line.start and line.kind != "slur":
+            add(direction(_side(line.above)), "wedge", type=line.kind, number=line.number)
+    _harmony(measure, chord.harmony)
+
+
+def after(chord: Chord, direction: Direction) -> None:
+    """What ends with a chord."""
+    for line in chord.lines:
+        if not line.start and line.kind != "slur":
+            add(direction(_side(line.above)), "wedge", type="stop", number=line.number)
+
+
+def slurs(notations: Element, lines: Iterable[LineEnd]) -> None:
+    for line in sorted(lines, key=lambda line: line.start):
+        if line.kind == "slur":
+            kind, side = ("start", _side(line.above)) if line.start else ("stop", None)
+            add(notations, "slur", type=kind, number=line.number, placement=side)
+
+
+def lyrics(note: Element, syllables: Iterable[Lyric]) -> None:
+    for syllable in syllables:
+        lyric = add(note, "lyric", number=syllable.verse)
+        add(lyric, "syllabic", syllable.syllabic)
+        add(lyric, "text", syllable.text)

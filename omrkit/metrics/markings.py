@@ -1,0 +1,94 @@
+"""The markings of a MusicXML document, as keys that another reading of the same bars can match."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Sized
+from fractions import Fraction
+
+from omrkit.importing.document import Element, parse_xml
+from omrkit.notation import snapped
+from omrkit.score import Score
+
+KINDS = (
+    "slur", "hairpin", "dynamic", "pedal", "articulation", "ornament", "fermata", "arpeggio",
+    "tremolo", "fingering", "words", "metronome", "harmony", "lyric", "hyphen",
+)  # fmt: skip
+Key = tuple[Hashable, ...]
+# On a note these must match in onset too. The others are often encoded a beat from their print.
+_ON_NOTES = {
+    "articulation": "notations/articulations/*",
+    "ornament": "notations/ornaments/*[not(self::tremolo or self::wavy-line)]",
+    "fermata": "notations/fermata",
+    "arpeggio": "notations/arpeggiate[not(../../chord)]",
+    "tremolo": "notations/ornaments/tremolo",
+    "fingering": "notations/technical/fingering",
+}
+
+
+def pair_of_bars(score: Score, runs: Sequence[Sized]) -> dict[int, int]:
+    """For each bar with notes, the index of the run of an alignment that holds them."""
+    sizes = ((n, sum(len(c.notes) for c in bar.chords)) for n, bar in enumerate(score.bars))
+    bars, pairs = (pair for pair in sizes if pair[1]), {}
+    for index, left in enumerate(map(len, runs)):
+        while left:
+            bar, notes = next(bars)
+            pairs[bar], left = index, left - notes
+    return pairs
+
+
+def _timed(part: Element) -> Iterator[tuple[int, Fraction, Element]]:
+    divisions = 1.0
+    for bar, measure in enumerate(part.iterfind("measure")):
+        now = onset = Fraction(0)
+        for element in measure.iterchildren("*"):
+            divisions = float(element.findtext("divisions") or divisions)
+            if element.find("chord") is None:
+                length = Fraction(float(element.findtext("duration") or 0) / divisions)
+                onset, now = now, now + (-length if element.tag == "backup" else length)
+            if element.get("print-object") != "no":
+                yield bar, snapped(onset), element
+
+
+def _letters(text: str | None) -> str:
+    return re.sub(r"^\d\.|\W", "", text or "")
+
+
+def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
+    for kind, path in _ON_NOTES.items():
+        found: list[Element] = element.xpath(path)  # type: ignore[assignment]
+        yield from ((kind, onset, mark.tag) for mark in found)
+    for lyric in element.iterfind("lyric[text]"):
+        yield "lyric", onset, _letters("".join(t.text or "" for t in lyric.iterfind("text")))
+        if lyric.findtext("syllabic") in ("begin", "middle"):
+            yield "hyphen", onset
+    signs = (mark.tag for mark in element.iterfind(".//dynamics/*"))
+    yield from (("dynamic", sign) for sign in signs if sign != "other-dynamics")
+    for tag, kind in (("wedge", "hairpin"), ("pedal", "pedal")):
+        ways = (mark.get("type") for mark in element.iter(tag))
+        yield from ((kind, way) for way in ways if (tag, way) != ("wedge", "stop"))
+    for words in element.iter("words", "other-dynamics"):
+        yield from (("words", own) for own in map(_letters, (words.text or "").split()) if own)
+    yield from (("metronome", _letters(mark.text)) for mark in element.iter("per-minute"))
+    if element.tag == "harmony":
+        alter = float(element.findtext("root/root-alter") or 0)
+        yield "harmony", element.findtext("root/root-step"), alter, element.findtext("kind")
+
+
+def markings_of(musicxml: str, pairs: Mapping[int, int]) -> Counter[Key]:
+    """Each key starts with its kind. A slur's has both its ends. `pairs` renumbers the bars."""
+    keys: Counter[Key] = Counter()
+    for part in parse_xml(musicxml.encode(), "the score").iter("part") if musicxml else ():
+        ends: dict[str, dict[str | None, Key]] = {}
+        for bar, onset, element in _timed(part):
+            keys.update((*key, pairs[bar]) for key in _keys(element, onset) if bar in pairs)
+            for slur in element.iter("slur"):
+                # A slur to a voice that is written earlier has its stop before its start.
+                own = ends.setdefault(slur.get("number", "1"), {})
+                if own.get("stop", (pairs.get(bar),))[0] != pairs.get(bar):
+                    del own["stop"]
+                own[slur.get("type")] = (pairs.get(bar), onset)
+                if "start" in own and "stop" in own:
+                    keys["slur", own.pop("start"), own.pop("stop")] += 1
+    return keys

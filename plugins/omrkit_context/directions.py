@@ -1,0 +1,102 @@
+"""Words that are no lyrics: directions, metronome marks and chord symbols."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+
+from omrkit.notation import CHORD_SYMBOL
+from omrkit.score import Words
+from omrkit_context.rows import Row, phrases
+from omrkit_context.stands import StaffStands
+from omrkit_context.voices import Voiced
+
+# In staff spaces from a staff's edge. The heading lies over the first one, and the imprint under
+# the last.
+REACH, _REACH_OF_TERMS, _REACH_BELOW = 5.5, 9.0, 4.5
+_TERMS = re.compile(
+    r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
+    r"|calando|dolc(e|iss\w*)|espr\w*|legat\w+|stacc\w*|marc\w*|legg\w*|sosten\w*|ten|cantabile"
+    r"|poco|molto|sempre|più|meno|mosso|tempo|sotto|voce|pizz|arco|ped|simile|colla|rubato|assai"
+    r"|allegr\w+|andant\w+|adagi\w+|larg\w+|lento|moderato|prest\w+|vivace|vivo|grave|maestoso"
+    r"|trio|coda|[pf]+|m[pf]|[sr]fz?|f[pz]",
+    re.IGNORECASE,
+)
+_NO_WORDS = re.compile(r"[\W\d_]*(?:[pfmsrz]+|tr|\w|Ped|va|vb)?[\W\d_]*")
+_DYNAMIC = re.compile(r"^(?:[pf]+|m[pf]|sfz?)\.? | (?:[pf]+|m[pf]|sfz?)$")
+_METRONOME = re.compile(
+    r"[(\[]?(?:M\. ?M\. ?)?(?:(?<!\w)(?P<note>[qheJd])|(?P<sign>𝅗𝅥|♩|♪))? ?(?P<dot>\.)? ?"
+    r"(?:=|-(?= ?\d+\.?\)))-? ?"  # OCR takes a worn = for a hyphen
+    r"(?:ca?\.? ?)?(?P<count>[2-9]\d|[12]\d\d)(?!\d)(?: ?- ?\d+)?\.?[)\]]?\.?"
+)
+_BEATS = {"h": 2, "𝅗𝅥": 2, "q": 1, "♩": 1, "e": 0.5, "♪": 0.5}
+
+
+def is_term(word: str) -> bool:
+    return bool(_TERMS.fullmatch(word.strip(".,;:()")))
+
+
+def is_chord_row(row: Row) -> bool:
+    words = [word.text for word in row.words if word.text != "-"]
+    chords = sum(bool(CHORD_SYMBOL.fullmatch(word)) for word in words)
+    return bool(row.lower) and chords >= max(2, 0.7 * len(words))
+
+
+def _gap(staff: StaffStands | None, y: float) -> float:
+    if not staff or not staff.stands:
+        return float("inf")
+    return abs(staff.staff.box.y - y) / staff.system.space - 2
+
+
+def _owner(row: Row, term: bool) -> StaffStands | None:
+    """Between two staves of a system the upper one, unless the words are much nearer the other."""
+    below, above = _gap(row.upper, row.y), _gap(row.lower, row.y)
+    if row.upper and row.lower:
+        together = row.upper.system is row.lower.system
+        staff = row.upper if below < above + (1.0 if together else -1.0) else row.lower
+        return staff if min(below, above) < _REACH_OF_TERMS else None
+    if row.upper:
+        return row.upper if below < (_REACH_OF_TERMS if term else _REACH_BELOW) else None
+    return row.lower if above < (_REACH_OF_TERMS if term else REACH) else None
+
+
+def read_directions(
+    rows: Sequence[Row],
+) -> tuple[
+    defaultdict[Voiced, list[Words]], dict[Voiced, str], dict[int, tuple[Fraction | None, int]]
+]:
+    """Each chord's words and chord symbol, and each bar's metronome mark."""
+    words, harmonies, tempos = defaultdict[Voiced, list[Words]](list), {}, {}
+    for row in rows:
+        if row.lower and is_chord_row(row) and _gap(row.lower, row.y) < _REACH_OF_TERMS:
+            for word in (word for word in row.words if CHORD_SYMBOL.fullmatch(word.text)):
+                x = word.box.left + min(word.box.width, word.box.height) / 2
+                stand = min(row.lower.stands, key=lambda s: (abs(s.x - x), s.item.voice))
+                harmonies[stand.item] = word.text
+            continue
+        for phrase in phrases(row.words):
+            mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
+            term = bool(mark) or any(map(is_term, text.split()))
+            if not (staff := _owner(row, term)):
+                continue
+            # Over the first staff's far end stands the composer.
+            far = phrase.box.left > staff.staff.right - staff.staff.box.width / 3
+            if (
+                far
+                and not term
+                and staff is row.lower
+                and not staff.stands[0].bar
+                and not row.upper
+            ):
+                continue
+            x = phrase.box.left + staff.system.space
+            stand = min(staff.stands, key=lambda s: (s.item.grace, abs(s.x - x), s.item.voice))
+            if mark:
+                beat = _BEATS.get(mark["note"] or mark["sign"])
+                dotted = beat and Fraction(beat) * (Fraction(3, 2) if mark["dot"] else 1)
+                tempos[stand.bar] = (dotted or None, int(mark["count"]))
+            if not all(_NO_WORDS.fullmatch(word) for word in text.split()):
+                words[stand.item].append(Words(_DYNAMIC.sub("", text), staff is row.lower))
+    return words, harmonies, tempos

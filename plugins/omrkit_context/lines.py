@@ -1,0 +1,179 @@
+"""Slurs and hairpins: the chords at their ends, across line breaks too."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from omrkit.result import PageReading
+from omrkit.score import LineEnd
+from omrkit.symbols import Point, Symbol
+from omrkit.vocabulary import HAIRPINS
+from omrkit_context.pitches import Spelled
+from omrkit_context.signs import LIKELY
+from omrkit_context.stands import StaffStands, Stand
+from omrkit_context.voices import Voiced
+
+# In staff spaces.
+_FARTHEST, _OTHER_VOICE = 3.4, 0.7  # costs: of a slur's end from its chord, and of a new voice
+_EDGE, _TIE_REACH, _HAIRPIN_REACH = 2.0, 1.3, 9.0
+_MOST_AT_ONCE = 6  # that older programs read
+Kind = Literal["slur", "crescendo", "diminuendo"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """An end that is None runs off its system."""
+
+    kind: Kind
+    staff: StaffStands
+    first: Stand | None
+    last: Stand | None
+    above: bool
+
+
+def _misfit(stand: Stand, point: Point, above: bool, space: float) -> float:
+    """A slur lies beyond the heads, anywhere along the stem or a little past it."""
+    (x, y), heads, whole = point, stand.heads, stand.whole
+    top, bottom = (whole.top, heads.y) if above else (heads.y, whole.bottom)
+    outside, inside = (top - y, y - bottom) if above else (y - bottom, top - y)
+    return (abs(x - stand.x) + 0.45 * max(outside, 0) + 1.5 * max(inside, 0)) / space
+
+
+def _slur(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
+    box = symbol.box
+    start, *middle, end = symbol.outline or ((box.left, box.y), (box.x, box.y), (box.right, box.y))
+    near = sorted(staves, key=lambda own: _distance(own, symbol))[:2]
+    near = [own for own in near if own.system is near[0].system]
+    x, y = middle[len(middle) // 2] if middle else start
+    bulge = start[1] + (end[1] - start[1]) * (x - start[0]) / max(end[0] - start[0], 1e-6) - y
+    above, space = bulge > 0 if bulge else box.y < near[0].staff.box.y, near[0].system.space
+
+    def options(point: Point, opens: bool) -> list[tuple[float, StaffStands, Stand | None]]:
+        found: list[tuple[float, StaffStands, Stand | None]] = [
+            (_misfit(stand, point, above, space), own, stand)
+            for own in near
+            for stand in own.stands
+            if abs(stand.x - point[0]) < _FARTHEST * space and not stand.item.event.rest
+        ]
+        own, stands = near[0], near[0].stands
+        before = stands and point[0] < stands[0].heads.left - 0.6 * space
+        after = stands and point[0] > max(own.staff.right - _EDGE * space, stands[-1].x + space)
+        found += [(1.2, own, None)] if (before if opens else after) else []
+        return [option for option in found if option[0] < _FARTHEST]
+
+    pairs = [
+        (one + other + _OTHER_VOICE * bool(a and b and a.item.voice != b.item.voice), own, a, b)
+        for (one, own, a), (other, _, b) in itertools.product(
+            options(start, True), options(end, False)
+        )
+        if (a or b) and not (a and b and (a.time >= b.time or b.x - a.x < space))
+    ]
+    if not pairs:
+        return None
+    return _Line("slur", *min(pairs, key=lambda pair: pair[0])[1:], above)
+
+
+def _distance(own: StaffStands, symbol: Symbol) -> float:
+    staff, box = own.staff, symbol.box
+    return abs(staff.middle[0][1] - box.y) + max(staff.left - box.x, box.x - staff.right, 0)
+
+
+def _is_tie(line: _Line, symbol: Symbol, tied: dict[tuple[Voiced, bool], list[float]]) -> bool:
+    """Whether each end lies at a head that is tied, on the same row."""
+    points = symbol.outline or ((0, symbol.box.y),)
+    reach = _TIE_REACH * line.staff.system.space
+    ends = [(line.first, True, points[0][1]), (line.last, False, points[-1][1])]
+    return all(
+        any(abs(row - y) < reach for row in tied.get((stand.item, starts), ()))
+        for stand, starts, y in ends
+        if stand
+    ) and not (line.first and line.last and _between(line.first, line.last, line.staff))
+
+
+def _between(first: Stand, last: Stand, staff: StaffStands) -> bool:
+    voice = first.item.voice
+    return any(s.item.voice == voice and first.time < s.time < last.time for s in staff.stands)
+
+
+def _hairpin(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
+    box = symbol.box
+    near = sorted(staves, key=lambda own: _distance(own, symbol))[:2]
+    upper, lower = min(near, key=lambda s: s.staff.box.y), max(near, key=lambda s: s.staff.box.y)
+    between = upper.system is lower.system and upper.staff.box.y < box.y < lower.staff.box.y
+    own, space = upper if between else near[0], near[0].system.space
+    stands = [stand for stand in own.stands if not stand.item.grace]
+    if not stands or abs(own.staff.box.y - box.y) > (_HAIRPIN_REACH + 4 * between) * space:
+        return None
+    first = min(stands, key=lambda stand: abs(stand.x - box.left - space / 2))
+    under = [s for s in stands if s.item.voice == first.item.voice and s.x < box.right + space / 2]
+    kind: Kind = "crescendo" if HAIRPINS[symbol.label] == "crescendo" else "diminuendo"
+    last = max([first, *under], key=lambda stand: stand.time)
+    return _Line(kind, own, first, last, box.y < own.staff.box.y)
+
+
+def _joined(lines: Sequence[_Line], staves: Sequence[StaffStands]) -> Iterator[_Line]:
+    """A slur that leaves a system goes on in the one that enters the next on the same staff."""
+    systems = list(dict.fromkeys(staff.system for staff in staves))
+    following = dict(itertools.pairwise(systems))
+    entering = defaultdict(list)
+    for line in lines:
+        if not line.first:
+            entering[line.staff.system, line.staff.number].append(line)
+    for line in lines:
+        system = following.get(line.staff.system)
+        if line.first and not line.last and system and entering[system, line.staff.number]:
+            halves = entering[system, line.staff.number]
+            halves.remove(half := max(halves, key=lambda half: half.above == line.above))
+            yield replace(line, last=half.last)
+        elif line.first and line.last:
+            yield line
+
+
+def read_lines(
+    pages: Sequence[PageReading],
+    staves: Sequence[StaffStands],
+    spelled: Sequence[Sequence[Spelled]],
+) -> defaultdict[Voiced, list[LineEnd]]:
+    tied = defaultdict[tuple[Voiced, bool], list[float]](list)
+    for note in (note for bar in spelled for note in bar):
+        for starts in [True] * note.tie_start + [False] * note.tie_stop:
+            tied[note.voiced, starts].append(note.head.symbol.box.y)
+    lines = []
+    for index, group in itertools.groupby(staves, key=lambda staff: staff.system.page):
+        own = list(group)
+        for symbol in (s for s in pages[index].graph.symbols if s.confidence >= LIKELY):
+            if symbol.label == "slur" and (line := _slur(symbol, own)):
+                lines += [] if _is_tie(line, symbol, tied) else [line]
+            elif symbol.label in HAIRPINS and (line := _hairpin(symbol, own)):
+                lines.append(line)
+    whole = {(o.kind, o.first, o.last): o for o in _joined(lines, staves)}
+    ends = [(first, last, o) for (_, first, last), o in whole.items() if first and last]
+    return _numbered(sorted(ends, key=lambda own: own[0].time))
+
+
+def _numbered(lines: Sequence[tuple[Stand, Stand, _Line]]) -> defaultdict[Voiced, list[LineEnd]]:
+    """Voices are written one after another, so a number is free for another from the next bar."""
+    ends = defaultdict[Voiced, list[LineEnd]](list)
+    latest: dict[tuple[bool, int, int], tuple[Stand, Stand]] = {}
+    for first, last, line in lines:
+        # Two staves of one part share its numbers, and take them from opposite ends.
+        numbers = range(1, _MOST_AT_ONCE + 1)[:: -1 if line.staff.number % 2 else 1]
+        for number in numbers:
+            keys = [(line.kind == "slur", line.staff.number + n, number) for n in (0, -1, 1)]
+            if all(_follows(first, last, *latest[key]) for key in keys if key in latest):
+                latest[keys[0]] = first, last
+                for stand, start in ((first, True), (last, False)):
+                    ends[stand.item].append(LineEnd(line.kind, start, number, line.above))
+                break
+    return ends
+
+
+def _follows(first: Stand, last: Stand, began: Stand, ended: Stand) -> bool:
+    one_voice = len(
+        {(s.item.voice, s.item.event.staff.number) for s in (first, last, began, ended)}
+    )
+    return ended.bar < first.bar or (one_voice == 1 and ended.time < first.time)

@@ -1,0 +1,65 @@
+"""Where each chord stands on its page, so that markings can find theirs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from omrkit.layout import Staff
+from omrkit.symbols import Box
+from omrkit_context.bars import Span
+from omrkit_context.signs import SystemSigns
+from omrkit_context.voices import Voiced
+
+
+@dataclass(frozen=True, eq=False)
+class Stand:
+    """A chord, the index of its bar, its column, and the box of its heads and stem, in pixels."""
+
+    item: Voiced
+    bar: int
+    x: float
+    heads: Box
+    whole: Box
+
+    @property
+    def time(self) -> tuple[int, Fraction, bool, float]:
+        return self.bar, self.item.onset, not self.item.grace, self.x
+
+
+@dataclass(eq=False)
+class StaffStands:
+    """One staff of one system, with its chords from left to right."""
+
+    system: SystemSigns
+    staff: Staff
+    number: int
+    stands: list[Stand] = field(default_factory=list)
+
+    @property
+    def notes(self) -> list[Stand]:
+        return [stand for stand in self.stands if not stand.item.event.rest]
+
+
+def stands_of(spans: Sequence[Span], voiced: Sequence[Sequence[Voiced]]) -> list[StaffStands]:
+    """The staves of all systems, in reading order."""
+    staves = {
+        own: StaffStands(span.system, own.staff, own.number)
+        for span in spans
+        for own in span.system.staves
+    }
+    for index, (span, items) in enumerate(zip(spans, voiced, strict=True)):
+        for item in items:
+            event = item.event
+            heads = [corner for sign in event.signs for corner in sign.symbol.box.corners[::2]]
+            stem = event.stem_sign.symbol.box.corners[::2] if event.stem_sign else ()
+            # A whole bar's rest is printed in the middle, and stands for the start.
+            x = (
+                min(own.event.x for own in items) if item.whole_bar else event.x
+            ) * span.system.space
+            stand = Stand(item, index, x, Box.around(heads), Box.around([*heads, *stem]))
+            staves[event.staff].stands.append(stand)
+    for staff in staves.values():
+        staff.stands.sort(key=lambda stand: stand.x)
+    return list(staves.values())

@@ -1,0 +1,37 @@
+"""What stands over and under the notes: slurs, hairpins and text."""
+
+from __future__ import annotations
+
+from pydantic import Field
+
+from omrkit.plugin import Options, StageSpec, hookimpl
+
+__all__: list[str] = []
+
+
+class TextOptions(Options):
+    layer: bool = Field(True, description="Take a PDF's own text, where it has any.")
+    ocr: bool | None = Field(
+        None, description="Recognise other pages' text; if not given, when 'ocr' is installed."
+    )
+
+
+@hookimpl
+def register_stages() -> list[StageSpec]:
+    return [
+        StageSpec(
+            kind="detect",
+            name="curves",
+            summary="Follows thin strokes, and keeps those that form slurs, ties and hairpins.",
+            target="omrkit_markings.curves:Curves",
+            needs=("staff_space", "staves"),
+        ),
+        StageSpec(
+            kind="detect",
+            name="text",
+            summary="Finds words: in a PDF's text layer, or by OCR with the extra 'ocr'.",
+            target="omrkit_markings.text:Text",
+            options=TextOptions,
+            needs=("staff_space", "staves"),
+        ),
+    ]

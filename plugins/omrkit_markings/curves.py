@@ -1,0 +1,100 @@
+"""The `curves` stage: which strokes are slurs, and which pair up as hairpins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from omrkit.layout import Layout
+from omrkit.learning.tiles import at_space
+from omrkit.page import Floats, Page
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import FAMILY_OF, HAIRPINS
+from omrkit_markings.strokes import SPACE, Stroke, strokes
+
+# In pixels, at ten a staff space.
+_SHORTEST_SLUR, _SHORTEST_HAIRPIN, _FLATTEST = 11, 18, 1.3
+_ROUGHEST, _NARROWEST_MOUTH, _WIDEST_MOUTH = 0.75, 4.5, 28
+_THINNEST_BEAM, _OUTLINE_POINTS = 3.6, 7
+_SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "text")
+_CRESCENDO, _DIMINUENDO = HAIRPINS
+
+
+def _shape(stroke: Stroke) -> tuple[float, float]:
+    """How far a smooth fit bulges from the line between its ends, and how well it fits."""
+    xs, ys = stroke.T
+    basis = np.vander(2 * (xs - xs[0]) / (xs[-1] - xs[0]) - 1, 5 if len(xs) > 22 else 3)
+    fit = basis @ np.linalg.lstsq(basis, ys, rcond=None)[0]
+    bulge = fit - np.interp(xs, xs[[0, -1]], fit[[0, -1]])
+    steep = np.hypot(1, np.gradient(fit, xs))
+    return float(abs(bulge.max() + bulge.min())), float(np.std((fit - ys) / steep))
+
+
+def _symbol(label: str, points: Stroke, scale: float) -> Symbol:
+    outline = tuple(map(tuple, ((points + np.array([0.5, 0])) * scale).round(1).tolist()))
+    return Symbol(label, Box.around(outline), 0.9, outline=outline)
+
+
+def _is_beam(stroke: Stroke, ink: Floats) -> bool:
+    xs, ys = stroke.astype(int).T
+    rows = np.clip(ys + np.arange(-3, 4)[:, None], 0, len(ink) - 1)
+    return bool(np.quantile(ink[rows, xs].sum(axis=0), 0.2) > _THINNEST_BEAM)
+
+
+def _hairpins(lines: Sequence[Stroke]) -> Iterator[tuple[str, Stroke, set[int]]]:
+    """Two straight lines that end together at the mouth, and meet or nearly meet further on."""
+    ends = np.array([line[[0, -1]] for line in lines]).reshape(-1, 2, 2)
+    apart = np.abs(ends[:, None] - ends)
+    open_ = (apart[..., 1] > _NARROWEST_MOUTH) & (apart[..., 1] < _WIDEST_MOUTH)
+    used: set[int] = set()
+    for first, second, mouth in np.argwhere(open_ & (apart[..., 0] < SPACE)).tolist():
+        pair = ends[[first, second], :, 0]
+        xs, shared = np.array([pair.min(), pair.max()]), (pair[:, 0].max(), pair[:, 1].min())
+        if first > second or used & {first, second} or np.ptp(xs) < _SHORTEST_HAIRPIN:
+            continue
+        # Towards the tip the two run together, so each is fitted where both are seen.
+        arms = [
+            line[(line[:, 0] >= shared[0]) & (line[:, 0] <= shared[1])]
+            for line in (lines[first], lines[second])
+        ]
+        if min(map(len, arms)) < max(8, 0.15 * np.ptp(xs)):
+            continue
+        one, other = (np.polyval(np.polyfit(*arm.T, 1), xs) for arm in arms)
+        gaps = np.abs(one - other)
+        # The tops and feet of letters line up too, but with gaps.
+        solid = min(map(len, arms)) > min(0.85 * (shared[1] - shared[0]), 3 * SPACE)
+        straight = solid and all(_shape(arm)[0] < _FLATTEST for arm in arms)
+        if straight and gaps[1 - mouth] < 0.62 * gaps[mouth] < np.ptp(xs) / 3:
+            used |= {first, second}
+            points = np.column_stack([[*xs, *xs[::-1]], [*one, *other[::-1]]])
+            yield _CRESCENDO if mouth else _DIMINUENDO, points, {first, second}
+
+
+class Curves:
+    """A slur's outline runs along it from left to right. Ties come as slurs too."""
+
+    def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
+        scale = (page.staff_space or SPACE) / SPACE
+        signs = (
+            symbol.box
+            for symbol in symbols
+            if FAMILY_OF.get(symbol.label, symbol.label) in _SOLID and symbol.confidence > 0.5
+        )
+        ink = at_space(page, SPACE)
+        smooth = [
+            (stroke, bulge, width)
+            for stroke in strokes(ink, layout.staves, scale, signs)
+            if _SHORTEST_SLUR <= (width := stroke[-1, 0] - stroke[0, 0]) < 2.5 * len(stroke)
+            for bulge, roughness in [_shape(stroke)]
+            if roughness < _ROUGHEST + width / 600 and not _is_beam(stroke, ink)
+        ]
+        found, used = [], set()
+        for label, points, arms in _hairpins([stroke for stroke, _, _ in smooth]):
+            found.append(_symbol(label, points, scale))
+            used |= arms
+        for index, (stroke, bulge, width) in enumerate(smooth):
+            if index not in used and bulge > _FLATTEST + width / 90:
+                along = np.linspace(0, len(stroke) - 1, _OUTLINE_POINTS).round().astype(int)
+                found.append(_symbol("slur", stroke[along], scale))
+        return [*symbols, *found]

@@ -1,0 +1,180 @@
+"""A song with every marking that is read, engraved and read again."""
+
+import os
+import shutil
+import subprocess
+from dataclasses import replace
+from fractions import Fraction
+
+import cv2
+import mido
+import numpy as np
+import pytest
+from lxml import etree
+
+import omrkit
+from omrkit.evaluation import Notation
+from omrkit.export.musicxml import plain
+from omrkit.result import Result
+from omrkit.score import LineEnd, Lyric, Part, Tempo, Words
+from omrkit.scoring.scores import Markings
+from omrkit.symbols import Box, NotationGraph, Symbol
+from omrkit.testing import check_stage
+from omrkit_context.assembler import ContextAssembler
+from omrkit_context.instruments import instrument_of
+from tests.judges import assert_valid, in_music21, musescore_complaints
+from tests.music import assembled, melody, picture, true_readings, write_picture, written
+
+TUNE = melody("4g 4a 4b 4cc = 4dd 4cc 4b 4a = 4g 4b [2dd = 2dd] 4a 4g ==")
+VERSES = ("Schö- ne Wie- ge mei- ner Lei- den", "Chè- re nuit aux clar- tés se- reines")
+
+
+def sung(verse, number):
+    words = verse.split()
+    return [
+        Lyric(
+            word.rstrip("-"),
+            number,
+            ("single", "begin", "end", "middle")[2 * on + word.endswith("-")],
+        )
+        for word, on in zip(words, [False, *(word.endswith("-") for word in words)], strict=False)
+    ]
+
+
+@pytest.fixture(scope="module")
+def song():
+    score = assembled(TUNE)
+    changes = {
+        n: {"lyrics": own} for n, own in enumerate(zip(*map(sung, VERSES, (1, 2)), strict=True))
+    }
+    changes[0] |= {"harmony": "G"}
+    changes[4] |= {"harmony": "D7", "lines": (LineEnd("slur", True, 1, True),)}
+    changes[7] |= {"lines": (LineEnd("slur", False, 1, True),)}
+    changes[8] = {"harmony": "Em", "lines": (LineEnd("crescendo", True),)}
+    changes[10] = {"lines": (LineEnd("crescendo", False),)}
+    changes[11] = {"words": (Words("dolce"),)}
+    numbers = iter(range(99))
+    bars = [
+        replace(bar, chords=tuple(replace(c, **changes.get(next(numbers), {})) for c in bar.chords))
+        for bar in score.bars
+    ]
+    bars[0] = replace(bars[0], tempo=Tempo(Fraction(1), 84))
+    return replace(score, bars=tuple(bars), title="Abendlied", composer="Trad. Volksweise")
+
+
+def of(score, field):
+    return [getattr(chord, field) for bar in score.bars for chord in bar.chords]
+
+
+def figures(truth, score):
+    return Markings().pool(
+        [Markings().measure(Notation(score=truth), Notation(score=score)).counts]
+    )
+
+
+def test_a_picture_gives_its_slur_and_hairpin_and_no_slur_for_its_tie(song, tmp_path):
+    page = write_picture(tmp_path / "a.png", picture(plain(Result(song)).decode()))
+    score = omrkit.read(page, overrides={"detect.text.ocr": False}).score
+    assert (of(score, "lines"), any(of(score, "lyrics"))) == (of(song, "lines"), False)
+    assert (score.title, written(score)) == ("a", written(song))
+
+
+@pytest.fixture(scope="module")
+def pdf(song, tmp_path_factory):
+    if not (shutil.which("mscore3") or os.environ.get("CI")):
+        pytest.skip("MuseScore 3 is not installed")
+    path = Result(song).save(tmp_path_factory.mktemp("song") / "a.musicxml")
+    subprocess.run(
+        ["prlimit", f"--as={4 * 2**30}", "mscore3", "-o", path.with_suffix(".pdf"), path],
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(path.parent)},
+        capture_output=True, timeout=120, check=True,
+    )  # fmt: skip
+    return path.with_suffix(".pdf")
+
+
+@pytest.mark.parametrize("without", ["ocr", "layer"])
+def test_text_comes_from_the_layer_or_by_ocr(song, pdf, without):
+    score = omrkit.read(pdf, overrides={f"detect.text.{without}": False}).score
+    assert (score.title, score.composer) == (song.title, song.composer)
+    assert score.bars[0].tempo == song.bars[0].tempo
+    for field in ("lyrics", "harmony", "words"):
+        assert of(score, field) == of(song, field)
+
+
+def test_markings_are_valid_musicxml_and_midi(song, tmp_path):
+    result = Result(replace(song, parts=(Part("Clarinet <in A>", (0,), 72, -3),)))
+    assert_valid(data := plain(result))
+    assert musescore_complaints(result.save(tmp_path / "a.musicxml")) == []
+    assert (
+        str(in_music21(data).toSoundingPitch().recurse().getElementsByClass("Note")[0].pitch)
+        == "E4"
+    )
+    first = {m.type: m for m in reversed(list(mido.MidiFile(result.save(tmp_path / "a.mid"))))}
+    assert (first["note_on"].note, first["program_change"].program) == (64, 71)
+    assert round(mido.tempo2bpm(first["set_tempo"].tempo)) == 84
+    assert omrkit.load(result.save(tmp_path / "a.json")) == result
+
+
+def test_the_metric_counts_each_kind(song):
+    kinds = ("slur", "hairpin", "words", "metronome", "harmony", "lyric", "hyphen")
+    assert figures(song, song) == {f"{kind}_f1": 1 for kind in kinds}
+    assert set(figures(song, assembled(TUNE)).values()) == set(figures(song, None).values()) == {0}
+
+
+def with_symbols(page, *symbols):
+    return replace(page, graph=NotationGraph((*page.graph.symbols, *symbols)))
+
+
+def test_recognised_text_stays_text():
+    (page,) = true_readings(TUNE)
+    staff, text = page.layout.staves[0].box, '<b a="1">&amp;\x01'
+    word = Symbol("text", Box(300, staff.top - 60, 420, staff.top - 30), 1, {"text": {text: 1}})
+    score = ContextAssembler().assemble([with_symbols(page, word)]).score
+    assert etree.fromstring(plain(Result(score))).findtext(".//words") == text[:-1] + "\ufffd"
+
+
+def test_a_slur_goes_on_over_a_line_break(tmp_path):
+    music = melody("4g 4a 4b 4cc = " + "(4dd 4cc 4b 4a = 4g 4a 4b 4cc) = " * 9 + "1g ==")
+    score = omrkit.read(write_picture(tmp_path / "a.png", picture(music))).score
+    assert any(bar.new_system for bar in score.bars[2::2])
+    ends = [[line.start for line in lines] for lines in of(score, "lines")]
+    assert ends == [[]] * 4 + ([[True]] + [[]] * 6 + [[False]]) * 9 + [[]]
+
+
+@pytest.mark.parametrize(
+    ("name", "sound"),
+    [
+        ("Violino I", (41, 0)), ("Violoncello e Cembalo", (43, 0)), ("Viola", (42, 0)),
+        ("Klarinette in B", (72, -2)), ("Clarinette en La", (72, -3)), ("Eb Clarinet", (72, 3)),
+        ("Bass Clarinet in Bb", (72, -14)), ("Trumpet in C 1", (57, 0)), ("Corno in Es", (61, -9)),
+        ("Horn", (61, -7)), ("Cor anglais", (70, -7)), ("Flûte", (74, 0)), ("Alto", (53, 0)),
+        ("Alto Sax", (66, -9)), ("Contrabasso", (44, -12)), ("Bass Trombone", (58, 0)),
+        ("Bassoon", (71, 0)), ("Singstimme", (53, 0)), ("Primo", None),
+    ],
+)  # fmt: skip
+def test_a_name_gives_the_sound_and_the_transposition(name, sound):
+    assert instrument_of(name) == sound
+
+
+def test_a_staff_without_a_known_clef_gets_a_warning(tmp_path):
+    drums = melody("4g 4b 4g 4b = 4g 4b 2g ==", clef="*clefX")
+    (warning,) = omrkit.read(write_picture(tmp_path / "a.png", picture(drums))).score.warnings
+    assert warning.startswith("a.png, page 1: staff 1 has no G, F or C clef")
+    assert omrkit.read(write_picture(tmp_path / "b.png", picture(TUNE))).score.warnings == ()
+
+
+def test_tablature_under_a_melody_gets_a_warning(tmp_path):
+    tune = picture(TUNE)
+    tab = np.full((300, tune.shape[1]), 255, np.uint8)
+    tab[60:180:23, 80:1000] = tab[61:181:23, 80:1000] = 0
+    for x in range(200, 1000, 70):
+        cv2.putText(tab, str(x % 9), (x, 68 + x % 6 * 23), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 0, 2)
+    page = np.vstack([tune, tab])
+    page[len(tune) // 2 : len(tune) + 176, 79:82] = 0
+    score = omrkit.read(write_picture(tmp_path / "a.png", page)).score
+    assert "staff 2 has no" in score.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["curves", "text"])
+def test_the_contract(name):
+    check_stage(name)
