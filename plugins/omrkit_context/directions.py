@@ -70,13 +70,14 @@ def read_directions(
     """Each chord's words and chord symbol, and each bar's metronome mark."""
     words, harmonies, tempos = defaultdict[Voiced, list[Words]](list), {}, {}
     for row in rows:
+        others = row.words
         if row.lower and is_chord_row(row) and _gap(row.lower, row.y) < _REACH_OF_TERMS:
             for word in (word for word in row.words if CHORD_SYMBOL.fullmatch(word.text)):
                 x = word.box.left + min(word.box.width, word.box.height) / 2
                 stand = min(row.lower.stands, key=lambda s: (abs(s.x - x), s.item.voice))
                 harmonies[stand.item] = word.text
-            continue
-        for phrase in phrases(row.words):
+            others = [word for word in others if not CHORD_SYMBOL.fullmatch(word.text)]
+        for phrase in phrases(others):
             mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
             term = bool(mark) or any(map(is_term, text.split()))
             if not (staff := _owner(row, term)):

@@ -74,15 +74,22 @@ def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     return np.array(sags, np.float32).T
 
 
+def _uprights(ink: Floats) -> Floats:
+    """Stems and barlines, lying down. Letters are too short, and would lend their slant."""
+    lines = measure.ridges(np.ascontiguousarray(ink.T), 3)
+    loose = cv2.dilate(lines, np.ones((3, 3), np.uint8))
+    return np.minimum(lines, cv2.morphologyEx(loose, cv2.MORPH_OPEN, np.ones((1, 19), np.uint8)))
+
+
 def _drift(ink: Floats, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     """At each grid point, how far stems and barlines have leaned to the right by then."""
-    uprights = measure.ridges(np.ascontiguousarray(ink.T), 3)
     samples = []
     for staff in staves[:: max(1, len(staves) // 5)]:
         top = max(0, int(staff.box.y - 8 * SPACE))
+        uprights = _uprights(ink[top : top + 160])
         edges = np.linspace(staff.left, staff.right + 2, 4).astype(int)
         for left, right in itertools.pairwise(edges):
-            lean, weight = measure.slope(uprights[left:right, top : top + 160], _STEEPEST_LEAN)
+            lean, weight = measure.slope(uprights[left:right], _STEEPEST_LEAN)
             samples.append(((left + right) / 2, lean, math.sqrt(max(weight, 0))))
     xs, leans, weights = np.array(samples).T
     for _ in range(3):  # a straight line through the leans, with less and less heed to outliers
