@@ -32,6 +32,7 @@ _BARS, _FEWEST_NOTES, _DISTORTED_SPACE = 3, 8, 12
 # What the encoding cannot say, or what one staff cut from a score does not show.
 _UNFIT = (
     "//chord|//backup|//forward|//staves|//octave-shift|//clef-octave-change|//*[@print-object]"
+    "|//bar-style[.='none']|(//note)[last()]/tie[@type='start']"
 )
 
 

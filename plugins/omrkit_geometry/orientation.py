@@ -28,8 +28,17 @@ def _openings(ink: Floats, staff: Staff) -> list[float]:
     return masses
 
 
+def _closed(ink: Floats, staff: Staff, x: float) -> bool:
+    """Whether a barline stands at one end of a staff."""
+    size = (round(staff.space), round(3.6 * staff.space))
+    patch = cv2.dilate(cv2.getRectSubPix(ink, size, (x, staff.y_at(x))), np.ones((1, 3), np.uint8))
+    return bool(((patch > 0.3).mean(axis=0) > 0.95).any())
+
+
 def upside_down(ink: Floats, staves: Sequence[Staff]) -> bool:
     """Whether the staves' right ends hold more ink than their left, beyond what chance gives."""
+    if all(_closed(ink, s, s.right) and not _closed(ink, s, s.left) for s in staves):
+        return False  # single staves end with a barline, and start without one
     left, right = np.array([_openings(ink, staff) for staff in staves]).T
     return bool(np.mean((right - left) / (left + right + 0.5)) > 0.03 + 0.22 / len(staves) ** 0.5)
 

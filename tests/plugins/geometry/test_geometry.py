@@ -3,9 +3,11 @@ import numpy as np
 import pytest
 
 from omrkit.errors import NoMusicError
+from omrkit.layout import Staff
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
+from omrkit_geometry.orientation import upside_down
 from omrkit_geometry.sheet import DocumentScanner
 from omrkit_geometry.systems import StaffTracer
 from tests.music import MINUET, engraved, melody, page_of, piano, picture
@@ -86,3 +88,13 @@ def test_the_scanner_finds_a_sheets_corners_and_leaves_a_scan_alone():
     assert np.abs(found - seen[:3]).max() < 15
     scan = page_of(sheet)
     assert DocumentScanner().preprocess(scan) is scan
+
+
+def test_a_single_staff_with_a_crowded_end_stays_upright():
+    ink = np.zeros((120, 400), np.float32)
+    ink[40:81:10, 20:380] = ink[40:81, 379] = 1
+    ink[52:66, 33:40] = ink[35:48, 350:370] = ink[62:78, 352:368] = 1  # a slight clef, and chords
+    staves = [Staff(((20.0, 60.5), (380.0, 60.5)), 10.0)]
+    assert not upside_down(ink, staves)
+    ink[40:81, 379] = 0
+    assert upside_down(ink, staves)
