@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-__all__ = ["ATTRIBUTES", "CLASSES", "FAMILIES", "MARKINGS", "ZONE"]
+__all__ = ["ATTRIBUTES", "CLASSES", "FAMILIES", "ZONE"]
 
 _FLAGS = ("8th", "16th", "32nd", "64th")
 
@@ -36,12 +36,12 @@ FAMILIES: dict[str, tuple[str, ...]] = {
     "line": ("stem", "beam", "volta", "ottavaLine"),
 }  # fmt: skip
 
-CLASSES: tuple[str, ...] = tuple(label for family in FAMILIES.values() for label in family)
-FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
-
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.
 HAIRPINS = {"dynamicCrescendoHairpin": "crescendo", "dynamicDiminuendoHairpin": "diminuendo"}
 MARKINGS: tuple[str, ...] = ("slur", *HAIRPINS, "text")
+
+FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
+CLASSES: tuple[str, ...] = (*FAMILY_OF, *MARKINGS)
 
 # Not a sign, but a place where one stage asks the next to look for the classes in its "wanted".
 ZONE = "zone"

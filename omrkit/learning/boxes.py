@@ -14,11 +14,11 @@ from omrkit.learning.tiles import at_space, music_area, tiles_of
 from omrkit.learning.weights import OnnxModel
 from omrkit.page import Floats, Page
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import CLASSES, FAMILY_OF
+from omrkit.vocabulary import FAMILY_OF
 
 SPACE = 10.0  # pixels of a staff space, in the pictures that the box detectors read
 # The lines of voltas and 8va signs are longer than a small net sees.
-BOX_CLASSES = tuple(label for label in CLASSES if label not in ("volta", "ottavaLine"))
+BOX_CLASSES = tuple(label for label in FAMILY_OF if label not in ("volta", "ottavaLine"))
 # A stem is a pixel wide. Boxes are matched and suppressed with this margin, or none would overlap.
 MARGIN = np.array([-2, -2, 2, 2], np.float32)
 _SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.45, 0.8  # the boxes of parallel, slanting beams overlap much

@@ -20,7 +20,7 @@ class _Muon(torch.optim.Muon):
     """Torch's own step is always in bfloat16, which doubles a run where that is emulated."""
 
     @torch.no_grad()
-    def step(self, closure: None = None) -> None:
+    def step(self, closure: None = None) -> None:  # type: ignore[override]
         (group,) = self.param_groups
         rate, keep, (a, b, c) = group["lr"], group["momentum"], group["ns_coefficients"]
         for matrix in (own for own in group["params"] if own.grad is not None):

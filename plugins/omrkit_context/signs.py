@@ -15,7 +15,7 @@ from omrkit.vocabulary import FAMILY_OF
 LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
 _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
-_FARTHEST = 26
+_FARTHEST, _SURE_CLEF = 26, 0.8
 
 
 def cost(chance: float, floor: float = 0.002) -> float:
@@ -102,6 +102,17 @@ def _anchor(symbol: Symbol) -> float:
     return symbol.box.y + 0.23 * symbol.box.height * flat
 
 
+def _clear_of_clefs(staff: StaffSigns) -> list[Sign]:
+    """A detector of heads alone takes the knob of a clef for one."""
+    boxes = [sign.symbol.box for sign in staff.families["clef"] if sign.confidence > _SURE_CLEF]
+    return [
+        head
+        for head in staff.families["head"]
+        for at in [head.symbol.box]
+        if not any(box.left < at.x < box.right and box.top < at.y < box.bottom for box in boxes)
+    ]
+
+
 def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
     """A page's systems, with every symbol that stands near enough to a staff."""
     if not reading.layout.staves:
@@ -143,4 +154,6 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
         if options:
             _, sign, staff = min(options, key=lambda option: option[0])
             staff.families[family].append(sign)
+    for staff in spaces:
+        staff.families["head"] = _clear_of_clefs(staff)
     return systems

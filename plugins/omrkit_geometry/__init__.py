@@ -44,18 +44,21 @@ def register_stages() -> list[StageSpec]:
             name="document",
             summary="Finds the sheet's four corners on a table, and undoes the perspective.",
             target="omrkit_geometry.sheet:DocumentScanner",
+            provides=("staff_space",),
         ),
         StageSpec(
             kind="preprocess",
             name="otsu",
             summary="Makes the page black and white at one threshold.",
             target="omrkit_geometry.binarise:Otsu",
+            provides=("staff_space",),
         ),
         StageSpec(
             kind="preprocess",
             name="sauvola",
             summary="Makes the page black and white at a threshold that follows the light.",
             target="omrkit_geometry.binarise:Sauvola",
+            provides=("staff_space",),
             options=SauvolaOptions,
         ),
         StageSpec(

@@ -16,7 +16,7 @@ from omrkit.layout import Staff
 from omrkit.page import Floats, Page, Pixels, SourceMap, ink_of
 from omrkit_geometry import measure
 from omrkit_geometry.orientation import quarter_turned, upside_down
-from omrkit_geometry.sheet import DocumentScanner
+from omrkit_geometry.sheet import rectified
 from omrkit_geometry.staves import SPACE, trace_staves
 
 _STEP = 32  # pixels between the points of the map to the source
@@ -161,7 +161,7 @@ class Flatten:
     def preprocess(self, page: Page) -> Page:
         page = replace(page, image=measure.dark_on_light(measure.despeckled(page.image)))
         if self._find_sheet:
-            page = DocumentScanner().preprocess(page)
+            page = rectified(page)
         page, large, small, grid, ink, staves = self._level(page)
         if staves and self._straighten:
             grid = _moved(grid, _sag(staves, grid.shape), axis=0)

@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from omrkit.page import Floats, Pixels
+from omrkit.page import Floats, Page, Pixels
 
 _SMALLEST_SPACE, _LARGEST_SPACE = 4, 160  # pixels
+_USUAL_SPACES = 150  # along a page
 _FEWEST_CROSSINGS = 12  # columns that must cross a staff
 _SPECKLE_SAMPLE, _SPECKLED = 256, 5e-4  # rows that are looked at; the share of lone pixels
 
@@ -77,12 +78,17 @@ def staff_space(image: Pixels) -> float | None:
     return spacings(image)[0][0]
 
 
+def measured(page: Page) -> float:
+    """A page's staff space; a guess if it shows no staff, since it may only lie sideways."""
+    return page.staff_space or staff_space(page.image) or max(page.image.shape) / _USUAL_SPACES
+
+
 def spacings(image: Pixels) -> list[tuple[float | None, float]]:
     """The staff space and the area that speaks for it: down the columns, then along the rows."""
     lit = evenly_lit(image, max(image.shape) / 40)
     # Averaging a few columns lifts lines over speckle.
     down, across = (max(1, side // 400) for side in lit.shape)
-    columns = np.asarray(cv2.transpose(shrunk(lit, across, 1)))
+    columns = np.asarray(cv2.transpose(shrunk(lit, across, 1)), np.uint8)
     return [_spacing(columns, across), _spacing(shrunk(lit, 1, down), down)]
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.page import Floats, Page, Pixels, SourceMap
-from omrkit_geometry.measure import resized, shrunk
+from omrkit_geometry.measure import measured, resized, shrunk
 
 _THUMBNAIL = 400  # pixels on the longer side
 _LEAST_AREA, _MOST_AREA = 0.12, 0.97  # of the picture
@@ -60,20 +62,26 @@ def _holds_the_ink(corners: Floats, ink: NDArray[np.bool_]) -> bool:
     return bool(ink[inside].sum() > 2 * ink[~inside].sum())
 
 
-class DocumentScanner:
+def rectified(page: Page) -> Page:
     """A picture in which no whole sheet is found stays as it is."""
+    corners = corners_of(page.image)
+    if corners is None:
+        return page
+    sides = np.linalg.norm(corners - np.roll(corners, -1, axis=0), axis=1)
+    size = np.array([max(sides[0], sides[2]), max(sides[1], sides[3])])
+    square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (1 + 2 * _INSET) - _INSET
+    back = cv2.getPerspectiveTransform((square * size).astype(np.float32), corners)
+    flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+    image = cv2.warpPerspective(page.image, back, size.astype(int).tolist(), flags=flags)
+    step = float(size.max()) / _STEPS
+    grid = np.stack(np.meshgrid(*(np.arange(0, side + step, step) for side in size)), axis=-1)
+    to_source = SourceMap.of(step, page.to_source.points(cv2.perspectiveTransform(grid, back)))
+    return Page(np.asarray(image, np.uint8), page.source, None, to_source)
+
+
+class DocumentScanner:
+    """The sheet alone, seen from straight above."""
 
     def preprocess(self, page: Page) -> Page:
-        corners = corners_of(page.image)
-        if corners is None:
-            return page
-        sides = np.linalg.norm(corners - np.roll(corners, -1, axis=0), axis=1)
-        size = np.array([max(sides[0], sides[2]), max(sides[1], sides[3])])
-        square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (1 + 2 * _INSET) - _INSET
-        back = cv2.getPerspectiveTransform((square * size).astype(np.float32), corners)
-        flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
-        image = cv2.warpPerspective(page.image, back, size.astype(int).tolist(), flags=flags)
-        step = float(size.max()) / _STEPS
-        grid = np.stack(np.meshgrid(*(np.arange(0, side + step, step) for side in size)), axis=-1)
-        to_source = SourceMap.of(step, page.to_source.points(cv2.perspectiveTransform(grid, back)))
-        return Page(np.asarray(image, np.uint8), page.source, None, to_source)
+        sheet = rectified(page)
+        return replace(sheet, staff_space=measured(sheet))

@@ -21,6 +21,7 @@ _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledge
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
 _SHORTEST, _NARROWEST_SPREAD = 9, 100  # staff spaces
 _ROUGHEST = 0.35  # photographed staff lines reach 0.15, and text starts at 0.5
+_MOST_BLANK = 0.2  # of its length
 _LINES = np.arange(-2, 3)
 _COSTS = (_STEP_COST * np.abs(np.arange(-2, 3)) ** 1.5).astype(np.float32)
 
@@ -204,7 +205,10 @@ def _ruled(ink: Floats, staff: Staff) -> bool:
     xs = np.arange(staff.left, staff.right)
     ys = np.interp(xs, *np.array(staff.middle).T) + _LINES[:, None] * staff.space - 0.5
     lines = np.sum([_sample(ink, xs, ys + off) for off in (-1, 0, 1)], axis=0)
-    return bool(np.median(np.abs(lines[:, 2:] - lines[:, :-2])) < _ROUGHEST * np.median(lines))
+    smooth = np.median(np.abs(lines[:, 2:] - lines[:, :-2])) < _ROUGHEST * np.median(lines)
+    # Worn lines have gaps, but not all five at once, as the letters of a page on its side do.
+    darkest = lines.max(axis=0)
+    return bool(smooth and (darkest < 0.2 * np.median(darkest)).mean() < _MOST_BLANK)
 
 
 def _joined(staves: list[Staff], new: Staff) -> list[Staff]:

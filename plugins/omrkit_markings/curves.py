@@ -60,7 +60,7 @@ def _hairpins(lines: Sequence[Stroke]) -> Iterator[tuple[str, Stroke, set[int]]]
         ]
         if min(map(len, arms)) < max(8, 0.15 * np.ptp(xs)):
             continue
-        one, other = (np.polyval(np.polyfit(*arm.T, 1), xs) for arm in arms)
+        one, other = (np.polyval(np.polyfit(arm[:, 0], arm[:, 1], 1), xs) for arm in arms)
         gaps = np.abs(one - other)
         # The tops and feet of letters line up too, but with gaps.
         solid = min(map(len, arms)) > min(0.85 * (shared[1] - shared[0]), 3 * SPACE)

@@ -136,9 +136,8 @@ def label_page(result: Result, index: int) -> LabelledPage:
 @click.option("--weights", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--threads", type=click.IntRange(1))
 def main(scans: tuple[Path, ...], output: Path, weights: Path | None, threads: int | None) -> None:
-    reader = Pipeline(
-        overrides={"detect": {"weights": weights, "threads": threads, "threshold": 0.08}}
-    )
+    options = {"weights": weights, "threads": threads}
+    reader = Pipeline(overrides={"detect": [{"use": "symbol-net", "threshold": 0.08, **options}]})
     files = [file for given in scans for file in input_files(given)]
     with progress_bar("Labelling", len(files)) as advance:
         for file in files:

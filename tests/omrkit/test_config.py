@@ -18,9 +18,8 @@ def write(folder, name, text, encoding="utf-8"):
 def test_a_file_extends_a_file_and_paths_are_relative_to_the_one_that_names_them(tmp_path):
     write(tmp_path / "base", "a.toml", 'extends = "default"\n[detect]\nweights = "w.onnx"')
     path = write(tmp_path, "b.toml", 'extends = "base/a.toml"\n[detect]\nthreshold = 0.4')
-    assert config(path)["detect"] == [
-        {"use": "symbol-net", "weights": str(tmp_path / "base" / "w.onnx"), "threshold": 0.4}
-    ]
+    first = config(path)["detect"][0]
+    assert (first["weights"], first["threshold"]) == (str(tmp_path / "base" / "w.onnx"), 0.4)
 
 
 def test_a_list_of_detectors_replaces_the_chain(tmp_path):

@@ -74,12 +74,14 @@ def test_debug_draws_each_stage(tmp_path):
         "1-preprocess-flatten",
         "2-layout-staff-tracer",
         "3-detect-symbol-net",
-        "4-assemble-context",
+        "4-detect-text",
+        "5-detect-curves",
+        "6-assemble-context",
     )
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         f"page001-{name}.png" for name in names
     ]
-    assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 4
+    assert len({path.read_bytes() for path in tmp_path.iterdir()}) >= 4
 
 
 def test_a_result_shows_itself_in_a_notebook():

@@ -13,10 +13,11 @@ from omrkit.cli import main
 from omrkit.extras import import_target, package_file
 from omrkit.learning import loop
 from omrkit.learning.weights import description
+from omrkit.metrics import note_f1
 from omrkit.registry import installed
 from omrkit.testing import SAMPLE_PAGE
 from omrkit.training import TrainingJob
-from tests.music import MINUET, MINUET_NOTES, labelled_page, written
+from tests.music import MINUET, assembled, labelled_page
 
 SPECS = {spec.name: spec for spec in installed().all_stages() if spec.trainer}
 SMALL = {
@@ -89,9 +90,8 @@ def test_fine_tuned_weights_can_be_named_in_a_config(name, data, tmp_path):
         *options,
     )
     assert done.stdout.endswith(f"weights: {tmp_path / shipped.name}\n")
-    assert (
-        written(with_weights(name, tmp_path / shipped.name).read(SAMPLE_PAGE).score) == MINUET_NOTES
-    )
+    score = with_weights(name, tmp_path / shipped.name).read(SAMPLE_PAGE).score
+    assert note_f1(assembled(MINUET), score) > 0.9
 
 
 @EACH

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -78,7 +79,10 @@ def test_the_output_mirrors_the_folders_and_workers_give_the_same_bytes():
 @pytest.mark.parametrize("jobs", [(), ("-j", "2")])
 def test_ctrl_c_keeps_what_is_finished_and_skip_existing_resumes(jobs):
     command = [sys.executable, "-m", "omrkit", "read", "in", "-o", "out", *jobs, *counting(0.7)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+    listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job is deaf
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, preexec_fn=listening
+    ) as process:
         wait_until(lambda: any(Path("out").rglob("*.musicxml")))
         process.send_signal(signal.SIGINT)
         assert b"Traceback" not in process.communicate(timeout=60)[1] and process.returncode

@@ -87,7 +87,7 @@ def test_the_scanner_finds_a_sheets_corners_and_leaves_a_scan_alone():
     found = [page.to_source.point(x, y) for x, y in ((0, 0), (width, 0), (width, height))]
     assert np.abs(found - seen[:3]).max() < 15
     scan = page_of(sheet)
-    assert DocumentScanner().preprocess(scan) is scan
+    assert (DocumentScanner().preprocess(scan).image == scan.image).all()
 
 
 def test_a_single_staff_with_a_crowded_end_stays_upright():
