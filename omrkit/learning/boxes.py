@@ -21,7 +21,8 @@ SPACE = 10.0  # pixels of a staff space, in the pictures that the box detectors 
 BOX_CLASSES = tuple(label for label in FAMILY_OF if label not in ("volta", "ottavaLine"))
 # A stem is a pixel wide. Boxes are matched and suppressed with this margin, or none would overlap.
 MARGIN = np.array([-2, -2, 2, 2], np.float32)
-_SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.45, 0.8  # the boxes of parallel, slanting beams overlap much
+_SAME_SYMBOL_IOU = 0.45
+_SPINE = 1.4 * SPACE  # so that beams half a space apart are two
 _RIVALS = {"stem": "stem", "beam": "beam"} | {k: v for k, v in FAMILY_OF.items() if v != "line"}
 
 Found = tuple[Floats, Floats]  # boxes, and each one's chance of every class
@@ -31,6 +32,32 @@ def suppressed(boxes: Floats, scores: Floats, iou: float) -> NDArray[np.int64]:
     """The indices of the boxes that no surer one overlaps by more than `iou`."""
     sides = np.concatenate([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]], axis=1)
     return np.array(cv2.dnn.NMSBoxes(sides.tolist(), scores.tolist(), 0.0, iou), np.int64)
+
+
+def _spines(beams: Floats) -> Floats:
+    """Boxes of one height about their centres: the true ones of slanting beams overlap much."""
+    middles, half = (beams[:, 1] + beams[:, 3]) / 2, _SPINE / 2
+    return np.stack([beams[:, 0], middles - half, beams[:, 2], middles + half], axis=1)
+
+
+def _to_their_ends(beams: Floats, ink: Floats) -> Floats:
+    """Beams drawn out along their ink, since a long one reaches further than the net sees."""
+    thick = cv2.erode(ink, np.ones((3, 1), np.uint8))
+    depth, (height, width), whole = cv2.blur(ink, (1, 5)), ink.shape, beams.copy()
+    for box in whole:
+        rise = max(0, box[3] - box[1] - SPACE / 2) * np.array([[1], [-1]])
+        along = np.linspace(-0.35, 0.35, 9)
+        xs = np.clip((box[0] + box[2]) / 2 + along * (box[2] - box[0]), 0, width - 1).astype(int)
+        lines = np.clip((box[1] + box[3]) / 2 + along * rise, 2, height - 3).astype(int)
+        ys = lines[thick[lines, xs].sum(axis=1).argmax()]
+        for x, y, way in ((xs[0], ys[0], -1), (xs[-1], ys[-1], 1)):
+            while 0 < x < width - 1 and 1 < y < height - 2 and thick[y - 1 : y + 2, x].max() > 0.55:
+                x += way
+                if x % 2:  # no beam is steeper
+                    y += int((depth[y - 1 : y + 2, x] + np.array([0, 0.05, 0])).argmax()) - 1
+            if (x - box[1 + way]) * way > SPACE / 4:
+                box[1 + way], box[1], box[3] = x, min(box[1], y - 2), max(box[3], y + 3)
+    return whole
 
 
 class BoxDetector:
@@ -59,7 +86,10 @@ class BoxDetector:
             kept &= odds.sum(axis=1) >= max(self._threshold, 0.01)
             boxes.append(found[kept])
             chances.append(odds[kept])
-        return self._distinct(np.concatenate(boxes), np.concatenate(chances), scale)
+        found, odds = np.concatenate(boxes), np.concatenate(chances)
+        beams = odds.argmax(axis=1) == self._classes.index("beam")
+        found[beams] = _to_their_ends(found[beams], ink)
+        return self._distinct(found, odds, scale)
 
     def _distinct(self, boxes: Floats, chances: Floats, scale: float) -> list[Symbol]:
         labels = [self._classes[index] for index in chances.argmax(axis=1)]
@@ -67,8 +97,8 @@ class BoxDetector:
         symbols = []
         for group in sorted(set(rivals.tolist())):
             members = np.flatnonzero(rivals == group)
-            iou = _SAME_BEAM_IOU if group == "beam" else _SAME_SYMBOL_IOU
-            for row in members[suppressed(boxes[members] + MARGIN, scores[members], iou)]:
+            cores = _spines(boxes[members]) if group == "beam" else boxes[members] + MARGIN
+            for row in members[suppressed(cores, scores[members], _SAME_SYMBOL_IOU)]:
                 shares = chances[row] / chances[row].sum()
                 odds = {
                     self._classes[n]: round(float(shares[n]), 3)

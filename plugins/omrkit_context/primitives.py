@@ -89,7 +89,10 @@ def _beams_of(stems: _Kind, tips: Array, beams: _Kind) -> list[list[int]]:
     levels: list[list[tuple[float, int]]] = [[] for _ in tips]
     for beam, (x, y) in enumerate(zip(beams.x, beams.y, strict=True)):
         width, rise = 2 * (x - beams.left[beam]), max(0, 2 * (y - beams.top[beam]) - _BEAM)
-        near = (np.abs(stems.x - x) < width / 2 + 0.35) & (np.abs(tips - y) < rise / 2 + 4)
+        # A detector knows a long beam's ends less well.
+        near = (np.abs(stems.x - x) < width / 2 + min(0.35 + 0.1 * width, 1.2)) & (
+            np.abs(tips - y) < rise / 2 + 4
+        )
         own = np.flatnonzero(near)
         along = np.clip((stems.x[own] - x) / max(width, 0.1), -0.5, 0.5)
         lines = (y + way * rise * along for way in (1, -1))

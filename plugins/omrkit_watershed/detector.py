@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -18,13 +18,21 @@ _SURE = 0.7  # the energy that a symbol's highest cell usually reaches
 
 
 def _basins(
-    cut: float, energy: Floats, cells: NDArray[np.int64], odds: Floats, sizes: Floats
+    cut: float, stem: int, energy: Floats, cells: NDArray[np.int64], odds: Floats, sizes: Floats
 ) -> Found:
     """A symbol for each connected region above the cut. Classes and sizes come for `cells` only."""
-    above = energy[cells[:, 0], cells[:, 1]] > cut
+    # The hills of two beams or of a chord's heads run together, but with a valley between them.
+    padded = np.pad(energy, ((1, 1), (0, 0)))
+    valleys = energy < np.minimum(padded[:-2], padded[2:])
+    above = ((energy > cut) & ~valleys)[cells[:, 0], cells[:, 1]]
     cells, odds, sizes = cells[above], odds[above], sizes[above]
-    count, regions = cv2.connectedComponents((energy > cut).astype(np.uint8), connectivity=4)
-    owners = regions[cells[:, 0], cells[:, 1]].astype(np.int64) - 1
+    # A flag's centre lies close to its stem's, so stems have basins of their own.
+    stems, owners, count = odds.argmax(axis=1) == stem, np.zeros(len(cells), np.int64), 1
+    for own in (stems, ~stems):
+        flooded = np.zeros(energy.shape, np.uint8)
+        flooded[cells[own, 0], cells[own, 1]] = 1
+        more, regions = cv2.connectedComponents(flooded, connectivity=4)
+        owners[own], count = regions[cells[own, 0], cells[own, 1]] + count - 2, count + more - 1
     heights = energy[cells[:, 0], cells[:, 1]]
     weights = (heights - cut)[:, None] + 1e-6
     rows = np.concatenate([np.ones_like(weights), (cells[:, ::-1] + 0.5) * STRIDE, sizes, odds], 1)
@@ -41,4 +49,8 @@ class Watershed(BoxDetector):
     """Each region's centre of gravity, its vote on the class, and its mean box."""
 
     def __init__(self, weights: Path | None = None, cut: float = 0.35) -> None:
-        super().__init__(weights or SHIPPED, STAGE, 0.1, partial(_basins, cut))
+        super().__init__(weights or SHIPPED, STAGE, 0.1, self._found)
+        self._cut = cut
+
+    def _found(self, *maps: Any) -> Found:
+        return _basins(self._cut, self._classes.index("stem"), *maps)

@@ -26,6 +26,7 @@ from omrkit_stn.detector import StnDetector
 from tests.music import (
     MINUET,
     MINUET_NOTES,
+    assembled,
     labelled_page,
     melody,
     page_of,
@@ -80,6 +81,14 @@ def test_a_general_detector_finds_the_boxes_of_a_render(name):
     found = stage.detect(page, StaffTracer().find_layout(page), ())
     wanted = [s for s in truth.graph.symbols if s.label.startswith(("note", "beam", "g", "fC"))]
     assert mean_average_precision([wanted], [found]) > 0.9
+
+
+@pytest.mark.parametrize("preset", ["faster-rcnn", "rfcn", "ssd", "watershed"])
+def test_long_double_beams_and_flags_give_their_values(preset, tmp_path):
+    run = "16gLL 16a 16g 16a 16g 16a 16g 16a 16g 16a 16g 16aJJ"
+    music = melody(f"{run} = 8dd 8r 8f 8r 8.eeL 16ddJk ==", meter="3/4")
+    page = write_picture(tmp_path / "a.png", picture(music))
+    assert written(omrkit.read(page, preset).score) == written(assembled(music))
 
 
 def test_the_transformer_finds_each_accidental_and_rejects_the_rest():
