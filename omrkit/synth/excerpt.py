@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from itertools import takewhile
 
 from lxml import etree
 
@@ -34,17 +35,19 @@ def keep_bars(root: Element, start: int, length: int) -> None:
     for part in root.findall("part"):
         bars = part.findall("measure")
         if 0 < start < len(bars):
-            bars[start].insert(0, _attributes_in_force(bars[:start]))
+            # Of two signatures in one place, Verovio draws the first, and a reader takes the last.
+            own = list(takewhile(lambda item: item.tag != "note", bars[start]))
+            opening = [item for item in own if item.tag == "attributes"]
+            earlier = [item for bar in bars[:start] for item in bar.iterfind("attributes")]
+            bars[start].insert(0, _in_force(earlier + opening))
+            for item in opening:
+                bars[start].remove(item)
         for bar in bars[:start] + bars[start + length :]:
             part.remove(bar)
 
 
-def _attributes_in_force(bars: list[Element]) -> Element:
-    latest = {
-        (item.tag, item.get("number", "1")): item
-        for bar in bars
-        for item in bar.iterfind("attributes/*")
-    }
+def _in_force(stated: list[Element]) -> Element:
+    latest = {(item.tag, item.get("number", "1")): item for own in stated for item in own}
     attributes = etree.Element("attributes")
     for tag in ("divisions", "key", "time", "staves", "clef"):
         attributes.extend(item for (name, _), item in latest.items() if name == tag)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import cv2
@@ -33,6 +34,11 @@ def _strip(page: Page, staff: Staff) -> Floats:
     )
 
 
+def _is_music(tokens: Sequence[str]) -> bool:
+    """Lines of text may pass for a staff, but have neither a clef nor a barline."""
+    return any(token.startswith(("clef", "barline")) for token in tokens)
+
+
 class Crnn:
     """Reads each staff on its own, as one voice. Of a chord it reads the top note."""
 
@@ -50,6 +56,5 @@ class Crnn:
         return semantic(beam(logits, self._alphabet, self._width))
 
     def transcribe(self, page: Page, layout: Layout) -> Score:
-        return score_of(
-            [[self.tokens(page, s) for s in system.staves] for system in layout.systems]
-        )
+        systems = [[self.tokens(page, s) for s in system.staves] for system in layout.systems]
+        return score_of([system for system in systems if any(map(_is_music, system))] or systems)

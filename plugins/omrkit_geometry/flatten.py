@@ -24,6 +24,7 @@ _BAND = 4  # rows of that map which are drawn at once: all would take 70 MB
 _MARGIN = 32  # of white, so that music at the very edge has surroundings
 _STEEPEST_SKEW, _STEEPEST_LEAN = 0.22, 0.12  # slopes: about 12 and 7 degrees
 _MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
+_UPRIGHT_ODDS = 6  # the uprights of letters are evenly spaced too
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
 
@@ -143,7 +144,8 @@ class Flatten:
         given = [(self._staff_space, 0.0)] * 2
         ways = list(enumerate(given if self._staff_space else measure.spacings(page.image)))
         attempts: list[_Level | InputError] = []
-        for sideways, (space, _) in sorted(ways[: 1 + self._turn], key=lambda way: -way[1][1]):
+        likelier = sorted(ways[: 1 + self._turn], key=lambda w: -w[1][1] / _UPRIGHT_ODDS ** w[0])
+        for sideways, (space, _) in likelier:
             try:
                 if space:
                     attempts.append(

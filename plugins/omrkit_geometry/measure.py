@@ -94,7 +94,7 @@ def spacings(image: Pixels) -> list[tuple[float | None, float]]:
 
 def _spacing(columns: Pixels, step: int) -> tuple[float | None, float]:
     votes, sums = np.zeros(_LARGEST_SPACE + 2), np.zeros(_LARGEST_SPACE + 2)
-    for level in (110, 190):  # heavy print, and hairlines
+    for level in (110, 190, 228):  # heavy print, hairlines, and starved ones
         edges = np.flatnonzero(np.diff(np.pad(columns < level, ((0, 0), (1, 1)))))
         gaps = np.diff((edges[::2] + edges[1::2]) / 2)
         if len(gaps) < 4:

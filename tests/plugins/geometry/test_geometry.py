@@ -90,6 +90,12 @@ def test_the_scanner_finds_a_sheets_corners_and_leaves_a_scan_alone():
     assert (DocumentScanner().preprocess(scan).image == scan.image).all()
 
 
+def test_a_staff_of_faint_lines_is_measured():
+    image = np.full((400, 900), 255, np.uint8)
+    image[150:199:12, 50:850], image[140:200, 100:800:50] = 205, 0
+    assert staff_space(image) == 12
+
+
 def test_a_single_staff_with_a_crowded_end_stays_upright():
     ink = np.zeros((120, 400), np.float32)
     ink[40:81:10, 20:380] = ink[40:81, 379] = 1
