@@ -36,12 +36,23 @@ FAMILIES: dict[str, tuple[str, ...]] = {
     "line": ("stem", "beam", "volta", "ottavaLine"),
 }  # fmt: skip
 
+# Signs that a detector may leave out. One may lie over a sign of the families above.
+EXTRAS: dict[str, tuple[str, ...]] = {
+    "finger": tuple(f"fingering{digit}" for digit in range(6)),
+    "sign": (
+        "tremolo1", "tremolo2", "tremolo3", "segno", "coda", "repeat1Bar",
+        "keyboardPedalHookStart", "keyboardPedalHookEnd", "keyboardPedalUpNotch",
+        *(f"restCount{digit}" for digit in range(10)),  # the number over a rest of many bars
+    ),
+    "stroke": ("arpeggiato", "restHBar"),
+}  # fmt: skip
+EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for label in labels}
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.
 HAIRPINS = {"dynamicCrescendoHairpin": "crescendo", "dynamicDiminuendoHairpin": "diminuendo"}
 MARKINGS: tuple[str, ...] = ("slur", *HAIRPINS, "text")
 
 FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
-CLASSES: tuple[str, ...] = (*FAMILY_OF, *MARKINGS)
+CLASSES: tuple[str, ...] = (*FAMILY_OF, *MARKINGS, *EXTRA_OF)
 
 # Not a sign, but a place where one stage asks the next to look for the classes in its "wanted".
 ZONE = "zone"

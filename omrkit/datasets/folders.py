@@ -14,6 +14,7 @@ from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
 from omrkit.files import files_in
 from omrkit.synth.pages import SUFFIX, LabelledPage
+from omrkit.vocabulary import EXTRA_OF
 
 _INK = 0.7  # a pixel is ink if it is darker than this share of the paper around it
 
@@ -66,7 +67,15 @@ class Synth:
     def example(self, name: str, scratch: Path) -> Example:
         page, truth = LabelledPage.load(self._folder / f"{name}{SUFFIX}"), self._truths.get(name)
         score, graph = importing.load_musicxml(truth) if truth else None, page.graph
-        notation = Notation(score=score, symbols=graph.symbols, edges=graph.edges, linked=("stem",))
+        # Detectors are compared on the classes that all of them find.
+        kept = [n for n, symbol in enumerate(graph.symbols) if symbol.label not in EXTRA_OF]
+        places = {old: new for new, old in enumerate(kept)}
+        notation = Notation(
+            score=score,
+            symbols=tuple(graph.symbols[n] for n in kept),
+            edges=tuple((places[a], places[b]) for a, b in graph.edges if {a, b} <= places.keys()),
+            linked=("stem",),
+        )
         if page.staffless is not None:
             reach = np.ones((round(3 * page.staff_space),) * 2, np.uint8)
             darker = _INK * cv2.morphologyEx(cv2.blur(page.image, (5, 5)), cv2.MORPH_CLOSE, reach)

@@ -73,6 +73,7 @@ class _Composer:
         self.quick, self.slow = rng.choice((0, 0.1, 0.3, 0.5)), rng.choice((0.05, 0.15, 0.6))
         self.accidentals, self.rests = rng.uniform(0.04, 0.3), rng.uniform(0.04, 0.25)
         self.polyphony, self.marks = rng.choice((0.1, 0.4, 0.8)), rng.choice((0, 0.1, 0.3))
+        self.extras = rng.choice((0.01, 0.04, 0.12))
         self.upper: dict[Fraction, int] = {}
         self.measure = etree.Element("measure")
 
@@ -122,7 +123,18 @@ class _Composer:
         elif self.chance(0.05):
             measure.set("left", "rptstart")
         staves = [_add(measure, "staff", n=number + 1) for number in range(self.staves)]
+        if self.chance(self.extras * (2 if self.staves == 1 else 0.6)):
+            count = rng.choice((rng.randint(2, 9), rng.randint(2, 9), rng.randint(10, 99)))
+            for staff in staves:
+                _add(_add(staff, "layer", n=1), "multiRest", num=count)
+            return measure
+        if self.chance(1.5 * self.extras):
+            sign, beat = rng.choice(("segno", "coda")), rng.choice((0, 1, self.meter[0] + 0.9))
+            _add(measure, "repeatMark", func=sign, staff=1, tstamp=beat)
         for number, staff in enumerate(staves):
+            if self.chance(self.extras / 2):
+                _add(_add(staff, "layer", n=1), "mRpt", num_visible=str(self.chance(0.3)).lower())
+                continue
             self.upper = {}
             places = (1, -1) if self.chance(self.polyphony) else (0,)
             for index, place in enumerate(places):
@@ -234,7 +246,9 @@ class _Composer:
         steps = [step for step, _ in tied] if tied else steps
         stem = {1: "up", -1: "down"}.get(voice.place or (way * -1 if self.chance(0.06) else 0), "")
         shared = value | {"stem_dir": voice.stem or stem, "staff": staff + 1 if cross else ""}
-        if self.chance(0.15):
+        if value["dur"] in ("1", "2", "4") and self.chance(1.5 * self.extras):
+            parent, shared["stem_mod"] = _add(parent, "bTrem"), f"{rng.randint(1, 3)}slash"
+        elif self.chance(0.15):
             shared["stem_len"] = rng.choice((5, 5.5, 6, 8))
         chord = _add(parent, "chord", **shared) if len(steps) > 1 else None
         notes = [
@@ -248,7 +262,7 @@ class _Composer:
         voice.last = None if cross else list(zip(steps, names, strict=True))
         if self.chance(self.marks):
             _add(notes[0] if chord is None else chord, "artic", artic=rng.choice(_ARTICULATIONS))
-        if chord is not None and self.chance(0.04):
+        if chord is not None and self.chance(0.02 + self.extras):
             _add(self.measure, "arpeg", plist=" ".join(f"#{name}" for name in names))
 
     def directions(self, staff: Element, number: int) -> None:
@@ -275,9 +289,10 @@ class _Composer:
         if self.chance(0.14) and len(staff) == 1:
             way = "above" if number == 1 and self.chance(0.85) else "below"
             _add(measure, "octave", dis=15 if self.chance(0.1) else 8, dis_place=way, **span)
-        if number == self.staves and self.chance(0.15):
-            _add(measure, "pedal", dir="down", staff=number, startid=names[0])
-            _add(measure, "pedal", dir="up", staff=number, startid=names[-1])
+        if number == self.staves and self.chance(0.3):
+            form = rng.choice(("", "", "line", "line", "pedline"))
+            _add(measure, "pedal", dir="down", form=form, staff=number, startid=names[0])
+            _add(measure, "pedal", dir="up", form=form, staff=number, startid=names[-1])
 
 
 def compose(rng: random.Random) -> str:

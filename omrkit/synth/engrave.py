@@ -14,7 +14,7 @@ from lxml import etree
 
 from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph
-from omrkit.synth import plates, restyle
+from omrkit.synth import extras, plates, restyle
 from omrkit.synth.glyphs import FONTS, Punches
 from omrkit.synth.labels import MEI, UNITS_PER_PIXEL, XML_ID, PageLabeller
 from omrkit.synth.svg import SVG, Element, groups, margins, points
@@ -57,6 +57,9 @@ def _house_style(rng: random.Random) -> dict[str, Any]:
         "octaveAlternativeSymbols": rng.random() < 0.4,
         "octaveLineThickness": rng.uniform(0.15, 0.35),
         "repeatEndingLineThickness": rng.uniform(0.15, 0.35),
+        "multiRestStyle": rng.choice(("auto", "block", "block", "default")),
+        "multiRestThickness": rng.uniform(1.0, 2.4),
+        "pedalLineThickness": rng.uniform(0.15, 0.35),
         "useBraceGlyph": rng.random() < 0.5,
         "tupletNumHead": rng.random() < 0.3,
         "leftMarginAccid": rng.uniform(0.0, 1.0),
@@ -130,10 +133,14 @@ def engrave(
         restyle.remove_hidden(page)
         restyle.recut(root, punches)
         restyle.set_styles(root, rng)
+        extras.label_fingerings(page)
+        extras.recut_arpeggios(page, rng, plain)
+        extras.recut_pedal_lines(page, rng, plain)
         if not plain:
             plates.recut_beams(page, rng)
             plates.widen_ledgers(page, crossing, rng)
             plates.hand_punch(page, rng)
+            extras.add_fingerings(page, punches, rng)
             restyle.add_clutter(page, punches, rng)
             if rng.random() < 0.15:
                 restyle.add_prose(root, rng)

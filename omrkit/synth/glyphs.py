@@ -28,6 +28,7 @@ _UPRIGHT = ("OldStandard-Bold.ttf", "C059-Bold.otf", "URWBookman-Demi.otf", "Dej
 _ITALIC = ("OldStandard-Italic.ttf", "C059-BdIta.otf", "C059-Italic.otf", "P052-BoldItalic.otf",
            "NimbusRoman-Italic.otf", "NimbusRoman-BoldItalic.otf")  # fmt: skip
 
+_SANS = ("LiberationSans-Regular.ttf", "LiberationSans-Bold.ttf")
 # The clef under each octave clef, and the side of its 8.
 _OCTAVE_CLEFS = {
     "E052": ("E050", 1),
@@ -52,6 +53,7 @@ _EMMENTALER: dict[str, tuple[str, ...]] = {
     "E244": ("flags.u5",), "E245": ("flags.d5",),
     "E520": ("p",), "E522": ("f",), "E566": ("scripts.trill",), "E567": ("scripts.turn",),
     "E655": ("pedal.*",), "E650": ("pedal.Ped",),
+    "E047": ("scripts.segno",), "E048": ("scripts.coda",),
     **{f"E08{digit}": (name,) for digit, name in enumerate(_DIGITS)},
 }  # fmt: skip
 
@@ -151,6 +153,7 @@ class Punches:
         self._old = rng.choice((0.0, 0.3, 0.9)) * variety
         self._meter_font = rng.choice(_UPRIGHT) if rng.random() < 0.4 * variety else None
         self._tuplet_font = rng.choice(_ITALIC) if rng.random() < 0.7 * variety else None
+        self._finger_font = rng.choice((*_UPRIGHT, *_SANS, *[self._emmentaler] * 4))
         self._made: dict[str, Glyph | None] = {}
 
     def __getitem__(self, code: str) -> Glyph | None:
@@ -161,6 +164,17 @@ class Punches:
             vary = own and own.box.width and own.box.height and self._variety and code != "E000"
             self._made[code] = self._varied(code, own) if own and vary else own
         return self._made[code]
+
+    def finger(self, digit: int) -> Glyph | None:
+        """A digit about the origin."""
+        key, rng = f"finger{digit}", self._rng
+        if key not in self._made:
+            glyph = _system_glyph(self._finger_font, _DIGITS[digit]) or self[f"E08{digit}"]
+            if glyph:
+                half = SPACE * glyph.box.width / glyph.box.height * rng.uniform(0.85, 1.2)
+                glyph = _fitted(glyph, Box(-half, -SPACE, half, SPACE), 0, rng.uniform(0, 25))
+            self._made[key] = glyph
+        return self._made[key]
 
     def _octave_clef(self, code: str, side: int) -> Glyph | None:
         """Its box is the plain clef's, so that a detector finds it whether or not it sees the 8."""
@@ -197,7 +211,9 @@ class Punches:
         slant = rng.uniform(-0.07, 0.07)
         if code[:3] == "E0A":  # a head must still touch its stem
             wide, high = rng.uniform(0.98, 1.08), rng.uniform(0.92, 1.22)
-        elif code[:3] == "E88":
+        elif code[:3] == "E22":  # a tremolo's strokes may be as fat as beams
+            wide, high = rng.uniform(0.85, 1.4), rng.uniform(0.9, 1.3)
+        elif code[:3] in ("E88", "E50") or code in ("E047", "E048"):
             size = rng.uniform(0.75, 1.15)
             wide, high = wide * size, high * size
         elif code[:3] == "E08":  # digits fill their two spaces

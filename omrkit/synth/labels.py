@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
+from omrkit.synth import extras
 from omrkit.synth.glyphs import SPACE, Punches
 from omrkit.synth.plates import MOVED_FROM
 from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, margins, placed, points
@@ -45,6 +46,8 @@ _LABELS = {
     "E520": "dynamicPiano", "E52B": "dynamicPP", "E52C": "dynamicMP", "E52D": "dynamicMF",
     "E522": "dynamicForte", "E52F": "dynamicFF",
     **dict.fromkeys(("E535", "E536", "E539"), "dynamicSforzando"),
+    **_run(0xE220, ("tremolo1", "tremolo2", "tremolo3", "tremolo3")),
+    "E047": "segno", "E048": "coda", "E500": "repeat1Bar",
 }  # fmt: skip
 _FLAG_COUNTS = {"8": 1, "16": 2, "32": 3, "64": 4, "128": 4, "256": 4}
 _SAME_PLACE = 45  # a quarter space: two heads this close are one shared head
@@ -103,6 +106,8 @@ class PageLabeller:
             self._glyphs(system)
             self._shapes(system)
             self._barlines(system)
+        for label, box in extras.drawn(self._page):
+            self._drafts.append(_Draft(label, box, outline=box.corners * (label == "arpeggiato")))
         return NotationGraph(tuple(map(self._symbol, self._drafts)), tuple(self._edges))
 
     def _symbol(self, draft: _Draft) -> Symbol:
@@ -224,8 +229,10 @@ class PageLabeller:
             label = _LABELS.get(at.code)
             if label is None or group is None or box is None:
                 continue
-            family = FAMILY_OF[label]
-            if family == "head" or kind(group) in ("clutter", "multiRest"):
+            if kind(group) == "multiRestNum":
+                label = label.replace("timeSig", "restCount")
+            family = FAMILY_OF.get(label)
+            if family == "head" or kind(group) in ("clutter", "mRptNum"):
                 continue
             if family == "accidental" and kind(group) not in ("accid", "keyAccid", "keySig"):
                 continue
@@ -254,6 +261,9 @@ class PageLabeller:
                     [points(beam) for beam in group.findall(f"{SVG}polygon")]
                 ):
                     self._drafts.append(_Draft("beam", Box.around(outline), outline=outline))
+            elif name == "multiRest" and (block := group.find(f"{SVG}rect")) is not None:
+                box = Box.around(points(block))
+                self._drafts.append(_Draft("restHBar", box, outline=box.corners))
             elif name in ("voltaBracket", "octave"):
                 self._drafts += _level_lines(group, "ottavaLine" if name == "octave" else "volta")
         self._drafts += self._braces(system)

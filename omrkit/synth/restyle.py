@@ -7,16 +7,16 @@ import string
 
 from lxml import etree
 
-from omrkit.synth.glyphs import Glyph, Punches
+from omrkit.synth.glyphs import Punches
 from omrkit.synth.plates import STAFF_SPACE
-from omrkit.synth.svg import SVG, Element, child, groups, kind, placed, points
+from omrkit.synth.svg import SVG, Element, draw, groups, kind, points
 
 _SERIF = ("Liberation Serif", "Old Standard TT", "C059", "P052", "URW Bookman", "DejaVu Serif")
 _FACES = (*_SERIF, "Liberation Sans", "Z003", "DejaVu Sans Mono")
 _WORDS = (
     "cresc.", "dim.", "dolce", "legato", "poco rit.", "a tempo", "decresc.", "sempre", "ten.",
     "l.h.", "r.h.", "m.d.", "m.g.", "Fine.", "D.C.", "Trio.", "Allegro", "Adagio.", "sotto voce",
-    "Op. 68 No. 9", "Ob.", "Bb7", "Dm/G", "F#o", "C", "G", "(8)", "o", "0", "120", "3", "6", ",",
+    "Op. 68 No. 9", "Ob.", "Bb7", "Dm/G", "F#o", "C", "G", "(8)", "o", "7", "120", "23", "6", ",",
 )  # fmt: skip
 
 
@@ -38,14 +38,7 @@ def recut(root: Element, punches: Punches) -> None:
         glyph = punches[definition.get("id", "")[:4]]
         if glyph is not None:
             definition[:] = []
-            _draw(definition, glyph)
-
-
-def _draw(parent: Element, glyph: Glyph, at: str = "") -> None:
-    attributes = {"d": glyph.path, "transform": f"{at} {glyph.transform}"}
-    etree.SubElement(parent, f"{SVG}path", attributes | {"stroke-width": f"{glyph.stroke:.1f}"})
-    if glyph.beside:
-        _draw(parent, glyph.beside, at)
+            draw(definition, glyph)
 
 
 def set_styles(root: Element, rng: random.Random) -> None:
@@ -74,9 +67,8 @@ def _any_style(rng: random.Random) -> str:
 
 
 def add_clutter(page: Element, punches: Punches, rng: random.Random) -> None:
-    """Print what is not notes, close to the notes: fingerings, words, metronome marks."""
+    """Print what is not notes, close to the notes: words and metronome marks."""
     clutter = etree.SubElement(page, f"{SVG}g", {"class": "clutter"})
-    _fingerings(page, clutter, rng)
     tops = [points(line) for staff in groups(page, "staff") if (line := staff.find(f"{SVG}path"))
             is not None]  # fmt: skip
     for (left, top), (right, _) in rng.sample(tops, min(len(tops), rng.randint(2, 12))):
@@ -88,41 +80,11 @@ def add_clutter(page: Element, punches: Punches, rng: random.Random) -> None:
         _metronome(clutter, punches, left + STAFF_SPACE * rng.uniform(2, 14), y, rng)
 
 
-def _fingerings(page: Element, clutter: Element, rng: random.Random) -> None:
-    share, size = rng.choice((0, 0, 0.15, 0.35)), STAFF_SPACE * rng.uniform(1.4, 2.4)
-    weight = rng.choice(("normal", "bold", "bold"))
-    style = f"font-family:'{rng.choice(_FACES[:7])}',serif;font-weight:{weight}"
-    guitar = rng.random() < 0.25  # its fingerings stand before the heads
-    taken = [placed(use) for head in groups(page, "notehead") for use in head]
-    for stem in groups(page, "stem"):
-        owner, line = stem.getparent(), stem.find(f"{SVG}path")
-        if owner is None or line is None or rng.random() >= share:
-            continue
-        heads = [placed(use) for note in groups(owner, "note")
-                 if (head := child(note, "notehead")) is not None for use in head]  # fmt: skip
-        if not heads:
-            continue
-        if guitar and rng.random() < 0.5 and not any(len(a) for a in groups(owner, "accid")):
-            for own in heads:
-                x, y = own.x - 0.4 * size, own.y + 0.33 * size
-                if not any(-330 < at.x - x < 60 and abs(at.y - own.y) < 200 for at in taken):
-                    _write(clutter, rng.choice("01234"), x, y, size, style)
-            continue
-        ys = [y for _, y in points(line)] + [head.y for head in heads]
-        gap, above = STAFF_SPACE * rng.uniform(0.8, 1.8), rng.random() < 0.6
-        for row in range(rng.randint(1, min(3, len(heads)))):
-            step = gap + 0.8 * size * row
-            y = min(ys) - step if above else max(ys) + step + 0.7 * size
-            x = heads[0].x + 110
-            if not any(abs(at.x + 110 - x) < 190 and -90 < y - at.y < size for at in taken):
-                _write(clutter, rng.choice("1233445"), x, y, size, style)
-
-
 def _metronome(clutter: Element, punches: Punches, x: float, y: float, rng: random.Random) -> None:
     head, scale = punches[rng.choice(("E0A4", "E0A4", "E0A3"))], rng.uniform(0.5, 0.72)
     if head is None:
         return
-    _draw(clutter, head, f"translate({x:.0f},{y:.0f}) scale({scale:.2f})")
+    draw(clutter, head, f"translate({x:.0f},{y:.0f}) scale({scale:.2f})")
     stem_x = x + head.box.right * scale - 8
     stem = {"d": f"M{stem_x:.0f} {y:.0f} v{-720 * scale:.0f}", "stroke-width": "18"}
     etree.SubElement(clutter, f"{SVG}path", stem)

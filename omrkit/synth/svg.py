@@ -1,4 +1,4 @@
-"""Small readers for the SVG that Verovio writes."""
+"""Small readers for the SVG that Verovio writes, and a way to add a glyph to it."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from omrkit.symbols import Point
+from omrkit.synth.glyphs import Glyph
 
 Element = etree._Element
 SVG = "{http://www.w3.org/2000/svg}"
@@ -67,3 +68,10 @@ def points(shape: Element) -> list[Point]:
         return [(x - wide, y - high), (x + wide, y + high)]
     numbers = [float(n) for n in _NUMBER.findall(shape.get("d") or shape.get("points") or "")]
     return list(zip(numbers[::2], numbers[1::2], strict=False))
+
+
+def draw(parent: Element, glyph: Glyph, at: str = "") -> None:
+    attributes = {"d": glyph.path, "transform": f"{at} {glyph.transform}"}
+    etree.SubElement(parent, f"{SVG}path", attributes | {"stroke-width": f"{glyph.stroke:.1f}"})
+    if glyph.beside:
+        draw(parent, glyph.beside, at)

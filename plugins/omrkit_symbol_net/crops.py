@@ -16,7 +16,7 @@ from omrkit.learning.material import Leaf, Pool
 from omrkit.page import Floats, ink_of
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import Bend, old_print, photograph
-from omrkit.vocabulary import ATTRIBUTES, FAMILIES
+from omrkit.vocabulary import ATTRIBUTES, EXTRAS, FAMILIES
 from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT, Readout
 
 HEIGHT, WIDTH = 240, 224
@@ -27,7 +27,7 @@ _POOL, _STEPS_A_PAGE = 64, 6  # pages in memory, and how often one is replaced
 _WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
     "gClef": 5, "gClef8vb": 40, "gClef8va": 30, "fClef": 3, "fClef8vb": 30, "fClef8va": 30,
     "ottava": 10, "quindicesima": 10, "noteheadDoubleWhole": 20, "restDoubleWhole": 10,
-    **dict.fromkeys(FAMILIES["meter"], 2),
+    **dict.fromkeys(FAMILIES["meter"], 2), **dict.fromkeys(EXTRAS["sign"], 4),
 }  # fmt: skip
 _STAFFLESS_SHARE = 0.25  # of the crops of pages that also come without their staff lines
 Integers = NDArray[np.int64]
@@ -38,7 +38,7 @@ class Crop(NamedTuple):
 
     ink: Floats
     maps: Floats
-    known: Floats  # where the heat maps are labelled, and where the masks are
+    known: Floats  # where each of the maps is labelled
     peaks: Integers
     choices: Integers
     numbers: Floats
@@ -171,7 +171,12 @@ class Sheet:
             cv2.fillPoly(known, [polygon.astype(np.int32)], (0,))
         # Model-labelled pages have no strokes, which does not mean that they show none.
         strokes = len(self.strokes) or not self.page.unlabelled
-        return np.stack([_in_cells(known), _in_cells(known) * bool(strokes)])
+        # Neither do all pages that show fingerings have labels for them.
+        heat = [
+            name != "finger" or n in self.families for n, name in enumerate(self.readout.families)
+        ]
+        maps = np.array([*heat, *[bool(strokes)] * len(self.readout.strokes)])
+        return np.asarray(_in_cells(known) * maps[:, None, None], np.float32)
 
 
 def _in_cells(mask: NDArray[np.uint8]) -> Floats:

@@ -18,7 +18,7 @@ from omrkit_symbol_net.weights import Model
 _FAINTEST_VALUE = 0.002  # of an attribute; less likely ones are left out
 _SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.4, 0.7
 _SAME_STEM = 0.4 * UNIT
-_SHORTEST_STROKE = {"beam": 0.8, "volta": 3.0, "ottavaLine": 2.0}  # staff spaces
+_SHORTEST_STROKE = {"beam": 0.8, "volta": 3.0, "ottavaLine": 2.0, "arpeggiato": 1.5}  # in spaces
 
 
 class _Peak(NamedTuple):
@@ -114,14 +114,16 @@ def _stems(peaks: list[_Peak], way: str) -> Iterator[Symbol]:
 
 def _strokes(label: str, mask: Floats) -> Iterator[Symbol]:
     on = (mask > 0.45).astype(np.uint8)
+    upright = label == "arpeggiato"
     if label != "beam":  # a dashed or worn line is still one line
-        on = np.asarray(cv2.morphologyEx(on, cv2.MORPH_CLOSE, np.ones((1, 7), np.uint8)))
+        gap = np.ones((3, 1) if upright else (1, 7), np.uint8)
+        on = np.asarray(cv2.morphologyEx(on, cv2.MORPH_CLOSE, gap))
     for contour in cv2.findContours(on, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         x, y, width, height = cv2.boundingRect(contour)
-        if width * STRIDE >= _SHORTEST_STROKE.get(label, 1) * UNIT:
+        if (height if upright else width) * STRIDE >= _SHORTEST_STROKE.get(label, 1) * UNIT:
             box = Box(x * STRIDE, y * STRIDE, (x + width) * STRIDE, (y + height) * STRIDE)
             outline = (cv2.approxPolyDP(contour, 0.7, True)[:, 0] + 0.5) * STRIDE
-            confidence = float(mask[y : y + height, x : x + width].max(axis=0).mean())
+            confidence = float(mask[y : y + height, x : x + width].max(axis=int(upright)).mean())
             yield Symbol(
                 label, box, round(confidence, 3), outline=tuple(map(tuple, outline.tolist()))
             )

@@ -14,6 +14,7 @@ _MOST_FALSE_PEAKS = 64
 # A wrong pitch or value costs the reader a note; the other attributes are hints.
 _WEIGHTS = {"position": 1.5, "stem_up": 2.0, "stem_down": 2.0, "dots": 2.0, "label": 1.5,
             "beam_up": 0.5, "beam_down": 0.5, "tie_start": 0.7, "tie_stop": 0.7}  # fmt: skip
+_STROKE_WEIGHTS = {"arpeggiato": 0.4}  # it is rare, and covers few cells
 _CLEF_WEIGHT = 6.0  # a wrong clef costs a whole staff
 _NUMBER_WEIGHTS = (0.6, 0.6, 1.0, 1.0, 0.25, 0.25)
 
@@ -22,7 +23,7 @@ def _false_peaks(logits: Tensor, heat: Tensor, known: Tensor) -> Tensor:
     """The net's strongest peaks where nothing is, from which it learns to reject them."""
     peaks, heights = find_peaks(torch.sigmoid(logits.detach()))
     image, family, y, x = peaks.unbind(1)
-    false = (heat[image, family, y, x] < 0.1) & (known[image, 0, y, x] == 1)
+    false = (heat[image, family, y, x] < 0.1) & (known[image, family, y, x] == 1)
     # A symbol whose centre lies just outside the crop is no false alarm.
     false &= (y > 1) & (x > 1) & (y < heat.shape[2] - 2) & (x < heat.shape[3] - 2)
     return peaks[false][heights[false].argsort(descending=True)[:_MOST_FALSE_PEAKS]]
@@ -42,11 +43,11 @@ def loss(net: SymbolNet, batch: Crop) -> Tensor:
     rejected[:, 0] = 0
     choices = torch.cat([choices, rejected])
     strokes = functional.binary_cross_entropy_with_logits(
-        logits[:, peaked:], masks, known[:, 1:], reduction="sum"
-    )
+        logits[:, peaked:], masks, known[:, peaked:], reduction="none"
+    ).sum((0, 2, 3)) @ torch.tensor([_STROKE_WEIGHTS.get(name, 0.1) for name in readout.strokes])
     parts = {
-        "heat": 1.5 * focal_loss(logits[:, :peaked], heat, known[:, :1]),
-        "strokes": 0.1 * strokes,
+        "heat": 1.5 * focal_loss(logits[:, :peaked], heat, known[:, :peaked]),
+        "strokes": strokes,
     }
     for column, name in enumerate(readout.choices):
         parts[name] = _WEIGHTS.get(name, 1.0) * functional.cross_entropy(

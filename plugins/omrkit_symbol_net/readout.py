@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from omrkit.vocabulary import ATTRIBUTES, FAMILIES, FAMILY_OF
+from omrkit.vocabulary import ATTRIBUTES, EXTRA_OF, EXTRAS, FAMILIES, FAMILY_OF
 
 UNIT = 10.0  # pixels: sizes are counted in these. It is a printed staff space, as the net sees it.
 STRIDE = 4  # pixels in a cell of its maps
@@ -56,7 +56,9 @@ _HAND_FAMILIES = {
     "letter": tuple(f"dynamicLetter{letter}" for letter in "PMFS"),
     "group": ("keySignature",),
 }
-PEAK_OF = FAMILY_OF | {label: name for name, own in _HAND_FAMILIES.items() for label in own}
+PEAK_OF = (
+    FAMILY_OF | EXTRA_OF | {label: name for name, own in _HAND_FAMILIES.items() for label in own}
+)
 
 
 def _readout(
@@ -79,6 +81,10 @@ def _readout(
 
 
 _SIGNS = {name: labels for name, labels in FAMILIES.items() if name != "line"}
-PRINTED = _readout(_SIGNS, ("beam", "volta", "ottavaLine"), UNIT)
+PRINTED = _readout(
+    _SIGNS | {name: EXTRAS[name] for name in ("finger", "sign")},
+    ("beam", "volta", "ottavaLine", *EXTRAS["stroke"]),
+    UNIT,
+)
 # Written heads are smaller, and at this scale as large as printed ones. Geometry places them.
 HANDWRITTEN = _readout(_SIGNS | _HAND_FAMILIES, (), 14.0, unread="position")

@@ -27,7 +27,7 @@ from omrkit.result import PageReading, Result
 from omrkit.score import Chord, Note
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.synth.pages import LabelledPage
-from omrkit.vocabulary import FAMILY_OF
+from omrkit.vocabulary import EXTRAS, FAMILIES
 
 _SCALE = 2  # pages are stored at twice the size that the net reads, as synthetic ones are
 _SURE, _SURE_VALUE = 0.7, 0.85
@@ -36,6 +36,7 @@ _HEADS = {
     Fraction(4): "noteheadWhole",
     Fraction(2): "noteheadHalf",
 }
+_LINES = (*FAMILIES["line"], *EXTRAS["stroke"])
 _Uses = list[tuple[Chord, Note]]
 
 
@@ -83,11 +84,10 @@ def _labels(result: Result, index: int) -> Iterator[tuple[Symbol, dict[str, str]
                     mended = all("value" in doubt for doubt in bar.doubts)
                     doubted |= set() if mended else {note.place.symbol}
     for number, symbol in enumerate(result.pages[index].graph.symbols):
-        family = FAMILY_OF[symbol.label]
         if number in uses and number not in doubted:
             label, values = _in_context(symbol, uses[number])
             yield replace(symbol, label=label), values
-        elif family == "line":
+        elif symbol.label in _LINES:
             yield symbol, {} if symbol.label == "stem" else None
         elif symbol.confidence > _SURE and symbol.chance("label", symbol.label) > _SURE_VALUE:
             kept = {
@@ -118,7 +118,7 @@ def label_page(result: Result, index: int) -> LabelledPage:
             numbers[number] = len(symbols)
             certain = {name: {value: 1.0} for name, value in values.items()}
             symbols.append(Symbol(symbol.label, enlarged(symbol.box), 1.0, certain))
-        elif FAMILY_OF[symbol.label] != "line":
+        elif symbol.label not in _LINES:
             unlabelled.append(enlarged(symbol.box, 2))
     edges = tuple(
         (numbers[head], numbers[stem])

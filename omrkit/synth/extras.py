@@ -1,0 +1,130 @@
+"""Draw what Verovio draws in one way only, or not at all: fingerings, arpeggios, pedal changes.
+
+Each drawing carries its own label, for the labeller to collect.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+
+from lxml import etree
+
+from omrkit.symbols import Box, Point
+from omrkit.synth.glyphs import SPACE, Punches
+from omrkit.synth.plates import STAFF_SPACE
+from omrkit.synth.svg import SVG, Element, child, draw, groups, placed, points
+
+_LABEL, _BOX = "data-label", "data-box"
+_FINGERS = ("0", "1", "2", "3", "4", "5")
+_WIGGLE = 0.8 * STAFF_SPACE  # the length of one glyph of Verovio's arpeggio
+
+
+def _labelled(parent: Element, label: str, box: Box) -> Element:
+    corners = f"{box.left} {box.top} {box.right} {box.bottom}"
+    return etree.SubElement(parent, f"{SVG}g", {_LABEL: label, _BOX: corners})
+
+
+def _line(parent: Element, along: Iterable[Point], width: float) -> None:
+    path = "M" + " L".join(f"{x:.0f} {y:.0f}" for x, y in along)
+    etree.SubElement(parent, f"{SVG}path", {"d": path, "fill": "none"}).set(
+        "stroke-width", f"{width:.0f}"
+    )
+
+
+def drawn(page: Element) -> Iterator[tuple[str, Box]]:
+    """The class and the box of each drawing."""
+    for group in page.iterfind(f".//{SVG}g[@{_LABEL}]"):
+        yield group.get(_LABEL, ""), Box(*map(float, group.get(_BOX, "").split()))
+
+
+def _finger(page: Element, punches: Punches, digit: str, at: Point, high: float) -> None:
+    if glyph := punches.finger(int(digit)):
+        (x, y), scale = at, high / glyph.box.height
+        half = glyph.box.width * scale / 2
+        group = _labelled(
+            page, f"fingering{digit}", Box(x - half, y - high / 2, x + half, y + high / 2)
+        )
+        draw(group, glyph, f"translate({x:.0f},{y:.0f}) scale({scale:.3f})")
+
+
+def label_fingerings(page: Element) -> None:
+    """The score's own, which Verovio sets as text."""
+    for group in groups(page, "fing"):
+        text, digit = group.find(f"{SVG}text"), "".join(map(str, group.itertext())).strip()
+        if text is not None and digit in _FINGERS:
+            x, y = (float(text.get(name, "0")) for name in "xy")
+            _labelled(page, f"fingering{digit}", Box(x - 70, y - 205, x + 70, y))
+
+
+def add_fingerings(page: Element, punches: Punches, rng: random.Random) -> None:
+    share, high = rng.choice((0, 0.03, 0.15, 0.35)), STAFF_SPACE * rng.uniform(0.85, 1.6)
+    guitar = rng.random() < 0.2  # its fingerings stand before the heads
+    taken = [placed(use) for head in groups(page, "notehead") for use in head]
+    for stem in list(groups(page, "stem")):
+        owner, line = stem.getparent(), stem.find(f"{SVG}path")
+        if owner is None or line is None or rng.random() >= share:
+            continue
+        heads = [placed(use) for note in groups(owner, "note")
+                 if (head := child(note, "notehead")) is not None for use in head]  # fmt: skip
+        if not heads:
+            continue
+        if guitar and rng.random() < 0.5 and not any(len(a) for a in groups(owner, "accid")):
+            for own in heads:
+                x = own.x - 0.6 * high
+                if not any(-330 < at.x - x < 60 and abs(at.y - own.y) < 200 for at in taken):
+                    _finger(page, punches, rng.choice("01234"), (x, own.y), high)
+            continue
+        ys = [y for _, y in points(line)] + [head.y for head in heads]
+        gap, above = STAFF_SPACE * rng.uniform(0.7, 1.8), rng.random() < 0.6
+        for row in range(rng.randint(1, min(3, len(heads)))):
+            step = gap + high * (0.5 + 1.17 * row)
+            x, y = heads[0].x + 110, min(ys) - step if above else max(ys) + step
+            if not any(abs(at.x + 110 - x) < 190 and abs(y - at.y) < high / 2 + 90 for at in taken):
+                _finger(page, punches, rng.choice("11223344550"), (x, y), high)
+
+
+def recut_arpeggios(page: Element, rng: random.Random, plain: bool) -> None:
+    """Label each, and on some pages draw it as a plain wave."""
+    waved = not plain and rng.random() < 0.5
+    period, swing = STAFF_SPACE * rng.uniform(0.6, 1.3), STAFF_SPACE * rng.uniform(0.1, 0.25)
+    weight, closer = rng.uniform(22, 55), rng.uniform(0, 0.4) * STAFF_SPACE
+    for group in list(groups(page, "arpeg")):
+        glyphs = [placed(use) for use in group.iter(f"{SVG}use")]
+        if not glyphs:
+            continue
+        # The glyphs run to the right, and the group is turned about the first, to run upwards.
+        x, foot = glyphs[0].x - 0.25 * STAFF_SPACE, glyphs[0].y
+        top = foot - (glyphs[-1].x - glyphs[0].x) - _WIGGLE * glyphs[0].high * SPACE / STAFF_SPACE
+        x += closer * waved
+        own = _labelled(page, "arpeggiato", Box(x - 45, top, x + 45, foot))
+        if waved:
+            group[:] = []
+            rows = range(int(top), int(foot), 12)
+            _line(own, ((x + swing * math.sin(math.tau * y / period), y) for y in rows), weight)
+
+
+def recut_pedal_lines(page: Element, rng: random.Random, plain: bool) -> None:
+    """Label their hooks, and cut notches into some."""
+    for group in list(groups(page, "pedal")):
+        rects = {rect: Box.around(points(rect)) for rect in group.findall(f"{SVG}rect")}
+        level = [box for box in rects.values() if box.width > box.height]
+        if not level:
+            continue
+        line = Box.around(corner for box in level for corner in box.corners)
+        hooks = [box for box in rects.values() if box.height > 2.5 * line.height]
+        path, high = [(line.left, line.y)], STAFF_SPACE * rng.uniform(0.8, 1.3)
+        while (
+            not plain and (x := path[-1][0] + STAFF_SPACE * rng.uniform(3, 16)) < line.right - 400
+        ):
+            half = high * rng.uniform(0.3, 0.6)
+            _labelled(page, "keyboardPedalUpNotch", Box(x - half, line.y - high, x + half, line.y))
+            path += [(x - half, line.y), (x, line.y - high), (x + half, line.y)]
+        for hook in hooks:
+            label = "keyboardPedalHookStart" if hook.x < line.x else "keyboardPedalHookEnd"
+            _labelled(page, label, Box(hook.x - 60, hook.top, hook.x + 60, hook.bottom))
+        for rect, box in rects.items():
+            if box not in hooks:
+                group.remove(rect)
+        _line(group, [*path, (line.right, line.y)], line.height)
