@@ -28,6 +28,12 @@ DYNAMICS = {
     "dynamicForte": "f", "dynamicFF": "ff", "dynamicSforzando": "sf",
 }  # fmt: skip
 PEDALS = {"keyboardPedalPed": "start", "keyboardPedalUp": "stop"}
+PEDAL_LINES = {
+    "keyboardPedalHookStart": "start", "keyboardPedalUpNotch": "change",
+    "keyboardPedalHookEnd": "stop",
+}  # fmt: skip
+TREMOLOS = {f"tremolo{strokes}": strokes for strokes in (1, 2, 3)}
+JUMPS = ("segno", "coda")
 
 # What follows a chord symbol's root, and MusicXML's name for it.
 CHORD_KINDS = {

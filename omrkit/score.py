@@ -56,6 +56,7 @@ class Note:
     tie_start: bool = False
     tie_stop: bool = False
     place: Place | None = None
+    fingering: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -173,6 +174,8 @@ class Bar:
     `length` differs from the meter's in a pickup. `keys` has each staff's sharps, or minus its
     flats. `volta` is the number of the ending that the bar is in. `doubts` are reasons to check it.
     `meter_shown` is false where the meter was inferred. An "open" bar's staff ends without a line.
+    `long_rest` counts the silent bars, from this one on, that are printed as one. On the `repeated`
+    staves the page has a sign for the bar before, and `chords` has that written out.
     """
 
     length: Fraction
@@ -189,6 +192,8 @@ class Bar:
     new_page: bool = False
     doubts: tuple[str, ...] = ()
     tempo: Tempo | None = None
+    long_rest: int = 0
+    repeated: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -52,6 +52,7 @@ HAIRPINS = {"dynamicCrescendoHairpin": "crescendo", "dynamicDiminuendoHairpin": 
 MARKINGS: tuple[str, ...] = ("slur", *HAIRPINS, "text")
 
 FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
+GROUP_OF = FAMILY_OF | EXTRA_OF
 CLASSES: tuple[str, ...] = (*FAMILY_OF, *MARKINGS, *EXTRA_OF)
 
 # Not a sign, but a place where one stage asks the next to look for the classes in its "wanted".

@@ -91,6 +91,8 @@ def musescore_complaints(path):
     )
     words = ("error", "incomplete", "too long", "corrupt", "invalid")
     said = [line for line in run.stderr.splitlines() if any(w in line.lower() for w in words)]
+    # It says this of every plain arpeggio, those of its own files too, and then reads it.
+    said = [line for line in said if "unknown arpeggio type none" not in line]
     # Only the .mlog report runs MuseScore's check of bar lengths.
     report = path.with_suffix(".mlog")
     subprocess.run(

@@ -79,6 +79,6 @@ class Synth:
         if page.staffless is not None:
             reach = np.ones((round(3 * page.staff_space),) * 2, np.uint8)
             darker = _INK * cv2.morphologyEx(cv2.blur(page.image, (5, 5)), cv2.MORPH_CLOSE, reach)
-            inked, kept = page.image < darker, page.staffless < darker
-            notation = replace(notation, ink=inked & kept, staff_ink=inked & ~kept)
+            inked, left = page.image < darker, page.staffless < darker
+            notation = replace(notation, ink=inked & left, staff_ink=inked & ~left)
         return Example(self._folder / f"{name}.png", notation)

@@ -6,7 +6,15 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from omrkit.export.markup import Element, add
-from omrkit.notation import CHORD_KINDS, CHORD_SYMBOL, DYNAMICS, NOTE_TYPES, PEDALS
+from omrkit.notation import (
+    CHORD_KINDS,
+    CHORD_SYMBOL,
+    DYNAMICS,
+    JUMPS,
+    NOTE_TYPES,
+    PEDAL_LINES,
+    PEDALS,
+)
 from omrkit.score import Chord, LineEnd, Lyric, Tempo
 
 Direction = Callable[[str], Element]  # from a placement to a new direction's content
@@ -40,6 +48,22 @@ def _harmony(measure: Element, text: str) -> None:
                     add(note, f"{tag}-alter", _ALTERS[name[1]])
 
 
+class Pedal:
+    """One part's pedal. Programs refuse a release of a pedal that is not down."""
+
+    def __init__(self) -> None:
+        self._down = False
+
+    def write(self, chord: Chord, direction: Direction, ended: bool) -> None:
+        """The hook at a line's end follows its chord; all other marks come before theirs."""
+        for mark in chord.marks:
+            kind, line = PEDALS.get(mark) or PEDAL_LINES.get(mark), mark in PEDAL_LINES
+            if kind and ended == (line and kind == "stop") and (self._down or kind != "stop"):
+                kind = kind if self._down else "start"
+                add(direction("below"), "pedal", type=kind, line="yes" if line else "no")
+                self._down = kind != "stop"
+
+
 def before(measure: Element, chord: Chord, direction: Direction) -> None:
     """What starts with a chord."""
     for words in chord.words:
@@ -47,8 +71,8 @@ def before(measure: Element, chord: Chord, direction: Direction) -> None:
     for mark in chord.marks:
         if mark in DYNAMICS:
             add(add(direction("above" if chord.lyrics else "below"), "dynamics"), DYNAMICS[mark])
-        elif mark in PEDALS:
-            add(direction("below"), "pedal", type=PEDALS[mark], line="no")
+        elif mark in JUMPS:
+            add(direction("above"), mark)
     for line in chord.lines:
         if line.start and line.kind != "slur":
             add(direction(_side(line.above)), "wedge", type=line.kind, number=line.number)

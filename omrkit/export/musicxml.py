@@ -178,6 +178,17 @@ class _PartWriter:
             add(transpose, "diatonic", round(rest * 7 / 12))
             add(transpose, "chromatic", rest)
             add(transpose, "octave-change", octaves)
+        if bar.long_rest:
+            add(add(attributes, "measure-style"), "multiple-rest", bar.long_rest)
+        for number, staff in enumerate(staves, 1):
+            if (starts := staff in bar.repeated) != bool(before and staff in before.repeated):
+                style = add(attributes, "measure-style", number=number)
+                add(
+                    style,
+                    "measure-repeat",
+                    1 if starts else None,
+                    type="start" if starts else "stop",
+                )
         if not len(attributes):
             measure.remove(attributes)
 

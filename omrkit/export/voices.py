@@ -10,7 +10,7 @@ from functools import partial
 
 from omrkit.export import markings
 from omrkit.export.markup import Element, add
-from omrkit.notation import ARTICULATIONS, NOTE_TYPES, ORNAMENTS, silence
+from omrkit.notation import ARTICULATIONS, NOTE_TYPES, ORNAMENTS, TREMOLOS, silence
 from omrkit.score import Bar, Chord, ClefChange, Note, Part
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
@@ -81,6 +81,7 @@ class VoiceWriter:
 
     def __init__(self, part: Part, divisions: int, chords: Sequence[Chord], heads: Heads) -> None:
         self._part, self._divisions, self._heads = part, divisions, heads
+        self._pedal = markings.Pedal()
         # Chords are known by identity here: equal ones in different bars are not the same.
         self._line_starts, self._line_ends = set[int](), set[int]()
         for staff, voice in {(chord.staff, chord.voice) for chord in chords if chord.ottava}:
@@ -113,7 +114,9 @@ class VoiceWriter:
             for change in [c for c in clefs if (c.staff, c.onset) == (chord.staff, chord.onset)]:
                 self.clef(add(measure, "attributes"), change)
                 clefs.remove(change)
-            markings.before(measure, chord, partial(self._direction, measure, chord))
+            direction = partial(self._direction, measure, chord)
+            self._pedal.write(chord, direction, ended=False)
+            markings.before(measure, chord, direction)
             if id(chord) in self._line_starts:
                 self._octave_line(measure, chord, "down" if chord.ottava > 0 else "up")
             heads: Sequence[Note | None] = chord.notes or [None]
@@ -123,7 +126,8 @@ class VoiceWriter:
                     add(note, "beam", state, number=level)
                 _notations(note, chord, head, [] if order else edges.get(index, []), not order)
                 markings.lyrics(note, () if order else chord.lyrics)
-            markings.after(chord, partial(self._direction, measure, chord))
+            markings.after(chord, direction)
+            self._pedal.write(chord, direction, ended=True)
             if id(chord) in self._line_ends:
                 self._octave_line(measure, chord, "stop")
 
@@ -195,6 +199,12 @@ def _notations(
             holder = add(notations, group)
             for name in found:
                 add(holder, name)
+    for strokes in [TREMOLOS[mark] for mark in marks if mark in TREMOLOS][:1]:
+        add(add(notations, "ornaments"), "tremolo", strokes, type="single")
+    if head and head.fingering:
+        add(add(notations, "technical"), "fingering", head.fingering)
+    if head and "arpeggiato" in chord.marks:
+        add(notations, "arpeggiate")
     if "fermata" in marks:
         add(notations, "fermata")
     if not len(notations):

@@ -13,7 +13,7 @@ from omrkit.score import Score
 
 KINDS = (
     "slur", "hairpin", "dynamic", "pedal", "articulation", "ornament", "fermata", "arpeggio",
-    "tremolo", "fingering", "words", "metronome", "harmony", "lyric", "hyphen",
+    "tremolo", "fingering", "words", "metronome", "harmony", "lyric", "hyphen", "jump",
 )  # fmt: skip
 Key = tuple[Hashable, ...]
 # On a note these must match in onset too. The others are often encoded a beat from their print.
@@ -58,7 +58,7 @@ def _letters(text: str | None) -> str:
 def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
     for kind, path in _ON_NOTES.items():
         found: list[Element] = element.xpath(path)  # type: ignore[assignment]
-        yield from ((kind, onset, mark.tag) for mark in found)
+        yield from ((kind, onset, mark.tag, (mark.text or "").strip()) for mark in found)
     for lyric in element.iterfind("lyric[text]"):
         yield "lyric", onset, _letters("".join(t.text or "" for t in lyric.iterfind("text")))
         if lyric.findtext("syllabic") in ("begin", "middle"):
@@ -68,6 +68,7 @@ def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
     for tag, kind in (("wedge", "hairpin"), ("pedal", "pedal")):
         ways = (mark.get("type") for mark in element.iter(tag))
         yield from ((kind, way) for way in ways if (tag, way) != ("wedge", "stop"))
+    yield from (("jump", sign.tag) for sign in element.iter("segno", "coda"))
     for words in element.iter("words", "other-dynamics"):
         yield from (("words", own) for own in map(_letters, (words.text or "").split()) if own)
     yield from (("metronome", _letters(mark.text)) for mark in element.iter("per-minute"))

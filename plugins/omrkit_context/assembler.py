@@ -10,6 +10,7 @@ from omrkit.errors import NoMusicError
 from omrkit.result import Assembly, PageReading
 from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Note, Place, Score
 from omrkit.symbols import NotationGraph
+from omrkit_context.abbreviations import written_out
 from omrkit_context.attachments import attachments, marks_of
 from omrkit_context.bars import Span, cut_bars, without_ossias
 from omrkit_context.brackets import read_ottavas, read_voltas
@@ -86,7 +87,9 @@ class ContextAssembler:
             for index, page in enumerate(pages)
             for own in [given[index].graph.symbols]
         )
-        score = Score(parts, tuple(bars), warnings=tuple(unread_staves(systems, pages)))
+        score = Score(
+            parts, written_out(bars, spans, parts), warnings=tuple(unread_staves(systems, pages))
+        )
         return Assembly(with_heading(score, systems[0], pages[systems[0].page]), tuple(graphs))
 
 
@@ -122,6 +125,8 @@ def _chords(
                 note.tie_start,
                 note.tie_stop,
                 Place(page, note.head.index, reading.to_source.box(note.head.symbol.box)),
+                # Of two voices that share a head, the first gets its finger.
+                markings.fingerings.pop(note.head, ""),
             )
             for note in own
         )
@@ -138,7 +143,7 @@ def _chords(
             stem=item.event.stem,
             beam=_beam(item, bar),
             ottava=own[0].ottava if own else 0,
-            marks=marks.get(item, ()),
+            marks=(*marks.get(item, ()), *markings.extras[item]),
             lines=tuple(markings.lines[item]),
             lyrics=tuple(markings.lyrics[item]),
             words=tuple(markings.words[item]),

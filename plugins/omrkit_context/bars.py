@@ -35,6 +35,15 @@ class Span:
     def ends_section(self) -> bool:
         return self.closing != "barlineSingle"
 
+    @property
+    def shortened(self) -> bool:
+        """Whether it holds the thick line of a long rest, or the sign that repeats a bar."""
+        return any(
+            self.left <= sign.x < self.right and abs(sign.height) < 2
+            for staff in self.system.staves
+            for sign in (*staff.named("restHBar"), *staff.named("repeat1Bar"))
+        )
+
     def first_note(self, staff: int) -> float:
         """The left edge of a staff's first note or rest, else the bar's end."""
         signs = self.system.staves[staff]
@@ -144,7 +153,7 @@ def cut_bars(systems: list[SystemSigns]) -> list[Span]:
             )
             silent = bool(closing) and x - left > _NARROWEST_EMPTY_BAR
             silent &= "Left" not in closing and not span.holds("clef", "meter", "accidental")
-            if span.holds("head", "rest") or silent:
+            if span.holds("head", "rest") or silent or span.shortened:
                 own.append(span)
                 start, opens = x, False
             elif own and not closing:

@@ -1,4 +1,4 @@
-"""Hang the slurs, hairpins and words of all pages on their chords."""
+"""Hang the slurs, hairpins, words and other signs of all pages on their chords."""
 
 from __future__ import annotations
 
@@ -11,10 +11,13 @@ from omrkit.result import PageReading
 from omrkit.score import LineEnd, Lyric, Meter, Tempo, Words
 from omrkit_context.bars import Span
 from omrkit_context.directions import read_directions
+from omrkit_context.extras import read_extras
+from omrkit_context.fingerings import read_fingerings
 from omrkit_context.lines import read_lines
 from omrkit_context.lyrics import read_lyrics
 from omrkit_context.pitches import Spelled
 from omrkit_context.rows import Row, rows_of
+from omrkit_context.signs import Sign
 from omrkit_context.stands import stands_of
 from omrkit_context.voices import Voiced
 
@@ -23,6 +26,8 @@ from omrkit_context.voices import Voiced
 class Markings:
     """`tempos` has, for a bar's index, the beat if it was read, and the beats a minute."""
 
+    extras: defaultdict[Voiced, list[str]]
+    fingerings: dict[Sign, str]
     lines: defaultdict[Voiced, list[LineEnd]]
     lyrics: defaultdict[Voiced, list[Lyric]]
     words: defaultdict[Voiced, list[Words]]
@@ -49,4 +54,10 @@ def read_markings(
     for index, page in enumerate(pages):
         rows += rows_of(page, [staff for staff in staves if staff.system.page == index])
     lyrics, others = read_lyrics(rows)
-    return Markings(read_lines(pages, staves, spelled), lyrics, *read_directions(others))
+    return Markings(
+        read_extras(staves),
+        read_fingerings(staves),
+        read_lines(pages, staves, spelled),
+        lyrics,
+        *read_directions(others),
+    )

@@ -10,7 +10,7 @@ from statistics import median_high
 from omrkit.layout import Staff, System
 from omrkit.result import PageReading
 from omrkit.symbols import Symbol
-from omrkit.vocabulary import FAMILY_OF
+from omrkit.vocabulary import GROUP_OF
 
 LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
@@ -48,10 +48,10 @@ class Sign:
 
     def labels(self) -> dict[str, float]:
         """The chance of each class of its family; the detector's own class leads."""
-        odds, family = self.symbol.attributes.get("label", {}), FAMILY_OF[self.label]
+        odds, family = self.symbol.attributes.get("label", {}), GROUP_OF[self.label]
         if self.symbol.best("label") != self.label:
             return {self.label: 1.0}
-        return {label: chance for label, chance in odds.items() if FAMILY_OF.get(label) == family}
+        return {label: chance for label, chance in odds.items() if GROUP_OF.get(label) == family}
 
 
 @dataclass(eq=False)
@@ -67,7 +67,7 @@ class StaffSigns:
         return [sign for sign in signs if left <= sign.x < right and sign.confidence >= least]
 
     def named(self, label: str, least: float = LIKELY) -> list[Sign]:
-        signs = self.families[FAMILY_OF[label]]
+        signs = self.families[GROUP_OF[label]]
         return [sign for sign in signs if sign.label == label and sign.confidence >= least]
 
 
@@ -129,7 +129,7 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
         for own, space in spaces.items()
     ]
     for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
-        family, box, y = FAMILY_OF.get(symbol.label), symbol.box, _anchor(symbol)
+        family, box, y = GROUP_OF.get(symbol.label), symbol.box, _anchor(symbol)
         if family is None:
             continue
         options = []

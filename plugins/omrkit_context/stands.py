@@ -9,7 +9,7 @@ from fractions import Fraction
 from omrkit.layout import Staff
 from omrkit.symbols import Box
 from omrkit_context.bars import Span
-from omrkit_context.signs import SystemSigns
+from omrkit_context.signs import StaffSigns, SystemSigns
 from omrkit_context.voices import Voiced
 
 
@@ -33,9 +33,16 @@ class StaffStands:
     """One staff of one system, with its chords from left to right."""
 
     system: SystemSigns
-    staff: Staff
-    number: int
+    signs: StaffSigns
     stands: list[Stand] = field(default_factory=list)
+
+    @property
+    def staff(self) -> Staff:
+        return self.signs.staff
+
+    @property
+    def number(self) -> int:
+        return self.signs.number
 
     @property
     def notes(self) -> list[Stand]:
@@ -44,11 +51,7 @@ class StaffStands:
 
 def stands_of(spans: Sequence[Span], voiced: Sequence[Sequence[Voiced]]) -> list[StaffStands]:
     """The staves of all systems, in reading order."""
-    staves = {
-        own: StaffStands(span.system, own.staff, own.number)
-        for span in spans
-        for own in span.system.staves
-    }
+    staves = {own: StaffStands(span.system, own) for span in spans for own in span.system.staves}
     for index, (span, items) in enumerate(zip(spans, voiced, strict=True)):
         for item in items:
             event = item.event

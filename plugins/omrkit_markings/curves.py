@@ -10,14 +10,14 @@ from omrkit.layout import Layout
 from omrkit.learning.tiles import at_space
 from omrkit.page import Floats, Page
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import FAMILY_OF, HAIRPINS
+from omrkit.vocabulary import GROUP_OF, HAIRPINS
 from omrkit_markings.strokes import SPACE, Stroke, strokes
 
 # In pixels, at ten a staff space.
 _SHORTEST_SLUR, _SHORTEST_HAIRPIN, _FLATTEST = 11, 18, 1.3
 _ROUGHEST, _NARROWEST_MOUTH, _WIDEST_MOUTH = 0.75, 4.5, 28
 _THINNEST_BEAM, _OUTLINE_POINTS = 3.6, 7
-_SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "text")
+_SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "finger", "text")
 _CRESCENDO, _DIMINUENDO = HAIRPINS
 
 
@@ -79,7 +79,7 @@ class Curves:
         signs = (
             symbol.box
             for symbol in symbols
-            if FAMILY_OF.get(symbol.label, symbol.label) in _SOLID and symbol.confidence > 0.5
+            if GROUP_OF.get(symbol.label, symbol.label) in _SOLID and symbol.confidence > 0.5
         )
         ink = at_space(page, SPACE)
         smooth = [

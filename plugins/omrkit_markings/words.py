@@ -12,12 +12,12 @@ from omrkit.layout import Layout
 from omrkit.notation import DYNAMICS
 from omrkit.page import Floats, Pixels
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import FAMILY_OF
+from omrkit.vocabulary import GROUP_OF
 
 # In staff spaces.
 _TALLEST, _TALLEST_HEADING, _LOWEST_LETTER = 3.2, 9.0, 0.65
 _LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
-_NO_TEXT = ("head", "accidental", "rest", "clef", "flag", "mark")
+_NO_TEXT = ("head", "accidental", "rest", "clef", "flag", "mark", "finger", "sign")
 _SURE, _MOST_DASHES = 0.75, 1000
 
 
@@ -36,7 +36,7 @@ def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]
     free = (high < np.where(heading, _TALLEST_HEADING, _TALLEST)) & (stats[:, 4] > 1)
     free &= (wide < 3 + 3 * high) & ((wide < 2) | (stats[:, 4] > 0.2 * wide * high * space**2))
     sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)
-    signs = [symbol.box for symbol in sure if FAMILY_OF.get(symbol.label) in _NO_TEXT]
+    signs = [symbol.box for symbol in sure if GROUP_OF.get(symbol.label) in _NO_TEXT]
     for box in (*(staff.box for staff in layout.staves), *signs):
         free &= (np.abs(x - box.x) > box.width / 2) | (np.abs(y - box.y) > box.height / 2)
     return np.asarray(boxes[free])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from omrkit.vocabulary import ATTRIBUTES, EXTRA_OF, EXTRAS, FAMILIES, FAMILY_OF
+from omrkit.vocabulary import ATTRIBUTES, EXTRAS, FAMILIES, GROUP_OF
 
 UNIT = 10.0  # pixels: sizes are counted in these. It is a printed staff space, as the net sees it.
 STRIDE = 4  # pixels in a cell of its maps
@@ -56,9 +56,7 @@ _HAND_FAMILIES = {
     "letter": tuple(f"dynamicLetter{letter}" for letter in "PMFS"),
     "group": ("keySignature",),
 }
-PEAK_OF = (
-    FAMILY_OF | EXTRA_OF | {label: name for name, own in _HAND_FAMILIES.items() for label in own}
-)
+PEAK_OF = GROUP_OF | {label: name for name, own in _HAND_FAMILIES.items() for label in own}
 
 
 def _readout(

@@ -1,0 +1,64 @@
+"""Give each fingering to a notehead."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from omrkit.symbols import Box
+from omrkit_context.signs import LIKELY, Sign
+from omrkit_context.stands import StaffStands, Stand
+
+# In staff spaces: to either side of a chord, before a head as on a guitar, and over or under it.
+_BESIDE, _BEFORE, _FARTHEST = 1.3, 2.6, 7.0
+
+
+def _digits(staff: StaffStands) -> Iterator[Sign]:
+    """Not the numbers of tuplets."""
+    marks = [mark for mark in staff.signs.families["mark"] if mark.confidence > LIKELY]
+    for sign in staff.signs.families["finger"]:
+        box = sign.symbol.box
+        if sign.confidence > LIKELY and all(box.iou(mark.symbol.box) < 0.2 for mark in marks):
+            yield sign
+
+
+def _distance(box: Box, stand: Stand, space: float) -> float:
+    aside = (stand.x - box.x) / space
+    if stand.heads.top < box.y < stand.heads.bottom and 0 < aside < _BEFORE:
+        return aside / 2
+    gap = max(stand.whole.top - box.y, box.y - stand.whole.bottom, 0) / space
+    return gap + 3 * abs(aside) if abs(aside) < _BESIDE else float("inf")
+
+
+def _on_heads(stand: Stand, digits: list[Sign]) -> Iterator[tuple[Sign, Sign]]:
+    """A stack of digits names the heads in the same order, from the end that it stands at."""
+    heads = sorted(stand.item.event.signs, key=lambda head: head.symbol.box.y)
+    digits = sorted(digits, key=lambda digit: digit.symbol.box.y)
+    for digit in [d for d in digits if stand.heads.top < d.symbol.box.y < stand.heads.bottom]:
+        if heads:
+            head = min(heads, key=lambda own: abs(own.symbol.box.y - digit.symbol.box.y))
+            heads.remove(head)
+            yield head, digit
+    over = [digit for digit in digits if digit.symbol.box.y <= stand.heads.top]
+    under = [digit for digit in digits if digit.symbol.box.y >= stand.heads.bottom]
+    yield from zip(heads, over[-len(heads) :], strict=False)
+    yield from zip(reversed(heads[len(over) :]), reversed(under), strict=False)
+
+
+def read_fingerings(staves: Sequence[StaffStands]) -> dict[Sign, str]:
+    """The digit of each head that has one."""
+    stacks: dict[Stand, list[Sign]] = defaultdict(list)
+    for index, staff in enumerate(staves):
+        near = (s for s in staves[max(0, index - 1) : index + 2] if s.system is staff.system)
+        notes, space = [stand for own in near for stand in own.notes], staff.system.space
+        for digit in _digits(staff):
+            box = digit.symbol.box
+            close = (stand for stand in notes if abs(stand.x - box.x) < _BEFORE * space)
+            distances = {stand: _distance(box, stand, space) for stand in close}
+            if min(distances.values(), default=_FARTHEST) < _FARTHEST:
+                stacks[min(distances, key=distances.__getitem__)].append(digit)
+    return {
+        head: digit.label[-1]
+        for stand, digits in stacks.items()
+        for head, digit in _on_heads(stand, digits)
+    }
