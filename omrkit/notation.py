@@ -33,6 +33,9 @@ PEDAL_LINES = {
     "keyboardPedalHookEnd": "stop",
 }  # fmt: skip
 TREMOLOS = {f"tremolo{strokes}": strokes for strokes in (1, 2, 3)}
+# Between two chords, both of which have the mark, and the tuplet (2, 1).
+ALTERNATIONS = {f"tremoloFingered{strokes}": strokes for strokes in (1, 2, 3)}
+HALVED = (2, 1)
 JUMPS = ("segno", "coda")
 
 # What follows a chord symbol's root, and MusicXML's name for it.

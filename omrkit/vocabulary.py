@@ -41,6 +41,7 @@ EXTRAS: dict[str, tuple[str, ...]] = {
     "finger": tuple(f"fingering{digit}" for digit in range(6)),
     "sign": (
         "tremolo1", "tremolo2", "tremolo3", "segno", "coda", "repeat1Bar",
+        "tremoloFingered1", "tremoloFingered2", "tremoloFingered3",  # between two chords
         "keyboardPedalHookStart", "keyboardPedalHookEnd", "keyboardPedalUpNotch",
         *(f"restCount{digit}" for digit in range(10)),  # the number over a rest of many bars
     ),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from omrkit.export.markup import Element, add
@@ -23,6 +23,10 @@ _ALTERS = {"#": 1, "b": -1}
 
 def _side(above: bool) -> str:
     return "above" if above else "below"
+
+
+def _yes(value: bool) -> str:
+    return "yes" if value else "no"
 
 
 def metronome(measure: Element, tempo: Tempo) -> None:
@@ -49,19 +53,31 @@ def _harmony(measure: Element, text: str) -> None:
 
 
 class Pedal:
-    """One part's pedal. Programs refuse a release of a pedal that is not down."""
+    """One part's pedal. Programs refuse a release without a start, or a start within a line."""
 
-    def __init__(self) -> None:
-        self._down = False
+    def __init__(self, chords: Sequence[Chord]) -> None:
+        marks = [mark for chord in chords for mark in chord.marks if mark in PEDALS | PEDAL_LINES]
+        self._coming, self._down, self._lined = marks[::-1], False, False
 
     def write(self, chord: Chord, direction: Direction, ended: bool) -> None:
         """The hook at a line's end follows its chord; all other marks come before theirs."""
         for mark in chord.marks:
-            kind, line = PEDALS.get(mark) or PEDAL_LINES.get(mark), mark in PEDAL_LINES
-            if kind and ended == (line and kind == "stop") and (self._down or kind != "stop"):
-                kind = kind if self._down else "start"
-                add(direction("below"), "pedal", type=kind, line="yes" if line else "no")
-                self._down = kind != "stop"
+            kind, hook = PEDALS.get(mark) or PEDAL_LINES.get(mark), mark in PEDAL_LINES
+            if not kind or ended != (hook and kind == "stop"):
+                continue
+            self._coming.pop()
+            if hook and kind != "stop" and self._lined:
+                add(direction("below"), "pedal", type="change", line="yes")
+                continue
+            if self._lined or (self._down and kind == "stop"):
+                add(direction("below"), "pedal", type="stop", line=_yes(self._lined))
+            self._down = kind != "stop"
+            # A "Ped." may open a line, which shows only at its next notch or its end.
+            drawn_on = any(PEDAL_LINES.get(own) in ("change", "stop") for own in self._coming[-1:])
+            self._lined = self._down and (hook or drawn_on)
+            if self._down:
+                sign, line = _yes(not hook), _yes(self._lined)
+                add(direction("below"), "pedal", type="start", line=line, sign=sign)
 
 
 def before(measure: Element, chord: Chord, direction: Direction) -> None:

@@ -10,7 +10,15 @@ from functools import partial
 
 from omrkit.export import markings
 from omrkit.export.markup import Element, add
-from omrkit.notation import ARTICULATIONS, NOTE_TYPES, ORNAMENTS, TREMOLOS, silence
+from omrkit.notation import (
+    ALTERNATIONS,
+    ARTICULATIONS,
+    HALVED,
+    NOTE_TYPES,
+    ORNAMENTS,
+    TREMOLOS,
+    silence,
+)
 from omrkit.score import Bar, Chord, ClefChange, Note, Part
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
@@ -43,7 +51,7 @@ def _tuplet_edges(chords: Sequence[Chord]) -> dict[int, list[str]]:
     timed = [(index, chord) for index, chord in enumerate(chords) if not chord.grace]
     for ratio, members in itertools.groupby(timed, key=lambda pair: pair[1].tuplet):
         run, written, count = list(members), Fraction(0), 0
-        for index, chord in run if ratio else ():
+        for index, chord in run if ratio and ratio != HALVED else ():
             actual, normal = chord.tuplet or (1, 1)
             if not count:
                 edges[index] = ["start"]
@@ -53,6 +61,18 @@ def _tuplet_edges(chords: Sequence[Chord]) -> dict[int, list[str]]:
                 edges.setdefault(index, []).append("stop")
                 written, count = Fraction(0), 0
     return edges
+
+
+def _alternations(chords: Sequence[Chord]) -> dict[int, tuple[str, int]]:
+    """Which end of a tremolo between two chords each is, and its strokes."""
+    marked = [
+        (index, ALTERNATIONS[mark])
+        for index, chord in enumerate(chords)
+        for mark in chord.marks
+        if mark in ALTERNATIONS
+    ]
+    kinds = ("start", "stop") * (len(marked) // 2)
+    return {index: (kind, n) for (index, n), kind in zip(marked, kinds, strict=False)}
 
 
 def _beams(chords: Sequence[Chord], index: int) -> list[str]:
@@ -81,7 +101,7 @@ class VoiceWriter:
 
     def __init__(self, part: Part, divisions: int, chords: Sequence[Chord], heads: Heads) -> None:
         self._part, self._divisions, self._heads = part, divisions, heads
-        self._pedal = markings.Pedal()
+        self._pedal = markings.Pedal(chords)
         # Chords are known by identity here: equal ones in different bars are not the same.
         self._line_starts, self._line_ends = set[int](), set[int]()
         for staff, voice in {(chord.staff, chord.voice) for chord in chords if chord.ottava}:
@@ -109,7 +129,7 @@ class VoiceWriter:
     def write(self, measure: Element, voice: Sequence[Shown], clefs: list[ClefChange]) -> None:
         """Append a voice. Clef changes that fall on one of its chords leave the list."""
         chords = [chord for chord, _ in voice]
-        edges = _tuplet_edges(chords)
+        edges, shaken = _tuplet_edges(chords), _alternations(chords)
         for index, (chord, shown) in enumerate(voice):
             for change in [c for c in clefs if (c.staff, c.onset) == (chord.staff, chord.onset)]:
                 self.clef(add(measure, "attributes"), change)
@@ -125,6 +145,9 @@ class VoiceWriter:
                 for level, state in enumerate(() if order else _beams(chords, index), 1):
                     add(note, "beam", state, number=level)
                 _notations(note, chord, head, [] if order else edges.get(index, []), not order)
+                if index in shaken and not order:
+                    kind, strokes = shaken[index]
+                    add(add(add(note, "notations"), "ornaments"), "tremolo", strokes, type=kind)
                 markings.lyrics(note, () if order else chord.lyrics)
             markings.after(chord, direction)
             self._pedal.write(chord, direction, ended=True)

@@ -175,6 +175,10 @@ class _Composer:
         rng, end = self.rng, voice.time + length
         if self.chance(0.08):
             self.graces(parent, voice)
+        if len(words) == 1 and words[0].rstrip(".") in ("1", "2", "4") and self.chance(self.extras):
+            self.tremolo(parent, voice, words[0])
+            voice.time = end
+            return
         if words[0].endswith(":"):
             count = int(words.pop(0)[:-1])
             parent = _add(
@@ -202,6 +206,17 @@ class _Composer:
                 self.chord(holder, voice, value, crossing and 2 * index >= len(words))
             voice.time += length / len(words)
         voice.time = end
+
+    def tremolo(self, parent: Element, voice: _Voice, word: str) -> None:
+        """Two chords that alternate. Strokes may join the stems of half notes."""
+        beams, dur = self.rng.choice((1, 2, 2, 3, 3, 3)), word.rstrip(".")
+        loose = self.rng.randint(0, beams) if dur == "2" else beams
+        holder = _add(parent, "fTrem", beams=beams, beams_float=str(loose), unitdur=4 << beams)
+        voice.stem = {1: "up", -1: "down"}.get(voice.place) or self.rng.choice(("up", "down"))
+        for _ in range(2):
+            voice.last = None
+            self.chord(holder, voice, {"dur": dur, "dots": word.count(".") or ""}, False)
+        voice.last = None
 
     def graces(self, parent: Element, voice: _Voice) -> None:
         count = self.rng.choice((1, 1, 1, 2, 2, 3, 3, 4))
@@ -246,7 +261,8 @@ class _Composer:
         steps = [step for step, _ in tied] if tied else steps
         stem = {1: "up", -1: "down"}.get(voice.place or (way * -1 if self.chance(0.06) else 0), "")
         shared = value | {"stem_dir": voice.stem or stem, "staff": staff + 1 if cross else ""}
-        if value["dur"] in ("1", "2", "4") and self.chance(1.5 * self.extras):
+        plain = value["dur"] in ("1", "2", "4") and not parent.tag.endswith("fTrem")
+        if plain and self.chance(1.5 * self.extras):
             parent, shared["stem_mod"] = _add(parent, "bTrem"), f"{rng.randint(1, 3)}slash"
         elif self.chance(0.15):
             shared["stem_len"] = rng.choice((5, 5.5, 6, 8))

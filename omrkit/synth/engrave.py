@@ -134,12 +134,14 @@ def engrave(
         restyle.recut(root, punches)
         restyle.set_styles(root, rng)
         extras.label_fingerings(page)
+        extras.label_tremolos(page)
         extras.recut_arpeggios(page, rng, plain)
         extras.recut_pedal_lines(page, rng, plain)
         if not plain:
             plates.recut_beams(page, rng)
             plates.widen_ledgers(page, crossing, rng)
             plates.hand_punch(page, rng)
+            extras.recut_octave_lines(page, rng)
             extras.add_fingerings(page, punches, rng)
             restyle.add_clutter(page, punches, rng)
             if rng.random() < 0.15:

@@ -1,4 +1,4 @@
-"""Draw what Verovio draws in one way only, or not at all: fingerings, arpeggios, pedal changes.
+"""Draw what Verovio draws in one way only, or not at all: fingerings, arpeggios, lines.
 
 Each drawing carries its own label, for the labeller to collect.
 """
@@ -128,3 +128,27 @@ def recut_pedal_lines(page: Element, rng: random.Random, plain: bool) -> None:
             if box not in hooks:
                 group.remove(rect)
         _line(group, [*path, (line.right, line.y)], line.height)
+
+
+def recut_octave_lines(page: Element, rng: random.Random) -> None:
+    """From dots to long dashes, level with the 8's top or its middle."""
+    dash, gap = rng.choice((20, 40, 70, 110, 160)), rng.choice((30, 45, 70, 110, 170))
+    inward = rng.choice((0, rng.uniform(0, 0.7) * STAFF_SPACE))
+    for group in groups(page, "octave"):
+        for line in group.findall(f"{SVG}path[@stroke-dasharray]"):
+            line.set("stroke-dasharray", f"{dash} {gap}")
+            line.set("stroke-linecap", "butt")
+            if (hook := group.find(f"{SVG}polyline")) is not None:
+                (tip, corner), ((left, y), (right, _)) = points(hook)[:2], points(line)[:2]
+                y += math.copysign(inward, tip[1] - corner[1])
+                line.set("d", f"M{left:.0f} {y:.0f} L{right:.0f} {y:.0f}")
+                end = y + tip[1] - corner[1]
+                hook.set("points", f"{right:.0f},{end:.0f} {right:.0f},{y:.0f}")
+
+
+def label_tremolos(page: Element) -> None:
+    """The strokes between two chords that alternate."""
+    for group in list(groups(page, "fTrem")):
+        if strokes := group.findall(f"{SVG}polygon"):
+            box = Box.around(point for stroke in strokes for point in points(stroke))
+            _labelled(page, f"tremoloFingered{min(len(strokes), 3)}", box)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
+from omrkit.notation import ALTERNATIONS, TREMOLOS
 from omrkit.score import Bar, Chord, Note, Part
 from omrkit_context.bars import Span
 from omrkit_context.signs import LIKELY, StaffSigns
@@ -53,7 +54,10 @@ def _rests(bar: Bar, count: int) -> Iterator[Bar]:
 
 def _again(chord: Chord) -> Chord:
     notes = (Note(note.pitch, note.accidental) for note in chord.notes)
-    return replace(chord, notes=tuple(notes), marks=(), lines=(), lyrics=(), words=(), harmony="")
+    marks = tuple(mark for mark in chord.marks if mark in TREMOLOS | ALTERNATIONS)
+    return replace(
+        chord, notes=tuple(notes), marks=marks, lines=(), lyrics=(), words=(), harmony=""
+    )
 
 
 def _repeated(bar: Bar, span: Span, before: Bar, parts: Sequence[Part]) -> Bar:

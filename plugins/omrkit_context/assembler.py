@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from omrkit.errors import NoMusicError
+from omrkit.notation import HALVED, TREMOLOS
 from omrkit.result import Assembly, PageReading
 from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Note, Place, Score
 from omrkit.symbols import NotationGraph
@@ -25,6 +27,7 @@ from omrkit_context.pitches import Spelled, Speller
 from omrkit_context.primitives import with_values
 from omrkit_context.signs import systems_of
 from omrkit_context.timing import time_bars
+from omrkit_context.tremolos import alternating
 from omrkit_context.voices import Voiced, number_voices
 
 _BARLINES: dict[str, Barline] = {"barlineDouble": "double", "barlineFinal": "final"}
@@ -115,7 +118,7 @@ def _chords(
     reading: PageReading,
     markings: Markings,
 ) -> Iterator[Chord]:
-    marks = marks_of(bar)
+    marks, shaken = marks_of(bar), alternating(bar)
     for item in bar:
         own = [note for note in spelled if note.voiced is item]
         notes = (
@@ -130,7 +133,7 @@ def _chords(
             )
             for note in own
         )
-        yield Chord(
+        chord = Chord(
             onset=item.onset,
             value=item.end if item.whole_bar else Fraction(item.value.plain, QUARTER),
             notes=tuple(notes),
@@ -149,6 +152,10 @@ def _chords(
             words=tuple(markings.words[item]),
             harmony=markings.harmonies.get(item, ""),
         )
+        if item in shaken:
+            own_marks = (*(mark for mark in chord.marks if mark not in TREMOLOS), shaken[item])
+            chord = replace(chord, value=2 * chord.value, tuplet=HALVED, marks=own_marks)
+        yield chord
 
 
 def _clef_changes(

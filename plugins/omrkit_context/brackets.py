@@ -43,9 +43,14 @@ def read_ottavas(systems: list[SystemSigns]) -> Ottavas:
     for system in systems:
         carried, running = running, {}
         for staff in system.staves:
-            for line in staff.named("ottavaLine"):
+            for line in staff.families["line"]:
+                if line.label not in ("ottavaLine", "volta") or line.confidence < LIKELY:
+                    continue
                 (owner, way), number = _owner(system, staff, line), _number(system, line)
                 pieces = ottavas[owner]
+                # Long dashes pass for a volta's line, but no volta has an 8 before it.
+                if line.label == "volta" and not (number and number.label != "tuplet8"):
+                    continue
                 if number:
                     left, octaves = number.left, way * (1 + (number.label == "quindicesima"))
                 elif pieces and 0 < line.left - pieces[-1][1] < _BARE_LINE:

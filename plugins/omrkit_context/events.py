@@ -53,6 +53,8 @@ class Event:
     # The number that is printed near it, and how sure we are that it lies under that number.
     tuplet_number: int = 0
     tuplet_weight: float = 0.0
+    # The strokes to the chord with which it alternates.
+    tremolo: Sign | None = None
 
     def __post_init__(self) -> None:
         # Of a second's two heads, the one on the usual side of the stem marks the column.

@@ -12,6 +12,7 @@ from omrkit_context.events import QUARTER, Event, events_of
 from omrkit_context.meters import read_meters, ticks
 from omrkit_context.rhythm import Rhythm, Setting, decode
 from omrkit_context.signs import LIKELY
+from omrkit_context.tremolos import halve_tremolos
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     part_of = [index for index, part in enumerate(parts) for _ in part.staves]
     events = [events_of(span) for span in spans]
     for span, own in zip(spans, events, strict=True):
+        halve_tremolos(span, own)
         link_beams(span, own)
         mark_tuplets(span, own)
     known: dict[tuple[int, Setting], Rhythm] = {}

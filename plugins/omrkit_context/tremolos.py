@@ -1,0 +1,56 @@
+"""Two chords that alternate. Each is written with the value that they last together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from omrkit.notation import ALTERNATIONS
+from omrkit_context.bars import Span
+from omrkit_context.events import QUARTER, Event
+from omrkit_context.signs import LIKELY, Sign
+from omrkit_context.voices import Voiced
+
+_FARTHEST = 5.0  # staff spaces, summed over both ends of the strokes
+
+
+def _misfit(sign: Sign, first: Event, second: Event) -> float:
+    same = {v.ticks for v in first.values[:2]} & {v.ticks for v in second.values[:2]}
+    if not (first.x < sign.x < second.x and same) or min(same) < QUARTER // 2:
+        return _FARTHEST
+    low, high = min(first.low, second.low), max(first.high, second.high)
+    aside = max(low - 8 - sign.height, sign.height - high - 8, 0) / 2
+    behind = (first.side > 0 and sign.height < low) or (first.side < 0 and sign.height > high)
+    ends = abs(sign.left - first.x) + abs(second.x - sign.right)
+    return ends / 2 + aside + 2 * behind + (first.side != second.side)
+
+
+def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
+    for staff in span.system.staves:
+        for sign in staff.between("sign", span.left, span.right, LIKELY):
+            if sign.label not in ALTERNATIONS:
+                continue
+            own = [e for e in events if e.staff is staff and not (e.rest or e.tremolo)]
+            pairs = {(a, b): _misfit(sign, a, b) for a in own for b in own}
+            if min(pairs.values(), default=_FARTHEST) < _FARTHEST:
+                for event in min(pairs, key=pairs.__getitem__):
+                    event.tremolo = sign
+                    event.values = [
+                        replace(value, plain=value.plain // 2)
+                        for value in event.values
+                        if value.plain >= QUARTER // 2
+                    ]
+
+
+def alternating(bar: Sequence[Voiced]) -> dict[Voiced, str]:
+    """The class of the strokes, for each chord that came out beside its partner."""
+    timed = sorted((item for item in bar if not item.grace), key=lambda i: (i.voice, i.onset))
+    return {
+        item: sign.label
+        for a, b in pairwise(timed)
+        if (sign := a.event.tremolo) and sign is b.event.tremolo
+        and (a.voice, a.end, a.value.ticks) == (b.voice, b.onset, b.value.ticks)
+        and a.ratio == b.ratio == (1, 1)
+        for item in (a, b)
+    }  # fmt: skip
