@@ -21,7 +21,7 @@ from omrkit.training import TrainingJob
 
 State = dict[str, NDArray[Any]]
 CHECK_EVERY = 400  # steps
-_CHECKPOINT_VERSION = 1
+CHECKPOINT, _CHECKPOINT_VERSION = "checkpoint.safetensors", 1
 
 
 class Learner(Protocol):
@@ -64,7 +64,7 @@ def _resume(path: Path, learner: Learner) -> _Progress:
 
 def fit(learner: Learner, job: TrainingJob, steps: int) -> None:
     """Carry on from the job's checkpoint, if it has one, up to so many steps."""
-    checkpoint = job.output / "checkpoint.safetensors"
+    checkpoint = job.output / CHECKPOINT
     progress = _resume(checkpoint, learner) if checkpoint.exists() else _Progress()
     clock, recent = time.process_time() - progress.seconds, []
     with progress_bar("Training", steps, progress.step) as advance:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from omrkit.learning.loop import CHECKPOINT
 from omrkit.learning.team import Recipe
 from omrkit.learning.torch_nets import assign, stored_tensors
 from omrkit.training import TrainingJob
@@ -36,6 +37,8 @@ def train(job: TrainingJob) -> Path:
     """Train symbol-net on synth folders, model-labelled scans or MUSCIMA++."""
     by_hand = job.init is not None and "stem" in Model(job.init).readout.families
     readout = HANDWRITTEN if job.settings(handwritten=int(by_hand))["handwritten"] else PRINTED
+    if (begun := job.output / f"{STAGE}.onnx").exists() and (job.output / CHECKPOINT).exists():
+        readout = Model(begun).readout  # the vocabulary may have grown since the run began
     return Recipe(
         stage=STAGE,
         build=partial(_started, readout),

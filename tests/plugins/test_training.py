@@ -148,3 +148,16 @@ def test_wrong_data_and_options_are_named(data, tmp_path):
     )
     done = train("semi-unet", "--data", data, "-o", tmp_path, "--set", "labeled_pages=2")
     assert done.exit_code == 2 and "Did you mean 'labelled_pages'" in done.stderr
+
+
+def test_a_run_that_began_with_fewer_classes_resumes(data, tmp_path, monkeypatch):
+    from omrkit_symbol_net import readout
+    from omrkit_symbol_net import train as trainer
+
+    arguments = ("symbol-net", "--data", data, "-o", tmp_path, "--batch-size", 2, "--steps")
+    with monkeypatch.context() as earlier:
+        fewer = readout._readout(readout._SIGNS, ("beam", "volta", "ottavaLine"), readout.UNIT)
+        earlier.setattr(trainer, "PRINTED", fewer)
+        assert train(*arguments, 1).exit_code == 0
+    again = train(*arguments, 2)
+    assert (again.exit_code, re.findall(r"step (\d)/", again.output)) == (0, ["2"])
