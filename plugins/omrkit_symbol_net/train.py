@@ -20,14 +20,18 @@ from omrkit_symbol_net.weights import STAGE, Model
 
 
 def _started(readout: Readout, init: Path | None) -> SymbolNet:
-    """A net with the weights of a file. Outputs that the file's readout lacks start afresh."""
+    """A net with the weights of a file. Outputs that the file's readout lacks start silent."""
     net = SymbolNet(readout)
     if init:
         stored, about = stored_tensors(init, STAGE)
         older, fresh = row_names(Readout.of(about)), net.state_dict()
         for tensor, names in row_names(readout).items():
             rows = dict(zip(older[tensor], stored[tensor], strict=False))
-            own = zip(names, fresh[tensor].numpy(), strict=True)
+            blank = fresh[tensor].numpy().copy()
+            if tensor.startswith("answer."):  # the mean of the known classes never beats them all
+                pairs = (own for own in rows if isinstance(own, tuple))
+                blank[:] = np.mean([rows[own] for own in pairs if own[0] == "label"], axis=0)
+            own = zip(names, blank * (tensor != "maps.weight"), strict=True)
             stored[tensor] = np.stack([rows.get(name, row) for name, row in own])
         assign(net, stored, init)
     return net
