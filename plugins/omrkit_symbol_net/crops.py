@@ -29,6 +29,8 @@ _WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
     "ottava": 10, "quindicesima": 10, "noteheadDoubleWhole": 20, "restDoubleWhole": 10,
     **dict.fromkeys(FAMILIES["meter"], 2), **dict.fromkeys(EXTRAS["sign"], 4),
 }  # fmt: skip
+# Some sources show these and label none: scans have fingerings, and synthetic pages the others.
+_OFTEN_UNLABELLED = ("finger", "ledger", "curve", "letter", "group")
 _STAFFLESS_SHARE = 0.25  # of the crops of pages that also come without their staff lines
 Integers = NDArray[np.int64]
 
@@ -171,9 +173,9 @@ class Sheet:
             cv2.fillPoly(known, [polygon.astype(np.int32)], (0,))
         # Model-labelled pages have no strokes, which does not mean that they show none.
         strokes = len(self.strokes) or not self.page.unlabelled
-        # Neither do all pages that show fingerings have labels for them.
         heat = [
-            name != "finger" or n in self.families for n, name in enumerate(self.readout.families)
+            name not in _OFTEN_UNLABELLED or n in self.families
+            for n, name in enumerate(self.readout.families)
         ]
         maps = np.array([*heat, *[bool(strokes)] * len(self.readout.strokes)])
         return np.asarray(_in_cells(known) * maps[:, None, None], np.float32)
