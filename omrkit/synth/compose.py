@@ -39,7 +39,10 @@ _CLEFS = (
     ("C", 1, "", 32), ("G", 2, "below", 27), ("G", 2, "below", 27), ("G", 2, "above", 41),
     ("F", 4, "below", 15),
 )  # fmt: skip
-_DYNAMICS = ("p", "p", "f", "f", "pp", "ff", "mf", "mp", "sf", "fz", "sfz", "fp")
+_DYNAMICS = (
+    "p", "p", "f", "f", "pp", "pp", "ff", "ff", "mf", "mp", "sf", "fz", "sfz", "fp", "fp", "ppp",
+    "fff", "sfp", "rf", "rfz",
+)  # fmt: skip
 _ARTICULATIONS = ("stacc", "stacc", "stacc", "stacciss", "spicc", "acc", "ten", "marc")
 
 
@@ -71,7 +74,8 @@ class _Composer:
         self.kept_clefs = self.chance(0.4)
         self.meter = rng.choice(_METERS)
         self.quick, self.slow = rng.choice((0, 0.1, 0.3, 0.5)), rng.choice((0.05, 0.15, 0.6))
-        self.accidentals, self.rests = rng.uniform(0.04, 0.3), rng.uniform(0.04, 0.25)
+        self.accidentals, self.rests = rng.uniform(0.04, 0.45), rng.uniform(0.04, 0.25)
+        self.ties, self.brackets = rng.choice((0.04, 0.08, 0.25)), rng.choice((0.1, 0.8))
         self.polyphony, self.marks = rng.choice((0.1, 0.4, 0.8)), rng.choice((0, 0.1, 0.3))
         self.extras = rng.choice((0.01, 0.04, 0.12))
         self.upper: dict[Fraction, int] = {}
@@ -175,7 +179,8 @@ class _Composer:
         rng, end = self.rng, voice.time + length
         if self.chance(0.08):
             self.graces(parent, voice)
-        if len(words) == 1 and words[0].rstrip(".") in ("1", "2", "4") and self.chance(self.extras):
+        alone = len(words) == 1 and words[0].rstrip(".") in ("1", "2", "4")
+        if alone and self.chance(2 * self.extras):
             self.tremolo(parent, voice, words[0])
             voice.time = end
             return
@@ -184,7 +189,7 @@ class _Composer:
             parent = _add(
                 parent, "tuplet", num=count, numbase={2: 3, 3: 2, 4: 3}.get(count, 4),
                 num_visible=str(self.chance(0.8)).lower(), num_format="count",
-                bracket_visible=str(self.chance(0.3)).lower(),
+                bracket_visible=str(self.chance(self.brackets)).lower(),
                 num_place=rng.choice(("", "", "above", "below")),
             )  # fmt: skip
         short = all(word.rstrip(".") in ("8", "16", "32", "64") for word in words)
@@ -233,7 +238,8 @@ class _Composer:
         note = _add(parent, "note", pname="cdefgab"[step % 7], oct=step // 7, **attributes)
         note.set(XML_ID, f"n{next(self.ids)}")
         if sign and self.chance(self.accidentals):
-            _add(note, "accid", accid=self.rng.choice(("s", "f", "n") * 6 + ("x", "ff")))
+            accid = self.rng.choice(("s", "f", "n") * 6 + ("x", "ff"))
+            _add(note, "accid", accid=accid, enclose="paren" if self.chance(0.04) else "")
         return note
 
     def chord(self, parent: Element, voice: _Voice, value: dict[str, object], cross: bool) -> None:
@@ -257,7 +263,7 @@ class _Composer:
                 else (1, 1, 2, 2, 2, 2, 3, 3, 4, 6)
             )
             steps.append(steps[-1] + spread * rng.choice(gaps))
-        tied = voice.last if self.chance(0.08) else None
+        tied = voice.last if self.chance(self.ties) else None
         steps = [step for step, _ in tied] if tied else steps
         stem = {1: "up", -1: "down"}.get(voice.place or (way * -1 if self.chance(0.06) else 0), "")
         shared = value | {"stem_dir": voice.stem or stem, "staff": staff + 1 if cross else ""}
@@ -293,7 +299,7 @@ class _Composer:
         if len(names) < 2:
             return
         span = {"staff": number, "startid": names[0], "endid": names[-1]}
-        if self.chance(0.25):
+        if self.chance(0.4):
             mark = _add(measure, "dynam", staff=number, startid=rng.choice(names))
             mark.text = rng.choice(_DYNAMICS)
         if self.chance(0.2):
@@ -304,6 +310,9 @@ class _Composer:
             _add(measure, "hairpin", form=rng.choice(("cres", "dim")), **span)
         if self.chance(0.14) and len(staff) == 1:
             way = "above" if number == 1 and self.chance(0.85) else "below"
+            if self.chance(0.5):
+                first = rng.randrange(len(names) - 1)
+                span |= {"startid": names[first], "endid": rng.choice(names[first + 1 :])}
             _add(measure, "octave", dis=15 if self.chance(0.1) else 8, dis_place=way, **span)
         if number == self.staves and self.chance(0.3):
             form = rng.choice(("", "", "line", "line", "pedline"))

@@ -22,6 +22,11 @@ from omrkit.synth.svg import SVG, Element, groups, margins, points
 STAFF_SPACE = plates.STAFF_SPACE / UNITS_PER_PIXEL
 _WIDTH, _HEIGHT = 2100, 2970
 _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
+_SPACINGS = (
+    (0.06, 0.18),
+    (0.15, 0.33),
+    (0.33, 0.6),
+)  # crowded, usual, and a line that is stretched
 
 
 class Engraving(NamedTuple):
@@ -35,7 +40,7 @@ class Engraving(NamedTuple):
 
 def _house_style(rng: random.Random) -> dict[str, Any]:
     return {
-        "spacingLinear": rng.choice((rng.uniform(0.06, 0.18), rng.uniform(0.15, 0.33))),
+        "spacingLinear": rng.uniform(*rng.choices(_SPACINGS, (2, 2, 1))[0]),
         "spacingNonLinear": rng.uniform(0.45, 0.62),
         "spacingStaff": rng.randint(5, 14),
         "spacingBraceGroup": rng.randint(6, 14),
@@ -134,7 +139,7 @@ def engrave(
         restyle.recut(root, punches)
         restyle.set_styles(root, rng)
         extras.label_fingerings(page)
-        extras.label_tremolos(page)
+        extras.recut_tremolos(page, rng, plain)
         extras.recut_arpeggios(page, rng, plain)
         extras.recut_pedal_lines(page, rng, plain)
         if not plain:

@@ -132,12 +132,14 @@ def recut_pedal_lines(page: Element, rng: random.Random, plain: bool) -> None:
 
 def recut_octave_lines(page: Element, rng: random.Random) -> None:
     """From dots to long dashes, level with the 8's top or its middle."""
-    dash, gap = rng.choice((20, 40, 70, 110, 160)), rng.choice((30, 45, 70, 110, 170))
+    dash, gap = rng.choice((20, 40, 70, 110, 160)), rng.choice((18, 30, 45, 70, 110, 170))
+    weight = rng.uniform(11, 30)
     inward = rng.choice((0, rng.uniform(0, 0.7) * STAFF_SPACE))
     for group in groups(page, "octave"):
         for line in group.findall(f"{SVG}path[@stroke-dasharray]"):
             line.set("stroke-dasharray", f"{dash} {gap}")
             line.set("stroke-linecap", "butt")
+            line.set("stroke-width", f"{weight:.0f}")
             if (hook := group.find(f"{SVG}polyline")) is not None:
                 (tip, corner), ((left, y), (right, _)) = points(hook)[:2], points(line)[:2]
                 y += math.copysign(inward, tip[1] - corner[1])
@@ -146,9 +148,24 @@ def recut_octave_lines(page: Element, rng: random.Random) -> None:
                 hook.set("points", f"{right:.0f},{end:.0f} {right:.0f},{y:.0f}")
 
 
-def label_tremolos(page: Element) -> None:
-    """The strokes between two chords that alternate."""
+def _set_afloat(strokes: list[Element], rng: random.Random) -> None:
+    """Shorten the strokes, and tilt them about their middle."""
+    box = Box.around(point for stroke in strokes for point in points(stroke))
+    length = min(rng.uniform(0.8, 1.1), STAFF_SPACE * rng.uniform(3, 9) / max(box.width, 1))
+    tilt, drop = (
+        rng.choice((0, 1, 1)) * rng.uniform(-0.5, 0.5),
+        rng.uniform(-0.5, 0.5) * STAFF_SPACE,
+    )
+    for stroke in strokes:
+        corners = (((x - box.x) * length, y + drop) for x, y in points(stroke))
+        stroke.set("points", " ".join(f"{box.x + x:.0f},{y + tilt * x:.0f}" for x, y in corners))
+
+
+def recut_tremolos(page: Element, rng: random.Random, plain: bool) -> None:
+    """Label the strokes between two chords that alternate, and free some from their stems."""
     for group in list(groups(page, "fTrem")):
         if strokes := group.findall(f"{SVG}polygon"):
+            if not plain and rng.random() < 0.6:
+                _set_afloat(strokes, rng)
             box = Box.around(point for stroke in strokes for point in points(stroke))
             _labelled(page, f"tremoloFingered{min(len(strokes), 3)}", box)
