@@ -26,6 +26,8 @@ ORNAMENTS = {
 DYNAMICS = {
     "dynamicPP": "pp", "dynamicPiano": "p", "dynamicMP": "mp", "dynamicMF": "mf",
     "dynamicForte": "f", "dynamicFF": "ff", "dynamicSforzando": "sf",
+    "dynamicPPP": "ppp", "dynamicFFF": "fff", "dynamicFortePiano": "fp",
+    "dynamicSforzandoPiano": "sfp", "dynamicRinforzando2": "rfz",
 }  # fmt: skip
 PEDALS = {"keyboardPedalPed": "start", "keyboardPedalUp": "stop"}
 PEDAL_LINES = {

@@ -45,6 +45,10 @@ EXTRAS: dict[str, tuple[str, ...]] = {
         "keyboardPedalHookStart", "keyboardPedalHookEnd", "keyboardPedalUpNotch",
         *(f"restCount{digit}" for digit in range(10)),  # the number over a rest of many bars
     ),
+    "loudness": (
+        "dynamicPPP", "dynamicFFF", "dynamicFortePiano", "dynamicSforzandoPiano",
+        "dynamicRinforzando2",
+    ),
     "stroke": ("arpeggiato", "restHBar"),
 }  # fmt: skip
 EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for label in labels}

@@ -14,6 +14,7 @@ from omrkit.score import Score
 KINDS = (
     "slur", "hairpin", "dynamic", "pedal", "articulation", "ornament", "fermata", "arpeggio",
     "tremolo", "fingering", "words", "metronome", "harmony", "lyric", "hyphen", "jump",
+    "tie", "beam", "stem", "cue",
 )  # fmt: skip
 Key = tuple[Hashable, ...]
 # On a note these must match in onset too. The others are often encoded a beat from their print.
@@ -24,6 +25,10 @@ _ON_NOTES = {
     "arpeggio": "notations/arpeggiate[not(../../chord)]",
     "tremolo": "notations/ornaments/tremolo",
     "fingering": "notations/technical/fingering",
+    "tie": "self::*[tie/@type='start']/pitch/step",
+    "beam": "beam[@number='1' and not(../chord)]",
+    "stem": "stem[.!='none' and not(../chord)]",
+    "cue": "self::*[cue or type/@size='cue'][not(grace)]/pitch/step",
 }
 
 

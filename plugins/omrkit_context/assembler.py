@@ -15,6 +15,7 @@ from omrkit.symbols import NotationGraph
 from omrkit_context.abbreviations import written_out
 from omrkit_context.attachments import attachments, marks_of
 from omrkit_context.bars import Span, cut_bars, without_ossias
+from omrkit_context.bows import Bows
 from omrkit_context.brackets import read_ottavas, read_voltas
 from omrkit_context.clefs import Clefs, clef_at, read_clefs, unread_staves
 from omrkit_context.doubts import doubts_of
@@ -49,7 +50,7 @@ class ContextAssembler:
         systems = list(dict.fromkeys(span.system for span in spans))
         parts, clefs = match_parts(systems), read_clefs(systems)
         keys, voltas = read_keys(spans, parts, clefs), read_voltas(spans)
-        speller = Speller(clefs, read_ottavas(systems))
+        speller = Speller(clefs, read_ottavas(systems), Bows(pages, systems))
         timed = time_bars(spans, parts)
         voiced, spelled, doubts = [], [], []
         for bar, following, key in zip(timed, [*timed[1:], None], keys, strict=True):

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from omrkit.notation import ARTICULATIONS, DYNAMICS, ORNAMENTS, PEDALS
+from omrkit.notation import ARTICULATIONS, ORNAMENTS
 from omrkit_context.pitches import Spelled
 from omrkit_context.signs import LIKELY
 from omrkit_context.voices import Voiced
 
-_MARKS = {*ARTICULATIONS, *DYNAMICS, *ORNAMENTS, *PEDALS, "fermata"}
+_MARKS = {*ARTICULATIONS, *ORNAMENTS, "fermata"}
 _LEAST_CONFIDENCE = 0.7
-_REACH, _DYNAMIC_REACH = 1.2, 3.0  # staff spaces to either side
+_REACH = 1.2  # staff spaces to either side
 
 
 def marks_of(bar: Sequence[Voiced]) -> dict[Voiced, tuple[str, ...]]:
-    """The articulations, ornaments, fermatas, dynamics and pedal marks of each chord."""
+    """The articulations, ornaments and fermatas of each chord."""
     marks: dict[Voiced, list[str]] = defaultdict(list)
     for staff in dict.fromkeys(item.event.staff for item in bar):
         own = [item for item in bar if item.event.staff is staff and not item.grace]
@@ -24,12 +24,11 @@ def marks_of(bar: Sequence[Voiced]) -> dict[Voiced, tuple[str, ...]]:
         left, right = min(xs, default=0) - _REACH, max(xs, default=0) + _REACH
         for family in ("dot", "mark"):
             for sign in staff.between(family, left, right, _LEAST_CONFIDENCE):
-                reach = _DYNAMIC_REACH if sign.label in DYNAMICS | PEDALS else _REACH
                 hosts = {
                     item: abs(item.event.x - sign.x) + 0.05 * abs(item.event.high - sign.height)
                     for item in own
-                    if abs(item.event.x - sign.x) < reach
-                    and (sign.label in ("fermata", *PEDALS) or not item.event.rest)
+                    if abs(item.event.x - sign.x) < _REACH
+                    and (sign.label == "fermata" or not item.event.rest)
                 }
                 if hosts and sign.label in _MARKS and sign.labels()[sign.label] > _LEAST_CONFIDENCE:
                     marks[min(hosts, key=hosts.__getitem__)].append(sign.label)

@@ -26,14 +26,20 @@ def _number(system: SystemSigns, line: Sign) -> Sign | None:
 
 def _owner(system: SystemSigns, staff: StaffSigns, line: Sign) -> tuple[StaffSigns, int]:
     """The staff that a line shifts, and which way. Between staves it mostly raises the lower."""
-    index = system.staves.index(staff)
-    if line.height > 0:
-        return staff, 1
-    if index + 1 < len(system.staves):
-        below = system.staves[index + 1]
-        if below.staff.position(line.symbol.box.x, line.symbol.box.y) < -1.5 * line.height:
-            return below, 1
-    return staff, -1
+    index = system.staves.index(staff) - (line.height > 0)
+    if not 0 <= index < len(system.staves) - 1:
+        return staff, 1 if line.height > 0 else -1
+    box, (upper, lower) = line.symbol.box, system.staves[index : index + 2]
+    # A line keeps close to the notes that it shifts.
+    ups, downs = (
+        [head.symbol.box.y for head in own.between("head", line.left - 3, line.right, LIKELY)]
+        for own in (upper, lower)
+    )
+    if bool(ups) != bool(downs):
+        return (upper, -1) if ups else (lower, 1)
+    over = box.y - max([upper.staff.box.bottom, *ups])
+    under = min([lower.staff.box.top, *downs]) - box.y
+    return (lower, 1) if under < 2 * over else (upper, -1)
 
 
 def read_ottavas(systems: list[SystemSigns]) -> Ottavas:

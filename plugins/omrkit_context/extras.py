@@ -1,19 +1,21 @@
-"""Hang arpeggios, tremolos, the hooks of pedal lines, segno and coda on their chords."""
+"""Hang dynamics, arpeggios, tremolos, pedal marks, segno and coda on their chords."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
-from omrkit.notation import JUMPS, PEDAL_LINES, TREMOLOS
+from omrkit.notation import DYNAMICS, JUMPS, PEDAL_LINES, PEDALS, TREMOLOS
 from omrkit.symbols import Box
-from omrkit_context.signs import Sign
+from omrkit.vocabulary import EXTRAS
+from omrkit_context.signs import LIKELY, Sign
 from omrkit_context.stands import StaffStands, Stand
 from omrkit_context.voices import Voiced
 
 _LEAST_CONFIDENCE = 0.6
 # In staff spaces.
 _ACCIDENTALS, _ON_STEM, _STEMLESS = 5.0, 1.0, 4.0
+_OTHER_SIDE, _AT_A_REST = 2.5, 2.5
 
 
 def _rolled(box: Box, staves: Sequence[StaffStands]) -> list[Stand]:
@@ -45,24 +47,51 @@ def _struck(box: Box, staves: Sequence[StaffStands]) -> list[Stand]:
     return sorted(found, key=found.__getitem__)[:1]
 
 
+def _brackets_a_number(hook: Box, staff: StaffStands) -> bool:
+    """A tuplet's bracket has hooks too."""
+    space = staff.system.space
+    return any(
+        sign.label.startswith("tuplet") and abs(sign.symbol.box.y - hook.y) < 1.5 * space
+        for sign in staff.signs.between("mark", hook.x / space - 8, hook.x / space + 8, LIKELY)
+    )
+
+
 def _pedalled(sign: Sign, staff: StaffStands, system: Sequence[StaffStands]) -> list[Stand]:
-    """A pedal line runs under its staff. Its end goes with the last chord that it holds."""
+    """Pedal marks stand under their staff. A line's end goes with the last chord that it holds."""
     box = sign.symbol.box
     over = [own for own in system if own.staff.box.y < box.y]
+    if sign.label in PEDAL_LINES and (len(over) < len(system) or _brackets_a_number(box, staff)):
+        return []
     stands = [stand for stand in (over[-1] if over else staff).stands if not stand.item.grace]
-    if PEDAL_LINES[sign.label] == "stop":
+    if PEDAL_LINES.get(sign.label) == "stop":
         held = [stand for stand in stands if stand.x < box.x + 0.3 * staff.system.space]
         return sorted(held, key=lambda stand: stand.time)[-1:]
-    return sorted(stands, key=lambda stand: abs(stand.x - box.x))[:1] if over else []
+    return sorted(stands, key=lambda stand: abs(stand.x - box.x))[:1]
 
 
-def _hosts(sign: Sign, staff: StaffStands, system: Sequence[StaffStands]) -> list[Stand]:
+def _played(box: Box, system: Sequence[StaffStands], sung: Container[int]) -> list[Stand]:
+    """A dynamic stands under its staff, or over one that has lyrics, and near a note."""
+    space, misfits = system[0].system.space, {}
+    for staff in system:
+        drop = (box.y - staff.staff.box.y) / space
+        side = _OTHER_SIDE * ((drop < 0) != (staff.number in sung))
+        for stand in (stand for stand in staff.stands if not stand.item.grace):
+            rest = _AT_A_REST * (stand.item.event.rest + stand.item.whole_bar)
+            misfits[stand] = abs(stand.x - box.x) / space + 0.6 * abs(drop) + side + rest
+    return sorted(misfits, key=misfits.__getitem__)[:1]
+
+
+def _hosts(
+    sign: Sign, staff: StaffStands, system: Sequence[StaffStands], sung: Container[int]
+) -> list[Stand]:
     box = sign.symbol.box
     if sign.label == "arpeggiato":
         return _rolled(box, system)
     if sign.label in TREMOLOS:
         return _struck(box, system)
-    if sign.label in PEDAL_LINES:
+    if sign.label in DYNAMICS:
+        return _played(box, system, sung)
+    if sign.label in PEDALS | PEDAL_LINES:
         return _pedalled(sign, staff, system)
     if sign.label in JUMPS:
         return sorted(staff.stands, key=lambda s: (s.item.grace, abs(s.x - box.x)))[:1]
@@ -70,16 +99,26 @@ def _hosts(sign: Sign, staff: StaffStands, system: Sequence[StaffStands]) -> lis
 
 
 def _signs(staff: StaffStands) -> Iterator[Sign]:
-    for family in ("sign", "stroke"):
-        yield from (s for s in staff.signs.families[family] if s.confidence > _LEAST_CONFIDENCE)
+    own = (staff.signs.families[family] for family in ("mark", "loudness", "sign", "stroke"))
+    sure = [s for signs in own for s in signs if s.confidence > _LEAST_CONFIDENCE]
+    whole = [s.symbol.box for s in sure if s.label in EXTRAS["loudness"]]
+    for sign in sure:
+        at = sign.symbol.box
+        # The p of an fp is no piano.
+        within = (b for b in whole if b.left < at.x < b.right and b.top < at.y < b.bottom)
+        if sign.label in EXTRAS["loudness"] or not any(within):
+            yield sign
 
 
-def read_extras(staves: Sequence[StaffStands]) -> defaultdict[Voiced, list[str]]:
-    """The classes of the signs on each chord."""
+def read_extras(
+    staves: Sequence[StaffStands], sung: Container[int]
+) -> defaultdict[Voiced, list[str]]:
+    """The classes of the signs on each chord. `sung` are the numbers of the staves with lyrics."""
     marks = defaultdict[Voiced, list[str]](list)
     for staff in staves:
+        system = [own for own in staves if own.system is staff.system]
         for sign in _signs(staff):
-            for stand in _hosts(sign, staff, [s for s in staves if s.system is staff.system]):
+            for stand in _hosts(sign, staff, system, sung):
                 if sign.label not in marks[stand.item]:
                     marks[stand.item].append(sign.label)
     return marks

@@ -55,7 +55,7 @@ def read_markings(
         rows += rows_of(page, [staff for staff in staves if staff.system.page == index])
     lyrics, others = read_lyrics(rows)
     return Markings(
-        read_extras(staves),
+        read_extras(staves, {item.event.staff.number for item in lyrics}),
         read_fingerings(staves),
         read_lines(pages, staves, spelled),
         lyrics,

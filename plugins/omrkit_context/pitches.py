@@ -9,13 +9,14 @@ from fractions import Fraction
 
 from omrkit.score import STEPS, Pitch
 from omrkit.spelling import ALTERS, key_alter, middle_step
+from omrkit_context.bows import Bows
 from omrkit_context.brackets import Ottavas
 from omrkit_context.clefs import Clefs, clef_at
-from omrkit_context.signs import Sign
+from omrkit_context.signs import LIKELY, Sign
 from omrkit_context.voices import Voiced
 
-_ACCIDENTAL_REACH = 5.0  # staff spaces before its head, in a chord with many
-_TIED = 0.8  # the sum of both heads' chances
+_ACCIDENTAL_REACH = 6.5  # staff spaces before its head, in a chord with many
+_TIED = 0.3  # the sum of both heads' chances, and of a curve's weight
 _HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
 
 
@@ -39,13 +40,20 @@ class Spelled:
         return Pitch(STEPS[step % 7], min(max(step, 0), _HIGHEST_STEP) // 7, self.alter)
 
 
-def _accidental_sign(note: Spelled) -> Sign | None:
+def _in_key(sign: Sign, note: Spelled, key: int) -> bool:
+    """A chord's stack of accidentals looks like a signature too, but differs from the key."""
+    if sign.symbol.chance("in_key", "yes") < LIKELY:
+        return False
+    return ALTERS[sign.label] == key_alter(key, note.step)
+
+
+def _accidental_sign(note: Spelled, key: int) -> Sign | None:
     """The accidental before a head at its height, unless an earlier head there has it."""
     staff, head = note.voiced.event.staff, note.head
     signs = [
         sign
         for sign in staff.between("accidental", head.left - _ACCIDENTAL_REACH, head.left)
-        if sign.position == head.position and sign.symbol.chance("in_key", "yes") < 0.5
+        if sign.position == head.position and not _in_key(sign, note, key)
     ]
     if not signs:
         return None
@@ -67,8 +75,8 @@ def _printed_alter(note: Spelled) -> int | None:
 class Speller:
     """Spells bar after bar, and remembers the notes that may be tied into the next."""
 
-    def __init__(self, clefs: Clefs, ottavas: Ottavas) -> None:
-        self._clefs, self._ottavas = clefs, ottavas
+    def __init__(self, clefs: Clefs, ottavas: Ottavas, bows: Bows) -> None:
+        self._clefs, self._ottavas, self._bows = clefs, ottavas, bows
         self._last: list[Spelled] = []
 
     def spell(self, bar: Sequence[Voiced], keys: Sequence[int], length: Fraction) -> list[Spelled]:
@@ -82,7 +90,7 @@ class Speller:
         ending: dict[Fraction, list[Spelled]] = defaultdict(list, {Fraction(0): self._last})
         altered: dict[tuple[int, int], int] = {}
         for note in notes:
-            note.accidental = _accidental_sign(note)
+            note.accidental = _accidental_sign(note, keys[note.voiced.event.staff.number])
         printed = {note: _printed_alter(note) for note in notes}
         # An accidental also counts for another voice's note in the same column.
         for note in sorted(notes, key=lambda n: (n.voiced.onset, _turn(n), printed[n] is None)):
@@ -91,7 +99,7 @@ class Speller:
                 altered[staff, note.step], note.printed = alter, True
             note.alter = altered.get((staff, note.step), key_alter(keys[staff], note.step))
             if not note.voiced.grace:
-                _tie(ending[note.voiced.onset], note)
+                _tie(ending[note.voiced.onset], note, self._bows)
                 ending[note.voiced.end].append(note)
         self._last = ending[length]
         return notes
@@ -108,7 +116,7 @@ def _turn(note: Spelled) -> float:
     return note.voiced.event.x if note.voiced.grace else float("inf")
 
 
-def _tie(before: list[Spelled], note: Spelled) -> None:
+def _tie(before: list[Spelled], note: Spelled, bows: Bows) -> None:
     """Tie a note to one that ends where it starts; the tie carries that one's alteration."""
     staff = note.voiced.event.staff.number
     for earlier in sorted(before, key=lambda other: other.voiced.voice != note.voiced.voice):
@@ -116,6 +124,8 @@ def _tie(before: list[Spelled], note: Spelled) -> None:
         same &= earlier.ottava == note.ottava and (not note.printed or note.alter == earlier.alter)
         chance = earlier.head.symbol.chance("tie_start", "yes")
         chance += note.head.symbol.chance("tie_stop", "yes")
+        broken = earlier.voiced.event.staff is not note.voiced.event.staff
+        chance += bows.weight(earlier.head, note.head, broken)
         if same and chance > _TIED and not earlier.tie_start:
             earlier.tie_start = note.tie_stop = True
             note.alter = earlier.alter

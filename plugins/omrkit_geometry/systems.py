@@ -31,7 +31,9 @@ def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
         return False
     top, bottom = upper.y_at(x) + 2 * upper.space, lower.y_at(x) - 2 * lower.space
     if abs(upper.left - lower.left) < 4 * SPACE:
-        start = wide[int(top) : int(bottom), max(0, int(x - 2.5 * SPACE)) : int(x + SPACE)]
+        # A clef or a part's name can move the place where a staff is seen to begin.
+        first = max(0, int(min(upper.left, lower.left) - 2.5 * SPACE))
+        start = wide[int(top) : int(bottom), first : int(x + SPACE)]
         if start.size and start.any(axis=1).mean() > _UNBROKEN:
             return True
     through = _band(wide, top, bottom) > _UNBROKEN

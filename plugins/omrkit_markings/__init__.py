@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from pydantic import Field
 
 from omrkit.plugin import Options, StageSpec, hookimpl
@@ -14,6 +16,9 @@ class TextOptions(Options):
     ocr: bool | None = Field(
         None, description="Recognise other pages' text; if not given, when 'ocr' is installed."
     )
+    model: Path | None = Field(
+        None, description="A PP-OCR recogniser, as ONNX with its alphabet; else RapidOCR's own."
+    )
 
 
 @hookimpl
@@ -22,7 +27,7 @@ def register_stages() -> list[StageSpec]:
         StageSpec(
             kind="detect",
             name="curves",
-            summary="Follows thin strokes, and keeps those that form slurs, ties and hairpins.",
+            summary="Follows thin strokes, and keeps slurs, ties, hairpins and 8va lines.",
             target="omrkit_markings.curves:Curves",
             needs=("staff_space", "staves"),
         ),

@@ -1,4 +1,4 @@
-"""The `curves` stage: which strokes are slurs, and which pair up as hairpins."""
+"""The `curves` stage: which strokes are slurs, which pair up as hairpins, and which follow an 8."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from omrkit.learning.tiles import at_space
 from omrkit.page import Floats, Page
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, HAIRPINS
+from omrkit_markings.dashes import octave_lines
 from omrkit_markings.strokes import SPACE, Stroke, strokes
 
 # In pixels, at ten a staff space.
@@ -97,4 +98,4 @@ class Curves:
             if index not in used and bulge > _FLATTEST + width / 90:
                 along = np.linspace(0, len(stroke) - 1, _OUTLINE_POINTS).round().astype(int)
                 found.append(_symbol("slur", stroke[along], scale))
-        return [*symbols, *found]
+        return [*symbols, *found, *octave_lines(ink, symbols, scale)]

@@ -52,20 +52,37 @@ def _rows(groups: Sequence[tuple[Box, int]], space: float) -> Iterator[list[Box]
         yield sorted((box for box, _ in row), key=lambda box: box.left)
 
 
+def _packaged() -> Path:
+    spec = find_spec("rapidocr")
+    files = sorted(Path(spec.origin or "").parent.glob("models/*_rec_*.onnx")) if spec else []
+    if not files:
+        raise ConfigError("RapidOCR's recogniser is not installed", install_advice("ocr"))
+    return files[-1]
+
+
 class Recogniser:
     """Only the model file of RapidOCR is used, so that nothing is ever downloaded."""
 
+    def __init__(self, model: Path | None = None) -> None:
+        self._file = model
+        if model:
+            _ = self._model  # a wrong file is refused before any page is read
+
     @cached_property
     def _model(self) -> tuple[Any, list[str], list[int]]:
-        spec = find_spec("rapidocr")
-        files = sorted(Path(spec.origin or "").parent.glob("models/*_rec_*.onnx")) if spec else []
-        if not files:
-            raise ConfigError("RapidOCR's recogniser is not installed", install_advice("ocr"))
+        file = self._file or _packaged()
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads, options.log_severity_level = cores(), 4
         options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-        session = onnxruntime.InferenceSession(files[-1], options, ["CPUExecutionProvider"])
-        letters = ["", *session.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
+        try:
+            session = onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"])
+            alphabet = session.get_modelmeta().custom_metadata_map["character"]
+        except Exception as error:  # ONNX Runtime's errors have no common class
+            raise ConfigError(
+                f"{file}: {'not a text recogniser' if file.exists() else 'no such file'}",
+                "Name a PP-OCR recogniser in ONNX, with its alphabet in the metadata 'character'.",
+            ) from error
+        letters = ["", *alphabet.splitlines(), " "]
         wanted = [n for n, own in enumerate(letters) if own < _LAST_LETTER or own in _SIGNS]
         return session, [letters[n] for n in wanted], wanted
 

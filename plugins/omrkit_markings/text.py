@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from omrkit.extras import require
 from omrkit.layout import Layout
@@ -27,11 +28,14 @@ class Text:
     The p of "poco" was no dynamic, and is taken out.
     """
 
-    def __init__(self, layer: bool = True, ocr: bool | None = None) -> None:
-        if ocr:
+    def __init__(
+        self, layer: bool = True, ocr: bool | None = None, model: Path | None = None
+    ) -> None:
+        if ocr and not model:
             require("the option 'ocr'", "ocr", "rapidocr")
         self._layer = layer
-        self._recogniser = Recogniser() if ocr or (ocr is None and installed()) else None
+        wanted = (model is not None or installed()) if ocr is None else ocr
+        self._recogniser = Recogniser(model) if wanted else None
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         words = layer_words(page, layout) if self._layer else []

@@ -28,9 +28,10 @@ _WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
     "gClef": 5, "gClef8vb": 40, "gClef8va": 30, "fClef": 3, "fClef8vb": 30, "fClef8va": 30,
     "ottava": 10, "quindicesima": 10, "noteheadDoubleWhole": 20, "restDoubleWhole": 10,
     **dict.fromkeys(FAMILIES["meter"], 2), **dict.fromkeys(EXTRAS["sign"], 4),
+    **dict.fromkeys(EXTRAS["loudness"], 3),
 }  # fmt: skip
-# Some sources show these and label none: scans have fingerings, and synthetic pages the others.
-_OFTEN_UNLABELLED = ("finger", "ledger", "curve", "letter", "group")
+# Some sources show these and label none: scans the first two, and synthetic pages the others.
+_OFTEN_UNLABELLED = ("finger", "loudness", "ledger", "curve", "letter", "group")
 _STAFFLESS_SHARE = 0.25  # of the crops of pages that also come without their staff lines
 Integers = NDArray[np.int64]
 

@@ -139,3 +139,27 @@ def test_a_pedal_is_not_released_before_it_is_down(marks, kinds, tmp_path):
     assert len(in_music21(data).flatten().notes) == 4
     (tmp_path / "score.musicxml").write_bytes(data)
     assert musescore_complaints(tmp_path / "score.musicxml") == []
+
+
+def marked(music):
+    chords = (chord for own in assembled(music).bars for chord in own.chords if chord.marks)
+    return {str(chord.notes[0].pitch): chord.marks for chord in chords}
+
+
+def with_bar(*parts):
+    return MUSIC.replace("".join(BARS), bar(*parts))
+
+
+def test_a_dynamic_between_the_staves_goes_to_the_one_that_plays():
+    sign = '<dynam staff="1" tstamp="1" place="below">f</dynam>'
+    assert marked(with_bar("<mRest/>", notes("g3", 2) + notes("a3", 2), sign)) == {
+        "G3": ("dynamicForte",)
+    }
+
+
+def test_a_dynamic_of_several_letters_is_one_sign():
+    signs = '<dynam staff="1" tstamp="1">fp</dynam><dynam staff="1" tstamp="3">ppp</dynam>'
+    assert marked(with_bar(notes("g4", 2) + notes("a4", 2), notes("c3", 1), signs)) == {
+        "G4": ("dynamicFortePiano",),
+        "A4": ("dynamicPPP",),
+    }

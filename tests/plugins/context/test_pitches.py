@@ -4,8 +4,10 @@ import pytest
 
 from omrkit.score import Clef
 from omrkit.symbols import NotationGraph
+from omrkit.synth.engrave import STAFF_SPACE
 from omrkit_context.assembler import ContextAssembler
-from tests.music import assembled, melody, piano, true_readings, written
+from omrkit_markings.curves import Curves
+from tests.music import assembled, melody, page_of, piano, picture, true_readings, written
 
 
 def pitches(score):
@@ -97,3 +99,51 @@ def test_bar_numbers_over_the_clefs_make_no_octave_clef():
     score = ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
     assert len(page.layout.staves) > 2
     assert {str(note.pitch) for note in score.notes()} == {"G4", "A4", "B4", "C5"}
+
+
+def changed(page, **attributes):
+    """The page with these attributes at other values, on each symbol that has them."""
+    sure = {name: {value: 1.0} for name, value in attributes.items()}
+    symbols = (
+        replace(s, attributes={name: sure.get(name, odds) for name, odds in s.attributes.items()})
+        for s in page.graph.symbols
+    )
+    return replace(page, graph=NotationGraph(tuple(symbols)))
+
+
+def test_a_chords_accidentals_count_though_they_look_like_a_key():
+    (page,) = true_readings(melody("1g = 2g 2f#+2a#+2cc# =="))
+    score = ContextAssembler().assemble([changed(page, in_key="yes", accidental="none")]).score
+    assert written(score)[1] == "G4:2@0 F#4+A#4+C#5:2@2"
+
+
+def with_curves(page, music):
+    found = Curves().detect(page_of(picture(music), STAFF_SPACE), page.layout, page.graph.symbols)
+    return ContextAssembler().assemble([replace(page, graph=NotationGraph(tuple(found)))]).score
+
+
+def test_a_curve_makes_a_tie_of_what_the_heads_only_hint_at():
+    music = melody("2g [2ee = 2ee] 2dd = 2dd 2g ==")
+    page = changed(*true_readings(music), tie_start="no", tie_stop="no")
+    hint = {"tie_start": {"no": 0.9, "yes": 0.1}}
+    symbols = (replace(s, attributes={**s.attributes, **hint}) for s in page.graph.symbols)
+    page = replace(page, graph=NotationGraph(tuple(symbols)))
+    assert "~" not in " ".join(written(ContextAssembler().assemble([page]).score))
+    assert written(with_curves(page, music)) == [
+        "G4:2@0 E5~:2@2",
+        "E5:2@0 D5:2@2",
+        "D5:2@0 G4:2@2",
+    ]
+
+
+def test_an_8va_line_that_the_detector_missed_is_followed_from_its_8():
+    music = melody("4cc *8va 4ccc 4ddd 4eee = 4fff *X8va 4cc 2cc ==")
+    (page,) = true_readings(music)
+    symbols = tuple(s for s in page.graph.symbols if s.label != "ottavaLine")
+    score = with_curves(replace(page, graph=NotationGraph(symbols)), music)
+    assert pitches(score) == "C5 C6 D6 E6 F6 C5 C5"
+
+
+def test_an_8va_line_between_the_staves_shifts_the_notes_that_it_covers():
+    rows = ("4C|1r", "*8va|*", "4g|.", "4a|.", "4b|.", "*X8va|*", "=", "1C|1cc", "==")
+    assert written(assembled(piano(*rows)))[0] == "C3:1@0 r:4@0 G4:1@1 A4:1@2 B4:1@3"

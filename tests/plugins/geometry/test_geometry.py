@@ -9,7 +9,7 @@ from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
 from omrkit_geometry.orientation import upside_down
 from omrkit_geometry.sheet import DocumentScanner
-from omrkit_geometry.systems import StaffTracer
+from omrkit_geometry.systems import StaffTracer, _linked
 from tests.music import MINUET, engraved, melody, page_of, piano, picture
 
 TWO_SYSTEMS = piano(*["4C|4g", "4D|4a", "4E|4b", "4F|4cc", "="] * 12)
@@ -104,3 +104,11 @@ def test_a_single_staff_with_a_crowded_end_stays_upright():
     assert not upside_down(ink, staves)
     ink[40:81, 379] = 0
     assert upside_down(ink, staves)
+
+
+def test_staves_stay_one_system_when_one_is_seen_to_begin_late():
+    ink = np.zeros((300, 600), bool)
+    ink[80:240, 99:102] = True  # the opening line, and no barline
+    upper, lower = (Staff(((x, y), (580.0, y)), 10.0) for x, y in ((100.0, 100.0), (132.0, 220.0)))
+    assert _linked(ink, upper, lower)
+    assert not _linked(np.zeros_like(ink), upper, lower)

@@ -22,6 +22,7 @@ from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.testing import check_stage
 from omrkit_context.assembler import ContextAssembler
 from omrkit_context.instruments import instrument_of
+from omrkit_markings import ocr
 from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import assembled, melody, picture, true_readings, write_picture, written
 
@@ -101,6 +102,21 @@ def test_text_comes_from_the_layer_or_by_ocr(song, pdf, without):
         assert of(score, field) == of(song, field)
 
 
+def test_a_recogniser_that_is_named_needs_no_extra(song, pdf, monkeypatch):
+    named = {"detect.text.layer": False, "detect.text.model": str(ocr._packaged())}
+    monkeypatch.setattr(ocr, "find_spec", lambda _: None)
+    assert omrkit.read(pdf, overrides=named).score.title == song.title
+
+
+@pytest.mark.parametrize(("data", "cause"), [(None, "no such file"), (b"<html>", "not a text")])
+def test_a_wrong_recogniser_is_refused(data, cause, tmp_path):
+    if data:
+        (tmp_path / "rec.onnx").write_bytes(data)
+    page = write_picture(tmp_path / "a.png", picture(TUNE))
+    with pytest.raises(omrkit.ConfigError, match=f"rec.onnx: {cause}"):
+        omrkit.read(page, overrides={"detect.text.model": str(tmp_path / "rec.onnx")})
+
+
 def test_markings_are_valid_musicxml_and_midi(song, tmp_path):
     result = Result(replace(song, parts=(Part("Clarinet <in A>", (0,), 72, -3),)))
     assert_valid(data := plain(result))
@@ -117,8 +133,10 @@ def test_markings_are_valid_musicxml_and_midi(song, tmp_path):
 
 def test_the_metric_counts_each_kind(song):
     kinds = ("slur", "hairpin", "words", "metronome", "harmony", "lyric", "hyphen")
-    assert figures(song, song) == {f"{kind}_f1": 1 for kind in kinds}
-    assert set(figures(song, assembled(TUNE)).values()) == set(figures(song, None).values()) == {0}
+    bare = {"tie_f1": 1, "stem_f1": 1}
+    assert figures(song, song) == {f"{kind}_f1": 1 for kind in kinds} | bare
+    assert figures(song, assembled(TUNE)) == {f"{kind}_f1": 0 for kind in kinds} | bare
+    assert set(figures(song, None).values()) == {0}
 
 
 def with_symbols(page, *symbols):
