@@ -49,7 +49,7 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """One notehead. `accidental` says that the page prints its alteration."""
+    """One notehead. `accidental` says that the page prints its alteration; a `cue` is small."""
 
     pitch: Pitch
     accidental: bool = False
@@ -57,6 +57,7 @@ class Note:
     tie_stop: bool = False
     place: Place | None = None
     fingering: str = ""
+    cue: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -188,7 +188,7 @@ class VoiceWriter:
             add(note, "tie", type=kind)
         add(note, "voice", chord.voice)
         if not chord.whole_bar and chord.value in NOTE_TYPES:
-            add(note, "type", NOTE_TYPES[chord.value])
+            add(note, "type", NOTE_TYPES[chord.value], size="cue" if head and head.cue else None)
         for _ in range(chord.dots):
             add(note, "dot")
         if head and head.accidental:

@@ -150,7 +150,9 @@ def _note(element: Element, pitch: Element) -> Note:
     ties = {tie.get("type") for tie in element.iter("tie", "tied")}
     spelled = Pitch(step, _whole(pitch, "octave", 4), _whole(pitch, "alter"))
     printed = element.find("accidental") is not None and abs(spelled.alter) <= 2
-    return Note(spelled, printed, "start" in ties, "stop" in ties)
+    small = element.find("cue") is not None or element.find("type[@size='cue']") is not None
+    cue = small and element.find("grace") is None
+    return Note(spelled, printed, "start" in ties, "stop" in ties, cue=cue)
 
 
 def _add_chord(chords: list[Chord], chord: Chord, stacked: bool) -> None:

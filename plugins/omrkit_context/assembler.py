@@ -131,6 +131,7 @@ def _chords(
                 Place(page, note.head.index, reading.to_source.box(note.head.symbol.box)),
                 # Of two voices that share a head, the first gets its finger.
                 markings.fingerings.pop(note.head, ""),
+                note.head in markings.cues,
             )
             for note in own
         )

@@ -10,6 +10,7 @@ from fractions import Fraction
 from omrkit.result import PageReading
 from omrkit.score import LineEnd, Lyric, Meter, Tempo, Words
 from omrkit_context.bars import Span
+from omrkit_context.cues import read_cues
 from omrkit_context.directions import read_directions
 from omrkit_context.extras import read_extras
 from omrkit_context.fingerings import read_fingerings
@@ -28,6 +29,7 @@ class Markings:
 
     extras: defaultdict[Voiced, list[str]]
     fingerings: dict[Sign, str]
+    cues: set[Sign]
     lines: defaultdict[Voiced, list[LineEnd]]
     lyrics: defaultdict[Voiced, list[Lyric]]
     words: defaultdict[Voiced, list[Words]]
@@ -57,6 +59,7 @@ def read_markings(
     return Markings(
         read_extras(staves, {item.event.staff.number for item in lyrics}),
         read_fingerings(staves),
+        read_cues(voiced, [span.system.page for span in spans]),
         read_lines(pages, staves, spelled),
         lyrics,
         *read_directions(others),

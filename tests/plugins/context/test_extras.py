@@ -7,6 +7,7 @@ from lxml import etree
 
 import omrkit
 from omrkit.export.musicxml import plain
+from omrkit.importing import load_musicxml
 from omrkit.result import Result
 from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import assembled, melody, picture, write_picture, written
@@ -163,3 +164,13 @@ def test_a_dynamic_of_several_letters_is_one_sign():
         "G4": ("dynamicFortePiano",),
         "A4": ("dynamicPPP",),
     }
+
+
+def test_small_notes_that_take_time_are_cues(tmp_path):
+    upper = notes("g4") + notes("b4") + notes("d5", cue="true") + notes("c5", cue="true")
+    music = with_bar(upper, notes("g2") + notes("d3") + notes("b2") + notes("g2"))
+    result = omrkit.read(write_picture(tmp_path / "a.png", picture(music)))
+    assert written(result.score) == ["G2:1@0 G4:1@0 D3:1@1 B4:1@1 B2:1@2 D5:1@2 G2:1@3 C5:1@3"]
+    assert_valid(plain(result))
+    for score in (result.score, load_musicxml(result.save(tmp_path / "a.musicxml"))):
+        assert [str(note.pitch) for note in score.notes() if note.cue] == ["D5", "C5"]
