@@ -59,6 +59,8 @@ def main(scores: tuple[Path, ...], output: Path, bars: int, engraver: str) -> No
     for path in scores:
         root = open_musicxml(path)
         keep_bars(root, 0, bars)
+        # Offsets that suited another layout would print signs over each other.
+        etree.strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y")
         truth = etree.tostring(root, xml_declaration=True, encoding="UTF-8")
         with tempfile.TemporaryDirectory() as folder:
             music, pdf = Path(folder, "song.musicxml"), Path(folder, "song.pdf")

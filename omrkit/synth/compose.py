@@ -302,8 +302,10 @@ class _Composer:
         if self.chance(0.4):
             mark = _add(measure, "dynam", staff=number, startid=rng.choice(names))
             mark.text = rng.choice(_DYNAMICS)
-        if self.chance(0.2):
-            ornament = rng.choice(("trill", "turn", "mordent", "fermata"))
+        if self.chance(0.08):
+            _add(measure, "trill", extender="true", **span)
+        elif self.chance(0.3):
+            ornament = rng.choice(("trill", "trill", "turn", "mordent", "fermata"))
             form = rng.choice(("upper", "lower")) if ornament == "mordent" else ""
             _add(measure, ornament, staff=number, startid=rng.choice(names), form=form)
         if self.chance(0.1):

@@ -62,6 +62,14 @@ def _owner(row: Row, term: bool) -> StaffStands | None:
     return row.lower if above < (_REACH_OF_TERMS if term else REACH) else None
 
 
+def _opens(row: Row, left: float) -> bool:
+    """Whether words start over the first meter of a page, as a tempo does in any language."""
+    if row.upper or not row.lower or not row.lower.stands:
+        return False
+    space = row.lower.system.space
+    return row.lower.staff.left + 3 * space < left < row.lower.stands[0].x + 2 * space
+
+
 def read_directions(
     rows: Sequence[Row],
 ) -> tuple[
@@ -79,7 +87,7 @@ def read_directions(
             others = [word for word in others if not CHORD_SYMBOL.fullmatch(word.text)]
         for phrase in phrases(others):
             mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
-            term = bool(mark) or any(map(is_term, text.split()))
+            term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)
             if not (staff := _owner(row, term)):
                 continue
             # Over the first staff's far end stands the composer.

@@ -15,6 +15,7 @@ from omrkit_context.rhythm import Rhythm, Timed
 from omrkit_context.signs import LIKELY
 
 VOICES_A_STAFF = 4  # as many as notation programs hold
+_NEAR = 4.0  # staff spaces: a rest so close before a chord is another voice's
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +94,13 @@ def number_voices(
 
 
 def _grace(event: Event, voiced: list[Voiced]) -> Voiced | None:
-    """A grace note leans on the next chord of its staff, or else trails the last one."""
+    """A grace note leans on the next chord or rest of its staff, or else trails the last one."""
     hosts = [item for item in voiced if item.event.staff is event.staff and not item.whole_bar]
     if not hosts:
         return None
-    later = [item for item in hosts if item.event.x > event.x and not item.event.rest]
+    later = sorted((item for item in hosts if item.event.x > event.x), key=lambda i: i.event.x)
+    if any(not item.event.rest and item.event.x < later[0].event.x + _NEAR for item in later):
+        later = [item for item in later if not item.event.rest]
     if later:
         host = min(later, key=lambda item: (item.onset, abs(item.event.high - event.high)))
     else:

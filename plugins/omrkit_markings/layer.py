@@ -6,7 +6,7 @@ import ctypes
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -85,11 +85,19 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
     for letter, within in zip(letters, inside, strict=True):
         on[letter.font].append(within)
     music = {font for font, own in on.items() if np.mean(own) > _ON_STAVES}
+    last = None
     for letter, within in zip(letters, inside, strict=True):
-        if letter.text in _BEATS and not within:
-            yield _Letter(_BEATS[letter.text], letter.box, letter.font, letter.spaced)
-        elif letter.font not in music and unicodedata.category(letter.text)[0] != "C":
-            yield letter
+        if text := _BEATS.get(letter.text):
+            # A note off the staff has its accidental and its dot from the same font.
+            if within or (text in "b#." and not (last and _beside(last.box, letter.box))):
+                continue
+        elif letter.font in music or unicodedata.category(letter.text)[0] == "C":
+            continue
+        yield (last := replace(letter, text=text or letter.text))
+
+
+def _beside(before: Box, box: Box) -> bool:
+    return abs(box.left - before.right) < before.height and abs(box.y - before.y) < before.height
 
 
 def _continues(last: _Letter, letter: _Letter) -> bool:

@@ -119,3 +119,8 @@ def test_a_low_rest_under_a_beam_belongs_to_its_voice():
 
     (bar,) = misread(melody("8fL 16r 16fJk 4g 4a ==", meter="3/4"), lowered).bars
     assert ({chord.voice for chord in bar.chords}, bar.doubts) == ({1}, ())
+
+
+def test_grace_notes_that_end_a_trill_come_before_the_rest_that_follows():
+    score = assembled(melody("4cc 16bqL 16ccqJ 4r 2r = 1g =="))
+    assert written(score)[0] == "C5:1@0 B4:0@1 C5:0@1 r:1@1 r:2@2"

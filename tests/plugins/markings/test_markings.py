@@ -22,7 +22,7 @@ from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.testing import check_stage
 from omrkit_context.assembler import ContextAssembler
 from omrkit_context.instruments import instrument_of
-from omrkit_markings import ocr
+from omrkit_markings import layer, ocr
 from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import assembled, melody, picture, true_readings, write_picture, written
 
@@ -149,6 +149,22 @@ def test_recognised_text_stays_text():
     word = Symbol("text", Box(300, staff.top - 60, 420, staff.top - 30), 1, {"text": {text: 1}})
     score = ContextAssembler().assemble([with_symbols(page, word)]).score
     assert etree.fromstring(plain(Result(score))).findtext(".//words") == text[:-1] + "\ufffd"
+
+
+@pytest.mark.parametrize(("spaces", "read"), [(0, ()), (5, (Words("Sehr ruhig"),))])
+def test_words_high_over_the_meter_are_a_tempo_and_those_at_the_margin_are_not(spaces, read):
+    (page,) = true_readings(TUNE)
+    staff = page.layout.staves[0]
+    left, top = staff.left + spaces * staff.space, staff.box.top - 8 * staff.space
+    word = Symbol("text", Box(left, top, left + 150, top + 30), 1, {"text": {"Sehr ruhig": 1}})
+    assert of(ContextAssembler().assemble([with_symbols(page, word)]).score, "words")[0] == read
+
+
+def test_a_music_fonts_flat_is_text_only_after_a_letter():
+    (page,) = true_readings(TUNE)
+    glyphs = [("B", 100), ("\ue260", 120), ("\ue260", 400), ("\ue1e7", 500)]
+    letters = [layer._Letter(text, Box(x, 0, x + 20, 30), 1, False) for text, x in glyphs]
+    assert [own.text for own in layer._without_music(letters, page.layout)] == ["B", "b"]
 
 
 def test_a_slur_goes_on_over_a_line_break(tmp_path):
