@@ -74,6 +74,8 @@ def whole_span(start: Fraction, end: Fraction) -> tuple[Fraction, Fraction]:
 
 def silence(start: Fraction, end: Fraction, like: Chord) -> Iterator[Chord]:
     """Rests that fill a gap in the voice of a chord, completing any tuplet at either end."""
+    if start >= end:
+        return
     plain_start = min(whole_span(start, start)[1], end)
     plain_end = max(whole_span(end, end)[0], plain_start)
     blank = Chord(onset=start, value=Fraction(1), staff=like.staff, voice=like.voice)

@@ -1,13 +1,15 @@
-"""When each note of a score sounds, with repeats played and ties joined."""
+"""When each note of a score sounds, with repeats and jumps played and ties joined."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from omrkit.score import Bar, Part
+from omrkit.form import playing_order
+from omrkit.notation import ALTERNATIONS, TREMOLOS
+from omrkit.score import Bar, Chord, Part
 
 _BEATS_A_MINUTE = 100
 _GRACE = Fraction(1, 8)  # of a quarter, taken before the beat
@@ -19,26 +21,6 @@ class Sound:
     start: Fraction
     end: Fraction
     key: int
-
-
-def playing_order(bars: Sequence[Bar]) -> Iterator[int]:
-    """The indices of the bars as they are played."""
-    index, start, turn = 0, 0, 1
-    repeated: set[int] = set()
-    while index < len(bars):
-        bar = bars[index]
-        left_endings = index > start and bars[index - 1].volta and not bar.volta
-        if (bar.repeat_start and index != start) or left_endings:
-            start, turn = index, 1
-        if bar.volta in (None, turn):
-            yield index
-            if bar.repeat_end and index not in repeated:
-                repeated.add(index)
-                index, turn = start, turn + 1
-                continue
-            if bar.repeat_end:
-                start, turn = index + 1, 1
-        index += 1
 
 
 def timed(bars: Sequence[Bar]) -> Played:
@@ -54,13 +36,38 @@ def tempos(played: Played) -> dict[Fraction, float]:
     return {Fraction(0): float(_BEATS_A_MINUTE)} | marks
 
 
+def _strikes(chord: Chord, partner: Chord | None) -> list[tuple[Fraction, Fraction]]:
+    """When a tremolo's chord sounds in its bar. Two that alternate share the time of both."""
+    strokes = max((TREMOLOS | ALTERNATIONS).get(mark, 0) for mark in ("", *chord.marks))
+    if not strokes or chord.grace:
+        return []
+    step = min(chord.value, Fraction(1)) / 2**strokes
+    if partner:
+        start, count = min(chord.onset, partner.onset), int(2 * chord.duration / step)
+        turns = range(chord.onset > start, count, 2)
+    else:
+        step *= chord.duration / replace(chord, tuplet=None).duration
+        start, turns = chord.onset, range(int(chord.duration / step))
+    return [(start + turn * step, start + (turn + 1) * step) for turn in turns]
+
+
+def _partners(chords: Sequence[Chord]) -> dict[int, Chord]:
+    """For the index of each chord that alternates, the other one."""
+    marked = [n for n, chord in enumerate(chords) if ALTERNATIONS.keys() & chord.marks]
+    marked.sort(key=lambda n: chords[n].voice)
+    pairs = zip(marked[::2], marked[1::2], strict=False)
+    return {own: chords[other] for pair in pairs for own, other in (pair, pair[::-1])}
+
+
 def sounds_of(played: Played, part: Part) -> list[Sound]:
     """What a part plays, with its ties joined."""
     sounds: list[Sound] = []
     tied: dict[tuple[int, Fraction], Sound] = {}
     for time, bar in played:
         chords = sorted((c for c in bar.chords if c.staff in part.staves), key=lambda c: c.onset)
+        partners = _partners(chords)
         for index, chord in enumerate(chords):
+            strikes = _strikes(chord, partners.get(index))
             start, end = time + chord.onset, time + chord.end
             if chord.grace:
                 run = [c for c in chords[index:] if c.grace and c.onset == chord.onset]
@@ -68,6 +75,9 @@ def sounds_of(played: Played, part: Part) -> list[Sound]:
                 end = start + _GRACE
             for note in chord.notes:
                 key = min(max(note.pitch.midi + part.transposition, 0), 127)
+                if strikes:
+                    sounds += [Sound(time + on, time + off, key) for on, off in strikes]
+                    continue
                 # A tie into a first ending leads nowhere the second time.
                 sound = tied.pop((key, start), None) if note.tie_stop else None
                 if sound is None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import signal
 import subprocess
@@ -22,6 +24,12 @@ def cores() -> int:
     if given.isdecimal() and int(given):
         return int(given)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def collect_seldom() -> None:
+    """For our own processes: imports and pages make many objects, and hardly any cycles."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def limit_memory(size: int) -> None:

@@ -19,7 +19,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from omrkit.errors import ConfigError, OmrkitError
-from omrkit.processes import THREADS_VARIABLE, stop_with_children
+from omrkit.processes import THREADS_VARIABLE, collect_seldom, stop_with_children
 from omrkit.storing import as_json
 
 if TYPE_CHECKING:
@@ -149,6 +149,7 @@ def serve(answer: Callable[[list[Stage], Message, Message], object]) -> None:
     from omrkit.registry import installed
     from omrkit.running import Stage
 
+    collect_seldom()
     # Whatever a stage prints must not get among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -13,6 +13,7 @@ from omrkit.cli.read import read
 from omrkit.cli.synth import synth
 from omrkit.cli.train import train
 from omrkit.errors import OmrkitError
+from omrkit.processes import collect_seldom
 
 __all__ = ["main"]
 
@@ -30,6 +31,7 @@ class _Commands(click.Group):
 @click.version_option(package_name="omrkit", message="omrkit %(version)s")
 def main() -> None:
     """Read sheet music: a scan, photo or PDF in, MusicXML out."""
+    collect_seldom()
 
 
 for _command in (read, plugins, pipelines, evaluate, bench, synth, train):

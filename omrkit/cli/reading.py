@@ -9,7 +9,6 @@ from typing import Any
 
 import click
 
-from omrkit.batch.driver import WORKER, Driver
 from omrkit.batch.messages import Report
 from omrkit.cli.outputs import Task
 from omrkit.config import Step, describe
@@ -18,7 +17,6 @@ from omrkit.extras import import_target
 from omrkit.files import write_whole
 from omrkit.processes import cores
 from omrkit.progress import progress_bar
-from omrkit.workers import Crew, LocalCrew, setup_of
 
 
 def _tell(task: Task, report: Report | OmrkitError) -> bool:
@@ -57,6 +55,9 @@ def read_with_workers(
     tasks: Sequence[Task], steps: tuple[Step, ...], pages: set[int] | None, timeout: float,
     jobs: int, scheduler: str | None,
 ) -> bool:  # fmt: skip
+    from omrkit.batch.driver import WORKER, Driver
+    from omrkit.workers import Crew, LocalCrew, setup_of
+
     setup, failed = setup_of(steps) | {"config": describe(steps)}, False
     crew: Crew = LocalCrew(WORKER, setup, jobs, threads=max(1, cores() // jobs))
     if scheduler:

@@ -17,7 +17,8 @@ from lxml import etree
 from omrkit.export.markup import Element, add
 from omrkit.export.musicxml import first_number, tree
 from omrkit.export.voices import Heads
-from omrkit.playing import playing_order, sounds_of, tempos, timed
+from omrkit.form import playing_order
+from omrkit.playing import sounds_of, tempos, timed
 from omrkit.proof.engraving import engraved
 from omrkit.proof.source import Cut, Pictures, cuts_of
 from omrkit.result import Result

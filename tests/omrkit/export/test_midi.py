@@ -5,9 +5,18 @@ import mido
 import pytest
 
 from omrkit.export import midi
-from omrkit.playing import playing_order
-from omrkit.score import Bar, Meter
+from omrkit.form import playing_order
+from omrkit.playing import sounds_of, timed
+from omrkit.score import Bar, Chord, Meter, Note, Part, Pitch, Words
 from tests.music import melody, piano, true_result
+
+SIGNS = {
+    "S": {"marks": ("segno",)},
+    "C": {"marks": ("coda",)},
+    "F": {"words": (Words("Fine."),)},
+    "D": {"words": (Words("Menuetto D. C."),)},
+    "G": {"words": (Words("Dal segno al fine"),)},
+}
 
 
 def sounds(music):
@@ -36,6 +45,13 @@ def sounds(music):
         ("[ 1 1] 2 [ ] .", "0120345456"),
         (". 1] 2 . ]", "01023434"),
         (". 1] 2] 3", "010203"),
+        (". F . D", "012301"),
+        (". 1] 2F [ D]", "0102343402"),
+        (". S F . G", "0123412"),
+        (". . C D C", "0123014"),
+        ("| . F D .", "0123124"),
+        (". . D", "012"),
+        (". F G", "012"),
     ],
 )
 def test_playing_order(signs, order):
@@ -47,6 +63,8 @@ def test_playing_order(signs, order):
             repeat_start="[" in word,
             repeat_end="]" in word,
             volta=int(word[0]) if word[0].isdigit() else None,
+            barline="final" if "|" in word else "single",
+            chords=tuple(Chord(onset=0, value=4, **SIGNS[sign]) for sign in word if sign in SIGNS),
         )
         for word in signs.split()
     ]
@@ -69,3 +87,18 @@ def test_a_grace_note_comes_before_the_beat():
 
 def test_two_voices_on_one_key_sound_once():
     assert sounds(piano("2c|4c", ".|4e", "==", meter="2/4")) == [(0, 2, 60), (1, 1, 64)]
+
+
+def test_tremolos_are_struck():
+    def chord(onset, step, mark, **more):
+        return Chord(onset=Fraction(onset), notes=(Note(Pitch(step, 4)),), marks=(mark,), **more)
+
+    halved = {"value": Fraction(2), "tuplet": (2, 1)}
+    chords = (
+        chord(0, "C", "tremolo1", value=Fraction(1)),
+        chord(1, "D", "tremoloFingered1", **halved),
+        chord(2, "E", "tremoloFingered1", **halved),
+    )
+    played = timed([Bar(length=Fraction(3), meter=Meter(3), keys=(0,), chords=chords)])
+    struck = sorted((own.start, own.end, own.key) for own in sounds_of(played, Part("", (0,))))
+    assert struck == [(n / 2, (n + 1) / 2, key) for n, key in enumerate((60, 60, 62, 64, 62, 64))]
