@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations
 
 from omrkit.notation import ALTERNATIONS
 from omrkit_context.bars import Span
@@ -19,6 +19,9 @@ def _misfit(sign: Sign, first: Event, second: Event) -> float:
     same = {v.ticks for v in first.values[:2]} & {v.ticks for v in second.values[:2]}
     if not (first.x < sign.x < second.x and same) or min(same) < QUARTER // 2:
         return _FARTHEST
+    # Faint strokes may be a beam, but not between two chords that are too long to have one.
+    if sign.confidence < LIKELY and min(first.values[0].plain, second.values[0].plain) < QUARTER:
+        return _FARTHEST
     low, high = min(first.low, second.low), max(first.high, second.high)
     aside = max(low - 8 - sign.height, sign.height - high - 8, 0) / 2
     behind = (first.side > 0 and sign.height < low) or (first.side < 0 and sign.height > high)
@@ -28,7 +31,8 @@ def _misfit(sign: Sign, first: Event, second: Event) -> float:
 
 def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
     for staff in span.system.staves:
-        for sign in staff.between("sign", span.left, span.right, LIKELY):
+        signs = staff.between("sign", span.left, span.right)
+        for sign in sorted(signs, key=lambda sign: -sign.confidence):
             if sign.label not in ALTERNATIONS:
                 continue
             own = [e for e in events if e.staff is staff and not (e.rest or e.tremolo)]
@@ -45,10 +49,10 @@ def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
 
 def alternating(bar: Sequence[Voiced]) -> dict[Voiced, str]:
     """The class of the strokes, for each chord that came out beside its partner."""
-    timed = sorted((item for item in bar if not item.grace), key=lambda i: (i.voice, i.onset))
+    timed = sorted((i for i in bar if i.event.tremolo and not i.grace), key=lambda i: i.onset)
     return {
         item: sign.label
-        for a, b in pairwise(timed)
+        for a, b in combinations(timed, 2)
         if (sign := a.event.tremolo) and sign is b.event.tremolo
         and (a.voice, a.end, a.value.ticks) == (b.voice, b.onset, b.value.ticks)
         and a.ratio == b.ratio == (1, 1)

@@ -9,8 +9,9 @@ import omrkit
 from omrkit.export.musicxml import plain
 from omrkit.importing import load_musicxml
 from omrkit.result import Result
+from omrkit_context.assembler import ContextAssembler
 from tests.judges import assert_valid, in_music21, musescore_complaints
-from tests.music import assembled, melody, picture, write_picture, written
+from tests.music import assembled, melody, picture, true_readings, write_picture, written
 
 
 def notes(pitches, dur=4, **more):
@@ -105,6 +106,23 @@ def test_a_long_rest_lasts_its_bars(score):
 
 def test_two_chords_that_alternate_share_their_value(score):
     assert written(score)[15] == "G2:1@0 G4:4@0 D3:1@1 G2:2@2"
+
+
+def test_two_instruments_alternate_at_once():
+    music = MUSIC.replace("".join(BARS), bar(TREMOLO * 2, TREMOLO * 2))
+    score = assembled(music.replace('symbol="brace"', 'symbol="bracket"'))
+    assert len(score.parts) == 2
+    assert [chord.marks for chord in score.bars[0].chords] == [("tremoloFingered3",)] * 8
+
+
+def test_faint_strokes_between_two_long_chords_are_believed(score):
+    (page,) = true_readings(MUSIC)
+    faint = tuple(
+        replace(symbol, confidence=0.2) if symbol.label == "tremoloFingered3" else symbol
+        for symbol in page.graph.symbols
+    )
+    page = replace(page, graph=replace(page.graph, symbols=faint))
+    assert written(ContextAssembler().assemble([page]).score) == written(score)
 
 
 def test_notation_programs_get_them_all(tmp_path):
