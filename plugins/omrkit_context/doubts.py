@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from omrkit_context.meters import ticks
 from omrkit_context.timing import TimedBar
 from omrkit_context.voices import Voiced
 
-_STRAINED_RHYTHM, _CHANGED_VALUE, _CLOSE_VALUE = 2.5, 1.0, 0.7  # costs
-_SURE_POSITION, _FAINTEST_SIGN = 0.72, 0.15  # chances
+_CHANGED_VALUE = 1.0  # a cost
+_STRAIN, _FEW_EVENTS = 0.8, 4  # a full bar costs more, even when it is read right
+_SURE_POSITION, _LEFT_OUT = 0.72, {"head": 0.15, "rest": 0.5}  # chances
 
 
 def doubts_of(
@@ -29,10 +31,8 @@ def _rhythm_doubt(bar: TimedBar, following: TimedBar | None) -> str:
         return "shorter than its meter"
     if any(own.value.cost > _CHANGED_VALUE for own in timed):
         return "a value was changed to fit the meter"
-    if bar.rhythm.cost > _STRAINED_RHYTHM:
-        return "its voices do not line up"
-    close = (value.cost < _CLOSE_VALUE for own in timed for value in own.event.values[1:2])
-    return "a beam or dot is hard to make out" * any(close)
+    strained = bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed))
+    return "its voices do not line up" if strained else ""
 
 
 def _sign_doubts(bar: TimedBar, voiced: Sequence[Voiced]) -> Iterator[str]:
@@ -47,7 +47,7 @@ def _sign_doubts(bar: TimedBar, voiced: Sequence[Voiced]) -> Iterator[str]:
     if any(
         sign.index not in used
         for staff in span.system.staves
-        for family in ("head", "rest")
-        for sign in staff.between(family, span.left, span.right, _FAINTEST_SIGN)
+        for family, least in _LEFT_OUT.items()
+        for sign in staff.between(family, span.left, span.right, least)
     ):
         yield "a possible note or rest was left out"

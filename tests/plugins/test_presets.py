@@ -53,7 +53,7 @@ BROKEN_METHODS = METHODS | {"transcribe": "tokens", "assemble": "graph"}
 
 
 def photo_of(music, folder):
-    page = worn(labelled_page(music), "photo", np.random.default_rng(2))
+    page = worn(labelled_page(music), "photo", np.random.default_rng(0))
     return write_picture(folder / "photo.png", page.image)
 
 
