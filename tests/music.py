@@ -1,12 +1,14 @@
 """Small pieces of music for tests: written in Humdrum kern, engraved by our own synth."""
 
 import random
+from dataclasses import replace
 from functools import cache
 
 import cv2
 
 from omrkit.page import Page, Source, SourceMap
 from omrkit.result import PageReading, Result
+from omrkit.symbols import NotationGraph
 from omrkit.synth.engrave import STAFF_SPACE, engrave
 from omrkit.synth.pages import LabelledPage
 from omrkit_context.assembler import ContextAssembler
@@ -89,6 +91,13 @@ def true_readings(*pieces):
 
 def assembled(*pieces):
     return ContextAssembler().assemble(true_readings(*pieces)).score
+
+
+def misread(music, change):
+    """The score when `change` has been at the list of true symbols."""
+    (page,) = true_readings(music)
+    symbols = tuple(change(sorted(page.graph.symbols, key=lambda symbol: symbol.box.x)))
+    return ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
 
 
 def true_result(music):

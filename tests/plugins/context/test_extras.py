@@ -9,9 +9,8 @@ import omrkit
 from omrkit.export.musicxml import plain
 from omrkit.importing import load_musicxml
 from omrkit.result import Result
-from omrkit_context.assembler import ContextAssembler
 from tests.judges import assert_valid, in_music21, musescore_complaints
-from tests.music import assembled, melody, picture, true_readings, write_picture, written
+from tests.music import assembled, melody, misread, picture, write_picture, written
 
 
 def notes(pitches, dur=4, **more):
@@ -116,13 +115,10 @@ def test_two_instruments_alternate_at_once():
 
 
 def test_faint_strokes_between_two_long_chords_are_believed(score):
-    (page,) = true_readings(MUSIC)
-    faint = tuple(
-        replace(symbol, confidence=0.2) if symbol.label == "tremoloFingered3" else symbol
-        for symbol in page.graph.symbols
-    )
-    page = replace(page, graph=replace(page.graph, symbols=faint))
-    assert written(ContextAssembler().assemble([page]).score) == written(score)
+    def faint(symbols):
+        return [replace(s, confidence=0.2) if s.label == "tremoloFingered3" else s for s in symbols]
+
+    assert written(misread(MUSIC, faint)) == written(score)
 
 
 def test_notation_programs_get_them_all(tmp_path):

@@ -2,20 +2,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from omrkit.score import Meter
-from omrkit.symbols import NotationGraph
-from omrkit_context.assembler import ContextAssembler
-from tests.music import MINUET, MINUET_NOTES, assembled, melody, piano, true_readings, written
+from tests.music import MINUET, MINUET_NOTES, assembled, melody, misread, piano, written
 
 
 def durations(score):
     return [" ".join(str(chord.duration) for chord in bar.chords) for bar in score.bars]
-
-
-def misread(music, change):
-    """The score when `change` has been at the list of true symbols."""
-    (page,) = true_readings(music)
-    symbols = tuple(change(sorted(page.graph.symbols, key=lambda symbol: symbol.box.x)))
-    return ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
 
 
 def test_piano():

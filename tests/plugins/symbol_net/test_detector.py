@@ -14,7 +14,7 @@ from omrkit_geometry.systems import StaffTracer
 from omrkit_symbol_net import detector
 from omrkit_symbol_net.network import SymbolNet
 from omrkit_symbol_net.quantise import quantise
-from omrkit_symbol_net.readout import Readout
+from omrkit_symbol_net.readout import PRINTED
 from omrkit_symbol_net.weights import SHIPPED
 from tests.music import (
     MINUET,
@@ -90,7 +90,7 @@ def test_reads_what_a_perfect_detector_would(reader, name, font, tmp_path):
 def test_eight_bit_weights_read_alike_and_keep_their_tensors(tmp_path):
     labelled_page(MINUET).save(tmp_path / "pages" / "minuet")
     tensors, about = stored_tensors(SHIPPED, "symbol-net")
-    assign(net := SymbolNet(Readout.of(about)), tensors, SHIPPED)
+    assign(net := SymbolNet(PRINTED), tensors, SHIPPED)
     export_net(net, (1, 1, 64, 64), (2, 3), tmp_path / "exact.onnx", about | {"bits": 32})
     quantise(tmp_path / "exact.onnx", [tmp_path / "pages"], tmp_path / "fast.onnx")
     again = stored_tensors(tmp_path / "fast.onnx", "symbol-net")[0]
