@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from dataclasses import dataclass
-
-import numpy as np
+from operator import itemgetter
 
 from omrkit.symbols import Box, Point
 
@@ -34,8 +34,11 @@ class Staff:
 
     def y_at(self, x: float) -> float:
         """The middle line's row in a column."""
-        xs, ys = zip(*self.middle, strict=True)
-        return float(np.interp(x, xs, ys))
+        after = bisect_right(self.middle, x, key=itemgetter(0))
+        if not 0 < after < len(self.middle):
+            return float(self.middle[-1 if after else 0][1])
+        (x0, y0), (x1, y1) = self.middle[after - 1 : after + 1]
+        return float(y0 + (y1 - y0) / (x1 - x0) * (x - x0))
 
     def position(self, x: float, y: float) -> float:
         """How many half spaces a point lies above the middle line."""

@@ -130,7 +130,9 @@ class Chord:
         if self.grace:
             return Fraction(0)
         actual, normal = self.tuplet or (1, 1)
-        return self.value * (2 - Fraction(1, 2**self.dots)) * normal / actual
+        if actual == normal and not self.dots:
+            return self.value
+        return self.value * Fraction((2 ** (self.dots + 1) - 1) * normal, 2**self.dots * actual)
 
     @property
     def end(self) -> Fraction:

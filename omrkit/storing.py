@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from types import MappingProxyType
+from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -18,13 +19,20 @@ from omrkit.text import read_text
 T = TypeVar("T")
 
 
+@cache
+def _fields(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind))
+
+
 def _plain(value: object) -> object:
+    if type(value) is MappingProxyType:  # by far the commonest, and quick to tell
+        return value.copy()
     if isinstance(value, Fraction):
         return str(value)
     if isinstance(value, Mapping):
         return dict(value)
     if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {name: getattr(value, name) for name in _fields(cast(Any, type(value)))}
     if hasattr(value, "tolist"):  # a stage may well hand over numpy's numbers
         return value.tolist()
     raise TypeError(f"{type(value).__name__} cannot be stored")
@@ -32,7 +40,9 @@ def _plain(value: object) -> object:
 
 def as_json(value: object, indent: int | None = None) -> bytes:
     separators = (",", ": " if indent else ":")
-    return json.dumps(value, default=_plain, indent=indent, separators=separators).encode()
+    return json.dumps(
+        value, check_circular=False, default=_plain, indent=indent, separators=separators
+    ).encode()
 
 
 @cache

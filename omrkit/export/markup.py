@@ -12,13 +12,16 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 def safe(text: object) -> str:
     """Text without the characters that XML cannot hold, which a file's name may."""
-    return _NOT_XML.sub("\ufffd", str(text))
+    plain = str(text)
+    return plain if plain.isascii() and plain.isprintable() else _NOT_XML.sub("\ufffd", plain)
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
     """Append an element. Attributes that are None are left out, and `_` in a name is `-`."""
-    named = {k.replace("_", "-"): safe(v) for k, v in attributes.items() if v is not None}
-    element = etree.SubElement(parent, tag, named)
+    element = etree.SubElement(parent, tag)
+    for name, value in attributes.items():
+        if value is not None:
+            element.set(name.replace("_", "-"), safe(value))
     if text is not None:
         element.text = safe(text)
     return element

@@ -199,16 +199,16 @@ def _values(event: Event) -> list[Value]:
             plains[neighbour] += 0.0 if max(best, neighbour) > QUARTER else 0.004
     dots = [fmean(odds) for odds in zip(*(_dot_odds(event, s) for s in event.signs), strict=True)]
     values = [
-        Value(plain, count, cost(chance) + cost(dotted, (0.004, 0.004, 0.0003)[count]))
+        (cost(chance) + cost(dotted, (0.004, 0.004, 0.0003)[count]), plain, count)
         for plain, chance in plains.items()
         for count, dotted in enumerate(dots)
         if plain >> count >= QUARTER // 32
     ]
-    values.sort(key=lambda value: value.cost)
+    values.sort(key=lambda value: value[0])
     return [
-        Value(value.plain, value.dots, value.cost - values[0].cost)
-        for value in values[:_MOST_VALUES]
-        if value.cost - values[0].cost < _WORST_VALUE
+        Value(plain, count, doubt - values[0][0])
+        for doubt, plain, count in values[:_MOST_VALUES]
+        if doubt - values[0][0] < _WORST_VALUE
     ]
 
 

@@ -10,6 +10,7 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from omrkit_context.events import QUARTER, Event, Value
@@ -98,6 +99,13 @@ def decode(events: Sequence[Event], part_of: Sequence[int], setting: Setting) ->
     return best
 
 
+def _prices(event: Event) -> tuple[float, float]:
+    """The cost of leaving an event without a time, as a grace note or false, and of timing it."""
+    untimed = min(cost(event.small, 0.001), cost(1 - event.confidence, 0.001) + 1.0)
+    untimed += 1.5 * (bool(event.group) and event.small < 0.5)
+    return untimed, cost(1 - event.small, 0.02) + cost(event.confidence)
+
+
 class _Search:
     def __init__(self, events: Sequence[Event], part_of: Sequence[int], setting: Setting) -> None:
         self.events, self.setting = events, setting
@@ -111,10 +119,13 @@ class _Search:
             earlier = [index[e] for e in event.group if index.get(e, len(events)) < index[event]]
             if earlier:
                 self.before[index[event]], self.next[earlier[-1]] = earlier[-1], index[event]
-        self.tuplets = [{value: openings(e, value) for value in e.values} for e in events]
+        self.openings = cache(
+            lambda index, plain, dots: openings(events[index], Value(plain, dots, 0))
+        )
         # Where a beam crosses, a hand has left its staff, and silence there is no surprise.
         crossing = any(len({e.staff for e in event.group}) > 1 for event in events)
         self.silent = 1.3 if crossing else _SILENT_STAFF
+        self.prices = [_prices(event) for event in events]
         self.found: dict[object, _State] = {}
         self.bound = self.margin = math.inf
 
@@ -227,11 +238,10 @@ class _Search:
     def _step(self, state: _State, index: int) -> None:
         """Offer every way to take one more event."""
         event = self.events[index]
-        untimed = min(cost(event.small, 0.001), cost(1 - event.confidence, 0.001) + 1.0)
-        timed = cost(1 - event.small, 0.02) + cost(event.confidence)
-        untimed += 1.5 * (bool(event.group) and event.small < 0.5)
+        untimed, timed = self.prices[index]
         least = min(untimed, timed)
-        self._offer(_State(state.cost + untimed - least, *state[1:]))
+        if state.cost + untimed - least <= self.bound:
+            self._offer(_State(state.cost + untimed - least, *state[1:]))
         start = state.cost + timed - least
         for column, time, voices in self._onsets(state, index, start):
             if start + column <= self.bound:
@@ -256,6 +266,8 @@ class _Search:
         after = self.events[host.last] if host else None
         beamed = host.plain if host and host.last == self.before[index] else None
         for value in event.values:
+            if so_far + value.cost * _SAME_BEAMS > self.bound:
+                break
             doubt = value.cost * (_SAME_BEAMS if value.plain == beamed and not value.dots else 1)
             if so_far + doubt > self.bound:
                 continue
@@ -287,7 +299,7 @@ class _Search:
             return
         event = self.events[index]
         yield _UNMET_NUMBER * event.tuplet_weight + self._offbeat(index, value, time), _PLAIN, 0
-        for tuplet in self.tuplets[index][value]:
+        for tuplet in self.openings(index, value.plain, value.dots):
             taken = tuplet.written * tuplet.normal // tuplet.actual
             price = tuplet.later_cost if state.in_tuplets else tuplet.first_cost
             price += 2.0 * bool(time % min(taken & -taken, QUARTER & -QUARTER))

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
+from operator import attrgetter
 from statistics import median_high
 
 from omrkit.layout import Staff, System
@@ -18,6 +21,7 @@ _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accide
 _FARTHEST, _SURE_CLEF = 26, 0.8
 
 
+@lru_cache(maxsize=4096)
 def cost(chance: float, floor: float = 0.002) -> float:
     """Evidence as a cost to add up. The floor is how often a sure detector is wrong."""
     return -math.log(min(1.0, max(chance, 0.0) + floor))
@@ -33,10 +37,10 @@ class Sign:
     right: float
     height: float
     position: int
+    x: float = field(init=False)
 
-    @property
-    def x(self) -> float:
-        return (self.left + self.right) / 2
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "x", (self.left + self.right) / 2)
 
     @property
     def label(self) -> str:
@@ -64,7 +68,8 @@ class StaffSigns:
 
     def between(self, family: str, left: float, right: float, least: float = 0.0) -> list[Sign]:
         signs = self.families[family]
-        return [sign for sign in signs if left <= sign.x < right and sign.confidence >= least]
+        start, end = (bisect_left(signs, x, key=attrgetter("x")) for x in (left, right))
+        return [sign for sign in signs[start:end] if sign.confidence >= least]
 
     def named(self, label: str, least: float = LIKELY) -> list[Sign]:
         signs = self.families[GROUP_OF[label]]
@@ -85,15 +90,11 @@ def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
     """The staff position that best suits both the geometry and the detector, and its cost."""
     # Ledger lines are often spaced unlike the staff, so geometry says less further out.
     spread = 0.27 + 0.05 * max(0.0, abs(height) - 4)
-    known = "position" in symbol.attributes
-    return min(
-        (
-            ((step - height) / spread) ** 2 / 2
-            + (cost(symbol.chance("position", str(step)), 0.01) if known else 0),
-            step,
-        )
-        for step in range(round(height) - 2, round(height) + 3)
-    )
+    odds, fits = symbol.attributes.get("position"), []
+    for step in range(round(height) - 2, round(height) + 3):
+        doubt = 0 if odds is None else cost(odds.get(str(step), 0.0), 0.01)
+        fits.append((((step - height) / spread) ** 2 / 2 + doubt, step))
+    return min(fits)
 
 
 def _anchor(symbol: Symbol) -> float:
@@ -132,8 +133,8 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
         family, box, y = GROUP_OF.get(symbol.label), symbol.box, _anchor(symbol)
         if family is None:
             continue
-        options = []
-        beside = [(s, middle) for s, middle, left, right in staves if left <= box.x <= right]
+        options, x = [], box.x
+        beside = [(s, middle) for s, middle, left, right in staves if left <= x <= right]
         crossed = [
             s for s, middle in beside if family == "barline" and box.top < middle < box.bottom
         ]
@@ -145,7 +146,7 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
                 )
             continue
         for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
-            height, space = staff.staff.position(box.x, y), spaces[staff]
+            height, space = staff.staff.position(x, y), spaces[staff]
             if abs(height) <= _REACH.get(family, _FARTHEST):
                 pitched = family in ("head", "accidental")
                 misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))

@@ -28,15 +28,22 @@ _UPRIGHT_ODDS = 6  # the uprights of letters are evenly spaced too
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
 
-def _drawn(image: Pixels, grid: Floats, scale: int) -> Pixels:
-    """The page that a grid describes, from a picture of `scale` times the grid's units."""
-    step, bands = _STEP * scale, []
+def _drawn(image: Pixels, grid: Floats, step: int = _STEP) -> Pixels:
+    """The page that a grid of the picture's pixels describes, with `step` between its points."""
+    bands = []
     for row in range(0, len(grid) - 1, _BAND):
         # Resizing puts the knots at the centres of cells, half a step from where the grid has them.
-        dense = cv2.resize(grid[row : row + _BAND + 1] * scale - 0.5, None, fx=step, fy=step)
+        dense = cv2.resize(grid[row : row + _BAND + 1] - 0.5, None, fx=step, fy=step)
         where = dense[step // 2 : -step // 2, step // 2 : -step // 2]
         bands.append(cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(255,)))
     return np.concatenate(bands)
+
+
+def _drawn_halved(image: Pixels, grid: Floats) -> Pixels:
+    """As if drawn at twice the step and then halved, in a third of the time."""
+    rows = cv2.addWeighted(image[1:], 0.5, image[:-1], 0.5, 0)
+    means = cv2.addWeighted(rows[:, 1:], 0.5, rows[:, :-1], 0.5, 0)
+    return _drawn(np.asarray(means, np.uint8), grid - 0.5)
 
 
 def _turned(shape: tuple[int, ...], angle: float) -> Floats:
@@ -75,19 +82,19 @@ def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     return np.array(sags, np.float32).T
 
 
-def _uprights(ink: Floats) -> Floats:
+def _uprights(image: Pixels) -> Pixels:
     """Stems and barlines, lying down. Letters are too short, and would lend their slant."""
-    lines = measure.ridges(np.ascontiguousarray(ink.T), 3)
+    lines = measure.ridges(~measure.transposed(image), 3)
     loose = cv2.dilate(lines, np.ones((3, 3), np.uint8))
     return np.minimum(lines, cv2.morphologyEx(loose, cv2.MORPH_OPEN, np.ones((1, 19), np.uint8)))
 
 
-def _drift(ink: Floats, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
+def _drift(image: Pixels, staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     """At each grid point, how far stems and barlines have leaned to the right by then."""
     samples = []
     for staff in staves[:: max(1, len(staves) // 5)]:
         top = max(0, int(staff.box.y - 8 * SPACE))
-        uprights = _uprights(ink[top : top + 160])
+        uprights = _uprights(image[top : top + 160])
         edges = np.linspace(staff.left, staff.right + 2, 4).astype(int)
         for left, right in itertools.pairwise(edges):
             lean, weight = measure.slope(uprights[left:right], _STEEPEST_LEAN)
@@ -108,7 +115,7 @@ class _Level(NamedTuple):
     large: Pixels
     small: Pixels
     grid: Floats
-    ink: Floats
+    image: Pixels
     staves: list[Staff]
 
 
@@ -119,10 +126,10 @@ def _levelled(page: Page, space: float) -> _Level:
         raise InputError(cause, "Cut it into pages, or set preprocess.staff_space.")
     large = measure.evenly_lit(measure.resized(page.image, 2 * width, 2 * height), 8 * SPACE)
     small = measure.resized(large, width, height)
-    skew, _ = measure.slope(measure.ridges(ink_of(small)), _STEEPEST_SKEW)
+    skew, _ = measure.slope(measure.ridges(~small), _STEEPEST_SKEW)
     grid = _turned(small.shape, math.atan(skew))
-    ink = ink_of(_drawn(small, grid, 1))
-    return _Level(page, large, small, grid, ink, trace_staves(ink))
+    image = _drawn(small, grid)
+    return _Level(page, large, small, grid, image, trace_staves(image))
 
 
 class Flatten:
@@ -164,14 +171,13 @@ class Flatten:
         page = replace(page, image=measure.dark_on_light(measure.despeckled(page.image)))
         if self._find_sheet:
             page = rectified(page)
-        page, large, small, grid, ink, staves = self._level(page)
+        page, large, small, grid, image, staves = self._level(page)
         if staves and self._straighten:
             grid = _moved(grid, _sag(staves, grid.shape), axis=0)
-            grid = _moved(grid, _drift(ink_of(_drawn(small, grid, 1)), staves, grid.shape), axis=1)
-        if staves and self._turn and upside_down(ink, staves):
+            grid = _moved(grid, _drift(_drawn(small, grid), staves, grid.shape), axis=1)
+        if staves and self._turn and upside_down(ink_of(image), staves):
             grid = np.ascontiguousarray(grid[::-1, ::-1])
         source = page.to_source.points(grid * np.divide(page.image.shape, small.shape)[::-1])
-        flat, step = _drawn(large, grid, 2), _STEP * self._output_space / SPACE
-        if self._output_space == SPACE:
-            flat = measure.resized(flat, flat.shape[1] // 2, flat.shape[0] // 2)
-        return Page(flat, page.source, self._output_space, SourceMap.of(step, source))
+        step = round(_STEP * self._output_space / SPACE)
+        flat = _drawn_halved(large, 2 * grid) if step == _STEP else _drawn(large, 2 * grid, step)
+        return Page(flat, page.source, self._output_space, SourceMap.of(float(step), source))

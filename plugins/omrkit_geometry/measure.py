@@ -24,9 +24,21 @@ def resized(image: Pixels, width: int, height: int) -> Pixels:
 def shrunk(image: Pixels, across: int, down: int) -> Pixels:
     """The mean of each whole block of so many columns and rows."""
     across, down = min(across, image.shape[1]), min(down, len(image))
-    width, height = image.shape[1] // across, len(image) // down
-    blocks = image[: height * down, : width * across]
-    return np.asarray(cv2.resize(blocks, (width, height), interpolation=cv2.INTER_AREA))
+    # Rows add up several times as fast as columns do.
+    rows = _row_means(image, down)
+    return rows if across == 1 else transposed(_row_means(transposed(rows), across))
+
+
+def transposed(image: Pixels) -> Pixels:
+    return np.asarray(cv2.transpose(image), np.uint8)
+
+
+def _row_means(image: Pixels, count: int) -> Pixels:
+    if count == 1:
+        return image
+    runs = image[: len(image) // count * count].reshape(-1, count, image.shape[1])
+    sums = runs.sum(axis=1, dtype=np.uint16 if count <= 256 else np.int32)
+    return np.asarray(cv2.convertScaleAbs(sums, alpha=1 / count), np.uint8)
 
 
 def evenly_lit(image: Pixels, reach: float) -> Pixels:
@@ -88,7 +100,7 @@ def spacings(image: Pixels) -> list[tuple[float | None, float]]:
     lit = evenly_lit(image, max(image.shape) / 40)
     # Averaging a few columns lifts lines over speckle.
     down, across = (max(1, side // 400) for side in lit.shape)
-    columns = np.asarray(cv2.transpose(shrunk(lit, across, 1)), np.uint8)
+    columns = shrunk(transposed(lit), 1, across)
     return [_spacing(columns, across), _spacing(shrunk(lit, 1, down), down)]
 
 
@@ -113,21 +125,19 @@ def _spacing(columns: Pixels, step: int) -> tuple[float | None, float]:
     return float(sums[near].sum() / votes[near].sum()), float(votes[near].sum() * step)
 
 
-def ridges(ink: Floats, reach: int = 3) -> Floats:
+def ridges(ink: Pixels, reach: int = 3) -> Pixels:
     """How much darker each pixel is than both the one above it and the one below, `reach` off."""
     around = np.zeros_like(ink)
     around[reach:] = ink[:-reach]
     np.maximum(around[:-reach], ink[reach:], out=around[:-reach])
-    return np.maximum(np.subtract(ink, around, out=around), 0, out=around)
+    return np.asarray(cv2.subtract(ink, around), np.uint8)
 
 
-def strips(image: Floats, width: int) -> Floats:
-    """The mean of each run of so many columns."""
-    whole = image.shape[1] // width
-    sums = np.einsum("ijk->ij", image[:, : whole * width].reshape(len(image), whole, width))
-    if image.shape[1] % width:
-        sums = np.column_stack([sums, image[:, whole * width :].sum(axis=1)])
-    return np.asarray(sums / width, np.float32)
+def strips(ink: Pixels, width: int) -> Floats:
+    """The mean of each run of so many columns, from 0 to 1."""
+    columns = np.pad(transposed(ink), ((0, -ink.shape[1] % width), (0, 0)))
+    sums = columns.reshape(-1, width, len(ink)).sum(axis=1, dtype=np.uint16)
+    return np.ascontiguousarray(sums.T, np.float32) * np.float32(1 / 255 / width)
 
 
 def _sharpnesses(columns: Floats, climbs: NDArray[np.floating], margin: int) -> Floats:
@@ -141,7 +151,7 @@ def _sharpnesses(columns: Floats, climbs: NDArray[np.floating], margin: int) -> 
     return np.asarray(power[np.arange(len(power)), lines] @ edges, np.float32)
 
 
-def slope(lines: Floats, steepest: float, strip: int = 8) -> tuple[float, float]:
+def slope(lines: Pixels, steepest: float, strip: int = 8) -> tuple[float, float]:
     """The slope along which thin lines pile up best, and how far it stands out from the others."""
     columns = np.ascontiguousarray(strips(lines, strip).T)
     offsets = (np.arange(len(columns)) - len(columns) / 2) * strip

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.layout import Staff
-from omrkit.page import Floats
+from omrkit.page import Floats, Pixels, ink_of
 from omrkit_geometry.measure import ridges, strips
 
 SPACE = 10.0
@@ -23,30 +23,35 @@ _SHORTEST, _NARROWEST_SPREAD = 9, 100  # staff spaces
 _ROUGHEST = 0.48  # starved staff lines reach 0.45, and text starts at 0.5
 _MOST_BLANK = 0.2  # of its length
 _LINES = np.arange(-2, 3)
+_FULL = 1000  # the combs reckon in whole numbers, which is three times as fast; this is their 1
+Counts = NDArray[np.int16]
 _COSTS = (_STEP_COST * np.abs(np.arange(-2, 3)) ** 1.5).astype(np.float32)
 
 
-def _shifter(image: Floats) -> Callable[[float], Floats]:
+def _shifter(image: Floats) -> Callable[[float], Counts]:
     """Gives the image as seen so many rows further down, to a quarter of a row."""
     reach = int(2 * _SPACINGS[-1]) + 2
-    padded = np.pad(image, ((reach, reach), (0, 0)))
-    quarters = [padded[:-1] * (1 - n / 4) + padded[1:] * (n / 4) for n in range(4)]
+    padded = np.pad((image * _FULL + 0.5).astype(np.int16), ((reach, reach), (0, 0)))
+    quarters = [(padded[:-1] * (4 - n) + padded[1:] * n + 2) // 4 for n in range(4)]
 
-    def shifted(rows: float) -> Floats:
+    def shifted(rows: float) -> Counts:
         whole, quarter = divmod(round(4 * rows), 4)
         return np.asarray(quarters[quarter][reach + whole :][: len(image)])
 
     return shifted
 
 
-def _combs(profile: Floats, possible: Floats) -> Iterator[Floats]:
-    """For each spacing: high where five lines stand so far apart, of which beams may hide some."""
+def _combs(profile: Floats, possible: Floats) -> Iterator[Counts]:
+    """For each spacing: high where five lines stand so far apart, of which beams may hide some.
+
+    It is 0.55 of the lines' mean and 0.45 of the weakest, less the mean between, times 20 _FULL.
+    """
     seen, hidden = _shifter(profile), _shifter(possible)
     for space in _SPACINGS:
-        mean = reduce(np.add, map(seen, _LINES * space)) / 5
-        between = reduce(np.add, map(seen, (_LINES[:-1] + 0.5) * space)) / 4
+        mean = (reduce(np.add, map(seen, _LINES * space)) + 2) // 5
+        between = reduce(np.add, map(seen, (_LINES[:-1] + 0.5) * space))
         weakest = reduce(np.minimum, map(hidden, _LINES * space), mean)
-        yield np.asarray(cv2.blur(0.55 * mean + 0.45 * weakest - between, (3, 1)))
+        yield np.asarray(cv2.blur(11 * mean + 9 * weakest - 5 * between, (3, 1)), np.int16)
 
 
 def _totals(gain: Floats) -> Floats:
@@ -163,19 +168,19 @@ def _gutter(gain: Floats) -> int:
     return start + int(empty[len(empty) // 2]) if len(empty) >= 3 else 0
 
 
-def trace_staves(ink: Floats) -> list[Staff]:
+def trace_staves(image: Pixels) -> list[Staff]:
     """The staves from top to bottom; of two pages side by side, the left one's first."""
-    upright = np.ones((_THINNEST_BEAM, 1), np.uint8)
+    ink, dark, upright = ink_of(image), ~image, np.ones((_THINNEST_BEAM, 1), np.uint8)
     # An even kernel has no centre, so opening with it would shift the beams by a row.
-    solid = np.asarray(cv2.dilate(cv2.erode(ink, upright, anchor=(0, 1)), upright), np.float32)
-    profile = strips(np.minimum(ridges(ink), ink - solid), _STRIP)
+    solid = np.asarray(cv2.dilate(cv2.erode(dark, upright, anchor=(0, 1)), upright), np.uint8)
+    profile = strips(np.minimum(ridges(dark), dark - np.minimum(dark, solid)), _STRIP)
     profile = np.asarray(cv2.GaussianBlur(profile, (1, 3), 0.8), np.float32)
     # Scaled to the page's own lines, so that hairlines count as much as heavy ones.
     profile = np.minimum(profile / max(float(np.quantile(profile, 0.985)), 0.08), 1)
     hidden = cv2.dilate(strips(solid, _STRIP), np.ones((3, 1), np.uint8))
     possible = np.maximum(profile, 0.6 * np.asarray(hidden, np.float32))
     combs = list(_combs(profile, possible))
-    gain = reduce(np.maximum, combs) - _PRESENT
+    gain = (reduce(np.maximum, combs) / (20 * _FULL) - _PRESENT).astype(np.float32)
     gutter, halves = _gutter(gain), (list[Staff](), list[Staff]())
     if gutter:
         gain[:, gutter] = -1e3

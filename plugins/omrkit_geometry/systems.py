@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.layout import Layout, Staff, System
-from omrkit.page import Page, ink_of
+from omrkit.page import Page
 from omrkit_geometry.measure import resized
 from omrkit_geometry.staves import SPACE, trace_staves
 
 Mask = NDArray[np.bool_]
-_INKED = 0.3
+_INKED, _HEAD = 0.3, np.ones((5, 8), np.uint8)
 _UNBROKEN = 0.9  # the share of its length that a worn line still covers
 
 
@@ -49,9 +49,8 @@ def _runs(columns: Mask, apart: float = 1.5 * SPACE) -> list[NDArray[np.int64]]:
     return np.split(found, np.flatnonzero(np.diff(found) > apart) + 1) if len(found) else []
 
 
-def _barlines(inked: Mask, wide: Mask, staves: Sequence[Staff]) -> tuple[float, ...]:
+def _barlines(inked: Mask, wide: Mask, heads: Mask, staves: Sequence[Staff]) -> tuple[float, ...]:
     """Strokes that cross every staff, stop at the system's edges, and carry no notehead."""
-    heads = cv2.morphologyEx(inked.astype(np.uint8), cv2.MORPH_OPEN, np.ones((5, 8), np.uint8)) > 0
     crossing = np.ones(inked.shape[1], bool)
     for staff in staves:
         top, bottom = staff.box.y - 2 * staff.space, staff.box.y + 2 * staff.space
@@ -94,14 +93,14 @@ class StaffTracer:
         factor = (page.staff_space or SPACE) / SPACE
         height, width = (round(side / factor) for side in page.image.shape)
         image = page.image if factor == 1 else resized(page.image, width, height)
-        ink = ink_of(image)
-        inked = ink > _INKED
+        inked = image < 255 * (1 - _INKED)
         wide = cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8)) > 0
         groups: list[list[Staff]] = []
-        for staff in trace_staves(ink):
+        for staff in trace_staves(image):
             if groups and _linked(wide, groups[-1][-1], staff):
                 groups[-1].append(staff)
             else:
                 groups.append([staff])
-        systems = (System(tuple(group), _barlines(inked, wide, group)) for group in groups)
+        heads = cv2.morphologyEx(inked.view(np.uint8), cv2.MORPH_OPEN, _HEAD) > 0
+        systems = (System(tuple(own), _barlines(inked, wide, heads, own)) for own in groups)
         return Layout(tuple(_scaled(system, factor) for system in systems))

@@ -17,7 +17,8 @@ from omrkit_markings.strokes import SPACE, Stroke, strokes
 # In pixels, at ten a staff space.
 _SHORTEST_SLUR, _SHORTEST_HAIRPIN, _FLATTEST = 11, 18, 1.3
 _ROUGHEST, _NARROWEST_MOUTH, _WIDEST_MOUTH = 0.75, 4.5, 28
-_THINNEST_BEAM, _OUTLINE_POINTS = 3.6, 7
+_THINNEST_BEAM, _WIDEST_GAP, _LONGEST_ACCENT = 3.6, 12, 27
+_OUTLINE_POINTS = 7
 _SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "finger", "text")
 _CRESCENDO, _DIMINUENDO = HAIRPINS
 
@@ -25,11 +26,12 @@ _CRESCENDO, _DIMINUENDO = HAIRPINS
 def _shape(stroke: Stroke) -> tuple[float, float]:
     """How far a smooth fit bulges from the line between its ends, and how well it fits."""
     xs, ys = stroke.T
-    basis = np.vander(2 * (xs - xs[0]) / (xs[-1] - xs[0]) - 1, 5 if len(xs) > 22 else 3)
-    fit = basis @ np.linalg.lstsq(basis, ys, rcond=None)[0]
-    bulge = fit - np.interp(xs, xs[[0, -1]], fit[[0, -1]])
-    steep = np.hypot(1, np.gradient(fit, xs))
-    return float(abs(bulge.max() + bulge.min())), float(np.std((fit - ys) / steep))
+    along, powers = (xs - xs[0]) / (xs[-1] - xs[0]), np.arange(5 if len(xs) > 22 else 3)
+    basis = np.vander(2 * along - 1, len(powers), increasing=True)
+    weights = np.linalg.solve(basis.T @ basis, ys @ basis)
+    fit, slope = basis @ weights, basis[:, :-1] @ (weights * powers)[1:] * 2 / (xs[-1] - xs[0])
+    bulge, off = fit - fit[0] - along * (fit[-1] - fit[0]), (fit - ys) / np.hypot(1, slope)
+    return float(abs(bulge.max() + bulge.min())), float(off @ off / len(off)) ** 0.5
 
 
 def _symbol(label: str, points: Stroke, scale: float) -> Symbol:
@@ -40,7 +42,7 @@ def _symbol(label: str, points: Stroke, scale: float) -> Symbol:
 def _is_beam(stroke: Stroke, ink: Floats) -> bool:
     xs, ys = stroke.astype(int).T
     rows = np.clip(ys + np.arange(-3, 4)[:, None], 0, len(ink) - 1)
-    return bool(np.quantile(ink[rows, xs].sum(axis=0), 0.2) > _THINNEST_BEAM)
+    return bool(np.sort(ink[rows, xs].sum(axis=0))[(len(xs) - 1) // 5] > _THINNEST_BEAM)
 
 
 def _hairpins(lines: Sequence[Stroke]) -> Iterator[tuple[str, Stroke, set[int]]]:
@@ -69,7 +71,36 @@ def _hairpins(lines: Sequence[Stroke]) -> Iterator[tuple[str, Stroke, set[int]]]
         if straight and gaps[1 - mouth] < 0.62 * gaps[mouth] < np.ptp(xs) / 3:
             used |= {first, second}
             points = np.column_stack([[*xs, *xs[::-1]], [*one, *other[::-1]]])
-            yield _CRESCENDO if mouth else _DIMINUENDO, points, {first, second}
+            # Old editions print accents longer than any that the detector has seen.
+            closing = "articAccent" if np.ptp(xs) <= _LONGEST_ACCENT else _DIMINUENDO
+            yield _CRESCENDO if mouth else closing, points, {first, second}
+
+
+def _smooth(stroke: Stroke, roughness: float) -> bool:
+    return bool(roughness < _ROUGHEST + (stroke[-1, 0] - stroke[0, 0]) / 600)
+
+
+def _mended(pieces: Sequence[Stroke]) -> list[Stroke]:
+    """Where a slur grazes a line or a sign it is traced in pieces, which fit one arc again."""
+    whole = dict(enumerate(pieces))
+    ends = np.array([piece[[0, -1]] for piece in pieces]).reshape(-1, 2, 2)
+    across, down = (ends[:, 0] - ends[:, None, 1]).transpose(2, 0, 1)
+    near = (across > -3) & (across < _WIDEST_GAP) & (np.abs(down) < 3 + 0.7 * np.abs(across))
+    first = list(whole)  # of the pieces that each has joined
+    taken = set[int]()
+    for left, right in sorted(np.argwhere(near).tolist(), key=lambda own: across[*own]):
+        start = first[left]
+        if left in taken or right not in whole or start == right:
+            continue
+        one, other = whole[start], whole[right]
+        both = np.concatenate([one, other[other[:, 0] > one[-1, 0]]])
+        bulge, roughness = _shape(both)
+        if _smooth(both, 1.2 * roughness) and bulge > 1 + max(_shape(one)[0], _shape(other)[0]):
+            whole[start] = both
+            del whole[right]
+            taken.add(left)
+            first = [start if own == right else own for own in first]
+    return list(whole.values())
 
 
 class Curves:
@@ -84,18 +115,20 @@ class Curves:
         )
         ink = at_space(page, SPACE)
         smooth = [
-            (stroke, bulge, width)
+            stroke
             for stroke in strokes(ink, layout.staves, scale, signs)
-            if _SHORTEST_SLUR <= (width := stroke[-1, 0] - stroke[0, 0]) < 2.5 * len(stroke)
+            if 3 < len(stroke) > 0.4 * (stroke[-1, 0] - stroke[0, 0])
             for bulge, roughness in [_shape(stroke)]
-            if roughness < _ROUGHEST + width / 600 and not _is_beam(stroke, ink)
+            if _smooth(stroke, roughness) and not _is_beam(stroke, ink)
         ]
         found, used = [], set()
-        for label, points, arms in _hairpins([stroke for stroke, _, _ in smooth]):
+        for label, points, arms in _hairpins(smooth):
             found.append(_symbol(label, points, scale))
             used |= arms
-        for index, (stroke, bulge, width) in enumerate(smooth):
-            if index not in used and bulge > _FLATTEST + width / 90:
+        for stroke in _mended([own for index, own in enumerate(smooth) if index not in used]):
+            width = stroke[-1, 0] - stroke[0, 0]
+            flattest = 0.8 + min(width / 30, 1 + width / 90)
+            if width >= _SHORTEST_SLUR and _shape(stroke)[0] > flattest:
                 along = np.linspace(0, len(stroke) - 1, _OUTLINE_POINTS).round().astype(int)
                 found.append(_symbol("slur", stroke[along], scale))
         return [*symbols, *found, *octave_lines(ink, symbols, scale)]

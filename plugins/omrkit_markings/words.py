@@ -18,7 +18,7 @@ from omrkit.vocabulary import GROUP_OF
 _TALLEST, _TALLEST_HEADING, _LOWEST_LETTER = 3.2, 9.0, 0.65
 _LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
 _NO_TEXT = ("head", "accidental", "rest", "clef", "flag", "mark", "finger", "sign")
-_SURE, _MOST_DASHES = 0.75, 1000
+_SURE, _MOST_DASHES, _AT_ONCE = 0.75, 1000, 1000
 
 
 class Word(NamedTuple):
@@ -37,8 +37,11 @@ def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]
     free &= (wide < 3 + 3 * high) & ((wide < 2) | (stats[:, 4] > 0.2 * wide * high * space**2))
     sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)
     signs = [symbol.box for symbol in sure if GROUP_OF.get(symbol.label) in _NO_TEXT]
-    for box in (*(staff.box for staff in layout.staves), *signs):
-        free &= (np.abs(x - box.x) > box.width / 2) | (np.abs(y - box.y) > box.height / 2)
+    for own in ([staff.box for staff in layout.staves], signs):
+        corners = np.array([(b.left, b.top, b.right, b.bottom) for b in own]).reshape(-1, 4, 1)
+        left, top, right, bottom = corners.transpose(1, 0, 2)
+        for at in np.array_split(np.flatnonzero(free), free.sum() // _AT_ONCE + 1):
+            free[at] = ((x[at] < left) | (x[at] > right) | (y[at] < top) | (y[at] > bottom)).all(0)
     return np.asarray(boxes[free])
 
 

@@ -12,7 +12,7 @@ from omrkit.layout import Layout, Staff, System
 from omrkit.learning.tiles import at_space, music_area
 from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
-from omrkit_symbol_net.decode import decode
+from omrkit_symbol_net.decode import Found, decode
 from omrkit_symbol_net.readout import MULTIPLE
 from omrkit_symbol_net.weights import SHIPPED, SHIPPED_HANDWRITTEN, Model
 
@@ -29,12 +29,13 @@ def _bands(top: int, bottom: int, width: int) -> Iterator[tuple[int, int, range]
         yield max(top, own.start - _OVERLAP), min(bottom, own.stop + _OVERLAP), own
 
 
-def _placed(symbol: Symbol, left: int, top: int, scale: float) -> Symbol:
-    points = [
+def _placed(found: Found, left: int, top: int, scale: float) -> Symbol:
+    start, end, *outline = (
         (round((x + left) * scale, 1), round((y + top) * scale, 1))
-        for x, y in symbol.box.corners[::2] + symbol.outline
-    ]
-    return replace(symbol, box=Box.around(points[:2]), outline=tuple(points[2:]))
+        for x, y in found.box.corners[::2] + found.outline
+    )
+    box = Box(*start, *end)
+    return Symbol(found.label, box, found.confidence, found.attributes, tuple(outline))
 
 
 def _nearest(symbol: Symbol, staves: Sequence[Staff]) -> Staff:
