@@ -3,20 +3,25 @@
     python benchmarks/songs.py SCORE... --engraver lilypond -o songs
     omrkit bench songs -m markings -o out
 
-No shipped net learned from a page of either. LilyPond's converter drops or moves some markings and
-now and then a bar, so its pages are for judging notes, and a score that it garbles is left out.
+No shipped net learned from a page of either. MuseScore's truth is its own export, so it has the
+beams and breaks that were printed. LilyPond's is the score as given. Its converter drops or moves
+some markings and now and then a bar, so its pages are for judging notes.
 """
 
 from __future__ import annotations
 
+import copy
+import json
 import os
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 from lxml import etree
 
+from omrkit.export.markup import Element, add, serialised
 from omrkit.files import write_whole
 from omrkit.importing.document import open_musicxml
 from omrkit.synth.excerpt import keep_bars
@@ -35,18 +40,69 @@ def _run(*command: object) -> bytes:
     ).stderr
 
 
-def _musescore(music: Path, pdf: Path) -> None:
-    _run("mscore3", "-o", pdf, music)
+def _shorten(score: Element) -> list[int]:
+    """Print a player's part with long rests and bar repeats. Returns the bars that are repeated."""
+    add(score.findall("Score/Style")[0], "createMultiMeasureRests", 1)
+    bars, repeated = score.findall("Score/Staff/Measure"), []
+    spelled = [etree.tostring(bar) for bar in bars]
+    for index, bar in enumerate(bars):
+        plain = bar.xpath("count(*) = 1 and .//Note and not(.//Spanner | .//Lyrics | .//Tuplet)")
+        if plain and index and spelled[index] == spelled[index - 1]:
+            bar.clear()
+            add(add(add(bar, "voice"), "RepeatMeasure"), "durationType", "measure")
+            repeated.append(index)
+    return repeated
 
 
-def _lilypond(music: Path, pdf: Path) -> None:
+def _write_out(truth: Element, repeated: Sequence[int]) -> None:
+    """MuseScore 3 exports a bar repeat as a rest."""
+    bars = truth.findall("part/measure")
+    for index in repeated:
+        etree.strip_elements(bars[index], "note", "forward", "attributes")
+        bars[index].extend(map(copy.deepcopy, bars[index - 1].iterchildren("note", "backup")))
+    for index, bar in enumerate(bars):
+        if (starts := index in repeated) != (index - 1 in repeated):
+            style = add(add(bar, "attributes"), "measure-style")
+            add(style, "measure-repeat", type="start" if starts else "stop")
+
+
+def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
+    own, job, truth = (music.with_suffix(suffix) for suffix in (".mscx", ".json", ".xml"))
+    _run("mscore3", "-o", own, music)
+    repeated = _shorten(score := etree.parse(own).getroot()) if part else []
+    if part:
+        own.write_bytes(serialised(score))
+    job.write_text(json.dumps([{"in": str(own), "out": str(out)} for out in (pdf, truth)]))
+    _run("mscore3", "-j", job)
+    _write_out(root := open_musicxml(truth), repeated)
+    return serialised(root)
+
+
+def _lilypond(music: Path, pdf: Path, part: bool) -> bytes:
     source = pdf.with_suffix(".ly")
     _run("musicxml2ly", "--no-page-layout", "-o", source, music)
     if b"barcheck failed" in _run("lilypond", "-dno-point-and-click", "-o", pdf.parent, source):
         raise ValueError("its bars no longer add up")
+    return music.read_bytes()
 
 
 _ENGRAVERS = {"musescore": _musescore, "lilypond": _lilypond}
+
+
+def _excerpt(path: Path, bars: int, part: int | None) -> bytes:
+    root = open_musicxml(path)
+    keep_bars(root, 0, bars)
+    # Offsets that suited another layout would print signs over each other.
+    etree.strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y")
+    for pedal in root.iter("pedal"):  # without a line, MuseScore 3 prints it over the notes
+        pedal.set("line", "yes")
+    if part:
+        etree.strip_elements(root, "print", "part-group")
+        for holder, tag in ((root, "part"), (root.findall("part-list")[0], "score-part")):
+            for number, other in enumerate(holder.findall(tag), 1):
+                if number != part:
+                    holder.remove(other)
+    return serialised(root)
 
 
 @click.command()
@@ -54,19 +110,17 @@ _ENGRAVERS = {"musescore": _musescore, "lilypond": _lilypond}
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path))
 @click.option("--bars", default=20, help="Bars from each score.")
 @click.option("--engraver", default="musescore", type=click.Choice(list(_ENGRAVERS)))
-def main(scores: tuple[Path, ...], output: Path, bars: int, engraver: str) -> None:
+@click.option("--part", type=click.IntRange(1), help="Only this one-staff part, as its player's.")
+def main(
+    scores: tuple[Path, ...], output: Path, bars: int, engraver: str, part: int | None
+) -> None:
     """Engrave MusicXML scores as PDFs."""
     for path in scores:
-        root = open_musicxml(path)
-        keep_bars(root, 0, bars)
-        # Offsets that suited another layout would print signs over each other.
-        etree.strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y")
-        truth = etree.tostring(root, xml_declaration=True, encoding="UTF-8")
         with tempfile.TemporaryDirectory() as folder:
             music, pdf = Path(folder, "song.musicxml"), Path(folder, "song.pdf")
-            music.write_bytes(truth)
+            music.write_bytes(_excerpt(path, bars, part))
             try:
-                _ENGRAVERS[engraver](music, pdf)
+                truth = _ENGRAVERS[engraver](music, pdf, bool(part))
             except (subprocess.SubprocessError, ValueError) as error:
                 click.echo(f"{path}: left out ({error})", err=True)
                 continue

@@ -14,7 +14,7 @@ from omrkit.score import Score
 KINDS = (
     "slur", "hairpin", "dynamic", "pedal", "articulation", "ornament", "fermata", "arpeggio",
     "tremolo", "fingering", "words", "metronome", "harmony", "lyric", "hyphen", "jump",
-    "tie", "beam", "stem", "cue",
+    "tie", "beam", "stem", "cue", "long_rest", "bar_repeat", "break",
 )  # fmt: skip
 Key = tuple[Hashable, ...]
 # On a note these must match in onset too. The others are often encoded a beat from their print.
@@ -30,6 +30,10 @@ _ON_NOTES = {
     "stem": "stem[.!='none' and not(../chord)]",
     "cue": "self::*[cue or type/@size='cue'][not(grace)]/pitch/step",
 }
+# Some converters write "sustain", which MusicXML does not have.
+_PEDAL: dict[str | None, tuple[str, ...]] = {
+    "start": ("start",), "sustain": ("start",), "stop": ("stop",), "change": ("stop", "start"),
+}  # fmt: skip
 
 
 def pair_of_bars(score: Score, runs: Sequence[Sized]) -> dict[int, int]:
@@ -63,16 +67,16 @@ def _letters(text: str | None) -> str:
 def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
     for kind, path in _ON_NOTES.items():
         found: list[Element] = element.xpath(path)  # type: ignore[assignment]
-        yield from ((kind, onset, mark.tag, (mark.text or "").strip()) for mark in found)
+        for mark in found:  # a chord's fingers may be the lines of one text
+            yield from ((kind, onset, mark.tag, own) for own in (mark.text or "").split() or [""])
     for lyric in element.iterfind("lyric[text]"):
         yield "lyric", onset, _letters("".join(t.text or "" for t in lyric.iterfind("text")))
         if lyric.findtext("syllabic") in ("begin", "middle"):
             yield "hyphen", onset
     signs = (mark.tag for mark in element.iterfind(".//dynamics/*"))
     yield from (("dynamic", sign) for sign in signs if sign != "other-dynamics")
-    for tag, kind in (("wedge", "hairpin"), ("pedal", "pedal")):
-        ways = (mark.get("type") for mark in element.iter(tag))
-        yield from ((kind, way) for way in ways if (tag, way) != ("wedge", "stop"))
+    ways = (mark.get("type") for mark in element.iter("wedge"))
+    yield from (("hairpin", way) for way in ways if way in ("crescendo", "diminuendo"))
     yield from (("jump", sign.tag) for sign in element.iter("segno", "coda"))
     for words in element.iter("words", "other-dynamics"):
         yield from (("words", own) for own in map(_letters, (words.text or "").split()) if own)
@@ -82,10 +86,38 @@ def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
         yield "harmony", element.findtext("root/root-step"), alter, element.findtext("kind")
 
 
+def _pedals(part: Element, pairs: Mapping[int, int]) -> Iterator[Key]:
+    """A release at the very start of a bar is one at the end of the bar before."""
+    for bar, onset, element in _timed(part):
+        for way in (
+            way for own in element.iter("pedal") for way in _PEDAL.get(own.get("type"), ())
+        ):
+            if (at := bar - (way == "stop" and not onset)) in pairs:
+                yield "pedal", way, pairs[at]
+
+
+def _of_bars(part: Element, pairs: Mapping[int, int]) -> Iterator[Key]:
+    """A silent bar is known by its distance from the last one with notes."""
+    place, repeating = (-1, 0), set[str]()
+    first = next(part.itersiblings("part", preceding=True), None) is None
+    for bar, measure in enumerate(part.iterfind("measure")):
+        place = (pairs[bar], 0) if bar in pairs else (place[0], place[1] + 1)
+        for rest in measure.iter("multiple-rest"):
+            yield "long_rest", _letters(rest.text), place
+        for style in measure.iterfind("attributes/measure-style[measure-repeat]"):
+            starts = style.find("measure-repeat[@type='start']") is not None
+            (repeating.add if starts else repeating.discard)(style.get("number", "1"))
+        yield from (("bar_repeat", place) for _ in repeating)
+        if bar and first:
+            ways = [w for w in ("page", "system") if measure.xpath(f"print[@new-{w}='yes']")]
+            yield from (("break", way, place) for way in ways[:1])
+
+
 def markings_of(musicxml: str, pairs: Mapping[int, int]) -> Counter[Key]:
     """Each key starts with its kind. A slur's has both its ends. `pairs` renumbers the bars."""
     keys: Counter[Key] = Counter()
     for part in parse_xml(musicxml.encode(), "the score").iter("part") if musicxml else ():
+        keys.update((*_pedals(part, pairs), *_of_bars(part, pairs)))
         ends: dict[str, dict[str | None, Key]] = {}
         for bar, onset, element in _timed(part):
             keys.update((*key, pairs[bar]) for key in _keys(element, onset) if bar in pairs)
@@ -97,4 +129,5 @@ def markings_of(musicxml: str, pairs: Mapping[int, int]) -> Counter[Key]:
                 own[slur.get("type")] = (pairs.get(bar), onset)
                 if "start" in own and "stop" in own:
                     keys["slur", own.pop("start"), own.pop("stop")] += 1
-    return keys
+    # A score may repeat these in each part, where the page has them once.
+    return Counter({key: 1 if key[0] in ("jump", "metronome") else n for key, n in keys.items()})
