@@ -11,10 +11,10 @@ from omrkit.symbols import Point, Symbol
 from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
 # In staff spaces, from a head's centre to the end of its tie.
-_BEHIND, _AHEAD, _DOTS, _INSIDE, _OUTSIDE = 0.4, 1.8, 0.9, 0.25, 1.25
-_USUAL_RISE, _STEEPEST = 0.5, 0.5
+_BEHIND, _AHEAD, _DOTS, _INSIDE, _OUTSIDE = 0.4, 1.8, 0.9, 0.25, 1.6
+_USUAL_RISE, _STEEPEST = 0.5, 0.7
 _OPENING, _CLOSING = 15.0, 10.0  # what signatures may take at the ends of a staff
-_WHOLE, _HALF = 0.28, 0.4  # a whole curve may be a slur between two like notes
+_WEIGHT = 0.4  # enough alone
 
 
 class _End(NamedTuple):
@@ -68,5 +68,5 @@ class Bows:
         """What speaks for a tie between two heads. A line break leaves it `broken` in two."""
         leaving, reaching = self._ends[first, True], self._ends[second, False]
         if broken:
-            return _HALF * any(end.beyond for end in (*leaving, *reaching))
-        return _WHOLE * any(one.curve == other.curve for one in leaving for other in reaching)
+            return _WEIGHT * any(end.beyond for end in (*leaving, *reaching))
+        return _WEIGHT * any(one.curve == other.curve for one in leaving for other in reaching)

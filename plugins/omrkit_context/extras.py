@@ -94,7 +94,9 @@ def _hosts(
     if sign.label in PEDALS | PEDAL_LINES:
         return _pedalled(sign, staff, system)
     if sign.label in JUMPS:
-        return sorted(staff.stands, key=lambda s: (s.item.grace, abs(s.x - box.x)))[:1]
+        # Over a barline it opens the next bar, however far off that one's first note is.
+        after = [stand for stand in staff.stands if stand.x > box.left - staff.system.space]
+        return sorted(after or staff.stands[-1:], key=lambda s: (s.item.grace, s.x))[:1]
     return []
 
 

@@ -13,13 +13,13 @@ from omrkit.score import LineEnd
 from omrkit.symbols import Point, Symbol
 from omrkit.vocabulary import HAIRPINS
 from omrkit_context.pitches import Spelled
-from omrkit_context.signs import LIKELY
+from omrkit_context.signs import LIKELY, SystemSigns
 from omrkit_context.stands import StaffStands, Stand
 from omrkit_context.voices import Voiced
 
 # In staff spaces.
 _FARTHEST, _OTHER_VOICE = 3.4, 0.7  # costs: of a slur's end from its chord, and of a new voice
-_EDGE, _TIE_REACH, _HAIRPIN_REACH = 2.0, 1.3, 9.0
+_EDGE, _TIE_REACH, _HAIRPIN_REACH = 2.0, 1.7, 9.0
 _MOST_AT_ONCE = 6  # that older programs read
 Kind = Literal["slur", "crescendo", "diminuendo"]
 
@@ -40,7 +40,7 @@ def _misfit(stand: Stand, point: Point, above: bool, space: float) -> float:
     (x, y), heads, whole = point, stand.heads, stand.whole
     top, bottom = (whole.top, heads.y) if above else (heads.y, whole.bottom)
     outside, inside = (top - y, y - bottom) if above else (y - bottom, top - y)
-    return (abs(x - stand.x) + 0.45 * max(outside, 0) + 1.5 * max(inside, 0)) / space
+    return (abs(x - stand.x) + 0.4 * max(outside, 0) + 1.5 * max(inside, 0)) / space
 
 
 def _slur(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
@@ -70,7 +70,8 @@ def _slur(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
         for (one, own, a), (other, _, b) in itertools.product(
             options(start, True), options(end, False)
         )
-        if (a or b) and not (a and b and (a.time >= b.time or b.x - a.x < space))
+        if (a or b or box.width > 0.6 * own.staff.box.width)
+        and not (a and b and (a.time >= b.time or b.x - a.x < space))
     ]
     if not pairs:
         return None
@@ -116,21 +117,22 @@ def _hairpin(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
 
 
 def _joined(lines: Sequence[_Line], staves: Sequence[StaffStands]) -> Iterator[_Line]:
-    """A slur that leaves a system goes on in the one that enters the next on the same staff."""
+    """A slur that leaves a system goes on in those that enter the next ones on the same staff."""
     systems = list(dict.fromkeys(staff.system for staff in staves))
     following = dict(itertools.pairwise(systems))
-    entering = defaultdict(list)
+    entering = defaultdict[tuple[SystemSigns | None, int], list[_Line]](list)
     for line in lines:
         if not line.first:
             entering[line.staff.system, line.staff.number].append(line)
     for line in lines:
-        system = following.get(line.staff.system)
-        if line.first and not line.last and system and entering[system, line.staff.number]:
-            halves = entering[system, line.staff.number]
-            halves.remove(half := max(halves, key=lambda half: half.above == line.above))
-            yield replace(line, last=half.last)
-        elif line.first and line.last:
-            yield line
+        piece = line
+        while line.first and not piece.last:
+            rest = entering[following.get(piece.staff.system), line.staff.number]
+            if not rest:
+                break
+            rest.remove(piece := max(rest, key=lambda own: own.above == line.above))
+        if line.first and piece.last:
+            yield replace(line, last=piece.last)
 
 
 def read_lines(
@@ -150,8 +152,8 @@ def read_lines(
                 lines += [] if _is_tie(line, symbol, tied) else [line]
             elif symbol.label in HAIRPINS and (line := _hairpin(symbol, own)):
                 lines.append(line)
-    whole = {(o.kind, o.first, o.last): o for o in _joined(lines, staves)}
-    ends = [(first, last, o) for (_, first, last), o in whole.items() if first and last]
+    whole = {(o.kind, o.first, o.last, o.above): o for o in _joined(lines, staves)}
+    ends = [(first, last, o) for (_, first, last, _), o in whole.items() if first and last]
     return _numbered(sorted(ends, key=lambda own: own[0].time))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from omrkit.extras import require
@@ -10,14 +10,39 @@ from omrkit.layout import Layout
 from omrkit.notation import DYNAMICS
 from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import EXTRAS
 from omrkit_markings.layer import layer_words
 from omrkit_markings.ocr import Recogniser, installed
-from omrkit_markings.words import blots, hyphens
+from omrkit_markings.words import Word, blots, hyphens
+
+_FINGERS = EXTRAS["finger"]
+_NUMBERS = ("fingering", "tuplet", "restCount", "timeSig")
+_LARGEST_FINGER = 2.0  # staff spaces
+
+
+def _fingers(words: Sequence[Word], symbols: Sequence[Symbol], space: float) -> Iterator[Symbol]:
+    """The small, lone digits of a text layer, where the detector is sure of no sign."""
+    known = [s.box for s in symbols if s.confidence > 0.5 and s.label.startswith(_NUMBERS)]
+    for text, box, _ in words:
+        if (label := f"fingering{text}") in _FINGERS and box.height < _LARGEST_FINGER * space:
+            beside = (
+                o.box
+                for o in words
+                if abs(o.box.y - box.y) < box.height / 2 and o.text not in tuple("012345")
+            )
+            alone = all(max(o.left - box.right, box.left - o.right) > box.height for o in beside)
+            if alone and not any(box.iou(other) for other in known):
+                yield Symbol(label, box, 0.7)
+
+
+def _spelled(text: str, certain: bool) -> bool:
+    """Whether a word is more than dynamics and digits. A single letter by OCR may be a digit."""
+    return sum(letter.isalpha() and letter not in "pfmsrz" for letter in text) > (not certain)
 
 
 def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
     x, y = symbol.box.x, symbol.box.y
-    return symbol.label in DYNAMICS and any(
+    return (symbol.label in DYNAMICS or symbol.label in _FINGERS) and any(
         box.left < x < box.right and box.top < y < box.bottom for box in words
     )
 
@@ -25,7 +50,7 @@ def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
 class Text:
     """Adds a symbol of the class "text" for each word and each hyphen.
 
-    The p of "poco" was no dynamic, and is taken out.
+    The p of "poco" was no dynamic, and is taken out. A text layer's lone digits add fingerings.
     """
 
     def __init__(
@@ -43,14 +68,16 @@ class Text:
             return list(symbols)
         space = page.staff_space or layout.staves[0].space
         found = blots(page.image, layout, space, symbols)
+        fingers, printed = list(_fingers(words, symbols, space)), tuple(words)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
         if self._recogniser and not any(top < word.box.y < bottom for word in words):
             read = self._recogniser.words(page.image, found, space)
             words += [own for own in read if all(not own.box.iou(word.box) for word in words)]
-        spelled = [word.box for word in words if len(word.text.strip("pfmsrz.,")) > 1]
+        spelled = [word.box for word in words if _spelled(word.text, word in printed)]
         return [
             *(symbol for symbol in symbols if not _is_letter(symbol, spelled)),
+            *fingers,
             *(
                 Symbol("text", word.box, word.confidence, {"text": {word.text: 1.0}})
                 for word in (*words, *hyphens(words, found, space))
