@@ -6,8 +6,10 @@ from functools import cache
 
 import cv2
 
+from omrkit.evaluation import Notation
 from omrkit.page import Page, Source, SourceMap
 from omrkit.result import PageReading, Result
+from omrkit.scoring.scores import Markings
 from omrkit.symbols import NotationGraph
 from omrkit.synth.engrave import STAFF_SPACE, engrave
 from omrkit.synth.pages import LabelledPage
@@ -124,3 +126,10 @@ def written(score):
         return f"{pitches or 'r'}:{chord.duration}@{chord.onset}"
 
     return [" ".join(map(word, sorted(bar.chords, key=order))) for bar in score.bars]
+
+
+def figures(truth, score):
+    """The F1 of each kind of marking."""
+    return Markings().pool(
+        [Markings().measure(Notation(score=truth), Notation(score=score)).counts]
+    )

@@ -39,6 +39,15 @@ def _head_at(
     return min(misfits, key=misfits.__getitem__, default=None)
 
 
+def _detached(head: Sign, staff: StaffSigns) -> bool:
+    """Under a dot or a dash a note is struck again, so its curve is a slur."""
+    return head in staff.between("head", head.left, head.right) and any(
+        sign.label in ("articStaccato", "articTenuto") and abs(sign.height - head.height) < 4
+        for family in ("dot", "mark")
+        for sign in staff.between(family, head.left, head.right, LIKELY)
+    )
+
+
 def _ends(curve: Symbol, system: SystemSigns) -> Iterator[tuple[Sign, bool, bool]]:
     """The heads at a level curve's ends, whether each starts it, and whether it is alone."""
     (start, *middle, end), space = curve.outline, system.space
@@ -47,6 +56,8 @@ def _ends(curve: Symbol, system: SystemSigns) -> Iterator[tuple[Sign, bool, bool
     rising = 1 if middle[len(middle) // 2][1] < (start[1] + end[1]) / 2 else -1
     near = [own for own in system.staves if abs(own.staff.box.y - start[1]) < 10 * space]
     first, last = (_head_at(at, rising, at is start, near, space) for at in (start, end))
+    if first and any(_detached(first, staff) for staff in near):
+        return
     if first:
         yield first, True, not last and end[0] > near[0].staff.right - _CLOSING * space
     if last:

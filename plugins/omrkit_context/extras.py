@@ -95,7 +95,7 @@ def _hosts(
         return _pedalled(sign, staff, system)
     if sign.label in JUMPS:
         # Over a barline it opens the next bar, however far off that one's first note is.
-        after = [stand for stand in staff.stands if stand.x > box.left - staff.system.space]
+        after = [stand for stand in staff.stands if stand.x > box.x - 0.8 * staff.system.space]
         return sorted(after or staff.stands[-1:], key=lambda s: (s.item.grace, s.x))[:1]
     return []
 

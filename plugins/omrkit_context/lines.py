@@ -88,6 +88,8 @@ def _is_tie(line: _Line, symbol: Symbol, tied: dict[tuple[Voiced, bool], list[fl
     points = symbol.outline or ((0, symbol.box.y),)
     reach = _TIE_REACH * line.staff.system.space
     ends = [(line.first, True, points[0][1]), (line.last, False, points[-1][1])]
+    if not (line.first or line.last):
+        return False
     return all(
         any(abs(row - y) < reach for row in tied.get((stand.item, starts), ()))
         for stand, starts, y in ends

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
 from omrkit.notation import ALTERNATIONS
 from omrkit_context.bars import Span
 from omrkit_context.events import QUARTER, Event
-from omrkit_context.signs import LIKELY, Sign
+from omrkit_context.signs import LIKELY, Sign, StaffSigns
 from omrkit_context.voices import Voiced
 
 _FARTHEST = 5.0  # staff spaces, summed over both ends of the strokes
+_AT_STEM = 0.8
 
 
 def _misfit(sign: Sign, first: Event, second: Event) -> float:
@@ -29,10 +30,28 @@ def _misfit(sign: Sign, first: Event, second: Event) -> float:
     return ends / 2 + aside + 2 * behind + (first.side != second.side)
 
 
+def _beams_of_halves(span: Span, staff: StaffSigns, events: Sequence[Event]) -> Iterator[Sign]:
+    """A beam from one half note to another is a tremolo's stroke, as most editions print it."""
+    for beam in staff.between("line", span.left, span.right, LIKELY):
+        under = [
+            event
+            for event in (events if beam.label == "beam" else ())
+            if event.staff is staff
+            and event.side * (beam.height - event.high) > 0
+            and beam.left - _AT_STEM < event.x + 0.6 * event.side < beam.right + _AT_STEM
+        ]
+        hollow = all(sign.label == "noteheadHalf" for event in under for sign in event.signs)
+        if len(under) == 2 and hollow and under[1].x - under[0].x > 0.7 * (beam.right - beam.left):
+            seen = under[0].signs[0].symbol.best(f"stem_{under[0].stem}")
+            label = f"tremoloFingered{seen if seen in ('2', '3') else 1}"
+            yield replace(beam, symbol=replace(beam.symbol, label=label))
+
+
 def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
     for staff in span.system.staves:
         signs = staff.between("sign", span.left, span.right)
-        for sign in sorted(signs, key=lambda sign: -sign.confidence):
+        signs += _beams_of_halves(span, staff, events)
+        for sign in sorted(signs, key=lambda sign: (sign.symbol.outline != (), -sign.confidence)):
             if sign.label not in ALTERNATIONS:
                 continue
             own = [e for e in events if e.staff is staff and not (e.rest or e.tremolo)]

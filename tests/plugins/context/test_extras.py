@@ -9,8 +9,9 @@ import omrkit
 from omrkit.export.musicxml import plain
 from omrkit.importing import load_musicxml
 from omrkit.result import Result
+from omrkit.symbols import Box, Symbol
 from tests.judges import assert_valid, in_music21, musescore_complaints
-from tests.music import assembled, melody, misread, picture, write_picture, written
+from tests.music import assembled, figures, melody, misread, picture, write_picture, written
 
 
 def notes(pitches, dur=4, **more):
@@ -188,3 +189,30 @@ def test_small_notes_that_take_time_are_cues(tmp_path):
     assert_valid(plain(result))
     for score in (result.score, load_musicxml(result.save(tmp_path / "a.musicxml"))):
         assert [str(note.pitch) for note in score.notes() if note.cue] == ["D5", "C5"]
+
+
+def test_a_beam_between_two_half_notes_is_a_tremolo():
+    def beamed(symbols):
+        first, second = [s.box for s in symbols if s.label == "stem"][:2]
+        return [*symbols, Symbol("beam", Box(first.left, first.top, second.right, first.top + 10))]
+
+    score = misread(melody("2g 2g = 2a ==", meter="2/4"), beamed)
+    assert written(score)[0] == "G4:1@0 G4:1@1"
+    assert [chord.marks for chord in score.bars[0].chords] == [("tremoloFingered1",)] * 2
+
+
+def test_a_segno_over_a_barline_opens_the_next_bar():
+    def signed(symbols):
+        line = next(s.box for s in symbols if s.label == "barlineSingle")
+        return [*symbols, Symbol("segno", Box(line.x - 25, line.top - 70, line.x + 10, line.top - 20))]
+
+    score = misread(melody("2.g 8a 8b = 1cc =="), signed)
+    assert [[chord.marks for chord in own.chords] for own in score.bars] == [[()] * 3, [("segno",)]]
+
+
+def test_the_metric_counts_long_rests_and_bar_repeats():
+    truth = assembled(MUSIC)
+    plainer = tuple(replace(own, long_rest=0, repeated=()) for own in truth.bars)
+    for score, f1 in ((truth, 1), (replace(truth, bars=plainer), 0)):
+        found = figures(truth, score)
+        assert (found["long_rest_f1"], found["bar_repeat_f1"], found["pedal_f1"]) == (f1, f1, 1)

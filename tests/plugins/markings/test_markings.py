@@ -13,18 +13,26 @@ import pytest
 from lxml import etree
 
 import omrkit
-from omrkit.evaluation import Notation
 from omrkit.export.musicxml import plain
 from omrkit.result import Result
 from omrkit.score import LineEnd, Lyric, Part, Tempo, Words
-from omrkit.scoring.scores import Markings
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.testing import check_stage
 from omrkit_context.assembler import ContextAssembler
 from omrkit_context.instruments import instrument_of
-from omrkit_markings import layer, ocr
+from omrkit_markings import layer, ocr, text
+from omrkit_markings.words import Word
 from tests.judges import assert_valid, in_music21, musescore_complaints
-from tests.music import assembled, melody, picture, true_readings, write_picture, written
+from tests.music import (
+    assembled,
+    figures,
+    melody,
+    page_of,
+    picture,
+    true_readings,
+    write_picture,
+    written,
+)
 
 TUNE = melody("4g 4a 4b 4cc = 4dd 4cc 4b 4a = 4g 4b [2dd = 2dd] 4a 4g ==")
 VERSES = ("Schö- ne Wie- ge mei- ner Lei- den", "Chè- re nuit aux clar- tés se- reines")
@@ -65,12 +73,6 @@ def song():
 
 def of(score, field):
     return [getattr(chord, field) for bar in score.bars for chord in bar.chords]
-
-
-def figures(truth, score):
-    return Markings().pool(
-        [Markings().measure(Notation(score=truth), Notation(score=score)).counts]
-    )
 
 
 def test_a_picture_gives_its_slur_and_hairpin_and_no_slur_for_its_tie(song, tmp_path):
@@ -145,10 +147,10 @@ def with_symbols(page, *symbols):
 
 def test_recognised_text_stays_text():
     (page,) = true_readings(TUNE)
-    staff, text = page.layout.staves[0].box, '<b a="1">&amp;\x01'
-    word = Symbol("text", Box(300, staff.top - 60, 420, staff.top - 30), 1, {"text": {text: 1}})
+    staff, said = page.layout.staves[0].box, '<b a="1">&amp;\x01'
+    word = Symbol("text", Box(300, staff.top - 60, 420, staff.top - 30), 1, {"text": {said: 1}})
     score = ContextAssembler().assemble([with_symbols(page, word)]).score
-    assert etree.fromstring(plain(Result(score))).findtext(".//words") == text[:-1] + "\ufffd"
+    assert etree.fromstring(plain(Result(score))).findtext(".//words") == said[:-1] + "\ufffd"
 
 
 @pytest.mark.parametrize(("spaces", "read"), [(0, ()), (5, (Words("Sehr ruhig"),))])
@@ -167,10 +169,21 @@ def test_a_music_fonts_flat_is_text_only_after_a_letter():
     assert [own.text for own in layer._without_music(letters, page.layout)] == ["B", "b"]
 
 
+def test_a_layers_lone_digit_is_a_finger_and_its_letter_is_none(monkeypatch):
+    (page,) = true_readings(TUNE)
+    printed = [("1", 200), ("Op.", 400), ("2", 425), ("a", 600)]
+    words = [Word(own, Box(x, 20, x + 20, 45)) for own, x in printed]
+    monkeypatch.setattr(text, "layer_words", lambda *_: list(words))
+    mistaken = (Symbol("fingering3", words[-1].box),)
+    symbols = text.Text(ocr=False).detect(page_of(picture(TUNE), 20), page.layout, mistaken)
+    assert [s.label for s in symbols if s.label != "text"] == ["fingering1"]
+
+
 def test_a_slur_goes_on_over_a_line_break(tmp_path):
     music = melody("4g 4a 4b 4cc = " + "(4dd 4cc 4b 4a = 4g 4a 4b 4cc) = " * 9 + "1g ==")
     score = omrkit.read(write_picture(tmp_path / "a.png", picture(music))).score
     assert any(bar.new_system for bar in score.bars[2::2])
+    assert figures(assembled(music), score)["break_f1"] == 1
     ends = [[line.start for line in lines] for lines in of(score, "lines")]
     assert ends == [[]] * 4 + ([[True]] + [[]] * 6 + [[False]]) * 9 + [[]]
 
