@@ -1,4 +1,4 @@
-"""Engrave the first bars of scores with MuseScore 3 or LilyPond, as a folder with truth.
+"""Engrave some bars of scores with MuseScore 3 or LilyPond, as a folder with truth.
 
     python benchmarks/songs.py SCORE... --engraver lilypond -o songs
     omrkit bench songs -m markings -o out
@@ -16,11 +16,13 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 import click
 from lxml import etree
 
+from omrkit.errors import InputError
 from omrkit.export.markup import Element, add, serialised
 from omrkit.files import write_whole
 from omrkit.importing.document import open_musicxml
@@ -66,6 +68,27 @@ def _write_out(truth: Element, repeated: Sequence[int]) -> None:
             add(style, "measure-repeat", type="start" if starts else "stop")
 
 
+def _unround(truth: Element) -> None:
+    """MuseScore 3 rounds the durations in a tuplet of 7, 9 or 11, which moves what follows."""
+    for part in truth.iter("part"):
+        quarter = int(part.findtext("measure/attributes/divisions") or 1)
+        for bar in part.iter("measure"):
+            rounded, exact = Fraction(0), {Fraction(0): Fraction(0)}
+            for duration in bar.iterfind("*/duration"):
+                own = next(duration.iterancestors())
+                way, length = -1 if own.tag == "backup" else 1, Fraction(duration.text or 0)
+                start, rounded = rounded, rounded + way * length * (own.find("chord") is None)
+                if actual := own.findtext("time-modification/actual-notes"):
+                    normal = int(own.findtext("time-modification/normal-notes") or 1)
+                    written = Fraction(length * int(actual), normal * quarter)
+                    length = Fraction(round(16 * written) * quarter * normal, 16 * int(actual))
+                elif own.tag != "note" and rounded in exact:
+                    length = abs(exact[rounded] - exact[start])
+                if rounded != start:
+                    exact[rounded] = exact[start] + way * length
+                duration.text = f"{float(length):.10g}"
+
+
 def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
     own, job, truth = (music.with_suffix(suffix) for suffix in (".mscx", ".json", ".xml"))
     _run("mscore3", "-o", own, music)
@@ -75,6 +98,7 @@ def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
     job.write_text(json.dumps([{"in": str(own), "out": str(out)} for out in (pdf, truth)]))
     _run("mscore3", "-j", job)
     _write_out(root := open_musicxml(truth), repeated)
+    _unround(root)
     return serialised(root)
 
 
@@ -89,9 +113,9 @@ def _lilypond(music: Path, pdf: Path, part: bool) -> bytes:
 _ENGRAVERS = {"musescore": _musescore, "lilypond": _lilypond}
 
 
-def _excerpt(path: Path, bars: int, part: int | None) -> bytes:
+def _excerpt(path: Path, skip: int, bars: int, part: int | None) -> bytes:
     root = open_musicxml(path)
-    keep_bars(root, 0, bars)
+    keep_bars(root, skip, bars)
     # Offsets that suited another layout would print signs over each other.
     etree.strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y")
     for pedal in root.iter("pedal"):  # without a line, MuseScore 3 prints it over the notes
@@ -109,19 +133,20 @@ def _excerpt(path: Path, bars: int, part: int | None) -> bytes:
 @click.argument("scores", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path))
 @click.option("--bars", default=20, help="Bars from each score.")
+@click.option("--skip", default=0, help="Bars to leave out at the start.")
 @click.option("--engraver", default="musescore", type=click.Choice(list(_ENGRAVERS)))
 @click.option("--part", type=click.IntRange(1), help="Only this one-staff part, as its player's.")
 def main(
-    scores: tuple[Path, ...], output: Path, bars: int, engraver: str, part: int | None
+    scores: tuple[Path, ...], output: Path, bars: int, skip: int, engraver: str, part: int | None
 ) -> None:
     """Engrave MusicXML scores as PDFs."""
     for path in scores:
         with tempfile.TemporaryDirectory() as folder:
             music, pdf = Path(folder, "song.musicxml"), Path(folder, "song.pdf")
-            music.write_bytes(_excerpt(path, bars, part))
+            music.write_bytes(_excerpt(path, skip, bars, part))
             try:
                 truth = _ENGRAVERS[engraver](music, pdf, bool(part))
-            except (subprocess.SubprocessError, ValueError) as error:
+            except (subprocess.SubprocessError, ValueError, InputError) as error:
                 click.echo(f"{path}: left out ({error})", err=True)
                 continue
             write_whole(output / f"{path.stem}.pdf", pdf.read_bytes())

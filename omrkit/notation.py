@@ -28,6 +28,9 @@ DYNAMICS = {
     "dynamicForte": "f", "dynamicFF": "ff", "dynamicSforzando": "sf",
     "dynamicPPP": "ppp", "dynamicFFF": "fff", "dynamicFortePiano": "fp",
     "dynamicSforzandoPiano": "sfp", "dynamicRinforzando2": "rfz",
+    "dynamicRinforzando1": "rf", "dynamicForzando": "fz", "dynamicSforzato": "sfz",
+    "dynamicSforzatoFF": "sffz", "dynamicSforzandoPianissimo": "sfpp",
+    "dynamicPPPP": "pppp", "dynamicFFFF": "ffff",
 }  # fmt: skip
 PEDALS = {"keyboardPedalPed": "start", "keyboardPedalUp": "stop"}
 PEDAL_LINES = {

@@ -50,6 +50,11 @@ EXTRAS: dict[str, tuple[str, ...]] = {
         "dynamicRinforzando2",
     ),
     "stroke": ("arpeggiato", "restHBar"),
+    # Told from the other dynamics by their letters.
+    "spelled": (
+        "dynamicRinforzando1", "dynamicForzando", "dynamicSforzato", "dynamicSforzatoFF",
+        "dynamicSforzandoPianissimo", "dynamicPPPP", "dynamicFFFF",
+    ),
 }  # fmt: skip
 EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for label in labels}
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.

@@ -1,4 +1,4 @@
-"""Find which chords share a beam, and which lie under a tuplet's number."""
+"""Find which chords share a beam."""
 
 from __future__ import annotations
 
@@ -98,29 +98,3 @@ def _rests_under(group: list[Event], events: list[Event]) -> list[Event]:
         and min(before.low, after.low) - 5 + 2 * before.side <= rest.high
         and rest.high <= max(before.high, after.high) + 5 + 2 * before.side
     ]  # fmt: skip
-
-
-def mark_tuplets(span: Span, events: list[Event]) -> None:
-    """Tell the chords near each tuplet number about it."""
-    for staff in span.system.staves:
-        for sign in staff.between("mark", span.left, span.right, 0.3):
-            if not sign.label.startswith("tuplet") or int(sign.label[-1]) < 2:
-                continue
-            own = [event for event in events if event.staff is staff and event.small < LIKELY]
-            if not own:
-                continue
-            anchor = min(own, key=lambda event, sign=sign: _remoteness(event, sign))  # type: ignore[misc]
-            if abs(anchor.x - sign.x) > 4:
-                continue
-            peers = [event for event in own if event.side * anchor.side >= 0 or len(own) < 6]
-            at = peers.index(anchor)
-            for event in anchor.group + peers[max(0, at - 2) : at + 1]:
-                event.tuplet_number = int(sign.label[-1])
-            anchor.tuplet_weight = sign.confidence * sign.labels().get(sign.label, 1.0)
-
-
-def _remoteness(event: Event, number: Sign) -> float:
-    """In staff spaces, with height counting less, since a number keeps clear of stem and beam."""
-    stem = round(2 * _USUAL_STEM) * (not event.rest)
-    low, high = event.low - stem * (event.side < 0), event.high + stem * (event.side > 0)
-    return abs(event.x - number.x) + 0.25 * max(0, low - number.height, number.height - high)

@@ -42,6 +42,11 @@ def _owner(system: SystemSigns, staff: StaffSigns, line: Sign) -> tuple[StaffSig
     return (lower, 1) if under < 2 * over else (upper, -1)
 
 
+def _goes_on(before: Sign, line: Sign) -> bool:
+    """Whether two pieces are of one line."""
+    return line.left - before.right < _BARE_LINE and abs(line.height - before.height) < 2
+
+
 def read_ottavas(systems: list[SystemSigns]) -> Ottavas:
     """For each staff, the stretches (left, right) that sound so many octaves higher."""
     ottavas: Ottavas = defaultdict(list)
@@ -49,23 +54,26 @@ def read_ottavas(systems: list[SystemSigns]) -> Ottavas:
     for system in systems:
         carried, running = running, {}
         for staff in system.staves:
-            for line in staff.families["line"]:
+            taken: list[tuple[Sign, StaffSigns, int]] = []
+            for line in sorted(staff.families["line"], key=lambda sign: sign.left):
                 if line.label not in ("ottavaLine", "volta") or line.confidence < LIKELY:
                     continue
                 (owner, way), number = _owner(system, staff, line), _number(system, line)
-                pieces = ottavas[owner]
                 # Long dashes pass for a volta's line, but no volta has an 8 before it.
-                if line.label == "volta" and not (number and number.label != "tuplet8"):
+                before = next((own for own in reversed(taken) if _goes_on(own[0], line)), None)
+                numbered = number and number.label != "tuplet8"
+                if line.label == "volta" and not (numbered or before):
                     continue
                 if number:
                     left, octaves = number.left, way * (1 + (number.label == "quindicesima"))
-                elif pieces and 0 < line.left - pieces[-1][1] < _BARE_LINE:
-                    left, octaves = pieces[-1][1], pieces[-1][2]
+                elif before:
+                    left, (_, owner, octaves) = before[0].right, before
                 elif owner.number in carried and line.right - line.left > _BARE_LINE:
                     left, octaves = line.left - 2, carried[owner.number]
                 else:
                     continue
-                pieces.append((left - 1.0, line.right + 0.6, octaves))
+                ottavas[owner].append((left - 1.0, line.right + 0.6, octaves))
+                taken.append((line, owner, octaves))
                 if line.right > owner.staff.right / system.space - 3:
                     running[owner.number] = octaves
     return ottavas

@@ -24,11 +24,15 @@ _WORST_VALUE, _MOST_VALUES = 7.5, 6
 
 @dataclass(frozen=True)
 class Value:
-    """A written value in ticks without its dots, and the cost of believing it."""
+    """A written value in ticks without its dots, and the cost of believing it.
+
+    It is `halved` where two chords share it in a tremolo.
+    """
 
     plain: int
     dots: int
     cost: float
+    halved: bool = False
 
     @property
     def ticks(self) -> int:

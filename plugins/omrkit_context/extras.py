@@ -13,6 +13,8 @@ from omrkit_context.stands import StaffStands, Stand
 from omrkit_context.voices import Voiced
 
 _LEAST_CONFIDENCE = 0.6
+_FAMILIES = ("mark", "loudness", "spelled", "sign", "stroke")
+_LONG = (*EXTRAS["loudness"], *EXTRAS["spelled"])
 # In staff spaces.
 _ACCIDENTALS, _ON_STEM, _STEMLESS = 5.0, 1.0, 4.0
 _OTHER_SIDE, _AT_A_REST = 2.5, 2.5
@@ -101,14 +103,14 @@ def _hosts(
 
 
 def _signs(staff: StaffStands) -> Iterator[Sign]:
-    own = (staff.signs.families[family] for family in ("mark", "loudness", "sign", "stroke"))
+    own = (staff.signs.families[family] for family in _FAMILIES)
     sure = [s for signs in own for s in signs if s.confidence > _LEAST_CONFIDENCE]
-    whole = [s.symbol.box for s in sure if s.label in EXTRAS["loudness"]]
+    whole = [s.symbol.box for s in sure if s.label in _LONG]
     for sign in sure:
         at = sign.symbol.box
         # The p of an fp is no piano.
         within = (b for b in whole if b.left < at.x < b.right and b.top < at.y < b.bottom)
-        if sign.label in EXTRAS["loudness"] or not any(within):
+        if sign.label in _LONG or not any(within):
             yield sign
 
 

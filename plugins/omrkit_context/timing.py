@@ -7,12 +7,13 @@ from typing import Literal
 
 from omrkit.score import Meter, Part
 from omrkit_context.bars import Span
-from omrkit_context.beams import link_beams, mark_tuplets
+from omrkit_context.beams import link_beams
 from omrkit_context.events import QUARTER, Event, events_of
 from omrkit_context.meters import read_meters, ticks
 from omrkit_context.rhythm import Rhythm, Setting, decode
 from omrkit_context.signs import LIKELY
 from omrkit_context.tremolos import halve_tremolos
+from omrkit_context.tuplets import mark_tuplets
 
 
 @dataclass(frozen=True)

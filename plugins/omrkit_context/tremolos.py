@@ -8,15 +8,16 @@ from itertools import combinations
 
 from omrkit.notation import ALTERNATIONS
 from omrkit_context.bars import Span
-from omrkit_context.events import QUARTER, Event
+from omrkit_context.events import QUARTER, Event, Value
 from omrkit_context.signs import LIKELY, Sign, StaffSigns
 from omrkit_context.voices import Voiced
 
 _FARTHEST = 5.0  # staff spaces, summed over both ends of the strokes
 _AT_STEM = 0.8
+_IGNORED = 1.0  # the cost, for each chord, of passing over faint strokes
 
 
-def _misfit(sign: Sign, first: Event, second: Event) -> float:
+def _misfit(sign: Sign, first: Event, second: Event, events: Sequence[Event]) -> float:
     same = {v.ticks for v in first.values[:2]} & {v.ticks for v in second.values[:2]}
     if not (first.x < sign.x < second.x and same) or min(same) < QUARTER // 2:
         return _FARTHEST
@@ -27,6 +28,9 @@ def _misfit(sign: Sign, first: Event, second: Event) -> float:
     aside = max(low - 8 - sign.height, sign.height - high - 8, 0) / 2
     behind = (first.side > 0 and sign.height < low) or (first.side < 0 and sign.height > high)
     ends = abs(sign.left - first.x) + abs(second.x - sign.right)
+    # In a wide bar, short strokes stand midway between their chords.
+    if not any(first.x + 1 < e.x < second.x - 1 and e.side == first.side for e in events):
+        ends = min(ends, 4 + 2 * abs(first.x + second.x - 2 * sign.x))
     return ends / 2 + aside + 2 * behind + (first.side != second.side)
 
 
@@ -47,6 +51,15 @@ def _beams_of_halves(span: Span, staff: StaffSigns, events: Sequence[Event]) -> 
             yield replace(beam, symbol=replace(beam.symbol, label=label))
 
 
+def _halved(values: Sequence[Value], sign: Sign) -> list[Value]:
+    """Whether faint strokes count is left to the bar's length."""
+    long = (value for value in values if value.plain >= QUARTER // 2)
+    own = [replace(value, plain=value.plain // 2, halved=True) for value in long]
+    if sign.confidence < LIKELY:
+        own += (replace(value, cost=value.cost + _IGNORED) for value in values)
+    return sorted(own, key=lambda value: value.cost)
+
+
 def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
     for staff in span.system.staves:
         signs = staff.between("sign", span.left, span.right)
@@ -54,21 +67,17 @@ def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
         for sign in sorted(signs, key=lambda sign: (sign.symbol.outline != (), -sign.confidence)):
             if sign.label not in ALTERNATIONS:
                 continue
-            own = [e for e in events if e.staff is staff and not (e.rest or e.tremolo)]
-            pairs = {(a, b): _misfit(sign, a, b) for a in own for b in own}
+            every = [event for event in events if event.staff is staff]
+            own = [event for event in every if not (event.rest or event.tremolo)]
+            pairs = {(a, b): _misfit(sign, a, b, every) for a in own for b in own}
             if min(pairs.values(), default=_FARTHEST) < _FARTHEST:
                 for event in min(pairs, key=pairs.__getitem__):
-                    event.tremolo = sign
-                    event.values = [
-                        replace(value, plain=value.plain // 2)
-                        for value in event.values
-                        if value.plain >= QUARTER // 2
-                    ]
+                    event.tremolo, event.values = sign, _halved(event.values, sign)
 
 
 def alternating(bar: Sequence[Voiced]) -> dict[Voiced, str]:
     """The class of the strokes, for each chord that came out beside its partner."""
-    timed = sorted((i for i in bar if i.event.tremolo and not i.grace), key=lambda i: i.onset)
+    timed = sorted((i for i in bar if i.value.halved and not i.grace), key=lambda i: i.onset)
     return {
         item: sign.label
         for a, b in combinations(timed, 2)

@@ -19,7 +19,7 @@ _SPACINGS = np.arange(6.0, 14.6, 0.5)  # from a cue staff to a large one among s
 _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
-_SHORTEST, _NARROWEST_SPREAD = 9, 100  # staff spaces
+_SHORTEST, _NARROWEST_SPREAD, _LONGEST_NAME = 9, 100, 16  # staff spaces
 _ROUGHEST = 0.48  # starved staff lines reach 0.45, and text starts at 0.5
 _MOST_BLANK = 0.2  # of its length
 _LINES = np.arange(-2, 3)
@@ -127,6 +127,15 @@ def _refined(
     return np.asarray(rows, np.float64), space
 
 
+def _name_before(count: NDArray[np.int64], space: float) -> int:
+    """The columns that a part's name in two lines adds to its staff. `count` is of inked lines."""
+    on = np.flatnonzero(count >= 3)
+    for gap in np.flatnonzero(np.diff(on) > 1.2 * space)[::-1]:
+        if (count[: on[gap] + 1] >= 4).mean() < 0.6 < (count[on[gap + 1] :] >= 4).mean():
+            return int(on[gap + 1])
+    return 0
+
+
 def _extended(
     ink: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating], space: float
 ) -> Staff:
@@ -137,7 +146,8 @@ def _extended(
         [_sample(ink, columns, rows + _LINES[:, None] * space + d) for d in (-1, 0, 1)], 0
     )
     inside = slice(int(xs[0]), int(xs[-1]) + 1)
-    inked = (lines > 0.4 * np.median(lines[:, inside])).sum(axis=0) >= 4
+    count = (lines > 0.4 * np.median(lines[:, inside])).sum(axis=0)
+    inked = count >= 4
     bridge = np.ones((1, 5), np.uint8)
     solid = cv2.morphologyEx(inked[None].astype(np.uint8), cv2.MORPH_CLOSE, bridge)[0] > 0
     on = np.flatnonzero(solid[inside]) + inside.start
@@ -147,6 +157,7 @@ def _extended(
         breaks[breaks < left].max(initial=-1) + 1,
         breaks[breaks > right].min(initial=len(solid)),
     )
+    left += _name_before(count[left : min(right, left + round(_LONGEST_NAME * space))], space)
     knots = np.linspace(left, right, max(2, round((right - left) / (3 * _STRIP))))
     # Rows are indices so far; a pixel's centre lies half a pixel further.
     middle = zip(

@@ -12,6 +12,7 @@ from omrkit.page import Floats, Page
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, HAIRPINS
 from omrkit_markings.dashes import octave_lines
+from omrkit_markings.floating import floating_strokes
 from omrkit_markings.strokes import SPACE, Stroke, strokes
 
 # In pixels, at ten a staff space.
@@ -131,4 +132,5 @@ class Curves:
             if width >= _SHORTEST_SLUR and _shape(stroke)[0] > flattest:
                 along = np.linspace(0, len(stroke) - 1, _OUTLINE_POINTS).round().astype(int)
                 found.append(_symbol("slur", stroke[along], scale))
-        return [*symbols, *found, *octave_lines(ink, symbols, scale)]
+        found += (*octave_lines(ink, symbols, scale), *floating_strokes(ink, symbols, scale))
+        return [*symbols, *found]

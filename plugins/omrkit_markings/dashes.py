@@ -32,7 +32,7 @@ def _run(ink: Floats, row: int, left: int) -> tuple[int, int]:
 
 
 def octave_lines(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterator[Symbol]:
-    """A line for each 8 or 15 that the detector left without one."""
+    """A line for each 8 or 15 that the detector left without a whole one."""
     known = [symbol.box for symbol in symbols if symbol.label == "ottavaLine"]
     for number in symbols:
         if number.label not in ("ottava", "quindicesima") or number.confidence < _SURE:
@@ -45,7 +45,7 @@ def octave_lines(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterat
         line = Box(box.right, row * scale, right * scale, (row + 1) * scale)
         covered = (
             abs(old.y - line.y) < SPACE * scale
-            and old.left < line.right < old.right + 2 * box.height
+            and old.left - 2 * box.height < line.left < line.right < old.right + 2 * box.height
             for old in known
         )
         if count >= _SHORTEST and not any(covered):

@@ -16,6 +16,7 @@ from omrkit.layout import Layout
 from omrkit.loading import text_layer
 from omrkit.page import Page
 from omrkit.symbols import Box
+from omrkit_markings.dynamics import GLYPHS
 from omrkit_markings.words import Word
 
 _MOST_LETTERS = 50_000
@@ -91,6 +92,8 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
             # A note off the staff has its accidental and its dot from the same font.
             if within or (text in "b#." and not (last and _beside(last.box, letter.box))):
                 continue
+        elif letter.text in GLYPHS:
+            pass
         elif letter.font in music or unicodedata.category(letter.text)[0] == "C":
             continue
         yield (last := replace(letter, text=text or letter.text))
@@ -103,7 +106,8 @@ def _beside(before: Box, box: Box) -> bool:
 def _continues(last: _Letter, letter: _Letter) -> bool:
     size, gap = min(last.box.height, letter.box.height), letter.box.left - last.box.right
     level = abs(letter.box.y - last.box.y) < 0.6 * size
-    return level and not letter.spaced and -last.box.width - 1 <= gap < _WORD_GAP * size
+    alike = (last.text in GLYPHS) == (letter.text in GLYPHS) and not letter.spaced
+    return level and alike and -last.box.width - 1 <= gap < _WORD_GAP * size
 
 
 def layer_words(page: Page, layout: Layout) -> list[Word]:

@@ -11,13 +11,15 @@ from omrkit.notation import DYNAMICS
 from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import EXTRAS
+from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.layer import layer_words
 from omrkit_markings.ocr import Recogniser, installed
 from omrkit_markings.words import Word, blots, hyphens
 
 _FINGERS = EXTRAS["finger"]
 _NUMBERS = ("fingering", "tuplet", "restCount", "timeSig")
-_LARGEST_FINGER = 2.0  # staff spaces
+_LARGEST_FINGER, _LARGEST_COUNT = 2.0, 2.5  # staff spaces
+_COUNTS, _MAYBE = ("7", "9", "10", "11", "12", "13", "14", "15"), 0.31
 
 
 def _fingers(words: Sequence[Word], symbols: Sequence[Symbol], space: float) -> Iterator[Symbol]:
@@ -35,6 +37,18 @@ def _fingers(words: Sequence[Word], symbols: Sequence[Symbol], space: float) -> 
                 yield Symbol(label, box, 0.7)
 
 
+def _counts(words: Sequence[Word], symbols: Sequence[Symbol], space: float) -> Iterator[Symbol]:
+    """A text layer's numbers that are too high for a finger may be a long tuplet's."""
+    known = [s.box for s in symbols if s.confidence > _MAYBE and s.label.startswith(_NUMBERS)]
+    for text, box, _ in words:
+        if text in _COUNTS and box.height < _LARGEST_COUNT * space:
+            edges = [box.left, box.x, box.right] if len(text) > 1 else [box.left, box.right]
+            for digit, left, right in zip(text, edges, edges[1:], strict=False):
+                own = Box(left, box.top, right, box.bottom)
+                if not any(own.iou(other) > 0.2 for other in known):
+                    yield Symbol(f"tuplet{digit}", own, _MAYBE)
+
+
 def _spelled(text: str, certain: bool) -> bool:
     """Whether a word is more than dynamics and digits. A single letter by OCR may be a digit."""
     return sum(letter.isalpha() and letter not in "pfmsrz" for letter in text) > (not certain)
@@ -50,7 +64,8 @@ def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
 class Text:
     """Adds a symbol of the class "text" for each word and each hyphen.
 
-    The p of "poco" was no dynamic, and is taken out. A text layer's lone digits add fingerings.
+    The p of "poco" was no dynamic, and is taken out. A text layer's lone numbers add fingerings
+    and tuplets.
     """
 
     def __init__(
@@ -64,11 +79,14 @@ class Text:
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         words = layer_words(page, layout) if self._layer else []
+        symbols = tuple(with_dynamics(symbols, words, page.image))
+        words = [word for word in words if not is_dynamic(word)]
         if not layout.staves or not (words or self._recogniser):
             return list(symbols)
         space = page.staff_space or layout.staves[0].space
         found = blots(page.image, layout, space, symbols)
-        fingers, printed = list(_fingers(words, symbols, space)), tuple(words)
+        digits = [*_fingers(words, symbols, space), *_counts(words, symbols, space)]
+        printed = tuple(words)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
         if self._recogniser and not any(top < word.box.y < bottom for word in words):
@@ -77,7 +95,7 @@ class Text:
         spelled = [word.box for word in words if _spelled(word.text, word in printed)]
         return [
             *(symbol for symbol in symbols if not _is_letter(symbol, spelled)),
-            *fingers,
+            *digits,
             *(
                 Symbol("text", word.box, word.confidence, {"text": {word.text: 1.0}})
                 for word in (*words, *hyphens(words, found, space))
