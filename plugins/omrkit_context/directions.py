@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from unicodedata import combining, normalize
 
 from omrkit.notation import CHORD_SYMBOL
 from omrkit.score import Words
-from omrkit_context.rows import Row, phrases
+from omrkit.symbols import Box
+from omrkit_context.rows import Phrase, Row, phrases
 from omrkit_context.stands import StaffStands
 from omrkit_context.voices import Voiced
 
@@ -19,12 +21,13 @@ REACH, _REACH_OF_TERMS, _REACH_BELOW = 5.5, 9.0, 4.5
 _TERMS = re.compile(
     r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
     r"|calando|dolc(e|iss\w*)|espr\w*|legat\w+|stacc\w*|marc\w*|legg\w*|sosten\w*|ten|cantabile"
-    r"|poco|molto|sempre|più|meno|mosso|tempo|sotto|voce|pizz|arco|ped|simile|colla|rubato|assai"
+    r"|poco|troppo|molto|sempre|più|meno|mosso|tempo|sotto|voce|pizz|arco|ped|simile|colla|rubato|assai"
     r"|allegr\w+|andant\w+|adagi\w+|larg\w+|lento|moderato|prest\w+|vivace|vivo|grave|maestoso"
-    r"|trio|coda|fine|capo|segno|d\.[cs]|[pf]+|m[pf]|[sr]fz?|f[pz]",
+    r"|trio|coda|fine|capo|segno|d\.[cs]|(?-i:[pf]+|m[pf]|[sr]fz?|f[pz])",
     re.IGNORECASE,
 )
 _NO_WORDS = re.compile(r"[\W\d_]*(?:[pfmsrz]+|tr|\w|Ped|va|vb)?[\W\d_]*")
+_INITIALS = re.compile(r"(?:d\. ?[cs]|m\. ?[dgs]|[lr]\. ?h|l\. ?v)\.?", re.IGNORECASE)
 _DYNAMIC = re.compile(r"^(?:[pf]+|m[pf]|sfz?)\.? | (?:[pf]+|m[pf]|sfz?)$")
 _METRONOME = re.compile(
     r"[(\[]?(?:M\. ?M\. ?)?(?:(?<!\w)(?P<note>[qheJd])|(?P<sign>𝅗𝅥|♩|♪))? ?(?P<dot>\.)? ?"
@@ -36,6 +39,23 @@ _BEATS = {"h": 2, "𝅗𝅥": 2, "q": 1, "♩": 1, "e": 0.5, "♪": 0.5}
 
 def is_term(word: str) -> bool:
     return bool(_TERMS.fullmatch(word.strip(".,;:()")))
+
+
+def _mended(words: Sequence[Phrase]) -> Iterator[Phrase]:
+    """OCR cuts a widely set term in two, and takes a speck over a letter for an accent."""
+    index = 0
+    while index < len(words):
+        own = words[index : index + 2]
+        close = own[-1].box.left - own[0].box.right < 0.5 * own[0].box.height
+        if is_term(own[0].text) or not (close and is_term(_bare(own[0].text + own[-1].text))):
+            own = own[:1]
+        text, index = "".join(word.text for word in own), index + len(own)
+        bare = _bare(text) if is_term(_bare(text)) and not is_term(text) else text
+        yield Phrase(bare, Box.around(corner for word in own for corner in word.box.corners))
+
+
+def _bare(text: str) -> str:
+    return "".join(own for own in normalize("NFD", text) if not combining(own))
 
 
 def is_chord_row(row: Row) -> bool:
@@ -70,6 +90,12 @@ def _opens(row: Row, left: float) -> bool:
     return row.lower.staff.left + 3 * space < left < row.lower.stands[0].x + 2 * space
 
 
+def _credits(phrase: Phrase, staff: StaffStands) -> bool:
+    """Over the first staff's far end stands the composer."""
+    far = phrase.box.left > staff.staff.right - staff.staff.box.width / 3
+    return far and not staff.stands[0].bar
+
+
 def read_directions(
     rows: Sequence[Row],
 ) -> tuple[
@@ -85,20 +111,12 @@ def read_directions(
                 stand = min(row.lower.stands, key=lambda s: (abs(s.x - x), s.item.voice))
                 harmonies[stand.item] = word.text
             others = [word for word in others if not CHORD_SYMBOL.fullmatch(word.text)]
-        for phrase in phrases(others):
+        for phrase in phrases(list(_mended(others))):
             mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
             term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)
             if not (staff := _owner(row, term)):
                 continue
-            # Over the first staff's far end stands the composer.
-            far = phrase.box.left > staff.staff.right - staff.staff.box.width / 3
-            if (
-                far
-                and not term
-                and staff is row.lower
-                and not staff.stands[0].bar
-                and not row.upper
-            ):
+            if not term and staff is row.lower and not row.upper and _credits(phrase, staff):
                 continue
             x = phrase.box.left + staff.system.space
             stand = min(staff.stands, key=lambda s: (s.item.grace, abs(s.x - x), s.item.voice))
@@ -106,6 +124,6 @@ def read_directions(
                 beat = _BEATS.get(mark["note"] or mark["sign"])
                 dotted = beat and Fraction(beat) * (Fraction(3, 2) if mark["dot"] else 1)
                 tempos[stand.bar] = (dotted or None, int(mark["count"]))
-            if not all(_NO_WORDS.fullmatch(word) for word in text.split()):
+            if _INITIALS.fullmatch(text) or not all(map(_NO_WORDS.fullmatch, text.split())):
                 words[stand.item].append(Words(_DYNAMIC.sub("", text), staff is row.lower))
     return words, harmonies, tempos

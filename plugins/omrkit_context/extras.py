@@ -62,7 +62,12 @@ def _pedalled(sign: Sign, staff: StaffStands, system: Sequence[StaffStands]) -> 
     """Pedal marks stand under their staff. A line's end goes with the last chord that it holds."""
     box = sign.symbol.box
     over = [own for own in system if own.staff.box.y < box.y]
-    if sign.label in PEDAL_LINES and (len(over) < len(system) or _brackets_a_number(box, staff)):
+    pressed = any(
+        own.x < sign.x and abs(own.height - sign.height) < 2
+        for own in staff.signs.named("keyboardPedalPed")
+    )
+    odd = len(over) < len(system) or _brackets_a_number(box, staff)
+    if sign.label in PEDAL_LINES and odd and not pressed:
         return []
     stands = [stand for stand in (over[-1] if over else staff).stands if not stand.item.grace]
     if PEDAL_LINES.get(sign.label) == "stop":

@@ -145,6 +145,8 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
                     Sign(symbol, index, box.left / space, box.right / space, 0, 0)
                 )
             continue
+        if symbol.label.startswith("keyboardPedal"):  # however near the next system it stands
+            beside = [(s, middle) for s, middle in beside if middle < y]
         for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
             height, space = staff.staff.position(x, y), spaces[staff]
             if abs(height) <= _REACH.get(family, _FARTHEST):

@@ -19,7 +19,7 @@ from omrkit.symbols import Box
 from omrkit_markings.dynamics import GLYPHS
 from omrkit_markings.words import Word
 
-_MOST_LETTERS = 50_000
+_MOST_LETTERS, _MIXED = 50_000, 3
 _FINE = 16  # PDFium gives whole device pixels
 _WORD_GAP = 0.09  # of the letters' size
 _ASCENT, _DESCENT = 0.72, 0.2  # likewise
@@ -107,7 +107,13 @@ def _continues(last: _Letter, letter: _Letter) -> bool:
     size, gap = min(last.box.height, letter.box.height), letter.box.left - last.box.right
     level = abs(letter.box.y - last.box.y) < 0.6 * size
     alike = (last.text in GLYPHS) == (letter.text in GLYPHS) and not letter.spaced
+    alike &= "-" not in (last.text, letter.text)
     return level and alike and -last.box.width - 1 <= gap < _WORD_GAP * size
+
+
+def _distance(last: _Letter, letter: _Letter) -> tuple[bool, float]:
+    across, down = letter.box.left - last.box.right, letter.box.y - last.box.y
+    return last.font != letter.font, abs(across) + abs(down)
 
 
 def layer_words(page: Page, layout: Layout) -> list[Word]:
@@ -116,13 +122,12 @@ def layer_words(page: Page, layout: Layout) -> list[Word]:
         letters = _letters(page, *layer) if layer else []
     runs: list[list[_Letter]] = []
     for letter in _without_music(letters, layout):
-        if (
-            not runs
-            or not _continues(runs[-1][-1], letter)
-            or "-" in (letter.text, runs[-1][-1].text)
-        ):
-            runs.append([])
-        runs[-1].append(letter)
+        # PDFium mixes the letters of words that are printed over each other.
+        open_ = [run for run in runs[-_MIXED:] if _continues(run[-1], letter)]
+        if open_:
+            min(open_, key=lambda run: _distance(run[-1], letter)).append(letter)
+        else:
+            runs.append([letter])
     return [
         Word(
             unicodedata.normalize("NFKC", "".join(letter.text for letter in run)),

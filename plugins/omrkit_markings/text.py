@@ -78,26 +78,24 @@ class Text:
         self._recogniser = Recogniser(model) if wanted else None
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
-        words = layer_words(page, layout) if self._layer else []
-        symbols = tuple(with_dynamics(symbols, words, page.image))
-        words = [word for word in words if not is_dynamic(word)]
-        if not layout.staves or not (words or self._recogniser):
-            return list(symbols)
-        space = page.staff_space or layout.staves[0].space
+        printed = layer_words(page, layout) if self._layer else []
+        words = [word for word in printed if not is_dynamic(word)]
+        if layout.staves and (words or self._recogniser):
+            symbols = tuple(self._with_words(page, layout, symbols, words))
+        return list(with_dynamics(symbols, printed, page.image))
+
+    def _with_words(
+        self, page: Page, layout: Layout, symbols: Sequence[Symbol], printed: Sequence[Word]
+    ) -> Iterator[Symbol]:
+        space, words = page.staff_space or layout.staves[0].space, list(printed)
         found = blots(page.image, layout, space, symbols)
-        digits = [*_fingers(words, symbols, space), *_counts(words, symbols, space)]
-        printed = tuple(words)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
         if self._recogniser and not any(top < word.box.y < bottom for word in words):
             read = self._recogniser.words(page.image, found, space)
             words += [own for own in read if all(not own.box.iou(word.box) for word in words)]
         spelled = [word.box for word in words if _spelled(word.text, word in printed)]
-        return [
-            *(symbol for symbol in symbols if not _is_letter(symbol, spelled)),
-            *digits,
-            *(
-                Symbol("text", word.box, word.confidence, {"text": {word.text: 1.0}})
-                for word in (*words, *hyphens(words, found, space))
-            ),
-        ]
+        yield from (symbol for symbol in symbols if not _is_letter(symbol, spelled))
+        yield from (*_fingers(printed, symbols, space), *_counts(printed, symbols, space))
+        for word in (*words, *hyphens(words, found, space)):
+            yield Symbol("text", word.box, word.confidence, {"text": {word.text: 1.0}})

@@ -17,6 +17,7 @@ from omrkit.vocabulary import GROUP_OF
 # In staff spaces.
 _TALLEST, _TALLEST_HEADING, _LOWEST_LETTER = 3.2, 9.0, 0.65
 _LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
+_STOP = (0.17, 0.55)  # a full stop's least and most size
 _NO_TEXT = ("head", "accidental", "rest", "clef", "flag", "mark", "finger", "sign")
 _SURE, _MOST_DASHES, _AT_ONCE = 0.75, 1000, 1000
 
@@ -61,19 +62,31 @@ def _equals(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     return [(Box(*own), 3) for own in (corners + np.array([0, -0.4, 0, 0.4]) * space).tolist()]
 
 
+def _with_stops(boxes: Floats, space: float) -> Floats:
+    """Each letter's corners and its weight. With a full stop, as in D. C., it counts for more."""
+    wide, high = (boxes[:, 2:] - boxes[:, :2]).T / space
+    letters = np.column_stack([boxes, np.ones(len(boxes), np.float32)])[high >= _LOWEST_LETTER]
+    round_ = (np.minimum(wide, high) > _STOP[0]) & (np.maximum(wide, high) < _STOP[1])
+    for left, _, right, bottom in boxes[round_][:_MOST_DASHES].tolist():
+        gap = (left - letters[:, 2]) / space
+        own = (gap > -0.2) & (gap < 0.4) & (np.abs(letters[:, 3] - bottom) < 0.2 * space)
+        letters[own, 2], letters[own, 4] = right, 1.5
+    return letters
+
+
 def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     """Letters that stand close in a row: each group's box, and how many it has."""
-    letters = boxes[boxes[:, 3] - boxes[:, 1] >= _LOWEST_LETTER * space]
+    letters = _with_stops(boxes, space)
     groups: list[list[float]] = []
     reach: list[list[float]] = []
-    for left, top, right, bottom in letters[letters[:, 0].argsort()].tolist():
+    for left, top, right, bottom, count in letters[letters[:, 0].argsort()].tolist():
         reach = [own for own in reach if left - own[2] < _LETTER_GAP * (own[3] - own[1])]
         for own in reach:
             if min(own[3], bottom) - max(own[1], top) > 0.55 * min(own[3] - own[1], bottom - top):
-                own[1:] = min(own[1], top), max(own[2], right), max(own[3], bottom), own[4] + 1
+                own[1:] = min(own[1], top), max(own[2], right), max(own[3], bottom), own[4] + count
                 break
         else:
-            groups.append([left, top, right, bottom, 1])
+            groups.append([left, top, right, bottom, count])
             reach.append(groups[-1])
     return [(Box(*own[:4]), int(own[4])) for own in groups] + _equals(boxes, space)
 
