@@ -17,8 +17,9 @@ _STEMLESS = {"noteheadWhole": 4 * QUARTER, "noteheadDoubleWhole": 8 * QUARTER}
 _LEAST_CONFIDENCE = 0.2
 _LONE_HEAD = 0.45  # a head of a chord that is less sure than this is left out
 _SAME_STEM, _SAME_STACK = 0.5, 1.9  # staff spaces
-_TOUCHING = 0.08
-_STEP_ASIDE, _DOT = 1.75, 0.9  # how far a voice moves for another's head, and for its dot
+_TOUCHING, _STEM_STEPS = 0.08, 5
+# How far a voice moves for another's head, and how much more for a hollow one and for a dot.
+_STEP_ASIDE, _HOLLOW, _DOT = 1.75, 0.45, 0.9
 _WORST_VALUE, _MOST_VALUES = 7.5, 6
 
 
@@ -57,6 +58,8 @@ class Event:
     # The number that is printed near it, and how sure we are that it lies under that number.
     tuplet_number: int = 0
     tuplet_weight: float = 0.0
+    # A rest and two beamed chords of its value, or the other way round, look like a triplet.
+    leads_three: bool = False
     # The strokes to the chord with which it alternates.
     tremolo: Sign | None = None
 
@@ -115,21 +118,29 @@ def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     return apart < _SAME_STEM and (shared or not unlike)
 
 
-def _join_seconds(chords: list[list[Sign]], up: bool) -> None:
-    """A lone head that touches a chord's stem, a step from one of its heads, hangs on that stem."""
+def _join_seconds(stacks: dict[Stem | None, list[list[Sign]]], way: Stem) -> None:
+    """A lone head that touches a chord's stem, a step from one of its heads, hangs on that stem.
+
+    Where the stem runs on past it, the detector may take that for a stem of its own.
+    """
+    up, others = way == "up", stacks["down" if way == "up" else "up"]
 
     def hangs(head: Sign, other: Sign) -> bool:
         gap = head.left - other.right if up else other.left - head.right
         return abs(head.position - other.position) == 1 and -_SAME_STEM < gap < _TOUCHING
 
-    for lone in [chord for chord in chords if len(chord) == 1]:
-        host = next(
-            (c for c in chords if c is not lone and any(hangs(lone[0], h) for h in c)), None
-        )
-        if host and len(lone) == 1 and lone[0].confidence >= _LONE_HEAD:
-            if all(head.position != lone[0].position for head in host):
-                host.append(lone[0])
-            chords.remove(lone)
+    def passes(head: Sign, chord: list[Sign]) -> bool:
+        steps = max((head.position - own.position) * (1 if up else -1) for own in chord)
+        return steps >= _STEM_STEPS and head.label == chord[0].label
+
+    for own in (stacks[way], others):
+        for lone in [chord for chord in own if len(chord) == 1]:
+            near = (c for c in stacks[way] if c is not lone and any(hangs(lone[0], h) for h in c))
+            host = next((c for c in near if own is not others or passes(lone[0], c)), None)
+            if host and len(lone) == 1 and lone[0].confidence >= _LONE_HEAD:
+                if all(head.position != lone[0].position for head in host):
+                    host.append(lone[0])
+                own.remove(lone)
 
 
 def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
@@ -141,8 +152,8 @@ def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
                 stacks[way].append([head])
             elif head.confidence >= _LONE_HEAD and all(h.position != head.position for h in chord):
                 chord.append(head)
-    for way in ("up", "down"):
-        _join_seconds(stacks[way], way == "up")
+    _join_seconds(stacks, "up")
+    _join_seconds(stacks, "down")
     return [
         Event(staff, sorted(chord, key=lambda sign: sign.position), way)
         for way, chords in stacks.items()
@@ -216,12 +227,19 @@ def _values(event: Event) -> list[Value]:
     ]
 
 
+def _outlasts(first: Event, second: Event) -> bool:
+    """A hollow head takes more room than to stand just before a black one of its own voice."""
+    return first.values[0].plain >= 2 * QUARTER > second.values[0].plain
+
+
 def _collide(first: Event, second: Event) -> bool:
     """Whether two voices' chords would touch if they stood in one column."""
     if first.staff is not second.staff or max(first.small, second.small) > 0.5:
         return False
-    if first.rest or second.rest or (first.stem == second.stem and first.stem is not None):
+    if first.rest or second.rest:
         return False
+    if first.stem == second.stem and first.stem is not None:
+        return _outlasts(first, second) and first.low <= second.high + 1 <= first.high + 2
     upper, lower = (first, second) if first.side > second.side else (second, first)
     return upper.low <= lower.high + 1
 
@@ -230,7 +248,11 @@ def _align(events: list[Event]) -> None:
     """Bring chords that stepped aside, and what stands over them, back to their column."""
     for index, event in enumerate(events):
         for earlier in events[max(0, index - 8) : index]:
-            aside = 0.4 < event.x - earlier.x < _STEP_ASIDE + _DOT * earlier.values[0].dots
+            wide = _outlasts(earlier, event) or (
+                _outlasts(event, earlier) and event.low == earlier.low
+            )
+            step = _STEP_ASIDE + _HOLLOW * wide + _DOT * earlier.values[0].dots
+            aside = 0.4 < event.x - earlier.x < step
             if aside and earlier.column == earlier.x and _collide(earlier, event):
                 for other in events:
                     if earlier.x < other.x < event.x + 0.45:

@@ -13,7 +13,7 @@ from omrkit_context.signs import LIKELY
 _USUAL_STEM, _NEXT_DIGIT, _ASIDE = 3.3, 0.5, 4.0  # staff spaces
 _MARKED, _THREES = 0.1, (3, 6, 12)
 # Unmarked: the first in a passage, and one that follows others.
-_PLAIN_GROUP, _ODD_GROUP, _LOOSE = (2.0, 0.3), (3.5, 3.0), (4.0, 1.3)
+_PLAIN_GROUP, _ODD_GROUP, _LOOSE = (2.0, 0.3), (3.5, 3.0), (4.0, 2.0)
 
 
 class Tuplet(NamedTuple):
@@ -70,9 +70,19 @@ def _anchor(events: list[Event], number: Box, space: float) -> Event | None:
     return best and min(best.group or [best], key=lambda event: aside.get(event, _ASIDE + 1))
 
 
+def _mark_threes(events: list[Event]) -> None:
+    for staff in {event.staff for event in events}:
+        own = [event for event in events if event.staff is staff]
+        for one, two, three in zip(own, own[1:], own[2:], strict=False):
+            pair = two.group if one.rest and not one.group else one.group if three.rest else []
+            level = len({event.values[0].ticks for event in (one, two, three)}) == 1
+            one.leads_three = level and len(pair) % 3 == 2 and pair[0] in (one, two)
+
+
 def mark_tuplets(span: Span, events: list[Event]) -> None:
     """Tell the chords near each tuplet number about it."""
     large = [event for event in events if event.small < LIKELY]
+    _mark_threes(large)
     for count, box, weight in _numbers(span):
         if not (anchor := _anchor(large, box, span.system.space)):
             continue
@@ -99,7 +109,8 @@ def openings(event: Event, value: Value) -> list[Tuplet]:
         rest = [{own.ticks for own in member.values[:2]} for member in group[index:]]
         even = len(rest) >= 3 and value.ticks in rest[1] & rest[2]
         threes = len(rest) % 3 == 0 or index % 3 == 0 < index
-        costs = marked if number in _THREES else _PLAIN_GROUP if even and threes else _LOOSE
+        plain = (even and threes) or (event.leads_three and value.ticks == event.values[0].ticks)
+        costs = marked if number in _THREES else _PLAIN_GROUP if plain else _LOOSE
         found.append(Tuplet(3, 2, 3 * value.plain, *costs))
         if not value.dots:
             # A long note and a short one, or a unit that is divided.
