@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from omrkit.symbols import Box
@@ -27,25 +26,25 @@ class Tuplet(NamedTuple):
 
 
 class _Number(NamedTuple):
-    count: int
+    actual: int
     box: Box
     weight: float
 
 
-def _numbers(span: Span) -> Iterator[_Number]:
+def _numbers(span: Span) -> list[_Number]:
     space, numbers = span.system.space, list[_Number]()
     for staff in span.system.staves:
         for sign in staff.between("mark", span.left, span.right, 0.3):
             if not sign.label.startswith("tuplet"):
                 continue
             count, box = int(sign.label[-1]), sign.symbol.box
-            if numbers and numbers[-1].count == 1:
+            if numbers and numbers[-1].actual == 1:
                 one = numbers[-1].box
                 if max(abs(box.left - one.right), abs(box.y - one.y)) < _NEXT_DIGIT * space:
                     count, box = 10 + count, Box.around((*one.corners, *box.corners))
             weight = sign.confidence * sign.labels().get(sign.label, 1.0)
             numbers.append(_Number(count, box, weight))
-    return iter(sorted((own for own in numbers if own.count > 1), key=lambda own: own.box.x))
+    return sorted((own for own in numbers if own.actual > 1), key=lambda own: own.box.x)
 
 
 def _remoteness(event: Event, number: Box, space: float) -> float:

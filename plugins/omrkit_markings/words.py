@@ -71,7 +71,7 @@ def _with_stops(boxes: Floats, space: float) -> Floats:
         gap = (left - letters[:, 2]) / space
         own = (gap > -0.2) & (gap < 0.4) & (np.abs(letters[:, 3] - bottom) < 0.2 * space)
         letters[own, 2], letters[own, 4] = right, 1.5
-    return letters
+    return np.asarray(letters)
 
 
 def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:

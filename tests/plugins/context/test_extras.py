@@ -204,7 +204,10 @@ def test_a_beam_between_two_half_notes_is_a_tremolo():
 def test_a_segno_over_a_barline_opens_the_next_bar():
     def signed(symbols):
         line = next(s.box for s in symbols if s.label == "barlineSingle")
-        return [*symbols, Symbol("segno", Box(line.x - 25, line.top - 70, line.x + 10, line.top - 20))]
+        return [
+            *symbols,
+            Symbol("segno", Box(line.x - 25, line.top - 70, line.x + 10, line.top - 20)),
+        ]
 
     score = misread(melody("2.g 8a 8b = 1cc =="), signed)
     assert [[chord.marks for chord in own.chords] for own in score.bars] == [[()] * 3, [("segno",)]]
@@ -216,3 +219,26 @@ def test_the_metric_counts_long_rests_and_bar_repeats():
     for score, f1 in ((truth, 1), (replace(truth, bars=plainer), 0)):
         found = figures(truth, score)
         assert (found["long_rest_f1"], found["bar_repeat_f1"], found["pedal_f1"]) == (f1, f1, 1)
+
+
+def test_faint_strokes_do_not_spoil_a_bar_that_is_full():
+    def smudged(symbols):
+        first, second = [s.box for s in symbols if s.label == "stem"][2:4]
+        box = Box(first.right + 10, first.top, second.left - 10, first.top + 10)
+        return [*symbols, Symbol("tremoloFingered1", box, 0.3)]
+
+    score = misread(melody("2g 2g = 2g 2g = 1a =="), smudged)
+    assert (written(score)[1], score.bars[1].chords[0].marks) == ("G4:2@0 G4:2@2", ())
+
+
+def test_a_pedal_mark_belongs_to_the_staff_over_it():
+    def pedalled(symbols):
+        clefs = sorted((s.box for s in symbols if s.label == "gClef"), key=lambda box: box.y)
+        x = next(
+            s.box.x for s in symbols if s.label == "noteheadBlack" and s.box.y < clefs[0].bottom
+        )
+        y = 0.4 * clefs[0].y + 0.6 * clefs[1].y
+        return [*symbols, Symbol("keyboardPedalPed", Box(x - 20, y - 15, x + 20, y + 15))]
+
+    score = misread(melody("4g 4a 4b 4cc = " * 12 + "1g =="), pedalled)
+    assert score.bars[0].chords[0].marks == ("keyboardPedalPed",)

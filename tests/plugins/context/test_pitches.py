@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from omrkit.score import Clef
-from omrkit.symbols import NotationGraph
+from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit_context.assembler import ContextAssembler
 from omrkit_markings.curves import Curves
-from tests.music import assembled, melody, page_of, piano, picture, true_readings, written
+from tests.music import assembled, melody, misread, page_of, piano, picture, true_readings, written
 
 
 def pitches(score):
@@ -147,3 +147,18 @@ def test_an_8va_line_that_the_detector_missed_is_followed_from_its_8():
 def test_an_8va_line_between_the_staves_shifts_the_notes_that_it_covers():
     rows = ("4C|1r", "*8va|*", "4g|.", "4a|.", "4b|.", "*X8va|*", "=", "1C|1cc", "==")
     assert written(assembled(piano(*rows)))[0] == "C3:1@0 r:4@0 G4:1@1 A4:1@2 B4:1@3"
+
+
+def test_an_8va_line_goes_on_through_a_piece_that_looks_like_a_volta():
+    def broken(symbols):
+        line = next(s for s in symbols if s.label == "ottavaLine")
+        box, others = line.box, [s for s in symbols if s is not line]
+        cut = box.left + box.width / 4
+        return [
+            *others,
+            Symbol("ottavaLine", Box(box.left, box.top, cut, box.bottom)),
+            Symbol("volta", Box(cut - 10, box.top, box.right, box.bottom)),
+        ]
+
+    music = melody("4cc *8va 4ccc 4ddd 4eee = 4fff 4ggg *X8va 2cc ==")
+    assert written(misread(music, broken)) == written(assembled(music))

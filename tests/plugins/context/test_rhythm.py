@@ -2,6 +2,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from omrkit.score import Meter
+from omrkit.symbols import Box, Symbol
 from tests.music import MINUET, MINUET_NOTES, assembled, melody, misread, piano, written
 
 
@@ -115,3 +116,53 @@ def test_a_low_rest_under_a_beam_belongs_to_its_voice():
 def test_grace_notes_that_end_a_trill_come_before_the_rest_that_follows():
     score = assembled(melody("4cc 16bqL 16ccqJ 4r 2r = 1g =="))
     assert written(score)[0] == "C5:1@0 B4:0@1 C5:0@1 r:1@1 r:2@2"
+
+
+def test_eleven_in_the_time_of_twelve_over_two_beams():
+    run = "32gLLL 32a 32b 32ccJJJ 32ddLLL 32cc 32b 32a 32g 32a 32bJJJ"
+
+    def numbered(symbols):
+        head = [s.box for s in symbols if s.label == "noteheadBlack"][5]
+        boxes = (Box(x, head.y - 110, x + 14, head.y - 85) for x in (head.x - 14, head.x))
+        return [*symbols, *(Symbol("tuplet1", box) for box in boxes)]
+
+    score = misread(melody(f"2.g = {run} 4.g = 2.g = 2.g ==", meter="6/8"), numbered)
+    assert durations(score)[1] == "3/22 " * 11 + "3/2"
+
+
+def test_a_number_between_the_staves_goes_to_the_beam_that_it_is_near():
+    def lowered(symbols):
+        clef = next(s.box for s in symbols if s.label == "fClef")
+        beam = next(s.box for s in symbols if s.label == "beam")
+        y = max(beam.bottom + 25, clef.top - 45)
+        return [*symbols, Symbol("tuplet3", Box(beam.x - 8, y - 10, beam.x + 8, y + 10))]
+
+    music = piano("*Xtuplet", "4FF|12e\\L", ".|12e\\", ".|12e\\J", "4FF|4g", "==", meter="2/4")
+    score = misread(music, lowered)
+    assert written(score) == ["F2:1@0 E4:1/3@0 E4:1/3@1/3 E4:1/3@2/3 F2:1@1 G4:1@1"]
+    assert not score.bars[0].doubts
+
+
+def test_unmarked_triplets_that_start_with_a_rest_are_not_doubted():
+    score = assembled(melody("*Xtuplet " + ("12r 12gL 12aJ " * 4 + "= ") * 3 + "1g =="))
+    assert (durations(score)[1], score.bars[1].doubts) == (" ".join(["1/3"] * 12), ())
+
+
+def test_a_second_stays_in_its_chord_though_the_stem_seems_its_own():
+    def turned(symbols):
+        head = [s for s in symbols if s.label == "noteheadBlack"][3]
+        stems = {"stem_up": {"none": 1}, "stem_down": {"0": 1}, "displaced": {"no": 1}}
+        return [
+            replace(s, attributes={**s.attributes, **stems}) if s is head else s for s in symbols
+        ]
+
+    music = melody("4g 4c/+4b/+4cc/ 2g ==")
+    assert written(misread(music, turned)) == ["G4:1@0 C4+B4+C5:1@1 G4:2@2"]
+
+
+def test_small_heads_are_grace_notes_though_the_detector_says_no():
+    def blind(symbols):
+        return [replace(s, attributes={**s.attributes, "small": {"no": 1}}) for s in symbols]
+
+    music = melody("4g 16aqLL 16bqJJ 4cc 4b 4a = 4g 4a 4b 4cc ==")
+    assert durations(misread(music, blind))[0] == "1 0 0 1 1 1"

@@ -9,6 +9,7 @@ from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
 from omrkit_geometry.orientation import upside_down
 from omrkit_geometry.sheet import DocumentScanner
+from omrkit_geometry.staves import _extended
 from omrkit_geometry.systems import StaffTracer, _linked
 from tests.music import MINUET, engraved, melody, page_of, piano, picture
 
@@ -112,3 +113,13 @@ def test_staves_stay_one_system_when_one_is_seen_to_begin_late():
     upper, lower = (Staff(((x, y), (580.0, y)), 10.0) for x, y in ((100.0, 100.0), (132.0, 220.0)))
     assert _linked(ink, upper, lower)
     assert not _linked(np.zeros_like(ink), upper, lower)
+
+
+def test_a_name_in_two_lines_is_no_part_of_its_staff():
+    paper = np.full((200, 900), 255, np.uint8)
+    paper[80:121:10, 200:850] = 0
+    for top in (80, 110):  # letters whose tops and feet are level with the lines
+        for left in range(130, 176, 12):
+            cv2.rectangle(paper, (left, top), (left + 4, top + 10), 0)
+    ink, xs = 1 - np.float32(paper) / 255, np.arange(132.0, 850, 12)
+    assert _extended(ink, xs, np.full(len(xs), 100.0), 10).left == 200

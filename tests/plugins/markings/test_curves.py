@@ -91,3 +91,19 @@ def test_a_slur_runs_through_a_whole_system():
     bars = ContextAssembler().assemble([page]).score.bars
     ends = [(n, line.start) for n, bar in enumerate(bars) for c in bar.chords for line in c.lines]
     assert ends == [(0, True), ([n for n, bar in enumerate(bars) if bar.new_system][2], False)]
+
+
+@pytest.mark.parametrize(("stem", "labels"), [(False, ["tremoloFingered2"]), (True, [])])
+def test_thick_strokes_are_a_tremolo_unless_a_stem_holds_them(stem, labels):
+    paper = np.full((100, 300), 255, np.uint8)
+    paper[30:35, 100:140] = paper[38:43, 100:140] = 0
+    paper[10:65, 99] = 0 if stem else 255
+    assert [s.label for s in Curves().detect(page_of(paper, 10), Layout(), ())] == labels
+
+
+def test_a_slur_that_grazes_a_line_is_no_tremolo():
+    paper = np.full((100, 300), 255, np.uint8)
+    paper[50:52] = 0
+    cv2.ellipse(paper, (150, 90), (90, 42), 0, 215, 325, 0, 2)
+    labels = [s.label for s in Curves().detect(page_of(paper, 10), Layout(), ())]
+    assert "tremoloFingered1" not in labels
