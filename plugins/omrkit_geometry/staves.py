@@ -20,7 +20,8 @@ _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
 _SHORTEST, _NARROWEST_SPREAD, _LONGEST_NAME = 9, 100, 16  # staff spaces
-_ROUGHEST = 0.48  # starved staff lines reach 0.45, and text starts at 0.5
+# Starved staff lines are as rough as lines of text, but thin.
+_ROUGHEST, _ROUGHEST_IF_THIN, _FATTEST = 0.21, 0.7, 0.17
 _MOST_BLANK = 0.2  # of its length
 _LINES = np.arange(-2, 3)
 _FULL = 1000  # the combs reckon in whole numbers, which is three times as fast; this is their 1
@@ -127,6 +128,16 @@ def _refined(
     return np.asarray(rows, np.float64), space
 
 
+def _slip(ink: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating], space: float) -> int:
+    """By how many lines a trace missed. Where beams hide lines, it may run along ledger lines."""
+    columns = np.arange(xs[0], xs[-1] + 1, 2)
+    rows = np.interp(columns, xs, ys) + np.arange(-4, 5)[:, None] * space
+    lines = np.max([_sample(ink, columns, rows + off) for off in (-1, 0, 1)], axis=0)
+    whole = (lines > 0.3 * np.median(lines[2:-2])).mean(axis=1)
+    weakest = [whole[first : first + 5].min() for first in range(5)]
+    return int(np.argmax(weakest)) - 2 if weakest[2] < 0.85 and max(weakest) > 0.97 else 0
+
+
 def _name_before(count: NDArray[np.int64], space: float) -> int:
     """The columns that a part's name in two lines adds to its staff. `count` is of inked lines."""
     on = np.flatnonzero(count >= 3)
@@ -199,8 +210,10 @@ def trace_staves(image: Pixels) -> list[Staff]:
         at = np.arange(first, first + len(rows))
         space = float(_SPACINGS[np.argmax([comb[rows, at].mean() for comb in combs])])
         ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
-        staff = _extended(ink, np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1), ys, space)
+        xs = np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1)
         lines = _sample(possible, at.astype(float), ys + _LINES[:, None] * space)
+        slip = _slip(ink, xs, ys, space) * space
+        staff, rows = _extended(ink, xs, ys + slip, space), rows + round(slip)
         if staff.box.width >= _SHORTEST * space and _five_lines(lines) and _ruled(ink, staff):
             half = halves[0 < gutter <= first]
             half[:] = _joined(half, staff)
@@ -217,11 +230,16 @@ def _five_lines(lines: Floats) -> bool:
 
 
 def _ruled(ink: Floats, staff: Staff) -> bool:
-    """Whether the lines are smooth along their length, which lines of text are not."""
+    """Whether the lines are smooth along their length, or else thin; lines of text are neither."""
     xs = np.arange(staff.left, staff.right)
     ys = np.interp(xs, *np.array(staff.middle).T) + _LINES[:, None] * staff.space - 0.5
     lines = np.sum([_sample(ink, xs, ys + off) for off in (-1, 0, 1)], axis=0)
-    smooth = np.median(np.abs(lines[:, 2:] - lines[:, :-2])) < _ROUGHEST * np.median(lines)
+    on, beside, between = (
+        np.mean([_sample(ink, xs, ys + side * off * staff.space).mean() for side in (-1, 1)])
+        for off in (0, 0.23, 0.5)
+    )
+    roughest = _ROUGHEST_IF_THIN if beside - between < _FATTEST * (on - between) else _ROUGHEST
+    smooth = np.median(np.abs(lines[:, 2:] - lines[:, :-2])) < roughest * np.median(lines)
     # Worn lines have gaps, but not all five at once, as the letters of a page on its side do.
     darkest = lines.max(axis=0)
     return bool(smooth and (darkest < 0.2 * np.median(darkest)).mean() < _MOST_BLANK)

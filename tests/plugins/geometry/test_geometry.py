@@ -9,7 +9,7 @@ from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
 from omrkit_geometry.orientation import upside_down
 from omrkit_geometry.sheet import DocumentScanner
-from omrkit_geometry.staves import _extended
+from omrkit_geometry.staves import _extended, trace_staves
 from omrkit_geometry.systems import StaffTracer, _linked
 from tests.music import MINUET, engraved, melody, page_of, piano, picture
 
@@ -123,3 +123,31 @@ def test_a_name_in_two_lines_is_no_part_of_its_staff():
             cv2.rectangle(paper, (left, top), (left + 4, top + 10), 0)
     ink, xs = 1 - np.float32(paper) / 255, np.arange(132.0, 850, 12)
     assert _extended(ink, xs, np.full(len(xs), 100.0), 10).left == 200
+
+
+def test_starved_lines_full_of_gaps_are_a_staff():
+    paper, rng = np.full((400, 1800), 255, np.uint8), np.random.default_rng(0)
+    for row in range(160, 241, 20):
+        paper[row, 100:1700] = np.where(np.repeat(rng.random(534) < 0.7, 3)[:1600], 0, 255)
+    (staff,) = trace_staves(cv2.resize(paper, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    assert staff.box.y == pytest.approx(100, abs=1)
+
+
+def test_lines_of_text_are_no_staff():
+    paper = np.full((900, 2400), 255, np.uint8)
+    line = "some common sense on a summer morn means no more nor a summons so soon, " * 4
+    for row in range(100, 800, 30):
+        cv2.putText(paper, line[row % 41 :], (90, row), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 0, 2)
+    small = cv2.resize(paper, None, fx=1 / 3, fy=1 / 3, interpolation=cv2.INTER_AREA)
+    assert trace_staves(small) == []
+
+
+def test_ledger_lines_under_a_staff_full_of_beams_are_no_part_of_it():
+    paper = np.full((200, 900), 255, np.uint8)
+    paper[80:121:10, 50:850] = 0
+    for left in range(100, 840, 24):
+        paper[130:141:10, left : left + 19] = 0
+    for left in range(100, 800, 125):
+        paper[78:83, left : left + 115] = paper[86:92, left : left + 115] = 0
+    (staff,) = trace_staves(paper)
+    assert (staff.box.y, staff.left) == (pytest.approx(100.5, abs=1), 50)
