@@ -19,6 +19,7 @@ _TALLEST, _TALLEST_HEADING, _LOWEST_LETTER = 3.2, 9.0, 0.65
 _LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
 _STOP = (0.17, 0.55)  # a full stop's least and most size
 _NO_TEXT = ("head", "accidental", "rest", "clef", "flag", "mark", "finger", "sign")
+_INKED = 190  # grey: the hairlines of letters are pale in a small picture
 _SURE, _MOST_DASHES, _AT_ONCE = 0.75, 1000, 1000
 
 
@@ -30,7 +31,7 @@ class Word(NamedTuple):
 
 def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]) -> Floats:
     """The corners of each piece of ink that is small, off the staves, and no known sign."""
-    stats = cv2.connectedComponentsWithStats((image < 150).view(np.uint8))[2][1:]
+    stats = cv2.connectedComponentsWithStats((image < _INKED).view(np.uint8))[2][1:]
     boxes = np.concatenate([stats[:, :2], stats[:, :2] + stats[:, 2:4]], 1).astype(np.float32)
     (x, y), (wide, high) = ((boxes[:, :2] + boxes[:, 2:]) / 2).T, stats[:, 2:4].T / space
     heading = y < min(staff.box.top for staff in layout.staves) - 4 * space
@@ -62,8 +63,8 @@ def _equals(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     return [(Box(*own), 3) for own in (corners + np.array([0, -0.4, 0, 0.4]) * space).tolist()]
 
 
-def _with_stops(boxes: Floats, space: float) -> Floats:
-    """Each letter's corners and its weight. With a full stop, as in D. C., it counts for more."""
+def _weighed(boxes: Floats, space: float) -> Floats:
+    """Each letter's corners and its weight: more if it has a full stop, as in D. C."""
     wide, high = (boxes[:, 2:] - boxes[:, :2]).T / space
     letters = np.column_stack([boxes, np.ones(len(boxes), np.float32)])[high >= _LOWEST_LETTER]
     round_ = (np.minimum(wide, high) > _STOP[0]) & (np.maximum(wide, high) < _STOP[1])
@@ -76,7 +77,7 @@ def _with_stops(boxes: Floats, space: float) -> Floats:
 
 def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     """Letters that stand close in a row: each group's box, and how many it has."""
-    letters = _with_stops(boxes, space)
+    letters = _weighed(boxes, space)
     groups: list[list[float]] = []
     reach: list[list[float]] = []
     for left, top, right, bottom, count in letters[letters[:, 0].argsort()].tolist():
