@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import cv2
@@ -46,20 +47,45 @@ def corners_of(image: Pixels) -> Floats | None:
     paper = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((9, 9), np.uint8)), 5)
     if np.ptp(paper) < 20:
         return None
-    bright = cv2.threshold(paper, 0, 255, cv2.THRESH_OTSU)[1]
-    bright = cv2.morphologyEx(bright, cv2.MORPH_OPEN, np.ones((7, 7), np.uint8))
-    edges = cv2.morphologyEx(cv2.Canny(paper, 20, 50), cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
-    for region in (bright, edges):
-        corners = _quadrilateral(np.asarray(region, np.uint8))
-        if corners is not None and _holds_the_ink(corners, cv2.absdiff(paper, small) > 40):
-            return np.asarray(corners * np.array(image.shape[::-1]) / small.shape[::-1], np.float32)
-    return None
+    ink = cv2.absdiff(paper, small) > 0.2 * paper
+    found = (_quadrilateral(region) for region in _regions(paper))
+    corners = next((own for own in found if own is not None and _holds_the_ink(own, ink)), None)
+    if corners is None:
+        return None
+    return np.asarray(corners * np.array(image.shape[::-1]) / small.shape[::-1], np.float32)
+
+
+def _regions(paper: Pixels) -> Iterator[Pixels]:
+    """Where a shadow falls on the sheet, only a lower threshold parts it from the table."""
+    middle, darkest = cv2.threshold(paper, 0, 255, cv2.THRESH_OTSU)[0], np.quantile(paper, 0.02)
+    for level in np.linspace(middle, darkest, 5)[:-1]:
+        bright = (paper > level).view(np.uint8)
+        yield np.asarray(cv2.morphologyEx(bright, cv2.MORPH_OPEN, np.ones((7, 7), np.uint8)))
+    edges = cv2.Canny(paper, 20, 50)
+    yield np.asarray(cv2.morphologyEx(edges, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8)))
 
 
 def _holds_the_ink(corners: Floats, ink: NDArray[np.bool_]) -> bool:
-    """Whether fine marks are much denser inside than outside, unlike with a picture on a page."""
-    inside = cv2.fillConvexPoly(np.zeros(ink.shape, np.uint8), corners.astype(np.int32), (1,)) > 0
-    return bool(ink[inside].sum() > 2 * ink[~inside].sum())
+    """Whether most fine marks are inside, and no side cuts through them as a shadow's edge does."""
+
+    def marks(polygon: Floats) -> NDArray[np.bool_]:
+        mask = cv2.fillConvexPoly(np.zeros(ink.shape, np.uint8), polygon.astype(np.int32), (1,))
+        return np.asarray(ink[mask > 0])
+
+    inside, outward = marks(corners), corners - corners.mean(axis=0)
+    if 3 * inside.sum() <= 2 * ink.sum():
+        return False
+    # A table may have a grain, but only print lies thick on both sides of a line.
+    for side in ([0, 1], [1, 2], [2, 3], [3, 0]):
+        bands = (
+            marks(
+                np.vstack([(corners + near * outward)[side], (corners + far * outward)[side][::-1]])
+            )
+            for near, far in ((0.02, 0.08), (-0.01, -0.05))
+        )
+        if all(band.sum() > 0.4 * inside.mean() * max(len(band), 1) for band in bands):
+            return False
+    return True
 
 
 def rectified(page: Page) -> Page:

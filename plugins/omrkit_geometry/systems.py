@@ -44,6 +44,18 @@ def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
     return len(_runs(through[int(x) : int(right) + 2])) >= 2
 
 
+def _page_edges(wide: Mask, staves: Sequence[Staff]) -> Mask:
+    """A scan's black border, or the sheet's edge: upright ink that runs on past all the staves."""
+    top = max(0, int(min(staff.box.top for staff in staves) - 4 * SPACE))
+    bottom = min(len(wide) - 1, int(max(staff.box.bottom for staff in staves) + 4 * SPACE))
+    # Music that fills its picture has a system's own line there.
+    if not (0 < top < bottom < len(wide) - 1 and wide[top].any() and wide[bottom].any()):
+        return np.zeros_like(wide)
+    upright = cv2.morphologyEx(wide.view(np.uint8), cv2.MORPH_OPEN, np.ones((45, 1), np.uint8))
+    labels = cv2.connectedComponents(upright)[1]
+    return np.isin(labels, np.intersect1d(labels[top], labels[bottom])) & (labels > 0)
+
+
 def _runs(columns: Mask, apart: float = 1.5 * SPACE) -> list[NDArray[np.int64]]:
     found = np.flatnonzero(columns)
     return np.split(found, np.flatnonzero(np.diff(found) > apart) + 1) if len(found) else []
@@ -96,7 +108,9 @@ class StaffTracer:
         inked = image < 255 * (1 - _INKED)
         wide = cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8)) > 0
         groups: list[list[Staff]] = []
-        for staff in trace_staves(image):
+        if staves := trace_staves(image):
+            wide &= ~_page_edges(wide, staves)
+        for staff in staves:
             if groups and _linked(wide, groups[-1][-1], staff):
                 groups[-1].append(staff)
             else:
