@@ -8,7 +8,7 @@ from omrkit.synth.engrave import STAFF_SPACE
 from omrkit_geometry.flatten import Flatten
 from omrkit_geometry.measure import staff_space
 from omrkit_geometry.orientation import upside_down
-from omrkit_geometry.sheet import DocumentScanner
+from omrkit_geometry.sheet import DocumentScanner, corners_of
 from omrkit_geometry.staves import _extended, trace_staves
 from omrkit_geometry.systems import StaffTracer, _linked
 from tests.music import MINUET, engraved, melody, page_of, piano, picture
@@ -151,3 +151,20 @@ def test_ledger_lines_under_a_staff_full_of_beams_are_no_part_of_it():
         paper[78:83, left : left + 115] = paper[86:92, left : left + 115] = 0
     (staff,) = trace_staves(paper)
     assert (staff.box.y, staff.left) == (pytest.approx(100.5, abs=1), 50)
+
+
+def test_a_shadow_across_the_sheet_is_not_its_edge():
+    sheet = np.pad(picture(TWO_SYSTEMS), 80, constant_values=255)
+    photo = np.pad(40 + 0.7 * sheet, 200, constant_values=70)
+    y, x = np.indices(photo.shape)
+    photo = np.uint8(photo * np.where(x + 0.4 * y < 0.55 * photo.shape[1], 0.6, 1))
+    (left, top), (right, bottom) = corners_of(photo)[::2]
+    assert (bottom - top, right - left) == pytest.approx(sheet.shape, rel=0.03)
+
+
+def test_a_black_border_does_not_join_the_systems():
+    image = np.pad(picture(TWO_SYSTEMS), ((100, 100), (0, 0)), constant_values=255)
+    left = int(StaffTracer().find_layout(page_of(image, STAFF_SPACE)).staves[-1].left)
+    image[:, left - 45 : left - 35] = 0
+    layout = StaffTracer().find_layout(page_of(image, STAFF_SPACE))
+    assert [len(system.staves) for system in layout.systems] == [2, 2]
