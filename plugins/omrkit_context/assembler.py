@@ -49,9 +49,10 @@ class ContextAssembler:
             raise NoMusicError("its staves hold no notes", "Give a sharp picture of printed music.")
         systems = list(dict.fromkeys(span.system for span in spans))
         parts, clefs = match_parts(systems), read_clefs(systems)
+        timed = time_bars(spans, parts)
+        spans = [bar.span for bar in timed]
         keys, voltas = read_keys(spans, parts, clefs), read_voltas(spans)
         speller = Speller(clefs, read_ottavas(systems), Bows(pages, systems))
-        timed = time_bars(spans, parts)
         voiced, spelled, doubts = [], [], []
         for bar, following, key in zip(timed, [*timed[1:], None], keys, strict=True):
             items, crowded = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)

@@ -50,7 +50,30 @@ def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], 
 
 
 def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
-    """The meter and rhythm of each bar."""
+    """The meter and rhythm of each bar. Two that a false barline parts come back as one."""
+    bars, whole = _timed(spans, parts), list[Span]()
+    for before, bar in zip([None, *bars], bars, strict=False):
+        if before and whole[-1] is before.span and _halves(before, bar):
+            first = before.span
+            whole[-1] = replace(
+                bar.span, left=first.left, start=first.start, first=first.first,
+                opens_repeat=first.opens_repeat,
+            )  # fmt: skip
+        else:
+            whole.append(bar.span)
+    return bars if len(whole) == len(bars) else _timed(whole, parts)
+
+
+def _halves(first: TimedBar, second: TimedBar) -> bool:
+    """A fold or a pencil line looks like a barline, but the layout sees it run on."""
+    span, system = first.span, first.span.system
+    traced = any(abs(x / system.space - span.right) < 1.2 for x in system.system.barlines)
+    plain = not (traced or span.ends_section or second.span.first or second.span.opens_repeat)
+    length = ticks(first.meter)
+    return plain and first.meter == second.meter and first.filled + second.filled == length
+
+
+def _timed(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     part_of = [index for index, part in enumerate(parts) for _ in part.staves]
     events = [events_of(span) for span in spans]
     for span, own in zip(spans, events, strict=True):

@@ -125,6 +125,11 @@ def _spacing(columns: Pixels, step: int) -> tuple[float | None, float]:
     return float(sums[near].sum() / votes[near].sum()), float(votes[near].sum() * step)
 
 
+def sampled(image: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating]) -> Floats:
+    across, down = (np.array(a, np.float32) for a in np.broadcast_arrays(xs, ys))
+    return np.asarray(cv2.remap(image, across, down, cv2.INTER_LINEAR), np.float32)
+
+
 def ridges(ink: Pixels, reach: int = 3) -> Pixels:
     """How much darker each pixel is than both the one above it and the one below, `reach` off."""
     around = np.zeros_like(ink)

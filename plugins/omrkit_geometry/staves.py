@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from omrkit.layout import Staff
 from omrkit.page import Floats, Pixels, ink_of
-from omrkit_geometry.measure import ridges, strips
+from omrkit_geometry.curl import with_curled_ends
+from omrkit_geometry.measure import ridges, sampled, strips
 
 SPACE = 10.0
 _STRIP = 12  # pixels: narrow enough that a curling line stays level within it
@@ -97,11 +98,6 @@ def _best_paths(gain: Floats) -> Iterator[tuple[int, NDArray[np.int64]]]:
                 yield strip, path[0]
 
 
-def _sample(image: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating]) -> Floats:
-    across, down = (np.array(a, np.float32) for a in np.broadcast_arrays(xs, ys))
-    return np.asarray(cv2.remap(image, across, down, cv2.INTER_LINEAR), np.float32)
-
-
 def _smoothed(values: NDArray[np.floating], weights: NDArray[np.floating]) -> NDArray[np.float64]:
     """A straight line fitted about each point, which keeps the slope at the ends."""
     offsets = np.arange(len(values))[None] - np.arange(len(values))[:, None]
@@ -120,7 +116,7 @@ def _refined(
     offsets = np.arange(-2, 2.1, 0.5)
     for _ in range(2):
         around = rows + (_LINES[:, None] * space + offsets).reshape(-1, 1)
-        mass = _sample(profile, at, around).reshape(len(_LINES), len(offsets), -1) ** 2 + 1e-6
+        mass = sampled(profile, at, around).reshape(len(_LINES), len(offsets), -1) ** 2 + 1e-6
         moment = mass * offsets[:, None]
         weights = np.sort(mass.sum(axis=1), axis=0)[:3].sum(axis=0)
         rows = _smoothed(rows + moment.sum(axis=(0, 1)) / mass.sum(axis=(0, 1)), weights)
@@ -132,7 +128,7 @@ def _slip(ink: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating], space
     """By how many lines a trace missed. Where beams hide lines, it may run along ledger lines."""
     columns = np.arange(xs[0], xs[-1] + 1, 2)
     rows = np.interp(columns, xs, ys) + np.arange(-4, 5)[:, None] * space
-    lines = np.max([_sample(ink, columns, rows + off) for off in (-1, 0, 1)], axis=0)
+    lines = np.max([sampled(ink, columns, rows + off) for off in (-1, 0, 1)], axis=0)
     whole = (lines > 0.3 * np.median(lines[2:-2])).mean(axis=1)
     weakest = [whole[first : first + 5].min() for first in range(5)]
     return int(np.argmax(weakest)) - 2 if weakest[2] < 0.85 and max(weakest) > 0.97 else 0
@@ -154,7 +150,7 @@ def _extended(
     columns = np.arange(ink.shape[1], dtype=np.float64)
     rows = np.interp(columns, xs, ys)
     lines = np.max(
-        [_sample(ink, columns, rows + _LINES[:, None] * space + d) for d in (-1, 0, 1)], 0
+        [sampled(ink, columns, rows + _LINES[:, None] * space + d) for d in (-1, 0, 1)], 0
     )
     inside = slice(int(xs[0]), int(xs[-1]) + 1)
     count = (lines > 0.4 * np.median(lines[:, inside])).sum(axis=0)
@@ -211,15 +207,17 @@ def trace_staves(image: Pixels) -> list[Staff]:
         space = float(_SPACINGS[np.argmax([comb[rows, at].mean() for comb in combs])])
         ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
         xs = np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1)
-        lines = _sample(possible, at.astype(float), ys + _LINES[:, None] * space)
+        lines = sampled(possible, at.astype(float), ys + _LINES[:, None] * space)
         slip = _slip(ink, xs, ys, space) * space
-        staff, rows = _extended(ink, xs, ys + slip, space), rows + round(slip)
+        staff = _extended(ink, *with_curled_ends(ink, xs, ys + slip, space), space)
         if staff.box.width >= _SHORTEST * space and _five_lines(lines) and _ruled(ink, staff):
             half = halves[0 < gutter <= first]
             half[:] = _joined(half, staff)
         low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
         taken = np.arange(low, min(max(high, at[-1] + 1), gain.shape[1]))
-        for strip, row in zip(taken.tolist(), np.interp(taken, at, rows).tolist(), strict=True):
+        traced = np.interp(taken, at, rows)
+        own = np.interp((taken + 0.5) * _STRIP, *np.array(staff.middle).T)
+        for strip, row in zip([*taken, *taken], [*traced, *own], strict=True):
             gain[max(0, int(row - 4.6 * space)) : int(row + 4.6 * space) + 1, strip] = -1
     return [staff for half in halves for staff in sorted(half, key=lambda s: s.box.y)]
 
@@ -233,9 +231,9 @@ def _ruled(ink: Floats, staff: Staff) -> bool:
     """Whether the lines are smooth along their length, or else thin; lines of text are neither."""
     xs = np.arange(staff.left, staff.right)
     ys = np.interp(xs, *np.array(staff.middle).T) + _LINES[:, None] * staff.space - 0.5
-    lines = np.sum([_sample(ink, xs, ys + off) for off in (-1, 0, 1)], axis=0)
+    lines = np.sum([sampled(ink, xs, ys + off) for off in (-1, 0, 1)], axis=0)
     on, beside, between = (
-        np.mean([_sample(ink, xs, ys + side * off * staff.space).mean() for side in (-1, 1)])
+        np.mean([sampled(ink, xs, ys + side * off * staff.space).mean() for side in (-1, 1)])
         for off in (0, 0.23, 0.5)
     )
     roughest = _ROUGHEST_IF_THIN if beside - between < _FATTEST * (on - between) else _ROUGHEST

@@ -39,6 +39,8 @@ def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
     through = _band(wide, top, bottom) > _UNBROKEN
     for staff in (upper, lower):
         through &= _band(wide, staff.box.y - 2 * staff.space, staff.box.y + 2 * staff.space) > 0.8
+    if through[max(0, int(x - SPACE)) : int(x + SPACE)].any():  # the opening line of both
+        return True
     # The edge of the sheet or a pencil line may cross once; barlines do so again and again.
     right = min(upper.right, lower.right)
     return len(_runs(through[int(x) : int(right) + 2])) >= 2

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import numpy as np
+
 from omrkit.layout import Layout, Staff, System
 from omrkit.score import Part
 from omrkit.symbols import Box, NotationGraph, Symbol
@@ -96,3 +98,13 @@ def test_an_ossia_adds_no_bars():
     graph = NotationGraph((*page.graph.symbols, head))
     page = replace(page, layout=Layout((ossia, *page.layout.systems)), graph=graph)
     assert written(ContextAssembler().assemble([page]).score) == MINUET_NOTES
+
+
+def test_a_fold_across_a_bar_is_no_barline():
+    def folded(symbols):
+        line = next(s.box for s in symbols if s.label == "barlineSingle")
+        x = np.mean([s.box.x for s in symbols if s.label == "noteheadBlack"][5:7])
+        return [*symbols, Symbol("barlineSingle", Box(x - 1, line.top, x + 1, line.bottom))]
+
+    music = melody("4g 4a 4b 4cc = " * 3 + "1g ==")
+    assert written(misread(music, folded)) == written(assembled(music))

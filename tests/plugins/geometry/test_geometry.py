@@ -168,3 +168,14 @@ def test_a_black_border_does_not_join_the_systems():
     image[:, left - 45 : left - 35] = 0
     layout = StaffTracer().find_layout(page_of(image, STAFF_SPACE))
     assert [len(system.staves) for system in layout.systems] == [2, 2]
+
+
+def test_staves_are_followed_into_a_books_gutter():
+    image = np.pad(picture(TWO_SYSTEMS), 150, constant_values=255)
+    y, x = np.indices(image.shape, np.float32)
+    bent = y - 150 * np.clip(1 - x / 650, 0, 1) ** 2
+    _, straight = flat_layout(image)
+    _, layout = flat_layout(cv2.remap(image, x, bent, cv2.INTER_LINEAR, borderValue=255))
+    assert [len(system.staves) for system in layout.systems] == [2, 2]
+    for staff, true in zip(layout.staves, straight.staves, strict=True):
+        assert staff.box.width == pytest.approx(true.box.width, abs=12)
