@@ -48,7 +48,7 @@ def corners_of(image: Pixels) -> Floats | None:
     if np.ptp(paper) < 20:
         return None
     ink = cv2.absdiff(paper, small) > 0.2 * paper
-    found = (_quadrilateral(region) for region in _regions(paper))
+    found = (_quadrilateral(region) for region in _regions(np.asarray(paper, np.uint8)))
     corners = next((own for own in found if own is not None and _holds_the_ink(own, ink)), None)
     if corners is None:
         return None

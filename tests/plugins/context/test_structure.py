@@ -14,6 +14,7 @@ from tests.music import (
     assembled,
     kern,
     melody,
+    misread,
     piano,
     true_readings,
     true_result,
