@@ -17,7 +17,7 @@ from omrkit_context.voices import Voiced
 
 # In staff spaces from a staff's edge. The heading lies over the first one, and the imprint under
 # the last.
-REACH, _REACH_OF_TERMS, _REACH_BELOW = 5.5, 9.0, 4.5
+REACH, _REACH_OF_TERMS, _REACH_OF_TEMPOS, _REACH_BELOW = 5.5, 9.0, 11.0, 4.5
 _TERMS = re.compile(
     r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
     r"|calando|dolc(e|iss\w*)|espr\w*|legat\w+|stacc\w*|marc\w*|legg\w*|sosten\w*|ten|cantabile"
@@ -102,7 +102,8 @@ def read_directions(
     defaultdict[Voiced, list[Words]], dict[Voiced, str], dict[int, tuple[Fraction | None, int]]
 ]:
     """Each chord's words and chord symbol, and each bar's metronome mark."""
-    words, harmonies, tempos = defaultdict[Voiced, list[Words]](list), {}, {}
+    words, harmonies = defaultdict[Voiced, list[Words]](list), {}
+    tempos: dict[int, tuple[Fraction | None, int]] = {}
     for row in rows:
         others = row.words
         if row.lower and is_chord_row(row) and _gap(row.lower, row.y) < _REACH_OF_TERMS:
@@ -114,7 +115,9 @@ def read_directions(
         for phrase in phrases(list(_mended(others))):
             mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
             term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)
-            if not (staff := _owner(row, term)):
+            # A metronome mark stands over its staff, however near the system before.
+            over = mark and _gap(row.lower, row.y) < _REACH_OF_TEMPOS
+            if not (staff := row.lower if over else _owner(row, term)):
                 continue
             if not term and staff is row.lower and not row.upper and _credits(phrase, staff):
                 continue
@@ -123,7 +126,7 @@ def read_directions(
             if mark:
                 beat = _BEATS.get(mark["note"] or mark["sign"])
                 dotted = beat and Fraction(beat) * (Fraction(3, 2) if mark["dot"] else 1)
-                tempos[stand.bar] = (dotted or None, int(mark["count"]))
+                tempos.setdefault(stand.bar, (dotted or None, int(mark["count"])))
             if _INITIALS.fullmatch(text) or not all(map(_NO_WORDS.fullmatch, text.split())):
                 words[stand.item].append(Words(_DYNAMIC.sub("", text), staff is row.lower))
     return words, harmonies, tempos

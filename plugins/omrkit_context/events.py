@@ -20,7 +20,6 @@ _SAME_STEM, _SAME_STACK = 0.5, 1.9  # staff spaces
 _TOUCHING, _STEM_STEPS = 0.08, 5
 # How far a voice moves for another's head, and how much more for a hollow one and for a dot.
 _STEP_ASIDE, _HOLLOW, _DOT = 1.75, 0.45, 0.9
-_SMALL, _MEASURED = 0.8, 0.55
 _WORST_VALUE, _MOST_VALUES = 7.5, 6
 
 
@@ -260,22 +259,6 @@ def _align(events: list[Event]) -> None:
                         other.column = min(other.column, earlier.x)
 
 
-def _mark_graces(staff: StaffSigns, events: list[Event]) -> None:
-    """The detector misses some grace notes: small, short, and in no column with a full note."""
-    widths = sorted(head.right - head.left for head in staff.named("noteheadBlack"))
-    if len(widths) < 4:
-        return
-    small = [
-        event
-        for event in events
-        if event.staff is staff and not event.rest and event.values[0].plain < QUARTER // 2
-        and fmean(s.right - s.left for s in event.signs) < _SMALL * widths[2 * len(widths) // 3]
-    ]  # fmt: skip
-    for event in small:
-        if all(abs(other.x - event.x) > _SAME_STEM for other in events if other not in small):
-            event.small = max(event.small, _MEASURED)
-
-
 def events_of(span: Span) -> list[Event]:
     """A bar's chords and rests, from left to right."""
     events = []
@@ -285,8 +268,6 @@ def events_of(span: Span) -> list[Event]:
         events += [Event(staff, [rest], rest=True) for rest in rests]
     for event in events:
         event.values = _values(event)
-    for staff in span.system.staves:
-        _mark_graces(staff, events)
     events.sort(key=lambda event: event.x)
     _align(events)
     return sorted(events, key=lambda event: (event.column, event.x))

@@ -11,6 +11,7 @@ from operator import attrgetter
 from statistics import median_high
 
 from omrkit.layout import Staff, System
+from omrkit.notation import JUMPS
 from omrkit.result import PageReading
 from omrkit.symbols import Symbol
 from omrkit.vocabulary import GROUP_OF
@@ -19,6 +20,7 @@ LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
 _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
 _FARTHEST, _SURE_CLEF = 26, 0.8
+_JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
 
 
 @lru_cache(maxsize=4096)
@@ -153,6 +155,7 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
                 pitched = family in ("head", "accidental")
                 misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
                 sign = Sign(symbol, index, box.left / space, box.right / space, height, position)
+                misfit += _JUMP_BELOW * (symbol.label in JUMPS and height < 0)
                 options.append((misfit + 0.25 * abs(height), sign, staff))
         if options:
             _, sign, staff = min(options, key=lambda option: option[0])

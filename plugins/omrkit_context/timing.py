@@ -9,6 +9,7 @@ from omrkit.score import Meter, Part
 from omrkit_context.bars import Span
 from omrkit_context.beams import link_beams
 from omrkit_context.events import QUARTER, Event, events_of
+from omrkit_context.graces import weigh_sizes
 from omrkit_context.meters import read_meters, ticks
 from omrkit_context.rhythm import Rhythm, Setting, decode
 from omrkit_context.signs import LIKELY
@@ -77,6 +78,7 @@ def _timed(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     part_of = [index for index, part in enumerate(parts) for _ in part.staves]
     events = [events_of(span) for span in spans]
     for span, own in zip(spans, events, strict=True):
+        weigh_sizes(span, own)
         halve_tremolos(span, own)
         link_beams(span, own)
         mark_tuplets(span, own)

@@ -166,3 +166,13 @@ def test_small_heads_are_grace_notes_though_the_detector_says_no():
 
     music = melody("4g 16aqLL 16bqJJ 4cc 4b 4a = 4g 4a 4b 4cc ==")
     assert durations(misread(music, blind))[0] == "1 0 0 1 1 1"
+
+
+def test_a_head_as_large_as_the_others_is_no_grace_note():
+    def doubting(symbols):
+        head = [s for s in symbols if s.label == "noteheadBlack"][5]
+        odds = {**head.attributes, "small": {"yes": 1}}
+        return [replace(s, attributes=odds) if s is head else s for s in symbols]
+
+    music = melody("4g 4a 4b 4cc = 8gL 8a 8b 8ccJ 4b 4a = 4g 4a 4b 4cc ==")
+    assert written(misread(music, doubting)) == written(assembled(music))

@@ -65,3 +65,18 @@ def test_a_layers_eleven_may_be_a_tuplets(monkeypatch):
     monkeypatch.setattr(text, "layer_words", lambda *_: [Word("11", Box(200, 20, 230, 45))])
     symbols = text.Text(ocr=False).detect(page_of(picture(TUNE), 20), page.layout, ())
     assert [symbol.label for symbol in symbols] == ["tuplet1", "tuplet1", "text"]
+
+
+def test_a_metronome_mark_and_a_segno_belong_to_the_staff_under_them():
+    (page,) = true_readings(TUNE)
+    upper, lower = (staff.box for staff in page.layout.staves[:2])
+    y = 0.6 * upper.bottom + 0.4 * lower.top
+    marks = (
+        Symbol("text", Box(300, y - 15, 400, y + 15), 1, {"text": {"♩ = 60": 1}}),
+        Symbol("segno", Box(200, y - 20, 230, y + 20)),
+    )
+    page = replace(page, graph=NotationGraph((*page.graph.symbols, *marks)))
+    bars = ContextAssembler().assemble([page]).score.bars
+    second = [n for n, bar in enumerate(bars) if bar.new_system][1]
+    assert [n >= second for n, bar in enumerate(bars) if bar.tempo] == [True]
+    assert [n >= second for n, bar in enumerate(bars) for c in bar.chords if c.marks] == [True]
