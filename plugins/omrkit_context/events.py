@@ -147,7 +147,8 @@ def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
     stacks: dict[Stem | None, list[list[Sign]]] = defaultdict(list)
     for head in sorted(heads, key=lambda sign: -sign.confidence):
         for way in _stems(head):
-            chord = next((c for c in stacks[way] if _same_chord(c, head, way)), None)
+            near = (c for c in stacks[way] if abs(c[0].x - head.x) < 2 * _SAME_STACK)
+            chord = next((c for c in near if _same_chord(c, head, way)), None)
             if chord is None:
                 stacks[way].append([head])
             elif head.confidence >= _LONE_HEAD and all(h.position != head.position for h in chord):

@@ -126,7 +126,7 @@ def _refined(
 
 def _slip(ink: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating], space: float) -> int:
     """By how many lines a trace missed. Where beams hide lines, it may run along ledger lines."""
-    columns = np.arange(xs[0], xs[-1] + 1, 2)
+    columns = np.arange(xs[0], xs[-1] + 1, 3)
     rows = np.interp(columns, xs, ys) + np.arange(-4, 5)[:, None] * space
     lines = np.max([sampled(ink, columns, rows + off) for off in (-1, 0, 1)], axis=0)
     whole = (lines > 0.3 * np.median(lines[2:-2])).mean(axis=1)
@@ -232,9 +232,10 @@ def _ruled(ink: Floats, staff: Staff) -> bool:
     xs = np.arange(staff.left, staff.right)
     ys = np.interp(xs, *np.array(staff.middle).T) + _LINES[:, None] * staff.space - 0.5
     lines = np.sum([sampled(ink, xs, ys + off) for off in (-1, 0, 1)], axis=0)
+    across, down = xs[::3], ys[:, ::3]
     on, beside, between = (
-        np.mean([sampled(ink, xs, ys + side * off * staff.space).mean() for side in (-1, 1)])
-        for off in (0, 0.23, 0.5)
+        sampled(ink, across, np.vstack([down - off, down + off])).mean()
+        for off in np.array([0, 0.23, 0.5]) * staff.space
     )
     roughest = _ROUGHEST_IF_THIN if beside - between < _FATTEST * (on - between) else _ROUGHEST
     smooth = np.median(np.abs(lines[:, 2:] - lines[:, :-2])) < roughest * np.median(lines)

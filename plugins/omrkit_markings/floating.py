@@ -47,20 +47,22 @@ def _corners(symbols: Sequence[Symbol], scale: float) -> Floats:
 
 def _free(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterator[Box]:
     thick = cv2.morphologyEx((ink > 0.6).view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(thick, connectivity=4)
     stems = _corners([s for s in symbols if s.label == "stem"], scale)
     sure = [s for s in symbols if s.confidence > 0.5 and GROUP_OF.get(s.label) in _SOLID]
     signs = _corners(sure, scale)
-    long = (stats[:, 2] >= _SHORTEST) & (stats[:, 4] < _THICK[1] * stats[:, 2])
-    for index in np.flatnonzero(long).tolist():
-        left, top, wide, high, _ = stats[index].tolist()
+    for outline in cv2.findContours(thick, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        left, top, wide, high = cv2.boundingRect(outline)
+        if wide < _SHORTEST or cv2.contourArea(outline) > _THICK[1] * wide:
+            continue
         box = Box(left, top, left + wide, top + high)
         across = (stems[0] < box.right + _TOUCHING) & (stems[2] > left - _TOUCHING)
-        held = across & (stems[1] < box.bottom) & (stems[3] > top)
+        if (across & (stems[1] < box.bottom) & (stems[3] > top)).any():
+            continue
         known = (signs[0] < box.x) & (box.x < signs[2]) & (signs[1] < box.y) & (box.y < signs[3])
-        if not (held.any() or known.any() or _on_a_stem(ink, box)):
-            mask = labels[top : top + high, left : left + wide] == index
-            if _is_stroke(mask.astype(np.float32), ink, box):
+        if not (known.any() or _on_a_stem(ink, box)):
+            mask = np.zeros((high, wide), np.float32)
+            cv2.fillPoly(mask, [outline], (1,), offset=(-left, -top))
+            if _is_stroke(mask, ink, box):
                 yield box
 
 
