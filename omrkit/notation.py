@@ -15,13 +15,14 @@ _NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th",
 NOTE_TYPES = {Fraction(8, 2**index): name for index, name in enumerate(_NAMES)}
 
 # The class of each mark, and MusicXML's name for it.
+BREATHS = {"breathMarkComma": "breath-mark", "caesura": "caesura"}
 ARTICULATIONS = {
     "articStaccato": "staccato", "articStaccatissimo": "staccatissimo", "articAccent": "accent",
-    "articTenuto": "tenuto", "articMarcato": "strong-accent",
+    "articTenuto": "tenuto", "articMarcato": "strong-accent", **BREATHS,
 }  # fmt: skip
 ORNAMENTS = {
     "ornamentTrill": "trill-mark", "ornamentTurn": "turn", "ornamentMordent": "mordent",
-    "ornamentShortTrill": "inverted-mordent",
+    "ornamentShortTrill": "inverted-mordent", "ornamentTurnInverted": "inverted-turn",
 }  # fmt: skip
 DYNAMICS = {
     "dynamicPP": "pp", "dynamicPiano": "p", "dynamicMP": "mp", "dynamicMF": "mf",

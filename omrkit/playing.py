@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -62,7 +63,7 @@ def _partners(chords: Sequence[Chord]) -> dict[int, Chord]:
 def sounds_of(played: Played, part: Part) -> list[Sound]:
     """What a part plays, with its ties joined."""
     sounds: list[Sound] = []
-    tied: dict[tuple[int, Fraction], Sound] = {}
+    tied = defaultdict[int, list[Sound]](list)
     for time, bar in played:
         chords = sorted((c for c in bar.chords if c.staff in part.staves), key=lambda c: c.onset)
         partners = _partners(chords)
@@ -78,14 +79,16 @@ def sounds_of(played: Played, part: Part) -> list[Sound]:
                 if strikes:
                     sounds += [Sound(time + on, time + off, key) for on, off in strikes]
                     continue
-                # A tie into a first ending leads nowhere the second time.
-                sound = tied.pop((key, start), None) if note.tie_stop else None
-                if sound is None:
-                    sound = Sound(start, end, key)
-                    sounds.append(sound)
+                # A broken chord's ties skip some notes, but never a barline: one into a first
+                # ending leads nowhere the second time.
+                held = [s for s in tied[key] if s.end == start or time < s.end < start]
+                if note.tie_stop and held:
+                    tied[key].remove(sound := max(held, key=lambda own: own.end))
+                else:
+                    sounds.append(sound := Sound(start, end, key))
                 sound.end = end
                 if note.tie_start:
-                    tied[key, end] = sound
+                    tied[key].append(sound)
     return _one_at_a_time(sounds)
 
 

@@ -55,6 +55,8 @@ EXTRAS: dict[str, tuple[str, ...]] = {
         "dynamicRinforzando1", "dynamicForzando", "dynamicSforzato", "dynamicSforzatoFF",
         "dynamicSforzandoPianissimo", "dynamicPPPP", "dynamicFFFF",
     ),
+    # Known by their codes in a PDF's text layer.
+    "typeset": ("breathMarkComma", "caesura", "ornamentTurnInverted"),
 }  # fmt: skip
 EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for label in labels}
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.

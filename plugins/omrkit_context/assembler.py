@@ -13,7 +13,7 @@ from omrkit.result import Assembly, PageReading
 from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Note, Place, Score
 from omrkit.symbols import NotationGraph
 from omrkit_context.abbreviations import written_out
-from omrkit_context.attachments import attachments, marks_of
+from omrkit_context.attachments import attachments
 from omrkit_context.bars import Span, cut_bars, without_ossias
 from omrkit_context.bows import Bows
 from omrkit_context.brackets import read_ottavas, read_voltas
@@ -120,7 +120,7 @@ def _chords(
     reading: PageReading,
     markings: Markings,
 ) -> Iterator[Chord]:
-    marks, shaken = marks_of(bar), alternating(bar)
+    shaken = alternating(bar)
     for item in bar:
         own = [note for note in spelled if note.voiced is item]
         notes = (
@@ -149,7 +149,7 @@ def _chords(
             stem=item.event.stem,
             beam=_beam(item, bar),
             ottava=own[0].ottava if own else 0,
-            marks=(*marks.get(item, ()), *markings.extras[item]),
+            marks=(*markings.marks[item], *markings.extras[item]),
             lines=tuple(markings.lines[item]),
             lyrics=tuple(markings.lyrics[item]),
             words=tuple(markings.words[item]),

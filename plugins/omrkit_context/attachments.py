@@ -1,38 +1,11 @@
-"""What hangs on a chord: its marks, and the edges from its heads in the notation graph."""
+"""The edges from each head in the notation graph."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from omrkit.notation import ARTICULATIONS, ORNAMENTS
 from omrkit_context.pitches import Spelled
 from omrkit_context.signs import LIKELY
-from omrkit_context.voices import Voiced
-
-_MARKS = {*ARTICULATIONS, *ORNAMENTS, "fermata"}
-_LEAST_CONFIDENCE = 0.7
-_REACH = 1.2  # staff spaces to either side
-
-
-def marks_of(bar: Sequence[Voiced]) -> dict[Voiced, tuple[str, ...]]:
-    """The articulations, ornaments and fermatas of each chord."""
-    marks: dict[Voiced, list[str]] = defaultdict(list)
-    for staff in dict.fromkeys(item.event.staff for item in bar):
-        own = [item for item in bar if item.event.staff is staff and not item.grace]
-        xs = [item.event.x for item in own]
-        left, right = min(xs, default=0) - _REACH, max(xs, default=0) + _REACH
-        for family in ("dot", "mark"):
-            for sign in staff.between(family, left, right, _LEAST_CONFIDENCE):
-                hosts = {
-                    item: abs(item.event.x - sign.x) + 0.05 * abs(item.event.high - sign.height)
-                    for item in own
-                    if abs(item.event.x - sign.x) < _REACH
-                    and (sign.label == "fermata" or not item.event.rest)
-                }
-                if hosts and sign.label in _MARKS and sign.labels()[sign.label] > _LEAST_CONFIDENCE:
-                    marks[min(hosts, key=hosts.__getitem__)].append(sign.label)
-    return {item: tuple(dict.fromkeys(labels)) for item, labels in marks.items()}
 
 
 def attachments(notes: Sequence[Spelled]) -> Iterator[tuple[int, int]]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Literal
 
 from omrkit.result import PageReading
@@ -19,20 +20,25 @@ from omrkit_context.voices import Voiced
 
 # In staff spaces.
 _FARTHEST, _OTHER_VOICE = 3.4, 0.7  # costs: of a slur's end from its chord, and of a new voice
-_EDGE, _TIE_REACH, _HAIRPIN_REACH = 2.0, 1.7, 9.0
+_EDGE, _TIE_REACH, _HAIRPIN_REACH, _OPEN = 2.0, 1.7, 9.0, 0.15
 _MOST_AT_ONCE = 6  # that older programs read
 Kind = Literal["slur", "crescendo", "diminuendo"]
+Following = Mapping[SystemSigns, SystemSigns]
+Tied = Mapping[tuple[Voiced, bool], Sequence[float]]  # the rows where ties start, or stop
 
 
 @dataclass(frozen=True, eq=False)
 class _Line:
-    """An end that is None runs off its system."""
+    """A slur's end that is None runs off its system."""
 
     kind: Kind
     staff: StaffStands
     first: Stand | None
     last: Stand | None
     above: bool
+    # A hairpin has its chords in any case, since only the next system shows if it goes on.
+    enters: bool = False
+    leaves: bool = False
 
 
 def _misfit(stand: Stand, point: Point, above: bool, space: float) -> float:
@@ -83,23 +89,53 @@ def _distance(own: StaffStands, symbol: Symbol) -> float:
     return abs(staff.middle[0][1] - box.y) + max(staff.left - box.x, box.x - staff.right, 0)
 
 
-def _is_tie(line: _Line, symbol: Symbol, tied: dict[tuple[Voiced, bool], list[float]]) -> bool:
-    """Whether each end lies at a head that is tied, on the same row."""
+def _tie_misfit(line: _Line, symbol: Symbol, tied: Tied) -> tuple[float, tuple[float, ...]]:
+    """How far a curve's ends lie from the rows of tied heads, in staff spaces, and those rows."""
     points = symbol.outline or ((0, symbol.box.y),)
-    reach = _TIE_REACH * line.staff.system.space
     ends = [(line.first, True, points[0][1]), (line.last, False, points[-1][1])]
-    if not (line.first or line.last):
-        return False
-    return all(
-        any(abs(row - y) < reach for row in tied.get((stand.item, starts), ()))
+    nearest = [
+        min(((abs(row - y), row) for row in tied.get((stand.item, starts), ())), default=(inf, 0))
         for stand, starts, y in ends
         if stand
-    ) and not (line.first and line.last and _between(line.first, line.last, line.staff))
+    ]
+    misfit = max((off for off, _ in nearest), default=inf) / line.staff.system.space
+    return misfit, tuple(row for _, row in nearest)
 
 
-def _between(first: Stand, last: Stand, staff: StaffStands) -> bool:
-    voice = first.item.voice
-    return any(s.item.voice == voice and first.time < s.time < last.time for s in staff.stands)
+def _inner(line: _Line, symbol: Symbol) -> bool:
+    """Whether a curve leaves or reaches a chord between its outer heads, as only a tie does."""
+    ends = zip(
+        (line.first, line.last), symbol.outline[:: len(symbol.outline) - 1 or 1], strict=False
+    )
+    space = line.staff.system.space
+    return any(
+        stand.heads.top + space < y < stand.heads.bottom - space and stand.heads.height > 2 * space
+        for stand, (_, y) in ends
+        if stand
+    )
+
+
+def _without_ties(curves: Sequence[tuple[_Line, Symbol]], tied: Tied) -> Iterator[_Line]:
+    """Each tie takes the curve nearest to its heads. A further one on that side is a slur."""
+    taken = set[Hashable]()
+    fits = [(*_tie_misfit(line, symbol, tied), line, symbol) for line, symbol in curves]
+    for misfit, rows, line, symbol in sorted(fits, key=lambda fit: fit[0]):
+        tie = (line.first, line.last, rows)
+        if misfit < _TIE_REACH and tie not in taken and not _passes_over(line, tied):
+            taken.add(tie)
+        elif not _inner(line, symbol):
+            yield line
+
+
+def _passes_over(line: _Line, tied: Tied) -> bool:
+    """Whether other chords of its voice lie under a curve, which are not all tied as well."""
+    first, last = line.first, line.last
+    return bool(first and last) and any(
+        first and last and first.time < stand.time < last.time
+        and stand.item.voice == first.item.voice
+        and not (len(last.item.event.signs) > 1 and tied.get((stand.item, True)))
+        for stand in line.staff.stands
+    )  # fmt: skip
 
 
 def _hairpin(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
@@ -115,13 +151,36 @@ def _hairpin(symbol: Symbol, staves: Sequence[StaffStands]) -> _Line | None:
     under = [s for s in stands if s.item.voice == first.item.voice and s.x < box.right + space / 2]
     kind: Kind = "crescendo" if HAIRPINS[symbol.label] == "crescendo" else "diminuendo"
     last = max([first, *under], key=lambda stand: stand.time)
-    return _Line(kind, own, first, last, box.y < own.staff.box.y)
+    # A line break leaves the narrow end of one piece open.
+    left, right = (
+        abs(symbol.outline[a][1] - symbol.outline[b][1]) > _OPEN * space
+        if symbol.outline
+        else False
+        for a, b in ((0, -1), (1, -2))
+    )
+    enters = left and box.left < stands[0].x + space / 2
+    leaves = right and box.right > own.staff.right - _EDGE * space
+    return _Line(kind, own, first, last, box.y < own.staff.box.y, enters, leaves)
 
 
-def _joined(lines: Sequence[_Line], staves: Sequence[StaffStands]) -> Iterator[_Line]:
+def _carried_on(hairpins: Sequence[_Line], following: Following) -> list[_Line]:
+    """Each hairpin that leaves a system, with the one that enters the next on its staff."""
+    whole: list[_Line] = []
+    running: dict[tuple[SystemSigns | None, int, Kind], int] = {}
+    for line in sorted(hairpins, key=lambda own: own.first.time if own.first else ()):
+        staff, at = line.staff, len(whole)
+        if line.enters and (key := (staff.system, staff.number, line.kind)) in running:
+            at = running.pop(key)
+            whole[at] = replace(whole[at], last=line.last)
+        else:
+            whole.append(line)
+        if line.leaves:
+            running[following.get(staff.system), staff.number, line.kind] = at
+    return whole
+
+
+def _joined(lines: Sequence[_Line], following: Following) -> Iterator[_Line]:
     """A slur that leaves a system goes on in those that enter the next ones on the same staff."""
-    systems = list(dict.fromkeys(staff.system for staff in staves))
-    following = dict(itertools.pairwise(systems))
     entering = defaultdict[tuple[SystemSigns | None, int], list[_Line]](list)
     for line in lines:
         if not line.first:
@@ -146,15 +205,18 @@ def read_lines(
     for note in (note for bar in spelled for note in bar):
         for starts in [True] * note.tie_start + [False] * note.tie_stop:
             tied[note.voiced, starts].append(note.head.symbol.box.y)
-    lines = []
+    lines, hairpins = list[_Line](), []
     for index, group in itertools.groupby(staves, key=lambda staff: staff.system.page):
-        own = list(group)
+        own, curves = list(group), []
         for symbol in (s for s in pages[index].graph.symbols if s.confidence >= LIKELY):
             if symbol.label == "slur" and (line := _slur(symbol, own)):
-                lines += [] if _is_tie(line, symbol, tied) else [line]
+                curves.append((line, symbol))
             elif symbol.label in HAIRPINS and (line := _hairpin(symbol, own)):
-                lines.append(line)
-    whole = {(o.kind, o.first, o.last, o.above): o for o in _joined(lines, staves)}
+                hairpins.append(line)
+        lines += _without_ties(curves, tied)
+    following = dict(itertools.pairwise(dict.fromkeys(staff.system for staff in staves)))
+    lines = [*_joined(lines, following), *_carried_on(hairpins, following)]
+    whole = {(o.kind, o.first, o.last, o.above): o for o in lines}
     ends = [(first, last, o) for (_, first, last, _), o in whole.items() if first and last]
     return _numbered(sorted(ends, key=lambda own: own[0].time))
 

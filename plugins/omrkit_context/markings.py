@@ -16,6 +16,7 @@ from omrkit_context.extras import read_extras
 from omrkit_context.fingerings import read_fingerings
 from omrkit_context.lines import read_lines
 from omrkit_context.lyrics import read_lyrics
+from omrkit_context.marks import read_marks
 from omrkit_context.pitches import Spelled
 from omrkit_context.rows import Row, rows_of
 from omrkit_context.signs import Sign
@@ -27,6 +28,7 @@ from omrkit_context.voices import Voiced
 class Markings:
     """`tempos` has, for a bar's index, the beat if it was read, and the beats a minute."""
 
+    marks: defaultdict[Voiced, list[str]]
     extras: defaultdict[Voiced, list[str]]
     fingerings: dict[Sign, str]
     cues: set[Sign]
@@ -57,6 +59,7 @@ def read_markings(
         rows += rows_of(page, [staff for staff in staves if staff.system.page == index])
     lyrics, others = read_lyrics(rows)
     return Markings(
+        read_marks(staves),
         read_extras(staves, {item.event.staff.number for item in lyrics}),
         read_fingerings(staves),
         read_cues(voiced, [span.system.page for span in spans]),

@@ -101,6 +101,8 @@ class Speller:
             if not note.voiced.grace:
                 _tie(ending[note.voiced.onset], note, self._bows)
                 ending[note.voiced.end].append(note)
+        for note in notes:
+            _hold(notes, note, self._bows)
         self._last = ending[length]
         return notes
 
@@ -116,6 +118,11 @@ def _turn(note: Spelled) -> float:
     return note.voiced.event.x if note.voiced.grace else float("inf")
 
 
+def _grace_between(first: Spelled, second: Spelled) -> bool:
+    heads = first.voiced.event.staff.between("head", first.head.right, second.head.left, LIKELY)
+    return any(head.symbol.chance("small", "yes") > LIKELY for head in heads)
+
+
 def _tie(before: list[Spelled], note: Spelled, bows: Bows) -> None:
     """Tie a note to one that ends where it starts; the tie carries that one's alteration."""
     staff = note.voiced.event.staff.number
@@ -125,8 +132,24 @@ def _tie(before: list[Spelled], note: Spelled, bows: Bows) -> None:
         chance = earlier.head.symbol.chance("tie_start", "yes")
         chance += note.head.symbol.chance("tie_stop", "yes")
         broken = earlier.voiced.event.staff is not note.voiced.event.staff
-        chance += bows.weight(earlier.head, note.head, broken)
-        if same and chance > _TIED and not earlier.tie_start:
+        if not same or earlier.tie_start:
+            continue
+        if not broken and _grace_between(earlier, note):
+            chance = 0  # the detector saw that one's slur
+        if chance + bows.weight(earlier.head, note.head, broken) > _TIED:
             earlier.tie_start = note.tie_stop = True
             note.alter = earlier.alter
             return
+
+
+def _hold(bar: Sequence[Spelled], note: Spelled, bows: Bows) -> None:
+    """The notes of a broken chord are tied over one another, to the chord that gathers them."""
+    for first in bar if len(note.voiced.event.signs) > 1 and not note.tie_stop else ():
+        if first.step == note.step and bows.weight(first.head, note.head, False):
+            start, end = first.voiced.onset, note.voiced.onset
+            voice = (own for own in bar if own.voiced.voice == first.voiced.voice)
+            run = {own.pitch for own in voice if start < own.voiced.onset < end}
+            others = {own.pitch for own in bar if own.voiced is note.voiced and own is not note}
+            if start < end and first.pitch == note.pitch and not first.tie_start and run <= others:
+                first.tie_start = note.tie_stop = True
+                return

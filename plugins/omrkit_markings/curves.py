@@ -19,6 +19,9 @@ from omrkit_markings.strokes import SPACE, Stroke, strokes
 _SHORTEST_SLUR, _SHORTEST_HAIRPIN, _FLATTEST = 11, 18, 1.3
 _ROUGHEST, _NARROWEST_MOUTH, _WIDEST_MOUTH = 0.75, 4.5, 28
 _THINNEST_BEAM, _WIDEST_GAP, _LONGEST_ACCENT = 3.6, 12, 27
+_SHORTEST_OF_GRACE, _FLATTEST_OF_GRACE, _FLAWLESS = 6, 0.5, 0.25
+# The share of a fit's squared error that a cut may leave: in a smooth trace, and in a rough one.
+_KINKED, _BROKEN, _MOST_CUTS = 0.1, 0.5, 5
 _OUTLINE_POINTS = 7
 _SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "finger", "text")
 _CRESCENDO, _DIMINUENDO = HAIRPINS
@@ -81,6 +84,31 @@ def _smooth(stroke: Stroke, roughness: float) -> bool:
     return bool(roughness < _ROUGHEST + (stroke[-1, 0] - stroke[0, 0]) / 600)
 
 
+def _parted(stroke: Stroke) -> Iterator[Stroke]:
+    """The smooth pieces of a trace, which may have jumped from one line to the next."""
+    if not 3 < len(stroke) > 0.4 * (stroke[-1, 0] - stroke[0, 0]):
+        return
+    roughness, gaps = _shape(stroke)[1], np.diff(stroke[:, 0])
+    cuts = [at + 1 for at in np.argsort(-gaps, kind="stable")[:_MOST_CUTS] if gaps[at] > 1]
+    if roughness > _FLAWLESS and cuts and len(stroke) > 2 * _SHORTEST_SLUR:
+        halves = ((stroke[:at], stroke[at:]) for at in cuts)
+        errors = [sum(len(h) * _shape(h)[1] ** 2 for h in two if len(h) > 3) for two in halves]
+        at, left = cuts[int(np.argmin(errors))], min(errors) / len(stroke) / roughness**2
+        if left < (_KINKED if _smooth(stroke, roughness) else _BROKEN):
+            yield from (*_parted(stroke[:at]), *_parted(stroke[at:]))
+            return
+    if _smooth(stroke, roughness):
+        yield stroke
+
+
+def _leaves_a_grace(stroke: Stroke, graces: Sequence[Box], scale: float) -> bool:
+    x, y = stroke[0]
+    return any(
+        -0.5 * SPACE < x - box.x / scale < SPACE and abs(y - box.y / scale) < 1.8 * SPACE
+        for box in graces
+    )
+
+
 def _mended(pieces: Sequence[Stroke]) -> list[Stroke]:
     """Where a slur grazes a line or a sign it is traced in pieces, which fit one arc again."""
     whole = dict(enumerate(pieces))
@@ -116,12 +144,12 @@ class Curves:
         )
         ink = at_space(page, SPACE)
         smooth = [
-            stroke
+            piece
             for stroke in strokes(ink, layout.staves, scale, signs)
-            if 3 < len(stroke) > 0.4 * (stroke[-1, 0] - stroke[0, 0])
-            for bulge, roughness in [_shape(stroke)]
-            if _smooth(stroke, roughness) and not _is_beam(stroke, ink)
+            for piece in _parted(stroke)
+            if not _is_beam(piece, ink)
         ]
+        graces = [s.box for s in symbols if s.chance("small", "yes") > 0.5]
         found, used = [], set()
         for label, points, arms in _hairpins(smooth):
             found.append(_symbol(label, points, scale))
@@ -129,7 +157,11 @@ class Curves:
         for stroke in _mended([own for index, own in enumerate(smooth) if index not in used]):
             width = stroke[-1, 0] - stroke[0, 0]
             flattest = 0.8 + min(width / 30, 1 + width / 90)
-            if width >= _SHORTEST_SLUR and _shape(stroke)[0] > flattest:
+            if width < 2 * _SHORTEST_SLUR and _leaves_a_grace(stroke, graces, scale):
+                flattest = _FLATTEST_OF_GRACE if width >= _SHORTEST_OF_GRACE else np.inf
+            elif width < _SHORTEST_SLUR:
+                continue
+            if _shape(stroke)[0] > flattest:
                 along = np.linspace(0, len(stroke) - 1, _OUTLINE_POINTS).round().astype(int)
                 found.append(_symbol("slur", stroke[along], scale))
         found += (*octave_lines(ink, symbols, scale), *floating_strokes(ink, symbols, scale))

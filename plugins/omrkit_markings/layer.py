@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pypdfium2 import raw
 
 from omrkit.layout import Layout
@@ -17,6 +18,7 @@ from omrkit.loading import text_layer
 from omrkit.page import Page
 from omrkit.symbols import Box
 from omrkit_markings.dynamics import GLYPHS
+from omrkit_markings.typeset import MARKS
 from omrkit_markings.words import Word
 
 _MOST_LETTERS, _MIXED = 50_000, 3
@@ -36,6 +38,20 @@ class _Letter:
     box: Box  # as wide as it advances, and as high as its line
     font: int
     spaced: bool
+    italic: bool = False
+
+
+def _inked(layer: Any, index: int) -> NDArray[np.float64]:
+    """Two corners of a glyph's ink."""
+    left, right, bottom, top = (ctypes.c_double() for _ in range(4))
+    raw.FPDFText_GetCharBox(layer, index, left, right, bottom, top)
+    return np.array([[left.value, top.value], [right.value, bottom.value]])
+
+
+def _italic(font: Any) -> bool:
+    name = ctypes.create_string_buffer(256)
+    raw.FPDFFont_GetBaseFontName(font, name, len(name))
+    return any(style in name.value.lower() for style in (b"ital", b"oblique"))
 
 
 def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
@@ -60,18 +76,20 @@ def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
         way = np.array([matrix.a, matrix.b]) / max(np.hypot(matrix.a, matrix.b), 1e-9)
         wide = np.abs(way) @ (advance.right - advance.left, advance.top - advance.bottom)
         up, origin = way[::-1] * (-size, size), np.array([x.value, y.value])
-        for point in (origin + _ASCENT * up, origin + wide * way - _DESCENT * up):
+        points = (origin + _ASCENT * up, origin + wide * way - _DESCENT * up)
+        for point in _inked(layer, index) if text in MARKS else points:
             raw.FPDF_PageToDevice(
                 pdf_page, 0, 0, _FINE * width, _FINE * height, 0, *point.tolist(), across, down
             )
             rows.append((across.value / _FINE, down.value / _FINE))
-        font = ctypes.cast(raw.FPDFTextObj_GetFont(owner), ctypes.c_void_p).value or 0
-        known.append((text, font, spaced))
+        font = raw.FPDFTextObj_GetFont(owner)
+        italic = text.isdigit() and _italic(font)
+        known.append((text, ctypes.cast(font, ctypes.c_void_p).value or 0, spaced, italic))
         spaced = False
     corners = page.to_source.inverse(np.array(rows).reshape(-1, 2)).reshape(-1, 4).round(1)
     return [
-        _Letter(text, Box(*own), font, spaced)
-        for (text, font, spaced), own in zip(known, corners.tolist(), strict=True)
+        _Letter(text, Box(*own), *style)
+        for (text, *style), own in zip(known, corners.tolist(), strict=True)
         if 0 <= own[0] <= own[2] <= page.image.shape[1] and 0 <= own[1] < own[3] <= len(page.image)
     ]
 
@@ -121,7 +139,7 @@ def layer_words(page: Page, layout: Layout) -> list[Word]:
     with text_layer(page.source) as layer:
         letters = _letters(page, *layer) if layer else []
     runs: list[list[_Letter]] = []
-    for letter in _without_music(letters, layout):
+    for letter in _without_music([own for own in letters if own.text not in MARKS], layout):
         # PDFium mixes the letters of words that are printed over each other.
         open_ = [run for run in runs[-_MIXED:] if _continues(run[-1], letter)]
         if open_:
@@ -132,6 +150,7 @@ def layer_words(page: Page, layout: Layout) -> list[Word]:
         Word(
             unicodedata.normalize("NFKC", "".join(letter.text for letter in run)),
             Box.around(corner for letter in run for corner in letter.box.corners),
+            italic=run[0].italic,
         )
-        for run in runs
+        for run in (*runs, *([own] for own in letters if own.text in MARKS))
     ]

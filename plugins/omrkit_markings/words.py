@@ -27,6 +27,7 @@ class Word(NamedTuple):
     text: str
     box: Box
     confidence: float = 1.0
+    italic: bool = False
 
 
 def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]) -> Floats:
