@@ -7,11 +7,11 @@ from statistics import fmean
 
 from omrkit_context.bars import Span
 from omrkit_context.events import QUARTER, Event
-from omrkit_context.signs import LIKELY, StaffSigns
+from omrkit_context.signs import StaffSigns
 
 _SMALL, _FULL = 0.8, 0.86  # of the usual width
-_LIKELY, _CUE, _UNLIKELY = 0.55, 0.45, 0.1  # chances of being a grace note
-_ALIGNED, _SAME_COLUMN, _HUDDLED = 0.35, 0.5, 3.0  # staff spaces
+_LIKELY, _UNLIKELY = 0.55, 0.1  # chances of being small
+_SAME_COLUMN = 0.5  # staff spaces
 
 
 def _usual(staves: Sequence[StaffSigns], share: float, fewest: int) -> float | None:
@@ -36,19 +36,3 @@ def weigh_sizes(span: Span, events: Sequence[Event]) -> None:
     for event in small:
         if all(abs(other.x - event.x) > _SAME_COLUMN for other in events if other not in small):
             event.small = max(event.small, _LIKELY)
-    for staff in span.system.staves:
-        own = sorted((event for event in events if event.staff is staff), key=lambda e: e.x)
-        for event in _cues(own, [e.x for e in events if e.small < LIKELY and not e.bar_rest]):
-            event.small = _CUE
-
-
-def _cues(events: Sequence[Event], columns: Sequence[float]) -> list[Event]:
-    """The small chords of a staff that are spaced by their time. Grace notes huddle before a note."""
-    small, cues = [event for event in events if event.small >= LIKELY], []
-    for event in small:
-        aligned = any(abs(x - event.x) < _ALIGNED for x in columns)
-        after = min((e.x for e in events if e.x > event.x + _SAME_COLUMN), default=None)
-        signs = event.staff.between("accidental", event.x, after or event.x, LIKELY)
-        room = after is not None and min([after, *(s.left for s in signs)]) - event.x > _HUDDLED
-        cues += [event] * (aligned or room)
-    return cues

@@ -2,33 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.page import Floats
-from omrkit.symbols import Box, Point
+from omrkit.symbols import Box
 from omrkit.vocabulary import FAMILIES
+from omrkit_symbol_net.found import Found
 from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT
+from omrkit_symbol_net.stems import with_stems
 from omrkit_symbol_net.weights import Model
 
 _FAINTEST_VALUE = 0.002  # of an attribute; less likely ones are left out
 _SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.4, 0.7
-_SAME_STEM = 0.4 * UNIT
 _SHORTEST_STROKE = {"beam": 0.8, "volta": 3.0, "ottavaLine": 2.0, "arpeggiato": 1.5}  # in spaces
-
-
-class Found(NamedTuple):
-    """A symbol's fields, before it has its place on the page."""
-
-    label: str
-    box: Box
-    confidence: float
-    attributes: Mapping[str, Mapping[str, float]] = {}
-    outline: tuple[Point, ...] = ()
 
 
 def _softmax(logits: Floats) -> Floats:
@@ -69,10 +59,9 @@ def decode(model: Model, ink: Floats, threshold: float) -> list[Found]:
         box, confidence = Box(*boxes[n].ravel().tolist()), round(float(confidences[rows[n]]), 3)
         found.append(Found(labels[n], box, confidence, {name: odds[name][n] for name in names}))
         reaches.append(numbers[n, 4:].tolist())
-    if "stem" not in readout.families:
-        heads = [own for own in zip(found, reaches, strict=True) if PEAK_OF[own[0].label] == "head"]
-        found += [*_stems(heads, "up"), *_stems(heads, "down")]
-    return found + [s for pair in zip(readout.strokes, masks, strict=True) for s in _strokes(*pair)]
+    heads = {n: reach for n, reach in enumerate(reaches) if PEAK_OF[found[n].label] == "head"}
+    found += [s for pair in zip(readout.strokes, masks, strict=True) for s in _strokes(*pair)]
+    return found if "stem" in readout.families else with_stems(found, heads, ink)
 
 
 def _distinct(boxes: NDArray[np.float64], families: Sequence[str]) -> list[int]:
@@ -97,31 +86,6 @@ def _distinct(boxes: NDArray[np.float64], families: Sequence[str]) -> list[int]:
         if alive[earlier] and groups[earlier] == groups[later]:
             alive[later] = False
     return [index for index, kept in enumerate(alive) if kept]
-
-
-def _stems(heads: Sequence[tuple[Found, list[float]]], way: str) -> Iterator[Found]:
-    """One stem for all heads that point along the same line. Each has its reach up and down."""
-    lines = []
-    for (_, box, confidence, odds, _), (up, down) in heads:
-        if (chance := 1 - odds.get(f"stem_{way}", {}).get("none", 0)) > 0.5:
-            on_right = (way == "up") != (odds.get("displaced", {}).get("yes", 0) > 0.5)
-            x = box.right - 0.7 if on_right else box.left + 0.7
-            tip = box.y + UNIT * (-up if way == "up" else down)
-            lines.append((x, box.y, tip, chance * confidence))
-    stems: list[list[tuple[float, float, float, float]]] = []
-    for line in sorted(lines, key=lambda line: line[1], reverse=way == "up"):
-        x, y, _, _ = line
-        for stem in reversed(stems):
-            last_x, last_y, last_tip, _ = stem[-1]
-            if abs(last_x - x) < _SAME_STEM and abs(y - last_y) < abs(last_tip - last_y):
-                stem.append(line)
-                break
-        else:
-            stems.append([line])
-    for stem in stems:
-        x = sum(line[0] for line in stem) / len(stem)
-        box = Box.around([(x - 0.7, stem[0][1]), (x + 0.7, stem[-1][2])])
-        yield Found("stem", box, round(max(line[3] for line in stem), 3))
 
 
 def _strokes(label: str, mask: Floats) -> Iterator[Found]:

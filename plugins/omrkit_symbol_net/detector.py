@@ -12,7 +12,8 @@ from omrkit.layout import Layout, Staff, System
 from omrkit.learning.tiles import at_space, music_area
 from omrkit.page import Page
 from omrkit.symbols import Box, Symbol
-from omrkit_symbol_net.decode import Found, decode
+from omrkit_symbol_net.decode import decode
+from omrkit_symbol_net.found import Found
 from omrkit_symbol_net.readout import MULTIPLE
 from omrkit_symbol_net.weights import SHIPPED, SHIPPED_HANDWRITTEN, Model
 

@@ -1,0 +1,156 @@
+"""Stems, from what the net reads at their heads, and from the ink where they run out of its sight."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from omrkit.page import Floats
+from omrkit.symbols import Box
+from omrkit_symbol_net.found import Found
+from omrkit_symbol_net.readout import UNIT
+
+# In pixels, at ten a staff space.
+_SAME_STEM, _IN_SIGHT, _LONGEST, _LONGEST_BREAK = 4, 55, 260, 3
+_ASIDE, _BEAM_PITCH, _THINNEST_BEAM, _WIDEST_GAP = 5, 8.6, 4, 5
+_INKED, _SOLID, _SURE = 0.25, 0.55, 0.95
+# How often the net misses a value outright, and how often the ink misleads.
+_MISSED, _MISLED = 0.03, 0.04
+_WAYS = {"up": -1, "down": 1}
+Odds = Mapping[str, float]
+
+
+@dataclass
+class _Line:
+    """The stem of one head, by that head's index."""
+
+    head: int
+    x: float
+    y: float
+    tip: float
+    chance: float
+
+
+def _lines(found: Sequence[Found], reaches: Mapping[int, list[float]], way: str) -> Iterator[_Line]:
+    for index, (up, down) in reaches.items():
+        _, box, confidence, odds, _ = found[index]
+        if (chance := 1 - odds.get(f"stem_{way}", {}).get("none", 0)) > 0.5:
+            on_right = (way == "up") != (odds.get("displaced", {}).get("yes", 0) > 0.5)
+            x = box.right - 0.7 if on_right else box.left + 0.7
+            tip = box.y + UNIT * (-up if way == "up" else down)
+            yield _Line(index, x, box.y, tip, chance * confidence)
+
+
+def _traced(ink: Floats, line: _Line, step: int) -> tuple[int, int]:
+    """The column and the row at which a stem's ink ends."""
+    x, y = int(line.x), min(max(int(line.y), 0), len(ink) - 1)
+    band = ink[y::step, max(0, x - 3) : x + 4][:_LONGEST]
+    if not band.size:
+        return x, y
+    column = int(band[:_IN_SIGHT].sum(axis=0).argmax())
+    inked = np.flatnonzero(band[:, max(0, column - 1) : column + 2].max(axis=1) > _INKED)
+    breaks = np.flatnonzero(np.diff(inked, append=2 * _LONGEST) > _LONGEST_BREAK + 1)
+    return max(0, x - 3) + column, y + step * int(inked[breaks[0]] if len(inked) else 0)
+
+
+def _beams_in(ink: Floats, x: int, y: int, step: int) -> int:
+    """How many beams cross a column, from a little beyond the stem's tip inwards."""
+    if not 0 <= x < ink.shape[1]:
+        return 0
+    solid = ink[min(max(y + 4 * step, 0), len(ink) - 1) :: -step, x][:45] > _SOLID
+    edges = np.flatnonzero(np.diff(solid, prepend=False, append=False)).reshape(-1, 2).tolist()
+    runs = [(start, end) for start, end in edges if end - start >= _THINNEST_BEAM]
+    if not runs or runs[0][0] > 9:
+        return 0
+    last = runs[0][1]
+    for start, end in runs[1:]:
+        last = end if start - last <= _WIDEST_GAP else last
+    return min(max(round((last - runs[0][0] + 2) / _BEAM_PITCH), 1), 4)
+
+
+def _at_tip(
+    ink: Floats, found: Sequence[Found], x: int, y: int, way: str
+) -> tuple[str, str] | None:
+    """The number of beams or flags at a stem's tip, and the stem's place under its beam."""
+    for own in found:
+        box = own.box
+        if not (box.left - 6 < x < box.right + 6 and box.top - 8 < y < box.bottom + 8):
+            continue
+        if own.label.startswith("flag") and own.label.lower().endswith(way) and x < box.x:
+            return str(1 + ("8th", "16t", "32n", "64t").index(own.label[4:7])), "none"
+        outline = np.array(own.outline or box.corners, np.float32)
+        if own.label == "beam" and cv2.pointPolygonTest(outline, (x, y), True) > -6:
+            left, right = (_beams_in(ink, x + side, y, _WAYS[way]) for side in (-_ASIDE, _ASIDE))
+            if left or right:
+                return str(
+                    max(left, right)
+                ), "continue" if left and right else "end" if left else "begin"
+    return None
+
+
+def _believed(odds: Odds, value: str) -> Odds:
+    """The net's odds, given that the ink shows one value."""
+    own = {name: chance * _MISLED for name, chance in odds.items()}
+    own[value] = odds.get(value, 0) + _MISSED
+    return {name: round(chance / sum(own.values()), 3) for name, chance in own.items()}
+
+
+def _follow(ink: Floats, found: list[Found], lines: Sequence[_Line], way: str) -> None:
+    """Of a long stem the net sees only that it is long. Its value is read at its far end."""
+    step, names = _WAYS[way], (f"stem_{way}", f"beam_{way}")
+    ends = [own for own in found if own.label == "beam" or own.label.startswith("flag")]
+    for line in (line for line in lines if step * (line.tip - line.y) > _IN_SIGHT):
+        x, tip = _traced(ink, line, step)
+        if step * (tip - line.y) < _IN_SIGHT:
+            continue
+        odds = dict(found[line.head].attributes)
+        nearer = [
+            own
+            for own in lines
+            if abs(own.x - x) < _SAME_STEM and abs(own.tip - tip) < UNIT
+            and 0 < step * (own.tip - own.y) <= _IN_SIGHT and own.chance > 0.8
+        ]  # fmt: skip
+        unsure = min(max(odds[name].values()) for name in names) < _SURE
+        guessed = found[line.head].label == "noteheadBlack" and unsure
+        if nearer:
+            seen = found[max(nearer, key=lambda own: step * own.y).head].attributes
+            odds |= {name: seen[name] for name in names if name in seen}
+        elif guessed and (read := _at_tip(ink, ends, x, tip, way)):
+            odds |= {
+                name: _believed(odds[name], own) for name, own in zip(names, read, strict=True)
+            }
+        else:
+            continue
+        line.tip, found[line.head] = tip, found[line.head]._replace(attributes=odds)
+
+
+def _joined(lines: Sequence[_Line], way: str) -> Iterator[Found]:
+    """One stem for all heads that point along the same line."""
+    stems: list[list[_Line]] = []
+    for line in sorted(lines, key=lambda line: line.y, reverse=way == "up"):
+        for stem in reversed(stems):
+            last = stem[-1]
+            if abs(last.x - line.x) < _SAME_STEM and abs(line.y - last.y) < abs(last.tip - last.y):
+                stem.append(line)
+                break
+        else:
+            stems.append([line])
+    for stem in stems:
+        x = sum(line.x for line in stem) / len(stem)
+        box = Box.around([(x - 0.7, stem[0].y), (x + 0.7, stem[-1].tip)])
+        yield Found("stem", box, round(max(line.chance for line in stem), 3))
+
+
+def with_stems(
+    found: Sequence[Found], reaches: Mapping[int, list[float]], ink: Floats
+) -> list[Found]:
+    """`reaches` has, for the index of each head, its stems' lengths up and down in staff spaces."""
+    symbols, stems = list(found), list[Found]()
+    for way in _WAYS:
+        lines = list(_lines(symbols, reaches, way))
+        _follow(ink, symbols, lines, way)
+        stems += _joined(lines, way)
+    return symbols + stems
