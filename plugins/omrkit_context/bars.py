@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
-_SAME_BARLINE = 1.6  # staff spaces
+_SAME_BARLINE, _ON_STEM = 1.6, 0.85  # staff spaces
 _NARROWEST_EMPTY_BAR = 6.0
 _SMALL_STAFF, _SHORT_STAFF, _FULL_LINE = 0.85, 0.75, 0.95  # shares of the other staves' sizes
 
@@ -78,7 +78,9 @@ def _barlines(system: SystemSigns) -> list[tuple[float, str]]:
     barlines = [
         (x, "barlineSingle")
         for x in traced
-        if vouched > LIKELY and all(abs(x - sign.x) > _SAME_BARLINE for sign, _ in seen)
+        if vouched > LIKELY
+        and all(abs(x - sign.x) > _SAME_BARLINE for sign, _ in seen)
+        and not any(s.between("head", x - _ON_STEM, x + _ON_STEM, LIKELY) for s in system.staves)
     ]
     for cluster in clusters:
         x = max(cluster, key=lambda pair: pair[0].confidence)[0].x

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from omrkit_context.signs import LIKELY, Sign
 
 _TOUCHING = 1.0  # staff spaces between a stem's tip and its beam
 _USUAL_STEM = 3.3
+_TORN, _LIKE_NEIGHBOUR = 3.0, 1.5  # costs
 
 
 def _tip(event: Event, span: Span) -> Point:
@@ -59,10 +61,29 @@ def _bond(first: Event, second: Event, tips: dict[Event, Point], space: float) -
     return goes_on + came + (0.6 if same else -0.3) - 1.2
 
 
+def _followers(tips: dict[Event, Point]) -> list[Event]:
+    """Hang each half of a chord that spans two staves on the other, which shows its value."""
+    leaders: dict[tuple[Sign, int], Event] = {}
+    found = []
+    for event in sorted(tips, key=lambda own: own.side * own.signs[0].symbol.box.y):
+        if event.stem_sign and event.small < LIKELY:
+            leader = leaders.setdefault((event.stem_sign, event.side), event)
+            if leader.staff is not event.staff and leader.signs[0].label == event.signs[0].label:
+                leader.followers.append(event)
+                found.append(event)
+    return found
+
+
 def link_beams(span: Span, events: list[Event]) -> None:
-    """Give each beamed chord, and each rest under a beam, its group."""
+    """Give each beamed chord, and each rest under a beam, its group.
+
+    Of a chord that spans two staves, only the half at the stem's tip stays among the events.
+    """
     space = span.system.space
     tips = {event: _tip(event, span) for event in events if event.stem}
+    for event in _followers(tips):
+        events.remove(event)
+        del tips[event]
     beams = [
         beam
         for staff in span.system.staves
@@ -85,6 +106,20 @@ def link_beams(span: Span, events: list[Event]) -> None:
             members = sorted(group + _rests_under(group, events), key=events.index)
             for event in members:
                 event.group = members
+            _smooth(group)
+            for event in (followers := [own for event in group for own in event.followers]):
+                event.group = followers
+
+
+def _smooth(group: list[Event]) -> None:
+    """Where the detector is torn, a chord takes the value of its neighbours under the beam."""
+    sure = [e.values[0].ticks * all(v.cost > _TORN for v in e.values[1:]) for e in group]
+    for index, event in enumerate(group):
+        beside = sure[max(0, index - 1) : index] + sure[index + 1 : index + 2]
+        if not sure[index]:
+            costs = {v: v.cost - _LIKE_NEIGHBOUR * beside.count(v.ticks) for v in event.values}
+            values = (replace(v, cost=cost - min(costs.values())) for v, cost in costs.items())
+            event.values = sorted(values, key=lambda value: value.cost)
 
 
 def _rests_under(group: list[Event], events: list[Event]) -> list[Event]:

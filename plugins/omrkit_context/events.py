@@ -17,6 +17,7 @@ _STEMLESS = {"noteheadWhole": 4 * QUARTER, "noteheadDoubleWhole": 8 * QUARTER}
 _LEAST_CONFIDENCE = 0.2
 _LONE_HEAD = 0.45  # a head of a chord that is less sure than this is left out
 _SAME_STEM, _SAME_STACK = 0.5, 1.9  # staff spaces
+_SURE = 0.9
 _TOUCHING, _STEM_STEPS = 0.08, 5
 # How far a voice moves for another's head, and how much more for a hollow one and for a dot.
 _STEP_ASIDE, _HOLLOW, _DOT = 1.75, 0.45, 0.9
@@ -62,6 +63,8 @@ class Event:
     leads_three: bool = False
     # The strokes to the chord with which it alternates.
     tremolo: Sign | None = None
+    # The chords of other staves that hang on its stem, further from the tip.
+    followers: list[Event] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         # Of a second's two heads, the one on the usual side of the stem marks the column.
@@ -96,7 +99,7 @@ def _stems(head: Sign) -> list[Stem | None]:
     if "stem_up" not in head.symbol.attributes:
         return ["up" if head.position < 0 else "down"]
     up, down = (1 - head.symbol.chance(name, "none") for name in ("stem_up", "stem_down"))
-    return ["up", "down"] if min(up, down) > 0.5 else ["up" if up > down else "down"]
+    return ["up", "down"] if min(up, down) > 0.35 else ["up" if up > down else "down"]
 
 
 def _stem_x(head: Sign, way: Stem | None) -> float:
@@ -115,7 +118,16 @@ def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     unlike = near.labels().get(head.label, 0) < 0.03 and head.labels().get(near.label, 0) < 0.03
     # A black head on a hollow head's stem is a misreading, unless it is another voice's.
     shared = len(_stems(head)) > 1 or len(_stems(near)) > 1
-    return apart < _SAME_STEM and (shared or not unlike)
+    return apart < _SAME_STEM and (shared or not unlike) and not _other_value(near, head, way)
+
+
+def _other_value(one: Sign, other: Sign, way: Stem) -> bool:
+    """Whether two heads in line are two voices: the one further from the tip has more beams."""
+    outer, inner = sorted((one, other), key=lambda s: s.position, reverse=way == "up")
+    name = f"stem_{way}"
+    near, far = outer.symbol.best(name) or "", inner.symbol.best(name) or ""
+    sure = min(outer.symbol.chance(name, near), inner.symbol.chance(name, far)) > _SURE
+    return sure and near < far != "none" and outer.position != inner.position
 
 
 def _join_seconds(stacks: dict[Stem | None, list[list[Sign]]], way: Stem) -> None:

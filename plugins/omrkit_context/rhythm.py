@@ -124,6 +124,7 @@ class _Search:
         )
         # Where a beam crosses, a hand has left its staff, and silence there is no surprise.
         crossing = any(len({e.staff for e in event.group}) > 1 for event in events)
+        crossing |= any(event.followers for event in events)
         self.silent = 1.3 if crossing else _SILENT_STAFF
         self.prices = [_prices(event) for event in events]
         self.found: dict[object, _State] = {}
