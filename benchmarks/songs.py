@@ -13,6 +13,7 @@ from __future__ import annotations
 import copy
 import json
 import os
+import random
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -23,6 +24,7 @@ import click
 from lxml import etree
 
 from omrkit.errors import InputError
+from omrkit.export.markings import harmony
 from omrkit.export.markup import Element, add, serialised
 from omrkit.files import write_whole
 from omrkit.importing.document import open_musicxml
@@ -30,6 +32,9 @@ from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.worker import MEMORY_LIMIT
 
 _TIME_LIMIT = 120  # seconds a program
+_ROOTS = ("C", "D", "E", "F", "G", "A", "B", "Bb", "Eb", "Ab", "F#", "C#")
+_KINDS = ("", "", "", "m", "m", "7", "7", "m7", "maj7", "dim", "6", "sus4", "9")
+_BASSES = ("",) * 12 + ("/G", "/E", "/Bb")
 
 
 def _run(*command: object) -> bytes:
@@ -113,13 +118,33 @@ def _lilypond(music: Path, pdf: Path, part: bool) -> bytes:
 _ENGRAVERS = {"musescore": _musescore, "lilypond": _lilypond}
 
 
-def _excerpt(path: Path, skip: int, bars: int, part: int | None) -> bytes:
+def _annotate(root: Element, rng: random.Random) -> None:
+    """Chord symbols over the first part and fingerings in the last, which few scores have."""
+    first, last = (root.findall("part")[end] for end in (0, -1))
+    etree.strip_elements(root, "harmony", "technical")
+    for bar in first.iter("measure"):
+        notes = [note for note in bar.findall("note[voice='1'][duration]") if not _stacked(note)]
+        for note in notes[:: max(2, len(notes) // rng.choice((1, 2)) + 1)]:
+            harmony(bar, rng.choice(_ROOTS) + rng.choice(_KINDS) + rng.choice(_BASSES))
+            note.addprevious(bar[-1])
+    for note in last.iterfind("measure/note[pitch][duration]"):
+        if not _stacked(note) and note.get("print-object") != "no" and rng.random() < 0.2:
+            add(add(add(note, "notations"), "technical"), "fingering", rng.randint(1, 5))
+
+
+def _stacked(note: Element) -> bool:
+    return note.find("chord") is not None
+
+
+def _excerpt(path: Path, skip: int, bars: int, part: int | None, annotated: bool) -> bytes:
     root = open_musicxml(path)
     keep_bars(root, skip, bars)
     # Offsets that suited another layout would print signs over each other.
     etree.strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y")
     for pedal in root.iter("pedal"):  # without a line, MuseScore 3 prints it over the notes
         pedal.set("line", "yes")
+    if annotated:
+        _annotate(root, random.Random(path.stem))
     if part:
         etree.strip_elements(root, "print", "part-group")
         for holder, tag in ((root, "part"), (root.findall("part-list")[0], "score-part")):
@@ -136,14 +161,16 @@ def _excerpt(path: Path, skip: int, bars: int, part: int | None) -> bytes:
 @click.option("--skip", default=0, help="Bars to leave out at the start.")
 @click.option("--engraver", default="musescore", type=click.Choice(list(_ENGRAVERS)))
 @click.option("--part", type=click.IntRange(1), help="Only this one-staff part, as its player's.")
+@click.option("--annotate", is_flag=True, help="Add random chord symbols and fingerings.")
 def main(
-    scores: tuple[Path, ...], output: Path, bars: int, skip: int, engraver: str, part: int | None
-) -> None:
+    scores: tuple[Path, ...], output: Path, bars: int, skip: int, engraver: str, part: int | None,
+    annotate: bool,
+) -> None:  # fmt: skip
     """Engrave MusicXML scores as PDFs."""
     for path in scores:
         with tempfile.TemporaryDirectory() as folder:
             music, pdf = Path(folder, "song.musicxml"), Path(folder, "song.pdf")
-            music.write_bytes(_excerpt(path, skip, bars, part))
+            music.write_bytes(_excerpt(path, skip, bars, part, annotate))
             try:
                 truth = _ENGRAVERS[engraver](music, pdf, bool(part))
             except (subprocess.SubprocessError, ValueError, InputError) as error:

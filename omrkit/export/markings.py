@@ -40,14 +40,14 @@ def metronome(measure: Element, tempo: Tempo) -> None:
     add(direction, "sound", tempo=f"{float(tempo.beat * tempo.per_minute):g}")
 
 
-def _harmony(measure: Element, text: str) -> None:
+def harmony(measure: Element, text: str) -> None:
     if symbol := CHORD_SYMBOL.fullmatch(text):
-        harmony = add(measure, "harmony")
+        element = add(measure, "harmony")
         for tag in ("root", "kind", "bass"):
             if tag == "kind":
-                add(harmony, tag, CHORD_KINDS.get(symbol[tag], "other"), text=symbol[tag])
+                add(element, tag, CHORD_KINDS.get(symbol[tag], "other"), text=symbol[tag])
             elif name := symbol[tag]:
-                add(note := add(harmony, tag), f"{tag}-step", name[0])
+                add(note := add(element, tag), f"{tag}-step", name[0])
                 if name[1:]:
                     add(note, f"{tag}-alter", _ALTERS[name[1]])
 
@@ -92,7 +92,7 @@ def before(measure: Element, chord: Chord, direction: Direction) -> None:
     for line in chord.lines:
         if line.start and line.kind != "slur":
             add(direction(_side(line.above)), "wedge", type=line.kind, number=line.number)
-    _harmony(measure, chord.harmony)
+    harmony(measure, chord.harmony)
 
 
 def after(chord: Chord, direction: Direction) -> None:

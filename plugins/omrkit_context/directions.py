@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from unicodedata import combining, normalize
 
-from omrkit.notation import CHORD_SYMBOL
 from omrkit.score import Words
 from omrkit.symbols import Box
+from omrkit_context.harmonies import chords_of, is_chord_row
 from omrkit_context.rows import Phrase, Row, phrases
 from omrkit_context.stands import StaffStands
 from omrkit_context.voices import Voiced
@@ -58,12 +58,6 @@ def _bare(text: str) -> str:
     return "".join(own for own in normalize("NFD", text) if not combining(own))
 
 
-def is_chord_row(row: Row) -> bool:
-    words = [word.text for word in row.words if word.text != "-"]
-    chords = sum(bool(CHORD_SYMBOL.fullmatch(word)) for word in words)
-    return bool(row.lower) and chords >= max(2, 0.7 * len(words))
-
-
 def _gap(staff: StaffStands | None, y: float) -> float:
     if not staff or not staff.stands:
         return float("inf")
@@ -104,14 +98,20 @@ def read_directions(
     """Each chord's words and chord symbol, and each bar's metronome mark."""
     words, harmonies = defaultdict[Voiced, list[Words]](list), {}
     tempos: dict[int, tuple[Fraction | None, int]] = {}
+    near = {
+        row: row.lower.number
+        for row in rows
+        if row.lower and _gap(row.lower, row.y) < _REACH_OF_TERMS
+    }
+    accompanied = {number for row, number in near.items() if is_chord_row(row)}
     for row in rows:
         others = row.words
-        if row.lower and is_chord_row(row) and _gap(row.lower, row.y) < _REACH_OF_TERMS:
-            for word in (word for word in row.words if CHORD_SYMBOL.fullmatch(word.text)):
+        if row.lower and near.get(row) in accompanied:
+            chords, others = chords_of(row.words)
+            for word in chords:
                 x = word.box.left + min(word.box.width, word.box.height) / 2
                 stand = min(row.lower.stands, key=lambda s: (abs(s.x - x), s.item.voice))
                 harmonies[stand.item] = word.text
-            others = [word for word in others if not CHORD_SYMBOL.fullmatch(word.text)]
         for phrase in phrases(list(_mended(others))):
             mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
             term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from omrkit.symbols import Box
@@ -11,14 +11,15 @@ from omrkit_context.stands import StaffStands, Stand
 
 # In staff spaces: to either side of a chord, before a head as on a guitar, and over or under it.
 _BESIDE, _BEFORE, _FARTHEST = 1.3, 2.6, 7.0
+_FINGERED, _FAINT = 6, 0.2  # on a page with so many sure digits, faint ones are believed too
 
 
-def _digits(staff: StaffStands) -> Iterator[Sign]:
+def _digits(staff: StaffStands, least: float) -> Iterator[Sign]:
     """Not the numbers of tuplets."""
     marks = [mark for mark in staff.signs.families["mark"] if mark.confidence > LIKELY]
     for sign in staff.signs.families["finger"]:
         box = sign.symbol.box
-        if sign.confidence > LIKELY and all(box.iou(mark.symbol.box) < 0.2 for mark in marks):
+        if sign.confidence > least and all(box.iou(mark.symbol.box) < 0.2 for mark in marks):
             yield sign
 
 
@@ -48,10 +49,11 @@ def _on_heads(stand: Stand, digits: list[Sign]) -> Iterator[tuple[Sign, Sign]]:
 def read_fingerings(staves: Sequence[StaffStands]) -> dict[Sign, str]:
     """The digit of each head that has one."""
     stacks: dict[Stand, list[Sign]] = defaultdict(list)
+    sure = Counter(staff.system.page for staff in staves for _ in _digits(staff, LIKELY))
     for index, staff in enumerate(staves):
         near = (s for s in staves[max(0, index - 1) : index + 2] if s.system is staff.system)
         notes, space = [stand for own in near for stand in own.notes], staff.system.space
-        for digit in _digits(staff):
+        for digit in _digits(staff, _FAINT if sure[staff.system.page] >= _FINGERED else LIKELY):
             box = digit.symbol.box
             close = (stand for stand in notes if abs(stand.x - box.x) < _BEFORE * space)
             distances = {stand: _distance(box, stand, space) for stand in close}

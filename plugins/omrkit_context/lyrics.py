@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from omrkit.score import Lyric
-from omrkit_context.directions import is_chord_row, is_term
+from omrkit_context.directions import is_term
+from omrkit_context.harmonies import is_chord_row
 from omrkit_context.rows import Phrase, Row
 from omrkit_context.stands import StaffStands, Stand
 from omrkit_context.voices import Voiced

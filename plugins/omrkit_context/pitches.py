@@ -16,6 +16,7 @@ from omrkit_context.signs import LIKELY, Sign
 from omrkit_context.voices import Voiced
 
 _ACCIDENTAL_REACH = 6.5  # staff spaces before its head, in a chord with many
+_GRACE_AHEAD = 2.0  # likewise, before the 8 that stands over its chord
 _TIED = 0.3  # the sum of both heads' chances, and of a curve's weight
 _HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
 
@@ -109,7 +110,8 @@ class Speller:
     def _unspelled(self, item: Voiced, head: Sign) -> Spelled:
         staff, x = item.event.staff, item.event.x
         step = middle_step(clef_at(self._clefs, staff, x)) + head.position
-        shifts = (n for left, right, n in self._ottavas.get(staff, ()) if left <= x <= right)
+        lines = self._ottavas.get(staff, ())
+        shifts = (n for left, right, n in lines if left - _GRACE_AHEAD * item.grace <= x <= right)
         return Spelled(item, head, step, next(shifts, 0))
 
 

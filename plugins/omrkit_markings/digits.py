@@ -36,10 +36,10 @@ def _signs(word: Word, space: float) -> Iterator[Symbol]:
 
 
 def with_digits(symbols: Sequence[Symbol], words: Sequence[Word], space: float) -> list[Symbol]:
-    """Each adds a sign where the detector has none as sure, and an italic one is no finger."""
+    """Each replaces a finger that the detector saw, and yields to any other number."""
     lone = [word for word in words if word.text.isdigit() and _alone(word.box, words)]
-    italic = [word.box for word in lone if word.italic]
-    kept = [s for s in symbols if not (s.label in _FINGERS and any(map(s.box.iou, italic)))]
+    small = [word.box for word in lone if word.box.height < _LARGEST_FINGER * space]
+    kept = [s for s in symbols if not (s.label in _FINGERS and any(map(s.box.iou, small)))]
     known = [symbol for symbol in kept if symbol.label.startswith(_NUMBERS)]
     return kept + [
         sign

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -18,12 +19,14 @@ from omrkit_markings.ocr import Recogniser, installed
 from omrkit_markings.typeset import MARKS, with_marks
 from omrkit_markings.words import Word, blots, hyphens
 
-_LIKE_LETTERS = {*DYNAMICS, *EXTRAS["finger"], "articMarcato"}
+_LIKE_LETTERS = {*DYNAMICS, *EXTRAS["finger"], "articMarcato", "ottava", "quindicesima"}
+_OCTAVE = re.compile(r".*\d.*|.{0,2}(v[abe]|m[ab]).?")  # however OCR takes the digits of 8va
 
 
 def _spelled(text: str, certain: bool) -> bool:
     """Whether a word is more than dynamics and digits. A single letter by OCR may be a digit."""
-    return sum(letter.isalpha() and letter not in "pfmsrz" for letter in text) > (not certain)
+    letters = sum(letter.isalpha() and letter not in "pfmsrz" for letter in text)
+    return letters > (not certain) and not _OCTAVE.fullmatch(text)
 
 
 def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:

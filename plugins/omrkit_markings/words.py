@@ -15,10 +15,10 @@ from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
 
 # In staff spaces.
-_TALLEST, _TALLEST_HEADING, _LOWEST_LETTER = 3.2, 9.0, 0.65
+_TALLEST, _TALLEST_HEADING, _LOWEST_LETTER, _ACCIDENTALS = 3.2, 9.0, 0.65, 6.0
 _LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
 _STOP = (0.17, 0.55)  # a full stop's least and most size
-_NO_TEXT = ("head", "accidental", "rest", "clef", "flag", "mark", "finger", "sign")
+_NO_TEXT = ("head", "rest", "clef", "flag", "mark", "finger", "sign")
 _INKED = 190  # grey: the hairlines of letters are pale in a small picture
 _SURE, _MOST_DASHES, _AT_ONCE = 0.75, 1000, 1000
 
@@ -30,6 +30,21 @@ class Word(NamedTuple):
     italic: bool = False
 
 
+def _before_heads(symbols: Sequence[Symbol], space: float) -> list[Box]:
+    """The accidentals of notes. One that has no head belongs to a chord symbol."""
+    heads = np.array([(s.box.x, s.box.y) for s in symbols if GROUP_OF.get(s.label) == "head"])
+    x, y = heads.reshape(-1, 2).T
+    return [
+        box
+        for symbol in symbols
+        if GROUP_OF.get(symbol.label) == "accidental" and symbol.confidence > _SURE
+        for box in [symbol.box]
+        if (
+            (x > box.x) & (x < box.x + _ACCIDENTALS * space) & (y > box.top) & (y < box.bottom)
+        ).any()
+    ]
+
+
 def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]) -> Floats:
     """The corners of each piece of ink that is small, off the staves, and no known sign."""
     stats = cv2.connectedComponentsWithStats((image < _INKED).view(np.uint8))[2][1:]
@@ -39,7 +54,8 @@ def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]
     free = (high < np.where(heading, _TALLEST_HEADING, _TALLEST)) & (stats[:, 4] > 1)
     free &= (wide < 3 + 3 * high) & ((wide < 2) | (stats[:, 4] > 0.2 * wide * high * space**2))
     sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)
-    signs = [symbol.box for symbol in sure if GROUP_OF.get(symbol.label) in _NO_TEXT]
+    signs = [s.box for s in sure if GROUP_OF.get(s.label) in _NO_TEXT]
+    signs += _before_heads(symbols, space)
     for own in ([staff.box for staff in layout.staves], signs):
         corners = np.array([(b.left, b.top, b.right, b.bottom) for b in own]).reshape(-1, 4, 1)
         left, top, right, bottom = corners.transpose(1, 0, 2)
