@@ -23,7 +23,8 @@ _TERMS = re.compile(
     r"|calando|dolc(e|iss\w*)|espr\w*|legat\w+|stacc\w*|marc\w*|legg\w*|sosten\w*|ten|cantabile"
     r"|poco|troppo|molto|sempre|più|meno|mosso|tempo|sotto|voce|pizz|arco|ped|simile|colla|rubato|assai"
     r"|allegr\w+|andant\w+|adagi\w+|larg\w+|lento|moderato|prest\w+|vivace|vivo|grave|maestoso"
-    r"|trio|coda|fine|capo|segno|d\.[cs]|(?-i:[pf]+|m[pf]|[sr]fz?|f[pz])",
+    r"|anima\w*|agitato|brio|grazioso|risoluto|tranquill\w+|fast|slow\w*|langsam\w*|schnell\w*"
+    r"|lebhaft|bewegt|modéré|animé|trio|coda|fine|capo|segno|d\.[cs]|(?-i:[pf]+|m[pf]|[sr]fz?|f[pz])",
     re.IGNORECASE,
 )
 _NO_WORDS = re.compile(r"[\W\d_]*(?:[pfmsrz]+|tr|\w|Ped|va|vb)?[\W\d_]*")

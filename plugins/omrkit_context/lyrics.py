@@ -77,7 +77,28 @@ def _verse(row: Row, floor: float) -> list[tuple[_Syllable, Stand]]:
     if not row.upper or row.y > floor or 2 * terms >= len(syllables) or is_chord_row(row):
         return []
     pairs = _matched(syllables, row.upper)
-    return pairs if len(pairs) >= 0.75 * len(syllables) else []
+    return _elided(syllables, pairs) if len(pairs) >= 0.75 * len(syllables) else []
+
+
+def _elided(
+    syllables: Sequence[_Syllable], pairs: Sequence[tuple[_Syllable, Stand]]
+) -> list[tuple[_Syllable, Stand]]:
+    """A syllable without a note of its own shares that of the one which it stands close to."""
+    notes, sung = dict(pairs), dict[Stand, _Syllable]()
+    for index, own in enumerate(syllables):
+        box, beside = own.word.box, syllables[max(0, index - 1) : index + 2]
+        gaps = {
+            notes[other]: max(other.word.box.left - box.right, box.left - other.word.box.right)
+            for other in beside
+            if other in notes
+        }
+        if min(gaps.values(), default=box.height) < box.height / 2:
+            if before := sung.get(stand := min(gaps, key=gaps.__getitem__)):
+                own = own._replace(
+                    word=Phrase(before.word.text + " " * (not before.hyphen) + own.word.text, box)
+                )
+            sung[stand] = own
+    return [(own, stand) for stand, own in sung.items()]
 
 
 def _sung(pairs: Sequence[tuple[_Syllable, Stand]], staff: StaffStands) -> bool:
@@ -98,9 +119,15 @@ def read_lyrics(rows: Sequence[Row]) -> tuple[defaultdict[Voiced, list[Lyric]], 
             space = staff.system.space
             floor = floors.setdefault(staff, staff.staff.box.bottom + _FIRST_VERSE * space)
             if pairs := _verse(row, floor):
-                verses[row], floors[staff] = (staff, pairs), row.y + _NEXT_VERSE * space
+                verses[row], floors[staff] = (staff, pairs), max(floor, row.y + _NEXT_VERSE * space)
     sung = {staff.number for staff, pairs in verses.values() if _sung(pairs, staff)}
-    verses = {row: own for row, own in verses.items() if own[0].number in sung}
+    # A word or two over a full verse are a direction to the singer.
+    full = {staff: row.y for row, (staff, pairs) in verses.items() if len(pairs) >= 2 * _FEWEST}
+    verses = {
+        row: (staff, pairs)
+        for row, (staff, pairs) in verses.items()
+        if staff.number in sung and (len(pairs) > 2 or row.y > full.get(staff, 0))
+    }
     lyrics, counts = defaultdict[Voiced, list[Lyric]](list), Counter[StaffStands]()
     within: dict[tuple[int, int], bool] = {}
     for staff, pairs in verses.values():

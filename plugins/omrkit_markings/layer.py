@@ -23,7 +23,7 @@ from omrkit_markings.words import Word
 
 _MOST_LETTERS, _MIXED = 50_000, 3
 _FINE = 16  # PDFium gives whole device pixels
-_WORD_GAP = 0.09  # of the letters' size
+_WORD_GAP = 0.05  # of the letters' size; twice that between two fonts
 _ASCENT, _DESCENT = 0.72, 0.2  # likewise
 _ON_STAVES = 0.3  # the share of a music font's glyphs
 # What a music font may add to text: in SMuFL, and in the fonts of Finale and Sibelius.
@@ -125,8 +125,14 @@ def _continues(last: _Letter, letter: _Letter) -> bool:
     size, gap = min(last.box.height, letter.box.height), letter.box.left - last.box.right
     level = abs(letter.box.y - last.box.y) < 0.6 * size
     alike = (last.text in GLYPHS) == (letter.text in GLYPHS) and not letter.spaced
-    alike &= "-" not in (last.text, letter.text)
-    return level and alike and -last.box.width - 1 <= gap < _WORD_GAP * size
+    alike &= "-" not in (last.text, letter.text) and not (
+        last.text in ",;" and letter.text.isalpha()
+    )
+    return (
+        level
+        and alike
+        and -last.box.width - 1 <= gap < _WORD_GAP * size * (1 + (last.font != letter.font))
+    )
 
 
 def _distance(last: _Letter, letter: _Letter) -> tuple[bool, float]:
