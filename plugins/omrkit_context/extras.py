@@ -32,7 +32,9 @@ def _rolled(box: Box, staves: Sequence[StaffStands]) -> list[Stand]:
     ]  # fmt: skip
     first = min((stand.time[:2] for stand in after), default=None)
     chords = [stand for stand in after if stand.time[:2] == first]
-    return chords if sum(len(stand.item.event.signs) for stand in chords) > 1 else []
+    # A single note is rolled with those of the other voices.
+    together = (s for staff in staves for s in staff.notes if s.time[:2] == first)
+    return chords if sum(len(stand.item.event.signs) for stand in together) > 1 else []
 
 
 def _struck(box: Box, staves: Sequence[StaffStands]) -> list[Stand]:
@@ -58,16 +60,18 @@ def _brackets_a_number(hook: Box, staff: StaffStands) -> bool:
     )
 
 
+def _pressed(hook: Sign, staff: StaffStands) -> bool:
+    """Whether a "Ped." stands before a hook, and level with it."""
+    signs = staff.signs.named("keyboardPedalPed")
+    return any(own.x < hook.x and abs(own.height - hook.height) < 2 for own in signs)
+
+
 def _pedalled(sign: Sign, staff: StaffStands, system: Sequence[StaffStands]) -> list[Stand]:
     """Pedal marks stand under their staff. A line's end goes with the last chord that it holds."""
     box = sign.symbol.box
     over = [own for own in system if own.staff.box.y < box.y]
-    pressed = any(
-        own.x < sign.x and abs(own.height - sign.height) < 2
-        for own in staff.signs.named("keyboardPedalPed")
-    )
     odd = len(over) < len(system) or _brackets_a_number(box, staff)
-    if sign.label in PEDAL_LINES and odd and not pressed:
+    if sign.label in PEDAL_LINES and odd and not _pressed(sign, staff):
         return []
     stands = [stand for stand in (over[-1] if over else staff).stands if not stand.item.grace]
     if PEDAL_LINES.get(sign.label) == "stop":
@@ -109,7 +113,13 @@ def _hosts(
 
 def _signs(staff: StaffStands) -> Iterator[Sign]:
     own = (staff.signs.families[family] for family in _FAMILIES)
-    sure = [s for signs in own for s in signs if s.confidence > _LEAST_CONFIDENCE]
+    sure = [
+        sign
+        for signs in own
+        for sign in signs
+        if sign.confidence > _LEAST_CONFIDENCE
+        or (PEDAL_LINES.get(sign.label) == "stop" and _pressed(sign, staff))
+    ]
     whole = [s.symbol.box for s in sure if s.label in _LONG]
     for sign in sure:
         at = sign.symbol.box
