@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import ctypes
 import gc
 import os
 import signal
@@ -16,6 +17,7 @@ from typing import Any
 from omrkit.errors import InputError
 
 THREADS_VARIABLE = "OMRKIT_THREADS"
+_MALLOC_OPTIONS = {-1: 128 << 20, -3: 32 << 20}  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 
 def cores() -> int:
@@ -30,6 +32,11 @@ def collect_seldom() -> None:
     """For our own processes: imports and pages make many objects, and hardly any cycles."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    if sys.platform == "linux":
+        # glibc would hand each picture's memory back, and fault it in again for the next.
+        with suppress(OSError, AttributeError):
+            for option, size in _MALLOC_OPTIONS.items():
+                ctypes.CDLL(None).mallopt(option, size)
 
 
 def limit_memory(size: int) -> None:
