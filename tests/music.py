@@ -1,10 +1,15 @@
 """Small pieces of music for tests: written in Humdrum kern, engraved by our own synth."""
 
+import itertools
+import os
 import random
+import shutil
+import subprocess
 from dataclasses import replace
 from functools import cache
 
 import cv2
+import pytest
 
 from omrkit.evaluation import Notation
 from omrkit.page import Page, Source, SourceMap
@@ -133,3 +138,34 @@ def figures(truth, score):
     return Markings().pool(
         [Markings().measure(Notation(score=truth), Notation(score=score)).counts]
     )
+
+
+def typeset(score, folder):
+    """A PDF with a text layer, by MuseScore 3."""
+    if not (shutil.which("mscore3") or os.environ.get("CI")):
+        pytest.skip("MuseScore 3 is not installed")
+    path = Result(score).save(folder / "a.musicxml")
+    subprocess.run(
+        ["prlimit", f"--as={4 * 2**30}", "mscore3", "-o", path.with_suffix(".pdf"), path],
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)},
+        capture_output=True, timeout=120, check=True,
+    )  # fmt: skip
+    return path.with_suffix(".pdf")
+
+
+def changed(score, changes):
+    """A score with new fields for some chords, by their numbers."""
+    numbers = itertools.count()
+    bars = (
+        replace(bar, chords=tuple(replace(c, **changes.get(next(numbers), {})) for c in bar.chords))
+        for bar in score.bars
+    )
+    return replace(score, bars=tuple(bars))
+
+
+def of(score, field):
+    return [getattr(chord, field) for bar in score.bars for chord in bar.chords]
+
+
+def heads(symbols):
+    return sorted((s.box for s in symbols if s.label.startswith("notehead")), key=lambda b: b.x)

@@ -107,7 +107,8 @@ def link_beams(span: Span, events: list[Event]) -> None:
             for event in members:
                 event.group = members
             _smooth(group)
-            for event in (followers := [own for event in group for own in event.followers]):
+            followers = [own for event in group for own in event.followers]
+            for event in followers:
                 event.group = followers
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 from omrkit.notation import CHORD_SYMBOL
 from omrkit_context.rows import Phrase, Row
@@ -28,7 +29,7 @@ def _chords(word: Phrase) -> list[Phrase]:
 def chords_of(words: Sequence[Phrase]) -> tuple[list[Phrase], list[Phrase]]:
     """A row's chord symbols, and its other words. The A of "A tempo" is one of those."""
     chords, others = [], []
-    for word, after in zip(words, [*words[1:], None], strict=True):
+    for word, after in zip_longest(words, words[1:]):
         close = after and after.box.left - word.box.right < 0.6 * word.box.height
         opens = (
             word.text.isalpha() and len(word.text) == 1 and close and after and after.text.islower()

@@ -20,6 +20,7 @@ LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
 _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
 _FARTHEST, _SURE_CLEF = 26, 0.8
+_OUT_OF_SIGHT = 15  # half spaces: from there a detector sees the staff no more
 _JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
 
 
@@ -92,9 +93,10 @@ def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
     """The staff position that best suits both the geometry and the detector, and its cost."""
     # Ledger lines are often spaced unlike the staff, so geometry says less further out.
     spread = 0.27 + 0.05 * max(0.0, abs(height) - 4)
+    floor = 0.01 if abs(height) < _OUT_OF_SIGHT else 0.15
     odds, fits = symbol.attributes.get("position"), []
     for step in range(round(height) - 2, round(height) + 3):
-        doubt = 0 if odds is None else cost(odds.get(str(step), 0.0), 0.01)
+        doubt = 0 if odds is None else cost(odds.get(str(step), 0.0), floor)
         fits.append((((step - height) / spread) ** 2 / 2 + doubt, step))
     return min(fits)
 

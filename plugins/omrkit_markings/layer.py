@@ -23,7 +23,7 @@ from omrkit_markings.words import Word
 
 _MOST_LETTERS, _MIXED = 50_000, 3
 _FINE = 16  # PDFium gives whole device pixels
-_WORD_GAP = 0.05  # of the letters' size; twice that between two fonts
+_WORD_GAP, _SYLLABLE_GAP = 0.1, 0.05  # of the letters' size
 _ASCENT, _DESCENT = 0.72, 0.2  # likewise
 _ON_STAVES = 0.3  # the share of a music font's glyphs
 # What a music font may add to text: in SMuFL, and in the fonts of Finale and Sibelius.
@@ -88,8 +88,8 @@ def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
         spaced = False
     corners = page.to_source.inverse(np.array(rows).reshape(-1, 2)).reshape(-1, 4).round(1)
     return [
-        _Letter(text, Box(*own), *style)
-        for (text, *style), own in zip(known, corners.tolist(), strict=True)
+        _Letter(text, Box(*own), font, spaced, italic)
+        for (text, font, spaced, italic), own in zip(known, corners.tolist(), strict=True)
         if 0 <= own[0] <= own[2] <= page.image.shape[1] and 0 <= own[1] < own[3] <= len(page.image)
     ]
 
@@ -128,11 +128,10 @@ def _continues(last: _Letter, letter: _Letter) -> bool:
     alike &= "-" not in (last.text, letter.text) and not (
         last.text in ",;" and letter.text.isalpha()
     )
-    return (
-        level
-        and alike
-        and -last.box.width - 1 <= gap < _WORD_GAP * size * (1 + (last.font != letter.font))
-    )
+    # Syllables may be set closer than the pieces of a chord symbol are.
+    sung = last.text.islower() and letter.text.isalpha() and last.font == letter.font
+    widest = (_SYLLABLE_GAP if sung else _WORD_GAP) * size
+    return level and alike and -last.box.width - 1 <= gap < widest
 
 
 def _distance(last: _Letter, letter: _Letter) -> tuple[bool, float]:

@@ -1,4 +1,4 @@
-"""Stems, from what the net reads at their heads, and from the ink where they run out of its sight."""
+"""Stems, from what the net reads at their heads, and from the ink where they leave its sight."""
 
 from __future__ import annotations
 

@@ -1,9 +1,21 @@
 from dataclasses import replace
 from fractions import Fraction
 
+from omrkit.layout import Layout
 from omrkit.score import Meter
 from omrkit.symbols import Box, Symbol
-from tests.music import MINUET, MINUET_NOTES, assembled, melody, misread, piano, written
+from omrkit_context.assembler import ContextAssembler
+from tests.music import (
+    MINUET,
+    MINUET_NOTES,
+    assembled,
+    heads,
+    melody,
+    misread,
+    piano,
+    true_readings,
+    written,
+)
 
 
 def durations(score):
@@ -176,3 +188,41 @@ def test_a_head_as_large_as_the_others_is_no_grace_note():
 
     music = melody("4g 4a 4b 4cc = 8gL 8a 8b 8ccJ 4b 4a = 4g 4a 4b 4cc ==")
     assert written(misread(music, doubting)) == written(assembled(music))
+
+
+def test_a_chord_that_spans_both_staves_has_the_value_at_its_tip():
+    def joined(symbols):
+        upper, lower = sorted(heads(symbols)[:2], key=lambda box: box.y)
+        stem = Symbol("stem", Box(upper.right - 2, upper.y - 63, upper.right, lower.y))
+        wrong = {"stem_up": {"2": 1}}
+        own = (s for s in symbols if not (s.label == "stem" and abs(s.box.x - stem.box.x) < 9))
+        return [
+            stem,
+            *(
+                replace(s, attributes={**s.attributes, **wrong}) if s.box == lower else s
+                for s in own
+            ),
+        ]
+
+    music = piano("4C|4g", "4r|4a", "2r|2b", "==")
+    assert written(misread(music, joined)) == written(assembled(music))
+
+
+def test_a_torn_value_follows_its_neighbours_under_the_beam():
+    def torn(symbols):
+        second, odds = heads(symbols)[1], {"stem_up": {"1": 0.3, "2": 0.7}}
+        return [
+            replace(s, attributes={**s.attributes, **odds}) if s.box == second else s
+            for s in symbols
+        ]
+
+    music = melody("8gL 8a 8gJ = 1g ==")
+    assert durations(misread(music, torn))[0] == "1/2 1/2 1/2"
+
+
+def test_a_traced_line_along_the_stems_is_no_barline():
+    (page,) = true_readings(piano("2F|2dd", "2F|2dd", "=", "1C|1cc", "=="))
+    (system,) = page.layout.systems
+    lines = (heads(page.graph.symbols)[2].left + 1, *system.barlines)
+    page = replace(page, layout=Layout((replace(system, barlines=lines),)))
+    assert [bar.length for bar in ContextAssembler().assemble([page]).score.bars] == [4, 4]

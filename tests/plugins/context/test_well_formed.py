@@ -19,6 +19,8 @@ from omrkit_context.assembler import ContextAssembler
 from tests.judges import assert_valid, in_music21, musescore_complaints
 
 LABELS = (*CLASSES, *FAMILIES["head"] * 8, *["noteheadBlack"] * 70, *["tuplet3"] * 5, "unheardOf")
+LABELS += ("text",) * 25
+WORDS = ("-", "A", "G7", "BbC", "la", "1.", ",", "cresc.", "= 60", "♭")
 
 
 def random_symbol(rng, height):
@@ -29,6 +31,7 @@ def random_symbol(rng, height):
         for name, values in ATTRIBUTES.items()
         if rng.random() < (0.3 if name in ("small", "dots", "position") else 0.8)
     }
+    attributes |= {"text": {rng.choice(WORDS): 1}} if label == "text" else {}
     confidence = rng.choice((1.0, 1.0, rng.random()))
     return Symbol(label, Box(x - wide, y - 5, x + wide, y + 5), confidence, attributes)
 

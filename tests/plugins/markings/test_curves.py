@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from omrkit.layout import Layout
+from omrkit.playing import sounds_of, timed
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit_context.assembler import ContextAssembler
 from omrkit_markings.curves import Curves
-from tests.music import melody, misread, page_of, true_readings, written
+from tests.music import heads, melody, misread, of, page_of, true_readings, written
 
 
 def found(*strokes):
@@ -27,10 +28,6 @@ def arc(left, right, y, rise):
 def curve(points):
     outline = tuple(map(tuple, points.tolist()))
     return Symbol("slur", Box.around(outline), outline=outline)
-
-
-def heads(symbols):
-    return sorted((s.box for s in symbols if s.label.startswith("notehead")), key=lambda b: b.x)
 
 
 def test_a_slur_with_a_gap_is_one():
@@ -107,3 +104,66 @@ def test_a_slur_that_grazes_a_line_is_no_tremolo():
     cv2.ellipse(paper, (150, 90), (90, 42), 0, 215, 325, 0, 2)
     labels = [s.label for s in Curves().detect(page_of(paper, 10), Layout(), ())]
     assert "tremoloFingered1" not in labels
+
+
+def test_a_trace_that_jumps_to_the_next_slur_is_cut():
+    arcs = found(arc(50, 90, 40, -6), arc(93, 200, 40, 0) + [0, 1] * arc(93, 200, 0, -30))
+    assert sorted(round(s.box.width, -1) for s in arcs if s.label == "slur") == [40, 110]
+
+
+@pytest.mark.parametrize("grace", [False, True])
+def test_a_tiny_slur_counts_only_at_a_grace_note(grace):
+    paper = np.full((100, 300), 255, np.uint8)
+    cv2.polylines(paper, [np.int32(arc(50, 58, 60, -2) * 8)], False, 0, 1, cv2.LINE_AA, 3)
+    head = Symbol("noteheadBlack", Box(45, 46, 54, 53), 1, {"small": {"yes": float(grace)}})
+    assert len(Curves().detect(page_of(paper, 10), Layout(), (head,))) == 1 + grace
+
+
+def test_a_slur_over_a_tie_is_kept():
+    def bowed(symbols):
+        first, second = heads(symbols)
+        return [*symbols, *(curve(arc(first.x, second.x, first.y - up, 12)) for up in (12, 26))]
+
+    score = misread(melody("2cc 2cc =="), bowed)
+    assert (written(score), len(score.bars[0].chords[0].lines)) == (["C5~:2@0 C5:2@2"], 1)
+
+
+def test_a_broken_chord_is_tied_into_its_chord_and_sounds_on():
+    def bowed(symbols):
+        first, second, *chord = heads(symbols)
+        pairs = ((own, min(chord, key=lambda h: abs(h.y - own.y))) for own in (first, second))
+        return [*symbols, *(curve(arc(a.right, b.left, a.y + 9, -8)) for a, b in pairs)]
+
+    score = misread(melody("4f 4cc 2f+2cc =="), bowed)
+    assert (written(score), any(of(score, "lines"))) == (["F4~:1@0 C5~:1@1 F4+C5:2@2"], False)
+    sounds = sounds_of(timed(score.bars), score.parts[0])
+    assert [(sound.start, sound.end) for sound in sounds] == [(0, 4), (1, 4)]
+
+
+def test_a_grace_notes_slur_is_no_tie():
+    def fooled(symbols):
+        last = heads(symbols)[-1]
+        seen = {"tie_stop": {"yes": 1}}
+        return [
+            replace(s, attributes={**s.attributes, **seen}) if s.box == last else s for s in symbols
+        ]
+
+    assert not any(note.tie_start for note in misread(melody("2cc 8qdd 2cc =="), fooled).notes())
+
+
+@pytest.mark.parametrize(("opening", "hairpins"), [(8, 1), (0, 2)])
+def test_a_hairpin_goes_on_over_a_line_break_if_it_comes_open(opening, hairpins):
+    (page,) = true_readings(melody("4dd 4cc 4ee 4b = " * 12 + "1dd =="))
+    top, low, *_ = (staff.box for staff in page.layout.staves)
+
+    def wedge(left, right, y, first, last):
+        outline = ((left, y - first), (right, y - last), (right, y + last), (left, y + first))
+        return Symbol("dynamicCrescendoHairpin", Box.around(outline), outline=outline)
+
+    pieces = (
+        wedge(top.right - 200, top.right - 5, top.bottom + 30, 0, 8),
+        wedge(low.left + 50, low.left + 300, low.bottom + 30, opening, 12),
+    )
+    page = replace(page, graph=NotationGraph((*page.graph.symbols, *pieces)))
+    lines = of(ContextAssembler().assemble([page]).score, "lines")
+    assert [line.start for own in lines for line in own] == [True, False] * hairpins

@@ -1,8 +1,5 @@
 """A song with every marking that is read, engraved and read again."""
 
-import os
-import shutil
-import subprocess
 from dataclasses import replace
 from fractions import Fraction
 
@@ -25,11 +22,14 @@ from omrkit_markings.words import Word
 from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import (
     assembled,
+    changed,
     figures,
     melody,
+    of,
     page_of,
     picture,
     true_readings,
+    typeset,
     write_picture,
     written,
 )
@@ -62,17 +62,9 @@ def song():
     changes[8] = {"harmony": "Em", "lines": (LineEnd("crescendo", True),)}
     changes[10] = {"lines": (LineEnd("crescendo", False),)}
     changes[11] = {"words": (Words("dolce"),)}
-    numbers = iter(range(99))
-    bars = [
-        replace(bar, chords=tuple(replace(c, **changes.get(next(numbers), {})) for c in bar.chords))
-        for bar in score.bars
-    ]
+    bars = list(changed(score, changes).bars)
     bars[0] = replace(bars[0], tempo=Tempo(Fraction(1), 84))
     return replace(score, bars=tuple(bars), title="Abendlied", composer="Trad. Volksweise")
-
-
-def of(score, field):
-    return [getattr(chord, field) for bar in score.bars for chord in bar.chords]
 
 
 def test_a_picture_gives_its_slur_and_hairpin_and_no_slur_for_its_tie(song, tmp_path):
@@ -84,15 +76,7 @@ def test_a_picture_gives_its_slur_and_hairpin_and_no_slur_for_its_tie(song, tmp_
 
 @pytest.fixture(scope="module")
 def pdf(song, tmp_path_factory):
-    if not (shutil.which("mscore3") or os.environ.get("CI")):
-        pytest.skip("MuseScore 3 is not installed")
-    path = Result(song).save(tmp_path_factory.mktemp("song") / "a.musicxml")
-    subprocess.run(
-        ["prlimit", f"--as={4 * 2**30}", "mscore3", "-o", path.with_suffix(".pdf"), path],
-        env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(path.parent)},
-        capture_output=True, timeout=120, check=True,
-    )  # fmt: skip
-    return path.with_suffix(".pdf")
+    return typeset(song, tmp_path_factory.mktemp("song"))
 
 
 @pytest.mark.parametrize("without", ["ocr", "layer"])
