@@ -119,7 +119,7 @@ _ENGRAVERS = {"musescore": _musescore, "lilypond": _lilypond}
 
 
 def _annotate(root: Element, rng: random.Random) -> None:
-    """Chord symbols over the first part and fingerings in the last, which few scores have."""
+    """Chord symbols and cues in the first part, and fingerings in the last: few scores have any."""
     first, last = (root.findall("part")[end] for end in (0, -1))
     etree.strip_elements(root, "harmony", "technical")
     for bar in first.iter("measure"):
@@ -127,6 +127,8 @@ def _annotate(root: Element, rng: random.Random) -> None:
         for note in notes[:: max(2, len(notes) // rng.choice((1, 2)) + 1)]:
             harmony(bar, rng.choice(_ROOTS) + rng.choice(_KINDS) + rng.choice(_BASSES))
             note.addprevious(bar[-1])
+        for value in bar.iterfind("note[pitch][duration]/type") if rng.random() < 0.12 else ():
+            value.set("size", "cue")
     for note in last.iterfind("measure/note[pitch][duration]"):
         if not _stacked(note) and note.get("print-object") != "no" and rng.random() < 0.2:
             add(add(add(note, "notations"), "technical"), "fingering", rng.randint(1, 5))
@@ -143,14 +145,14 @@ def _excerpt(path: Path, skip: int, bars: int, part: int | None, annotated: bool
     etree.strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y")
     for pedal in root.iter("pedal"):  # without a line, MuseScore 3 prints it over the notes
         pedal.set("line", "yes")
-    if annotated:
-        _annotate(root, random.Random(path.stem))
     if part:
         etree.strip_elements(root, "print", "part-group")
         for holder, tag in ((root, "part"), (root.findall("part-list")[0], "score-part")):
             for number, other in enumerate(holder.findall(tag), 1):
                 if number != part:
                     holder.remove(other)
+    if annotated:
+        _annotate(root, random.Random(path.stem))
     return serialised(root)
 
 
@@ -161,7 +163,7 @@ def _excerpt(path: Path, skip: int, bars: int, part: int | None, annotated: bool
 @click.option("--skip", default=0, help="Bars to leave out at the start.")
 @click.option("--engraver", default="musescore", type=click.Choice(list(_ENGRAVERS)))
 @click.option("--part", type=click.IntRange(1), help="Only this one-staff part, as its player's.")
-@click.option("--annotate", is_flag=True, help="Add random chord symbols and fingerings.")
+@click.option("--annotate", is_flag=True, help="Add random chord symbols, cues and fingerings.")
 def main(
     scores: tuple[Path, ...], output: Path, bars: int, skip: int, engraver: str, part: int | None,
     annotate: bool,

@@ -24,7 +24,7 @@ def read_cues(bars: Sequence[Sequence[Voiced]], pages: Sequence[int]) -> set[Sig
         for item in (item for item in bar if not (item.grace or item.event.rest)):
             for head in item.event.signs:
                 kinds[page, "Whole" in head.label][head] = _size(head, item)
-    cues = set[Sign]()
+    cues = {head for bar in bars for item in bar if item.event.cue for head in item.event.signs}
     for sizes in (sizes for sizes in kinds.values() if len(sizes) >= _FEWEST):
         usual = quantiles(sizes.values(), n=3)[-1]  # a page may have more cues than notes
         cues |= {head for head, size in sizes.items() if size < _SMALL * usual}

@@ -63,6 +63,8 @@ class Event:
     leads_three: bool = False
     # The strokes to the chord with which it alternates.
     tremolo: Sign | None = None
+    # Its staff has only small notes in this bar.
+    cue: bool = False
     # The chords of other staves that hang on its stem, further from the tip.
     followers: list[Event] = field(default_factory=list)
 

@@ -10,7 +10,8 @@ from omrkit_context.events import QUARTER, Event
 from omrkit_context.signs import StaffSigns
 
 _SMALL, _FULL = 0.8, 0.86  # of the usual width
-_LIKELY, _UNLIKELY = 0.55, 0.1  # chances of being small
+_WHOLE = 1.35  # the width of a whole note, likewise
+_LIKELY, _UNLIKELY, _HARDLY = 0.55, 0.1, 0.01  # chances of being small
 _SAME_COLUMN = 0.5  # staff spaces
 
 
@@ -19,8 +20,13 @@ def _usual(staves: Sequence[StaffSigns], share: float, fewest: int) -> float | N
     return widths[int(share * len(widths))] if len(widths) >= fewest else None
 
 
+def _width(event: Event) -> float:
+    """In staff spaces, as if its heads were black."""
+    return fmean((s.right - s.left) / (_WHOLE if "Whole" in s.label else 1) for s in event.signs)
+
+
 def weigh_sizes(span: Span, events: Sequence[Event]) -> None:
-    widths = {e: fmean(s.right - s.left for s in e.signs) for e in events if not e.rest}
+    widths = {e: _width(e) for e in events if not e.rest}
     # In an edition with small heads throughout, the detector takes some for grace notes.
     full = _usual(span.system.staves, 0.9, 12)
     for event, width in widths.items():
@@ -36,3 +42,9 @@ def weigh_sizes(span: Span, events: Sequence[Event]) -> None:
     for event in small:
         if all(abs(other.x - event.x) > _SAME_COLUMN for other in events if other not in small):
             event.small = max(event.small, _LIKELY)
+    # A grace note leans on a full one. Where a staff has none in the bar, its small notes are cues.
+    for staff in span.system.staves if full else ():
+        own = {e: width / (full or 1) for e, width in widths.items() if e.staff is staff}
+        if own and max(own.values()) < _FULL and fmean(own.values()) < _SMALL:
+            for event in own:
+                event.small, event.cue = min(event.small, _HARDLY), True

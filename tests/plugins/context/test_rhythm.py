@@ -226,3 +226,45 @@ def test_a_traced_line_along_the_stems_is_no_barline():
     lines = (heads(page.graph.symbols)[2].left + 1, *system.barlines)
     page = replace(page, layout=Layout((replace(system, barlines=lines),)))
     assert [bar.length for bar in ContextAssembler().assemble([page]).score.bars] == [4, 4]
+
+
+def test_five_notes_may_take_the_time_of_three():
+    def numbered(symbols):
+        middle = heads(symbols)[3]
+        return [
+            *symbols,
+            Symbol("tuplet5", Box(middle.left, middle.y - 110, middle.right, middle.y - 85)),
+        ]
+
+    music = melody("8gL 8a 8g 8a 8gJ 4.g = 2.g = 2.g = 2.g ==", meter="6/8")
+    assert durations(misread(music, numbered))[0] == "3/10 " * 5 + "3/2"
+
+
+def test_a_bar_of_small_notes_is_cues_though_they_look_like_grace_notes():
+    def shrunk(symbols):
+        own, small = heads(symbols)[8:16], {"small": {"yes": 1}}
+        return [
+            replace(s, box=replace(s.box, left=s.box.left + 7), attributes=s.attributes | small)
+            if s.box in own else s
+            for s in symbols
+        ]  # fmt: skip
+
+    music = melody("8gL 8a 8g 8aJ 8gL 8a 8g 8aJ = " * 3 + "1g ==")
+    score = misread(music, shrunk)
+    assert written(score) == written(assembled(music))
+    assert [note.cue for note in score.notes()] == [False] * 8 + [True] * 8 + [False] * 9
+
+
+def test_a_quarter_over_a_beamed_note_on_one_line_is_another_voice():
+    music = piano("*|*^", "1r|4ee|8eL", ".|.|8fJ", ".|2.ee|2.g", "*|*v|*v", "==")
+
+    def upright(symbols):
+        upper, lower = sorted(heads(symbols)[:2], key=lambda box: box.y)
+        stems = {"stem_up": {"1": 1}, "stem_down": {"none": 1}, "beam_down": {"none": 1}}
+        moved = replace(lower, left=upper.left, right=upper.right)
+        return [
+            replace(s, box=moved, attributes={**s.attributes, **stems}) if s.box == lower else s
+            for s in symbols
+        ]
+
+    assert written(misread(music, upright)) == written(assembled(music))
