@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -14,7 +14,7 @@ from omrkit_symbol_net.found import Found
 from omrkit_symbol_net.readout import UNIT
 
 # In pixels, at ten a staff space.
-_SAME_STEM, _IN_SIGHT, _LONGEST, _LONGEST_BREAK = 4, 55, 260, 3
+_SAME_STEM, _SHORTEST, _IN_SIGHT, _LONGEST, _LONGEST_BREAK = 4, 22, 55, 260, 3
 _ASIDE, _BEAM_PITCH, _THINNEST_BEAM, _WIDEST_GAP = 5, 8.6, 4, 5
 _INKED, _SOLID, _SURE = 0.25, 0.55, 0.95
 # How often the net misses a value outright, and how often the ink misleads.
@@ -127,6 +127,33 @@ def _follow(ink: Floats, found: list[Found], lines: Sequence[_Line], way: str) -
         line.tip, found[line.head] = tip, found[line.head]._replace(attributes=odds)
 
 
+def _overlooked(
+    ink: Floats, found: list[Found], heads: Iterable[int], lines: Sequence[_Line], way: str
+) -> Iterator[_Line]:
+    """A stem from a hollow head to a beam, where two voices share it. The net often misses that."""
+    step, names = _WAYS[way], (f"stem_{way}", f"beam_{way}")
+    beams = [own for own in found if own.label == "beam"]
+    for index in heads:
+        label, box, confidence, odds, _ = found[index]
+        if label != "noteheadHalf" or odds.get(names[0], {}).get("none", 0) < 0.5:
+            continue
+        line = _Line(
+            index, box.right - 0.7 if way == "up" else box.left + 0.7, box.y, 0, confidence
+        )
+        x, line.tip = _traced(ink, line, step)
+        rows = sorted((line.y + step * UNIT, line.tip))
+        taken = (o for o in lines if min(o.y, o.tip) < rows[1] and max(o.y, o.tip) > rows[0])
+        if step * (line.tip - line.y) < _SHORTEST or any(abs(o.x - x) < _SAME_STEM for o in taken):
+            continue
+        if read := _at_tip(ink, beams, x, int(line.tip), way):
+            seen = {
+                name: {own: _SURE, "none": round(1 - _SURE, 2)}
+                for name, own in zip(names, read, strict=True)
+            }
+            found[index] = found[index]._replace(attributes={**odds, **seen})
+            yield line
+
+
 def _joined(lines: Sequence[_Line], way: str) -> Iterator[Found]:
     """One stem for all heads that point along the same line."""
     stems: list[list[_Line]] = []
@@ -149,8 +176,10 @@ def with_stems(
 ) -> list[Found]:
     """`reaches` has, for the index of each head, its stems' lengths up and down in staff spaces."""
     symbols, stems = list(found), list[Found]()
-    for way in _WAYS:
-        lines = list(_lines(symbols, reaches, way))
-        _follow(ink, symbols, lines, way)
-        stems += _joined(lines, way)
+    lines = {way: list(_lines(symbols, reaches, way)) for way in _WAYS}
+    for way, own in lines.items():
+        _follow(ink, symbols, own, way)
+    for way, own in lines.items():
+        own += _overlooked(ink, symbols, reaches, [*lines["up"], *lines["down"]], way)
+        stems += _joined(own, way)
     return symbols + stems

@@ -40,3 +40,13 @@ def test_it_takes_the_flag_at_its_tip():
 def test_it_takes_the_value_of_a_head_near_its_tip():
     near = head(55, {"stem_up": {"0": 1.0}, "beam_up": {"none": 1.0}})
     assert read(np.zeros((200, 120), np.float32), [near], {1: [3.5, 0]}) == ("0", "none", 20)
+
+
+@pytest.mark.parametrize(("drawn", "value"), [(False, "none"), (True, "1")])
+def test_a_hollow_head_gets_the_beamed_stem_that_the_net_missed(drawn, value):
+    ink = np.zeros((200, 120), np.float32)
+    ink[100:105, 50:100], ink[100:150, 50] = 1, drawn
+    odds = {"stem_up": {"none": 1}, "stem_down": {"0": 1}}
+    half = Found("noteheadHalf", Box(38, 145, 51, 155), 1, odds)
+    first, *_ = with_stems([half, Found("beam", Box(50, 100, 100, 105), 1)], {0: [0, 3.5]}, ink)
+    assert max(first.attributes["stem_up"].items(), key=lambda own: own[1])[0] == value
