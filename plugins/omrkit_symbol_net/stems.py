@@ -51,9 +51,10 @@ def _traced(ink: Floats, line: _Line, step: int) -> tuple[int, int]:
     if not band.size:
         return x, y
     column = int(band[:_IN_SIGHT].sum(axis=0).argmax())
-    inked = np.flatnonzero(band[:, max(0, column - 1) : column + 2].max(axis=1) > _INKED)
+    on = band[:, max(0, column - 1) : column + 2].max(axis=1) > _INKED
+    inked = np.concatenate([[0], np.flatnonzero(on)])
     breaks = np.flatnonzero(np.diff(inked, append=2 * _LONGEST) > _LONGEST_BREAK + 1)
-    return max(0, x - 3) + column, y + step * int(inked[breaks[0]] if len(inked) else 0)
+    return max(0, x - 3) + column, y + step * int(inked[breaks[0]])
 
 
 def _beams_in(ink: Floats, x: int, y: int, step: int) -> int:
