@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -60,35 +60,39 @@ def _packaged() -> Path:
     return files[-1]
 
 
+def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
+    """The session, the letters that we want of it, and their indices."""
+    file = model or _packaged()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.log_severity_level = cores(), 4
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    try:
+        session = onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"])
+        alphabet = session.get_modelmeta().custom_metadata_map["character"]
+    except Exception as error:  # ONNX Runtime's errors have no common class
+        raise ConfigError(
+            f"{file}: {'not a text recogniser' if file.exists() else 'no such file'}",
+            "Name a PP-OCR recogniser in ONNX, with its alphabet in the metadata 'character'.",
+        ) from error
+    letters = ["", *alphabet.splitlines(), " "]
+    wanted = [n for n, own in enumerate(letters) if own < _LAST_LETTER or own in _SIGNS]
+    return session, [letters[n] for n in wanted], wanted
+
+
 class Recogniser:
     """Only the model file of RapidOCR is used, so that nothing is ever downloaded."""
 
     def __init__(self, model: Path | None = None) -> None:
-        self._file = model
+        # It loads on another core, while the first page is prepared.
+        loader = ThreadPoolExecutor(1)
+        self._model = loader.submit(_loaded, model)
+        loader.shutdown(wait=False)
         if model:
-            _ = self._model  # a wrong file is refused before any page is read
-
-    @cached_property
-    def _model(self) -> tuple[Any, list[str], list[int]]:
-        file = self._file or _packaged()
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads, options.log_severity_level = cores(), 4
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-        try:
-            session = onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"])
-            alphabet = session.get_modelmeta().custom_metadata_map["character"]
-        except Exception as error:  # ONNX Runtime's errors have no common class
-            raise ConfigError(
-                f"{file}: {'not a text recogniser' if file.exists() else 'no such file'}",
-                "Name a PP-OCR recogniser in ONNX, with its alphabet in the metadata 'character'.",
-            ) from error
-        letters = ["", *alphabet.splitlines(), " "]
-        wanted = [n for n, own in enumerate(letters) if own < _LAST_LETTER or own in _SIGNS]
-        return session, [letters[n] for n in wanted], wanted
+            self._model.result()  # a wrong file is refused before any page is read
 
     def letters(self, strip: Pixels) -> list[tuple[str, float, float]]:
         """Each letter of a row that is 48 pixels high, with its column and its chance."""
-        session, letters, wanted = self._model
+        session, letters, wanted = self._model.result()
         values = np.repeat(strip[None, None].astype(np.float32) / 127.5 - 1, 3, axis=1)
         odds = session.run(None, {session.get_inputs()[0].name: values})[0][0][:, wanted]
         odds[:, -1] *= _SPACE_BONUS
