@@ -27,7 +27,7 @@ def _distance(box: Box, stand: Stand, space: float) -> float:
     aside = (stand.x - box.x) / space
     if stand.heads.top < box.y < stand.heads.bottom and 0 < aside < _BEFORE:
         return aside / 2
-    gap = max(stand.whole.top - box.y, box.y - stand.whole.bottom, 0) / space
+    gap = stand.gap(box.y) / space
     return gap + 3 * abs(aside) if abs(aside) < _BESIDE else float("inf")
 
 

@@ -42,9 +42,11 @@ def weigh_sizes(span: Span, events: Sequence[Event]) -> None:
     for event in small:
         if all(abs(other.x - event.x) > _SAME_COLUMN for other in events if other not in small):
             event.small = max(event.small, _LIKELY)
+    if not full:
+        return
     # A grace note leans on a full one. Where a staff has none in the bar, its small notes are cues.
-    for staff in span.system.staves if full else ():
-        own = {e: width / (full or 1) for e, width in widths.items() if e.staff is staff}
+    for staff in span.system.staves:
+        own = {e: width / full for e, width in widths.items() if e.staff is staff}
         if own and max(own.values()) < _FULL and fmean(own.values()) < _SMALL:
             for event in own:
                 event.small, event.cue = min(event.small, _HARDLY), True

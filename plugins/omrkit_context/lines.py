@@ -130,8 +130,10 @@ def _without_ties(curves: Sequence[tuple[_Line, Symbol]], tied: Tied) -> Iterato
 def _passes_over(line: _Line, tied: Tied) -> bool:
     """Whether other chords of its voice lie under a curve, which are not all tied as well."""
     first, last = line.first, line.last
-    return bool(first and last) and any(
-        first and last and first.time < stand.time < last.time
+    if not (first and last):
+        return False
+    return any(
+        first.time < stand.time < last.time
         and stand.item.voice == first.item.voice
         and not (len(last.item.event.signs) > 1 and tied.get((stand.item, True)))
         for stand in line.staff.stands

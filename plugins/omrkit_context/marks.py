@@ -32,7 +32,7 @@ def _misfit(sign: Sign, stand: Stand, others: Sequence[Stand], space: float) -> 
     box, event = sign.symbol.box, stand.item.event
     side, after = (1 if box.y < stand.heads.y else -1), (box.x - stand.x) / space
     aside = min(abs(after), abs(after - 0.6 * side)) if event.side == side else abs(after)
-    gap = max(stand.whole.top - box.y, box.y - stand.whole.bottom, 0) / space
+    gap = stand.gap(box.y) / space
     if sign.label in _TURNS and 0 < after < _DELAYED:
         aside = min(aside, _BESIDE * (0.7 + 0.3 * after / _DELAYED))
     elif sign.label == "fermata" and stand.item.whole_bar:

@@ -131,11 +131,11 @@ def _tie(before: list[Spelled], note: Spelled, bows: Bows) -> None:
     for earlier in sorted(before, key=lambda other: other.voiced.voice != note.voiced.voice):
         same = (earlier.voiced.event.staff.number, earlier.step) == (staff, note.step)
         same &= earlier.ottava == note.ottava and (not note.printed or note.alter == earlier.alter)
+        if not same or earlier.tie_start:
+            continue
         chance = earlier.head.symbol.chance("tie_start", "yes")
         chance += note.head.symbol.chance("tie_stop", "yes")
         broken = earlier.voiced.event.staff is not note.voiced.event.staff
-        if not same or earlier.tie_start:
-            continue
         if not broken and _grace_between(earlier, note):
             chance = 0  # the detector saw that one's slur
         if chance + bows.weight(earlier.head, note.head, broken) > _TIED:

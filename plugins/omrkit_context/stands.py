@@ -27,6 +27,10 @@ class Stand:
     def time(self) -> tuple[int, Fraction, bool, float]:
         return self.bar, self.item.onset, not self.item.grace, self.x
 
+    def gap(self, y: float) -> float:
+        """How far a row lies over or under its heads and stem."""
+        return max(self.whole.top - y, y - self.whole.bottom, 0)
+
 
 @dataclass(eq=False)
 class StaffStands:

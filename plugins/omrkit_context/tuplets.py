@@ -125,8 +125,7 @@ def openings(event: Event, value: Value) -> list[Tuplet]:
         normal = 1 << count.bit_length() - 1
         found.append(Tuplet(count, normal, count * value.plain, *costs))
         # In the time of a dotted beat, or of a bar of three.
-        if count == number == 5:
-            found.append(Tuplet(count, 3, count * value.plain, costs[0] + 0.7, costs[1] + 0.7))
-        for normal in (6, 12)[: 1 + (count > 9)] if count != 9 or count == number else ():
+        allowed = {3: count == number == 5, 6: count != 9 or count == number, 12: count > 9}
+        for normal in (normal for normal in allowed if allowed[normal]):
             found.append(Tuplet(count, normal, count * value.plain, costs[0] + 0.7, costs[1] + 0.7))
     return found

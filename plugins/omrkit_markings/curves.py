@@ -156,12 +156,10 @@ class Curves:
             used |= arms
         for stroke in _mended([own for index, own in enumerate(smooth) if index not in used]):
             width = stroke[-1, 0] - stroke[0, 0]
-            flattest = 0.8 + min(width / 30, 1 + width / 90)
+            shortest, flattest = _SHORTEST_SLUR, 0.8 + min(width / 30, 1 + width / 90)
             if width < 2 * _SHORTEST_SLUR and _leaves_a_grace(stroke, graces, scale):
-                flattest = _FLATTEST_OF_GRACE if width >= _SHORTEST_OF_GRACE else np.inf
-            elif width < _SHORTEST_SLUR:
-                continue
-            if _shape(stroke)[0] > flattest:
+                shortest, flattest = _SHORTEST_OF_GRACE, _FLATTEST_OF_GRACE
+            if width >= shortest and _shape(stroke)[0] > flattest:
                 along = np.linspace(0, len(stroke) - 1, _OUTLINE_POINTS).round().astype(int)
                 found.append(_symbol("slur", stroke[along], scale))
         found += (*octave_lines(ink, symbols, scale), *floating_strokes(ink, symbols, scale))

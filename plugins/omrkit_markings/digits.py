@@ -29,10 +29,10 @@ def _signs(word: Word, space: float) -> Iterator[Symbol]:
             yield Symbol(f"tuplet{digit}", Box(left, box.top, right, box.bottom), _MAYBE)
     elif word.italic and text in _SHORT_COUNTS and box.height < _LARGEST_COUNT * space:
         yield Symbol(f"tuplet{text}", box, _LIKELY)
-    elif not word.italic and f"fingering{text}" in _FINGERS:
-        yield from [Symbol(f"fingering{text}", box, _LIKELY)] * (
-            box.height < _LARGEST_FINGER * space
-        )
+    elif (
+        not word.italic and f"fingering{text}" in _FINGERS and box.height < _LARGEST_FINGER * space
+    ):
+        yield Symbol(f"fingering{text}", box, _LIKELY)
 
 
 def with_digits(symbols: Sequence[Symbol], words: Sequence[Word], space: float) -> list[Symbol]:

@@ -34,14 +34,17 @@ class _Line:
     chance: float
 
 
+def _column(head: Box, on_right: bool) -> float:
+    return head.right - 0.7 if on_right else head.left + 0.7
+
+
 def _lines(found: Sequence[Found], reaches: Mapping[int, list[float]], way: str) -> Iterator[_Line]:
     for index, (up, down) in reaches.items():
         _, box, confidence, odds, _ = found[index]
         if (chance := 1 - odds.get(f"stem_{way}", {}).get("none", 0)) > 0.5:
             on_right = (way == "up") != (odds.get("displaced", {}).get("yes", 0) > 0.5)
-            x = box.right - 0.7 if on_right else box.left + 0.7
             tip = box.y + UNIT * (-up if way == "up" else down)
-            yield _Line(index, x, box.y, tip, chance * confidence)
+            yield _Line(index, _column(box, on_right), box.y, tip, chance * confidence)
 
 
 def _traced(ink: Floats, line: _Line, step: int) -> tuple[int, int]:
@@ -86,9 +89,8 @@ def _at_tip(
         if own.label == "beam" and cv2.pointPolygonTest(outline, (x, y), True) > -6:
             left, right = (_beams_in(ink, x + side, y, _WAYS[way]) for side in (-_ASIDE, _ASIDE))
             if left or right:
-                return str(
-                    max(left, right)
-                ), "continue" if left and right else "end" if left else "begin"
+                place = "continue" if left and right else "end" if left else "begin"
+                return str(max(left, right)), place
     return None
 
 
@@ -138,9 +140,7 @@ def _overlooked(
         label, box, confidence, odds, _ = found[index]
         if label != "noteheadHalf" or odds.get(names[0], {}).get("none", 0) < 0.5:
             continue
-        line = _Line(
-            index, box.right - 0.7 if way == "up" else box.left + 0.7, box.y, 0, confidence
-        )
+        line = _Line(index, _column(box, way == "up"), box.y, 0, confidence)
         x, line.tip = _traced(ink, line, step)
         rows = sorted((line.y + step * UNIT, line.tip))
         taken = (o for o in lines if min(o.y, o.tip) < rows[1] and max(o.y, o.tip) > rows[0])
