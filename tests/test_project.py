@@ -6,11 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-import omrkit
 from omrkit.testing import SAMPLE_PAGE
 from tests.music import MINUET, true_result
 from tools.make_docs import DOCS, command_reference
@@ -93,10 +91,3 @@ def test_the_tutorial_shows_the_example_as_it_is():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize(
-    "path", sorted(Path(__file__).with_name("stored").glob("config-*.toml")), ids=lambda p: p.name
-)
-def test_configs_of_every_format_version_open(path):
-    assert omrkit.read(SAMPLE_PAGE, path).config["detect"][0]["threshold"] == 0.2

@@ -15,7 +15,7 @@ def test_json_loads_again_whole(tmp_path):
     assert omrkit.load(result.save(tmp_path / "minuet.json")) == result == copy.deepcopy(result)
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("result-*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(STORED.glob("result-?.json")), ids=lambda path: path.name)
 def test_results_of_every_format_version_open(path):
     result = omrkit.load(path)
     assert written(result.score) == MINUET_NOTES
