@@ -25,9 +25,9 @@ from lxml import etree
 
 from omrkit.errors import InputError
 from omrkit.export.markings import harmony
-from omrkit.export.markup import Element, add, serialised
-from omrkit.files import write_whole
-from omrkit.importing.document import open_musicxml
+from omrkit.files.markup import Element, add, serialised
+from omrkit.files.writing import write_whole
+from omrkit.files.xml import open_musicxml
 from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.worker import MEMORY_LIMIT
 

@@ -19,10 +19,10 @@ import cv2
 import numpy as np
 from lxml import etree
 
-from omrkit.files import write_whole
+from omrkit.files.writing import write_whole
+from omrkit.files.xml import Element, open_musicxml
 from omrkit.importing import load_musicxml
-from omrkit.importing.document import Element, open_musicxml
-from omrkit.semantic import tokens_of
+from omrkit.music.semantic import tokens_of
 from omrkit.synth.engrave import STAFF_SPACE, engrave
 from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.pages import LabelledPage

@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 
 from omrkit.datasets.muscima import Muscima
-from omrkit.loading import load_page
+from omrkit.files.pages import load_page
 from omrkit.metrics.ratios import f1
 from omrkit.page import Page
 from omrkit_geometry.measure import staff_space

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from omrkit.corrections import Anchor, Correction, CorrectionError
 from omrkit.errors import ConfigError, InputError, NoMusicError, OmrkitError, StageError
 
 if TYPE_CHECKING:
@@ -16,8 +17,9 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
-    "ConfigError", "InputError", "NoMusicError", "OmrkitError", "Pipeline", "Result", "StageError",
-    "__version__", "load", "load_musicxml", "read",
+    "Anchor", "ConfigError", "Correction", "CorrectionError", "InputError", "NoMusicError",
+    "OmrkitError", "Pipeline", "Result", "StageError", "__version__",
+    "load", "load_musicxml", "read",
 ]  # fmt: skip
 
 # Imported on first use, so that `omrkit --help` need not wait for numpy.

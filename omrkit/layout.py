@@ -13,10 +13,17 @@ __all__ = ["Layout", "Staff", "System"]
 
 @dataclass(frozen=True, slots=True)
 class Staff:
-    """Five lines, given by points of the middle one from left to right, and their distance."""
+    """The lines of one staff.
+
+    Attributes:
+        middle: Points along its middle, from left to right.
+        space: The distance between two lines.
+        lines: How many it has.
+    """
 
     middle: tuple[Point, ...]
     space: float
+    lines: int = 5
 
     @property
     def left(self) -> float:
@@ -29,7 +36,7 @@ class Staff:
     @property
     def box(self) -> Box:
         """From the top line to the bottom line."""
-        line, reach = Box.around(self.middle), 2 * self.space
+        line, reach = Box.around(self.middle), (self.lines - 1) / 2 * self.space
         return Box(line.left, line.top - reach, line.right, line.bottom + reach)
 
     def y_at(self, x: float) -> float:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from omrkit.symbols import Box, Point
 
-__all__ = ["Page", "Source", "SourceMap"]
+__all__ = ["Floats", "Page", "Pixels", "Source", "SourceMap", "ink_of"]
 
 Pixels = NDArray[np.uint8]
 Floats = NDArray[np.float32]

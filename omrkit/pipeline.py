@@ -9,13 +9,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from omrkit.config import describe, resolve
-from omrkit.drawing import DebugPictures
+from omrkit.engine.config import describe, resolve
+from omrkit.engine.drawing import DebugPictures
+from omrkit.engine.registry import installed
+from omrkit.engine.running import Run, Watcher
+from omrkit.engine.stage import Stage
 from omrkit.errors import InputError
-from omrkit.finding import input_files
-from omrkit.registry import installed
+from omrkit.files.folders import input_files
 from omrkit.result import Result
-from omrkit.running import Run, Stage, Watcher
 
 __all__ = ["Pipeline", "read"]
 

@@ -11,14 +11,14 @@ import pluggy
 from pydantic import BaseModel, ConfigDict
 
 from omrkit.errors import OmrkitError, StageError
-from omrkit.extras import require
+from omrkit.runtime.extras import require
 
 if TYPE_CHECKING:
     from omrkit.result import Result
 
 __all__ = [
-    "API_VERSION", "DatasetSpec", "ExporterSpec", "Kind", "MetricSpec", "Options", "PipelineSpec",
-    "StageSpec", "hookimpl",
+    "API_VERSION", "DatasetSpec", "ExporterSpec", "ImporterSpec", "Kind", "MetricSpec", "Options",
+    "PipelineSpec", "StageSpec", "hookimpl",
 ]  # fmt: skip
 
 Kind = Literal["preprocess", "layout", "staff_removal", "detect", "assemble", "transcribe"]
@@ -41,7 +41,8 @@ class StageSpec:
     `target` is "module:Class"; the class is called with the options as keywords. A detector that
     `owns` some classes replaces only those. All that a stage `needs`, an earlier one `provides`.
     `extra` names what to install if the import fails. `trainer` is "module:function".
-    `card` and `weights` are files in a package, as "package:file".
+    `card` and `weights` are files in a package, as "package:file". `licence` is an SPDX expression
+    for the terms on which the stage and its weights may be used.
     """
 
     kind: Kind
@@ -57,6 +58,7 @@ class StageSpec:
     trainer_extra: str | None = None
     card: str | None = None
     weights: str | None = None
+    licence: str | None = None
     api_version: int = API_VERSION
 
 
@@ -99,6 +101,23 @@ class ExporterSpec:
             cause = f"the exporter '{self.name}' failed ({type(error).__name__}: {error})"
             raise StageError(cause, "Choose another format, and tell its authors.") from error
         return data
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImporterSpec:
+    """A format of music that is already read. `target` is "module:function".
+
+    The function takes a file's bytes and its name, and returns a `Score`, or a whole `Result`.
+    If it `needs` modules that are missing, the user is told to install `extra`.
+    """
+
+    name: str
+    summary: str
+    suffixes: tuple[str, ...]
+    target: str
+    needs: tuple[str, ...] = ()
+    extra: str | None = None
+    api_version: int = API_VERSION
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +165,11 @@ class Hooks:
     @_hookspec
     def register_exporters(self) -> Iterable[ExporterSpec]:
         """Return the plugin's output formats."""
+        return ()
+
+    @_hookspec
+    def register_importers(self) -> Iterable[ImporterSpec]:
+        """Return the plugin's input formats, for `omrkit convert`."""
         return ()
 
     @_hookspec

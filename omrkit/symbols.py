@@ -9,7 +9,7 @@ from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
 
-__all__ = ["Box", "NotationGraph", "Symbol"]
+__all__ = ["Box", "NotationGraph", "Point", "Symbol"]
 
 Point = tuple[float, float]
 

@@ -2,7 +2,16 @@
 
 from __future__ import annotations
 
-__all__ = ["ATTRIBUTES", "CLASSES", "FAMILIES", "ZONE"]
+__all__ = [
+    "ATTRIBUTES",
+    "CLASSES",
+    "EXTRAS",
+    "FAMILIES",
+    "FAMILY_OF",
+    "GROUP_OF",
+    "HAIRPINS",
+    "ZONE",
+]
 
 _FLAGS = ("8th", "16th", "32nd", "64th")
 

@@ -20,14 +20,14 @@ import atheris
 
 with atheris.instrument_imports(include=["omrkit", "omrkit_grammar"]):
     import omrkit.bench
-    from omrkit.config import resolve
     from omrkit.datasets.boxes import Boxes
     from omrkit.datasets.muscima import Muscima
+    from omrkit.engine.config import resolve
+    from omrkit.engine.registry import installed
     from omrkit.errors import OmrkitError
     from omrkit.export import musicxml, stored
     from omrkit.importing import load_musicxml
     from omrkit.metrics import note_f1
-    from omrkit.registry import installed
     from omrkit.synth.pages import LabelledPage
     from omrkit.testing import SAMPLE_PAGE
     from omrkit_grammar import language

@@ -27,7 +27,7 @@ from lxml import etree
 from smashcima.assets.AssetRepository import AssetRepository
 
 from omrkit.datasets.muscima import Muscima
-from omrkit.importing.document import open_musicxml
+from omrkit.files.xml import open_musicxml
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.pages import LabelledPage

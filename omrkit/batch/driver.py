@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from omrkit.batch.messages import Report, pack, unpack
+from omrkit.batch.workers import Crew, Message
 from omrkit.errors import InputError, StageError
-from omrkit.storing import as_json
-from omrkit.workers import Crew, Message
+from omrkit.files.storing import as_json
 
 T = TypeVar("T")
 WORKER = "omrkit.batch.worker"

@@ -8,11 +8,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from omrkit.batch.messages import Report, pack, unpack
+from omrkit.batch.workers import Message, serve
+from omrkit.engine.registry import installed
+from omrkit.engine.running import Outcome, Run, Watcher
+from omrkit.engine.stage import Stage
 from omrkit.errors import OmrkitError
-from omrkit.registry import installed
-from omrkit.running import Outcome, Run, Stage, Watcher
-from omrkit.storing import as_json, from_json
-from omrkit.workers import Message, serve
+from omrkit.files.storing import as_json, from_json
 
 
 def _finish(run: Run, setup: Message, request: Message) -> Message:

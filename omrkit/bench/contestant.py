@@ -8,12 +8,12 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from omrkit.batch.workers import Crew, Worker, setup_of
 from omrkit.bench.entries import Entry
 from omrkit.bench.worker import Answer
 from omrkit.errors import ConfigError
-from omrkit.extras import import_target
-from omrkit.storing import from_json
-from omrkit.workers import Crew, Worker, setup_of
+from omrkit.files.storing import from_json
+from omrkit.runtime.extras import import_target
 
 _WORKER = "omrkit.bench.worker"
 
@@ -31,7 +31,7 @@ class Contestant:
         }
         self.crew: Crew = Worker(_WORKER, setup)
         if scheduler:
-            cluster = import_target("--scheduler", "omrkit.cluster:ClusterCrew", "dask")
+            cluster = import_target("--scheduler", "omrkit.batch.cluster:ClusterCrew", "dask")
             self.crew = cluster(scheduler, _WORKER, setup, entry.steps)
 
     def start(self) -> None:

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from omrkit.bench.results import Contender
-from omrkit.config import Step, describe, parse_override, resolve
+from omrkit.engine.config import Step, describe, parse_override, resolve
+from omrkit.engine.registry import Registry
 from omrkit.errors import ConfigError
-from omrkit.extras import package_file
-from omrkit.registry import Registry
-from omrkit.storing import as_json
+from omrkit.files.storing import as_json
+from omrkit.runtime.extras import package_file
 
 
 @dataclass(frozen=True)

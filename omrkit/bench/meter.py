@@ -13,14 +13,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from omrkit.bench.entries import digest
-from omrkit.files import write_whole
+from omrkit.engine.running import Watcher
+from omrkit.engine.stage import Stage
+from omrkit.files.png import read_png, write_png
+from omrkit.files.storing import as_json, from_json
+from omrkit.files.writing import write_whole
 from omrkit.layout import Layout
 from omrkit.page import Page, SourceMap
-from omrkit.png import read_png, write_png
 from omrkit.result import Assembly
-from omrkit.running import Stage, Watcher
 from omrkit.score import Score
-from omrkit.storing import as_json, from_json
 from omrkit.symbols import Symbol
 
 T = TypeVar("T")

@@ -12,7 +12,7 @@ from omrkit.bench.degrade import LEVELS
 from omrkit.bench.results import Outcome, Results
 from omrkit.bench.worst import Exhibit
 from omrkit.evaluation import Table
-from omrkit.export.markup import Element, add
+from omrkit.files.markup import Element, add
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """

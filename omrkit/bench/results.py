@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from omrkit.evaluation import Table
-from omrkit.storing import Format
+from omrkit.files.storing import Format
 
 FORMAT = Format("omrkit-bench", 1, "omrkit bench")
 CLEAN = "clean"

@@ -22,12 +22,12 @@ from omrkit.bench.trial import Condition, Record, Trial
 from omrkit.errors import InputError, OmrkitError
 from omrkit.evaluation import Dataset, Example, Notation
 from omrkit.export.musicxml import plain
-from omrkit.files import write_whole
-from omrkit.progress import progress_bar
+from omrkit.files.storing import Format
+from omrkit.files.writing import write_whole
 from omrkit.result import Result
+from omrkit.runtime.progress import progress_bar
 from omrkit.score import Score
 from omrkit.scoring.panel import Panel, blamed
-from omrkit.storing import Format
 
 _RECORD = Format("omrkit-bench-record", 1, "omrkit bench")
 Records = dict[tuple[str, Condition], list[Record]]

@@ -18,9 +18,9 @@ from omrkit.bench.results import CLEAN
 from omrkit.bench.worker import Answer
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Finding, Mask, Mistake, Notation
-from omrkit.loading import PageFile
+from omrkit.files.pages import PageFile
+from omrkit.files.png import write_png
 from omrkit.page import Floats, SourceMap
-from omrkit.png import write_png
 from omrkit.score import Score
 from omrkit.scoring.panel import Panel
 

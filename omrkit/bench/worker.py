@@ -10,13 +10,14 @@ import cv2
 import numpy as np
 
 from omrkit.batch.messages import pack
+from omrkit.batch.workers import serve
 from omrkit.bench.meter import Meter, peak_megabytes
+from omrkit.engine.running import Run
+from omrkit.engine.stage import Stage
 from omrkit.errors import OmrkitError
 from omrkit.page import Page, SourceMap
 from omrkit.result import PageReading
-from omrkit.running import Run, Stage
 from omrkit.score import Score
-from omrkit.workers import serve
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from omrkit import drawing
 from omrkit.bench.results import CLEAN, Outcome, Results
 from omrkit.bench.runner import Records, Runner
+from omrkit.engine import drawing
 from omrkit.errors import OmrkitError
-from omrkit.loading import load_page
+from omrkit.files.pages import load_page
 
 _PIECES = 3
 

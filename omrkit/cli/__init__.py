@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
 from typing import Any
 
 import click
 
-from omrkit.cli.bench import bench
-from omrkit.cli.evaluate import evaluate
-from omrkit.cli.listing import pipelines, plugins
-from omrkit.cli.read import read
-from omrkit.cli.synth import synth
-from omrkit.cli.train import train
+from omrkit.cli import commands
 from omrkit.errors import OmrkitError
-from omrkit.processes import collect_seldom
+from omrkit.runtime.processes import collect_seldom
 
 __all__ = ["main"]
 
@@ -34,5 +31,7 @@ def main() -> None:
     collect_seldom()
 
 
-for _command in (read, plugins, pipelines, evaluate, bench, synth, train):
-    main.add_command(_command)
+for _module in pkgutil.iter_modules(commands.__path__, f"{commands.__name__}."):
+    for _value in vars(importlib.import_module(_module.name)).values():
+        if isinstance(_value, click.Command):
+            main.add_command(_value)

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 import click
 
 from omrkit.errors import ConfigError, InputError, nearest
-from omrkit.extras import require
-from omrkit.files import distinct_stems
-from omrkit.finding import input_files
+from omrkit.files.folders import input_files
+from omrkit.files.writing import distinct_stems
+from omrkit.runtime.extras import require
 
 if TYPE_CHECKING:
-    from omrkit.registry import Registry
+    from omrkit.engine.registry import Registry
 
 Targets = list[tuple[Path, str]]
 

@@ -11,12 +11,12 @@ import click
 
 from omrkit.batch.messages import Report
 from omrkit.cli.outputs import Task
-from omrkit.config import Step, describe
+from omrkit.engine.config import Step, describe
 from omrkit.errors import ConfigError, OmrkitError
-from omrkit.extras import import_target
-from omrkit.files import write_whole
-from omrkit.processes import cores
-from omrkit.progress import progress_bar
+from omrkit.files.writing import write_whole
+from omrkit.runtime.extras import import_target
+from omrkit.runtime.processes import cores
+from omrkit.runtime.progress import progress_bar
 
 
 def _tell(task: Task, report: Report | OmrkitError) -> bool:
@@ -56,12 +56,12 @@ def read_with_workers(
     jobs: int, scheduler: str | None,
 ) -> bool:  # fmt: skip
     from omrkit.batch.driver import WORKER, Driver
-    from omrkit.workers import Crew, LocalCrew, setup_of
+    from omrkit.batch.workers import Crew, LocalCrew, setup_of
 
     setup, failed = setup_of(steps) | {"config": describe(steps)}, False
     crew: Crew = LocalCrew(WORKER, setup, jobs, threads=max(1, cores() // jobs))
     if scheduler:
-        cluster = import_target("--scheduler", "omrkit.cluster:ClusterCrew", "dask")
+        cluster = import_target("--scheduler", "omrkit.batch.cluster:ClusterCrew", "dask")
         crew = cluster(scheduler, WORKER, setup, steps)
 
     def carry_out(task: Task) -> tuple[Task, Report | OmrkitError]:

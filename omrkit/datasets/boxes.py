@@ -12,8 +12,8 @@ from typing import Any
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
+from omrkit.files.text import read_text
 from omrkit.symbols import Box, Symbol
-from omrkit.text import read_text
 from omrkit.vocabulary import MUNG_NAMES
 
 _OURS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from omrkit.engine.registry import Registry
 from omrkit.errors import ConfigError, InputError, OmrkitError, nearest
 from omrkit.evaluation import Dataset
-from omrkit.extras import import_target
 from omrkit.plugin import DatasetSpec
-from omrkit.registry import Registry
+from omrkit.runtime.extras import import_target
 from omrkit.scoring.panel import blamed
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from omrkit import finding, importing
+from omrkit import importing
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
-from omrkit.files import files_in
+from omrkit.files import folders
+from omrkit.files.folders import files_in
 from omrkit.synth.pages import SUFFIX, LabelledPage
 from omrkit.vocabulary import EXTRA_OF
 
@@ -31,7 +32,7 @@ class Scores:
     def __init__(self, path: Path, split: str | None = None) -> None:
         choose_split(path, split)
         self._truths = truths_in(path)
-        self._pages = {page.stem: page for page in files_in(path, finding.SUFFIXES)}
+        self._pages = {page.stem: page for page in files_in(path, folders.SUFFIXES)}
 
     @staticmethod
     def recognises(path: Path) -> bool:

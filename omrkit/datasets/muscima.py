@@ -12,14 +12,14 @@ import numpy as np
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Mask, Notation
-from omrkit.graphs import with_attributes
-from omrkit.importing.document import ZIP_ERRORS, Element, parse_xml, unpacked
-from omrkit.loading import MOST_PIXELS
+from omrkit.files.pages import MOST_PIXELS
+from omrkit.files.png import write_png
+from omrkit.files.text import decode
+from omrkit.files.xml import ZIP_ERRORS, Element, parse_xml, unpacked
+from omrkit.music.graphs import with_attributes
 from omrkit.page import Pixels
-from omrkit.png import write_png
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth.pages import LabelledPage
-from omrkit.text import decode
 from omrkit.vocabulary import MUNG_NAMES
 
 _PREFIX, _TEST_LIST = "CVC-MUSCIMA_W", "testset-independent.txt"

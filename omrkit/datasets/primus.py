@@ -7,7 +7,7 @@ from pathlib import Path
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
-from omrkit.text import read_text
+from omrkit.files.text import read_text
 
 _CLEAN = (".png", ".jpg", ".jpeg", ".PNG", ".JPG", ".JPEG")
 _ENDINGS = {"camera": ("_distorted.jpg", *_CLEAN), "clean": _CLEAN}

@@ -21,7 +21,7 @@ def register_exporters() -> list[ExporterSpec]:
     proof = ExporterSpec(
         name="html",
         suffixes=(".html",),
-        target="omrkit.proof.page:export",
+        target="omrkit.app.proof.page:export",
         summary="A page to check the reading against its source, by eye and by ear.",
         needs=("verovio",),
         extra="html",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
-from omrkit.export.markup import Element, add
-from omrkit.notation import (
+from omrkit.files.markup import Element, add
+from omrkit.music.notation import (
     CHORD_KINDS,
     CHORD_SYMBOL,
     DYNAMICS,

@@ -9,7 +9,7 @@ from typing import Any
 
 import mido
 
-from omrkit.playing import Played, sounds_of, tempos, timed
+from omrkit.music.playing import Played, sounds_of, tempos, timed
 from omrkit.result import Result
 
 _TICKS, _VELOCITY = 960, 80

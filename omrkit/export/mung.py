@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from lxml import etree
 
-from omrkit.export.markup import Element, add, safe, serialised
+from omrkit.files.markup import Element, add, safe, serialised
 from omrkit.result import PageReading, Result
 from omrkit.symbols import Symbol
 from omrkit.vocabulary import MUNG_NAMES

@@ -12,9 +12,9 @@ from fractions import Fraction
 from lxml import etree
 
 from omrkit.export import markings
-from omrkit.export.markup import Element, add, serialised
 from omrkit.export.voices import Heads, VoiceWriter, filled
-from omrkit.joining import GAPS
+from omrkit.files.markup import Element, add, serialised
+from omrkit.music.notation import GAPS
 from omrkit.result import Result
 from omrkit.score import Bar, Chord, Clef, ClefChange, Part, Score
 

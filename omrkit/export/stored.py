@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from omrkit.files.storing import Format
 from omrkit.result import Result
-from omrkit.storing import Format
 
-# Version 2 only added fields, and those have defaults.
-_FORMAT = Format("omrkit-result", 2, "omrkit read -f json")
+# Versions 2 and 3 only added fields, and those have defaults.
+_FORMAT = Format("omrkit-result", 3, "omrkit read -f json")
 
 
 def export(result: Result) -> bytes:

@@ -9,8 +9,8 @@ from fractions import Fraction
 from functools import partial
 
 from omrkit.export import markings
-from omrkit.export.markup import Element, add
-from omrkit.notation import (
+from omrkit.files.markup import Element, add
+from omrkit.music.notation import (
     ALTERNATIONS,
     ARTICULATIONS,
     HALVED,

@@ -8,8 +8,8 @@ from pathlib import Path
 from lxml import etree
 
 from omrkit.errors import InputError
-from omrkit.importing.document import open_musicxml
-from omrkit.importing.parts import read_score
+from omrkit.files.xml import open_musicxml
+from omrkit.importing.musicxml import read_score
 from omrkit.score import Score
 
 __all__ = ["load_musicxml"]

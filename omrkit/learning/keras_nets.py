@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from omrkit.files import write_whole
+from omrkit.files.writing import write_whole
 from omrkit.learning.keras_import import keras
 from omrkit.learning.loop import State, rate_share
 from omrkit.learning.weights import check_description, unusable

@@ -15,8 +15,8 @@ import safetensors.numpy
 from numpy.typing import NDArray
 
 from omrkit.errors import InputError
-from omrkit.files import write_whole
-from omrkit.progress import progress_bar
+from omrkit.files.writing import write_whole
+from omrkit.runtime.progress import progress_bar
 from omrkit.training import TrainingJob
 
 State = dict[str, NDArray[Any]]

@@ -12,15 +12,15 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from omrkit.config import resolve
 from omrkit.datasets.muscima import Muscima
+from omrkit.engine.config import resolve
+from omrkit.engine.registry import installed
+from omrkit.engine.stage import ANSWERS, Stage
 from omrkit.errors import InputError, NoMusicError
-from omrkit.finding import input_files
+from omrkit.files.folders import input_files
+from omrkit.files.pages import PageFile, load_page
 from omrkit.layout import Layout
-from omrkit.loading import PageFile, load_page
 from omrkit.page import Page
-from omrkit.registry import installed
-from omrkit.running import ANSWERS, Stage
 from omrkit.symbols import NotationGraph, Symbol
 from omrkit.synth.pages import SUFFIX, LabelledPage
 

@@ -16,7 +16,7 @@ import torch
 from torch import Tensor, nn
 
 from omrkit.errors import ConfigError
-from omrkit.files import write_whole
+from omrkit.files.writing import write_whole
 from omrkit.learning.loop import State, rate_share
 from omrkit.learning.weights import METADATA_KEY, OnnxModel
 

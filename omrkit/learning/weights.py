@@ -11,7 +11,7 @@ import onnxruntime
 from numpy.typing import NDArray
 
 from omrkit.errors import ConfigError
-from omrkit.processes import cores
+from omrkit.runtime.processes import cores
 
 METADATA_KEY, FORMAT_VERSION = "omrkit", 1
 

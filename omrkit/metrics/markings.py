@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence, Sized
 from fractions import Fraction
 
-from omrkit.importing.document import Element, parse_xml
-from omrkit.notation import snapped
+from omrkit.files.xml import Element, parse_xml
+from omrkit.music.notation import snapped
 from omrkit.score import Score
 
 KINDS = (

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.metrics.ratios import f1, share
-from omrkit.notation import snapped
+from omrkit.music.notation import snapped
 from omrkit.score import Bar, Pitch, Place, Score
 
 LEVELS = ("pitch", "value", "note")

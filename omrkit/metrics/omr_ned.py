@@ -7,8 +7,8 @@ from typing import Any
 
 from lxml import etree
 
-from omrkit.extras import require
-from omrkit.importing.document import parse_xml
+from omrkit.files.xml import parse_xml
+from omrkit.runtime.extras import require
 
 
 def _annotated(musicxml: str) -> Any:

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from omrkit.engine.registry import Registry
 from omrkit.errors import OmrkitError, StageError
 from omrkit.evaluation import Finding, Metric, Notation
-from omrkit.extras import import_target
-from omrkit.registry import Registry
+from omrkit.runtime.extras import import_target
 
 
 @contextmanager

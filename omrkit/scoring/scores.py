@@ -7,15 +7,15 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 
 from omrkit.evaluation import Finding, Metric, Mistake, Notation, Table
 from omrkit.export.musicxml import plain
-from omrkit.extras import require
 from omrkit.metrics.markings import KINDS, markings_of, pair_of_bars
 from omrkit.metrics.notes import Head, align
 from omrkit.metrics.omr_ned import edit_counts
 from omrkit.metrics.ratios import f1, share
 from omrkit.metrics.sequences import edits
+from omrkit.music.semantic import tokens_of
 from omrkit.result import Result
+from omrkit.runtime.extras import require
 from omrkit.score import STEPS, Score
-from omrkit.semantic import tokens_of
 
 _EMPTY = Score((), ())
 Counts = Sequence[Mapping[str, int]]

@@ -12,7 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from omrkit.errors import InputError
-from omrkit.files import write_whole
+from omrkit.files.writing import write_whole
 from omrkit.synth.worker import Job
 
 TIME_LIMIT = 300  # seconds: enough for every page of a whole string quartet

@@ -14,7 +14,7 @@ from lxml import etree
 
 from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph
-from omrkit.synth import extras, plates, restyle
+from omrkit.synth import plates, redrawn, restyle
 from omrkit.synth.glyphs import FONTS, Punches
 from omrkit.synth.labels import MEI, UNITS_PER_PIXEL, XML_ID, PageLabeller
 from omrkit.synth.svg import SVG, Element, groups, margins, points
@@ -138,16 +138,16 @@ def engrave(
         restyle.remove_hidden(page)
         restyle.recut(root, punches)
         restyle.set_styles(root, rng)
-        extras.label_fingerings(page)
-        extras.recut_tremolos(page, rng, plain)
-        extras.recut_arpeggios(page, rng, plain)
-        extras.recut_pedal_lines(page, rng, plain)
+        redrawn.label_fingerings(page)
+        redrawn.recut_tremolos(page, rng, plain)
+        redrawn.recut_arpeggios(page, rng, plain)
+        redrawn.recut_pedal_lines(page, rng, plain)
         if not plain:
             plates.recut_beams(page, rng)
             plates.widen_ledgers(page, crossing, rng)
             plates.hand_punch(page, rng)
-            extras.recut_octave_lines(page, rng)
-            extras.add_fingerings(page, punches, rng)
+            redrawn.recut_octave_lines(page, rng)
+            redrawn.add_fingerings(page, punches, rng)
             restyle.add_clutter(page, punches, rng)
             if rng.random() < 0.15:
                 restyle.add_prose(root, rng)

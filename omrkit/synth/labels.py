@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
-from omrkit.synth import extras
+from omrkit.synth import redrawn
 from omrkit.synth.glyphs import SPACE, Punches
 from omrkit.synth.plates import MOVED_FROM
 from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, margins, placed, points
@@ -108,7 +108,7 @@ class PageLabeller:
             self._glyphs(system)
             self._shapes(system)
             self._barlines(system)
-        for label, box in extras.drawn(self._page):
+        for label, box in redrawn.drawn(self._page):
             self._drafts.append(_Draft(label, box, outline=box.corners * (label == "arpeggiato")))
         return NotationGraph(tuple(map(self._symbol, self._drafts)), tuple(self._edges))
 

@@ -10,11 +10,11 @@ from typing import Any
 import cv2
 
 from omrkit.errors import InputError
-from omrkit.files import write_whole
+from omrkit.files.png import read_png, write_png
+from omrkit.files.text import read_text
+from omrkit.files.writing import write_whole
 from omrkit.page import Pixels
-from omrkit.png import read_png, write_png
 from omrkit.symbols import Box, NotationGraph, Symbol
-from omrkit.text import read_text
 
 FORMAT, VERSION = "omrkit-labels", 1
 SUFFIX = ".labels.json"

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from omrkit.errors import OmrkitError
-from omrkit.processes import limit_memory
+from omrkit.runtime.processes import limit_memory
 
 MEMORY_LIMIT = 4 * 2**30
 
@@ -32,8 +32,8 @@ def _run(job: Job) -> None:
     import numpy as np
     from lxml import etree
 
-    from omrkit.files import write_whole
-    from omrkit.importing.document import open_musicxml
+    from omrkit.files.writing import write_whole
+    from omrkit.files.xml import open_musicxml
     from omrkit.synth.compose import compose
     from omrkit.synth.engrave import STAFF_SPACE, engrave
     from omrkit.synth.excerpt import cut_excerpt, keep_bars

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from omrkit.config import Step, make_step, resolve
+from omrkit.engine.config import Step, make_step, resolve
+from omrkit.engine.registry import installed
+from omrkit.engine.stage import ANSWERS, Stage
 from omrkit.errors import ConfigError, NoMusicError, OmrkitError
+from omrkit.files.pages import load_page
+from omrkit.files.storing import as_json
 from omrkit.layout import Layout
-from omrkit.loading import load_page
 from omrkit.page import Page
 from omrkit.plugin import KINDS, Kind, StageSpec
-from omrkit.registry import installed
 from omrkit.result import PageReading
-from omrkit.running import ANSWERS, Stage
 from omrkit.stages import METHODS
-from omrkit.storing import as_json
 from omrkit.symbols import NotationGraph
 from omrkit.testing import contracts
 

@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 import omrkit
-from omrkit.registry import installed
+from omrkit.engine.registry import installed
 from omrkit.testing import SAMPLE_PAGE, check_stage
 from tests import stages
 from tests.music import MINUET_NOTES, written

@@ -7,13 +7,13 @@ import pytest
 from sklearn.ensemble import RandomForestClassifier
 
 import omrkit
-from omrkit.extras import import_target
+from omrkit.engine.registry import installed
+from omrkit.files.pages import load_page
 from omrkit.layout import Layout
 from omrkit.learning.torch_nets import write_onnx
 from omrkit.learning.weights import OnnxModel, description
-from omrkit.loading import load_page
 from omrkit.metrics import mean_average_precision, pixel_scores
-from omrkit.registry import installed
+from omrkit.runtime.extras import import_target
 from omrkit.stages import METHODS
 from omrkit.symbols import NotationGraph
 from omrkit.synth.engrave import STAFF_SPACE

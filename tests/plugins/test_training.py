@@ -10,11 +10,11 @@ from click.testing import CliRunner
 
 import omrkit
 from omrkit.cli import main
-from omrkit.extras import import_target, package_file
+from omrkit.engine.registry import installed
 from omrkit.learning import loop
 from omrkit.learning.weights import description
 from omrkit.metrics import note_f1
-from omrkit.registry import installed
+from omrkit.runtime.extras import import_target, package_file
 from omrkit.testing import SAMPLE_PAGE
 from omrkit.training import TrainingJob
 from tests.music import MINUET, assembled, labelled_page

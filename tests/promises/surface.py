@@ -9,7 +9,7 @@ from pathlib import Path
 
 import omrkit
 from omrkit.cli import main
-from omrkit.registry import installed
+from omrkit.engine.registry import installed
 
 
 def parameters(function):

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import omrkit
 import omrkit.bench
 from omrkit.cli import main
-from omrkit.storing import as_json
+from omrkit.files.storing import as_json
 from omrkit.synth.pages import LabelledPage
 from omrkit.testing import SAMPLE_PAGE
 from tests.music import MINUET_NOTES, written

@@ -17,7 +17,7 @@ from PIL import Image
 import omrkit
 import omrkit.bench
 from omrkit.cli import main
-from omrkit.processes import stop_with_children
+from omrkit.runtime.processes import stop_with_children
 from tests.music import MINUET, MINUET_NOTES, melody, picture, write_picture, written
 
 ROOT = Path(__file__).parents[3]

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from omrkit.datasets.choosing import open_dataset
+from omrkit.engine.registry import installed
 from omrkit.errors import ConfigError, InputError
-from omrkit.loading import load_page
-from omrkit.registry import installed
+from omrkit.files.pages import load_page
 from omrkit.symbols import Box
 from omrkit.testing import SAMPLE_PAGE
 

@@ -5,8 +5,8 @@ import mido
 import pytest
 
 from omrkit.export import midi
-from omrkit.form import playing_order
-from omrkit.playing import sounds_of, timed
+from omrkit.music.form import playing_order
+from omrkit.music.playing import sounds_of, timed
 from omrkit.score import Bar, Chord, Meter, Note, Part, Pitch, Words
 from tests.music import melody, piano, true_result
 

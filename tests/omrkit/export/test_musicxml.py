@@ -7,7 +7,7 @@ import pytest
 from lxml import etree
 
 from omrkit.export import musicxml
-from omrkit.notation import silence
+from omrkit.music.notation import silence
 from omrkit.score import Chord
 from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import MINUET, melody, piano, true_result

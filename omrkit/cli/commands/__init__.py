@@ -1,0 +1,1 @@
+"""The commands. Each one that a module here defines becomes part of `omrkit`."""

@@ -1,0 +1,1 @@
+"""Configs, the registry of plugins, and running stages over pages."""

@@ -1,0 +1,1 @@
+"""Pages in and bytes out: PDFs, pictures, folders, text, XML, and atomic writes."""

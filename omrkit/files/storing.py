@@ -1,0 +1,95 @@
+"""Dataclasses as JSON that names its format and version, and back."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, TypeVar, cast
+
+from pydantic import TypeAdapter, ValidationError
+
+from omrkit.errors import InputError
+from omrkit.files.text import read_text
+
+T = TypeVar("T")
+
+
+@cache
+def _fields(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind))
+
+
+def _plain(value: object) -> object:
+    if type(value) is MappingProxyType:  # by far the commonest, and quick to tell
+        return value.copy()
+    if isinstance(value, Fraction):
+        return str(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if dataclasses.is_dataclass(value):
+        return {name: getattr(value, name) for name in _fields(cast(Any, type(value)))}
+    if hasattr(value, "tolist"):  # a stage may well hand over numpy's numbers
+        return value.tolist()
+    raise TypeError(f"{type(value).__name__} cannot be stored")
+
+
+def as_json(value: object, indent: int | None = None) -> bytes:
+    separators = (",", ": " if indent else ":")
+    return json.dumps(
+        value, check_circular=False, default=_plain, indent=indent, separators=separators
+    ).encode()
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def from_json(kind: type[T], value: object) -> T:
+    """Parsed JSON as the dataclass that it was."""
+    built: T = _adapter(kind).validate_python(value)  # type: ignore[arg-type]
+    return built
+
+
+@dataclasses.dataclass(frozen=True)
+class Format:
+    """A stored format. `writer` is the command that writes it."""
+
+    name: str
+    version: int
+    writer: str
+
+    def dump(self, value: object, indent: int | None = None) -> bytes:
+        head = {"format": self.name, "format_version": self.version}
+        fields = _plain(value)
+        assert isinstance(fields, dict)
+        return as_json(head | fields, indent)
+
+    def load(self, path: Path, kind: type[T]) -> T:
+        remedy = f"Name a file that '{self.writer}' wrote."
+        try:
+            document = json.loads(read_text(path))
+            if document.pop("format") != self.name:
+                raise KeyError("format")
+            if (version := document.pop("format_version")) > self.version:
+                cause = f"{path}: has format version {version}, from a later release"
+                raise InputError(cause, "Upgrade omrkit.")
+            return from_json(kind, document)
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(map(str, first["loc"]))
+            raise InputError(f"{path}: is damaged at {where} ({first['msg']})", remedy) from error
+        except (
+            ValueError,
+            KeyError,
+            TypeError,
+            AttributeError,
+            RecursionError,
+            ArithmeticError,
+        ) as error:
+            raise InputError(f"{path}: is cut short, or is no {self.name} file", remedy) from error

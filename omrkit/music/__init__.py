@@ -1,0 +1,1 @@
+"""What notation means: spelling, form, playing, and the rules that readers and writers share."""

@@ -1,0 +1,26 @@
+"""How clefs and key signatures turn a place on the staff into a pitch."""
+
+from __future__ import annotations
+
+from omrkit.score import STEPS, Clef
+
+__all__ = ["ALTERS", "key_alter", "middle_step"]
+
+ALTERS = {
+    "accidentalDoubleFlat": -2, "accidentalFlat": -1, "accidentalNatural": 0,
+    "accidentalSharp": 1, "accidentalDoubleSharp": 2,
+}  # fmt: skip
+_CLEF_STEPS = {"G": 32, "F": 24, "C": 28}  # steps count the white keys from C0
+
+
+def middle_step(clef: Clef) -> int:
+    """The step of the staff's middle line."""
+    if clef.sign not in _CLEF_STEPS:
+        clef = Clef()
+    return _CLEF_STEPS[clef.sign] + 2 * (3 - clef.line) + 7 * clef.octave
+
+
+def key_alter(fifths: int, step: int) -> int:
+    """What a key signature does to a step."""
+    place = "FCGDAEB".index(STEPS[step % 7])
+    return (place < fifths) - (6 - place < -fifths)

@@ -1,0 +1,83 @@
+"""Hang articulations, ornaments, fermatas and breath marks on their chords."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from omrkit.music.notation import ARTICULATIONS, BREATHS, ORNAMENTS
+from omrkit_context.markings.placed import PlacedChord, StaffChords
+from omrkit_context.rhythm.voices import Voiced
+from omrkit_context.signs import Sign
+
+_MARKS = {*ARTICULATIONS, *ORNAMENTS, "fermata"}
+_TURNS = ("ornamentTurn", "ornamentTurnInverted")
+_LEAST_CONFIDENCE = 0.6
+# In staff spaces: to either side of a chord, after one for a turn, and over or under it.
+_BESIDE, _DELAYED, _FARTHEST = 1.2, 4.0, 12.0
+# Costs: for each staff space of height, for an ornament under its chord, and for a mark's voice.
+_HEIGHT, _UNDER, _HEAD_SIDE = 0.3, 1.5, 0.6
+
+
+def _signs(staff: StaffChords) -> Iterator[Sign]:
+    for family in ("dot", "mark", "typeset"):
+        for sign in staff.signs.families[family]:
+            sure = min(sign.confidence, sign.labels()[sign.label]) > _LEAST_CONFIDENCE
+            if sure and sign.label in _MARKS:
+                yield sign
+
+
+def _misfit(
+    sign: Sign, chord: PlacedChord, others: Sequence[PlacedChord], space: float
+) -> float | None:
+    """A mark is centred on the heads, or on the stem if it stands beyond that."""
+    box, event = sign.symbol.box, chord.item.event
+    side, after = (1 if box.y < chord.heads.y else -1), (box.x - chord.x) / space
+    aside = min(abs(after), abs(after - 0.6 * side)) if event.side == side else abs(after)
+    gap = chord.gap(box.y) / space
+    if sign.label in _TURNS and 0 < after < _DELAYED:
+        aside = min(aside, _BESIDE * (0.7 + 0.3 * after / _DELAYED))
+    elif sign.label == "fermata" and chord.item.whole_bar:
+        aside = min(aside, abs(box.x - chord.heads.x) / space)
+    if aside >= _BESIDE or gap > _FARTHEST or (event.rest and sign.label != "fermata"):
+        return None
+    # Where two voices share a staff, each has its marks at its stem's end.
+    shared = any(
+        other.item.event.staff is event.staff and other.item.event.side == side
+        and other.time[:2] == chord.time[:2]
+        for other in others
+    )  # fmt: skip
+    under = side < 0 and sign.label not in ARTICULATIONS and not shared
+    return aside + _HEIGHT * gap + _UNDER * under + _HEAD_SIDE * (shared and event.side != side)
+
+
+def _host(sign: Sign, staves: Sequence[StaffChords]) -> PlacedChord | None:
+    """The staff that is nearest may not be the mark's own."""
+    x, space = sign.symbol.box.x, staves[0].system.space
+    near = [
+        chord
+        for staff in staves
+        for chord in staff.chords
+        if (abs(chord.x - x) < _DELAYED * space or chord.item.whole_bar) and not chord.item.grace
+    ]
+    fits = {own: fit for own in near if (fit := _misfit(sign, own, near, space)) is not None}
+    return min(fits, key=fits.__getitem__, default=None)
+
+
+def _breathing(sign: Sign, staff: StaffChords) -> PlacedChord | None:
+    """A breath follows its chord."""
+    before = (s for s in staff.chords if s.x < sign.symbol.box.x and not s.item.grace)
+    return max(before, key=lambda chord: (chord.time[:2], -chord.item.voice), default=None)
+
+
+def read_articulations(staves: Sequence[StaffChords]) -> defaultdict[Voiced, list[str]]:
+    marks = defaultdict[Voiced, list[str]](list)
+    for index, staff in enumerate(staves):
+        near = [
+            s for s in staves[max(0, index - 1) : index + 2] if s.system.page == staff.system.page
+        ]
+        for sign in _signs(staff):
+            chord = _breathing(sign, staff) if sign.label in BREATHS else _host(sign, near)
+            if chord and sign.label not in marks[chord.item]:
+                marks[chord.item].append(sign.label)
+    return marks

@@ -1,0 +1,45 @@
+"""Which words are chord symbols."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from omrkit.music.notation import CHORD_SYMBOL
+from omrkit_context.markings.rows import Phrase, Row
+
+_SIGNS = str.maketrans("♭♯", "b#")
+_NEXT_ROOT = re.compile(r"(?<=[^/])(?=[A-G])")
+
+
+def _chords(word: Phrase) -> list[Phrase]:
+    """The symbols in a word: several where they are printed close, and none in any other word."""
+    texts, box = _NEXT_ROOT.split(word.text.translate(_SIGNS)), word.box
+    if not all(map(CHORD_SYMBOL.fullmatch, texts)) or len(word.text) == len(texts) > 1:
+        return []
+    found, left, letter = [], box.left, box.width / len(word.text)
+    for text in texts:
+        found.append(Phrase(text, replace(box, left=left, right=left + letter * len(text))))
+        left = found[-1].box.right
+    return found
+
+
+def chords_of(words: Sequence[Phrase]) -> tuple[list[Phrase], list[Phrase]]:
+    """A row's chord symbols, and its other words. The A of "A tempo" is one of those."""
+    chords, others = [], []
+    for word, after in zip_longest(words, words[1:]):
+        close = after and after.box.left - word.box.right < 0.6 * word.box.height
+        opens = (
+            word.text.isalpha() and len(word.text) == 1 and close and after and after.text.islower()
+        )
+        own = [] if opens else _chords(word)
+        chords += own
+        others += [] if own else [word]
+    return chords, others
+
+
+def is_chord_row(row: Row) -> bool:
+    chords, others = chords_of([word for word in row.words if word.text != "-"])
+    return bool(row.lower) and len(chords) >= max(2, 2.3 * len(others))

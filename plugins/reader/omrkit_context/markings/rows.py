@@ -1,0 +1,80 @@
+"""A page's words in rows, each between the staves above and below it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from omrkit.result import PageReading
+from omrkit.symbols import Box
+from omrkit_context.markings.placed import StaffChords
+from omrkit_context.signs import LIKELY
+
+_PHRASE_GAP = 0.9  # of the letters' height
+
+
+@dataclass(frozen=True)
+class Phrase:
+    text: str
+    box: Box
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    words: list[Phrase]
+    upper: StaffChords | None
+    lower: StaffChords | None
+
+    @property
+    def y(self) -> float:
+        return sum(word.box.y for word in self.words) / len(self.words)
+
+
+def words_of(page: PageReading) -> list[Phrase]:
+    return [
+        Phrase(text, symbol.box)
+        for symbol in page.graph.symbols
+        if symbol.label == "text" and symbol.confidence >= LIKELY and (text := symbol.best("text"))
+    ]
+
+
+def levels(words: Sequence[Phrase]) -> list[list[Phrase]]:
+    """The words of each line of print, from the top and from the left."""
+    rows: list[list[Phrase]] = []
+    for word in sorted(words, key=lambda word: word.box.y):
+        last = rows[-1][-1].box if rows else None
+        if not last or word.box.y - last.y > 0.3 * min(word.box.height, last.height):
+            rows.append([])
+        rows[-1].append(word)
+    return [sorted(row, key=lambda word: word.box.left) for row in rows]
+
+
+def phrases(words: Sequence[Phrase]) -> list[Phrase]:
+    """The words of a line, joined where only a space parts them."""
+    joined: list[Phrase] = []
+    for word in words:
+        last = joined[-1] if joined else None
+        if last and word.box.left - last.box.right < _PHRASE_GAP * word.box.height:
+            text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", f"{last.text} {word.text}")
+            joined[-1] = Phrase(text, Box.around((*last.box.corners, *word.box.corners)))
+        else:
+            joined.append(word)
+    return joined
+
+
+def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:
+    """Words beside the staves, such as the names of parts, are in no row."""
+    boxes = [(staff, staff.staff.box) for staff in staves]
+    gaps: dict[tuple[StaffChords | None, StaffChords | None], list[Phrase]] = {}
+    for word in words_of(page):
+        x, y = word.box.x, word.box.y
+        column = [(s, box) for s, box in boxes if box.left - s.staff.space < x < box.right]
+        level = any(box.top < y < box.bottom for _, box in boxes)
+        if column and not level:
+            upper = max((p for p in column if p[1].y < y), key=lambda p: p[1].y, default=(None,))
+            lower = min((p for p in column if p[1].y > y), key=lambda p: p[1].y, default=(None,))
+            gaps.setdefault((upper[0], lower[0]), []).append(word)
+    rows = (Row(own, *between) for between, words in gaps.items() for own in levels(words))
+    order = {staff: index for index, staff in enumerate(staves)}
+    yield from sorted(rows, key=lambda row: (order[row.upper] if row.upper else -1, row.y))

@@ -1,0 +1,1 @@
+"""Step 3: pitches and ties."""

@@ -1,0 +1,157 @@
+"""Spell the notes: clef, key, accidentals through the bar, ties and 8va lines."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from omrkit.music.spelling import ALTERS, key_alter, middle_step
+from omrkit.score import STEPS, Pitch
+from omrkit_context.pitch.tie_curves import TieCurves
+from omrkit_context.rhythm.voices import Voiced
+from omrkit_context.signs import LIKELY, Sign
+from omrkit_context.structure.brackets import Ottavas
+from omrkit_context.structure.clefs import Clefs, clef_at
+
+_ACCIDENTAL_REACH = 6.5  # staff spaces before its head, in a chord with many
+_GRACE_AHEAD = 2.0  # likewise, before the 8 that stands over its chord
+_TIED = 0.3  # the sum of both heads' chances, and of a curve's weight
+_HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
+
+
+@dataclass(eq=False)
+class Spelled:
+    """A head in one voice, with what was decided about it."""
+
+    voiced: Voiced
+    head: Sign
+    step: int
+    ottava: int
+    alter: int = 0
+    printed: bool = False
+    accidental: Sign | None = None
+    tie_start: bool = False
+    tie_stop: bool = False
+
+    @property
+    def pitch(self) -> Pitch:
+        step = self.step + 7 * self.ottava
+        return Pitch(STEPS[step % 7], min(max(step, 0), _HIGHEST_STEP) // 7, self.alter)
+
+
+def _in_key(sign: Sign, note: Spelled, key: int) -> bool:
+    """A chord's stack of accidentals looks like a signature too, but differs from the key."""
+    if sign.symbol.chance("in_key", "yes") < LIKELY:
+        return False
+    return ALTERS[sign.label] == key_alter(key, note.step)
+
+
+def _accidental_sign(note: Spelled, key: int) -> Sign | None:
+    """The accidental before a head at its height, unless an earlier head there has it."""
+    staff, head = note.voiced.event.staff, note.head
+    signs = [
+        sign
+        for sign in staff.between("accidental", head.left - _ACCIDENTAL_REACH, head.left)
+        if sign.position == head.position and not _in_key(sign, note, key)
+    ]
+    if not signs:
+        return None
+    between = staff.between("head", signs[-1].x, head.left - 1.0, 0.5)
+    return None if any(other.position == head.position for other in between) else signs[-1]
+
+
+def _printed_alter(note: Spelled) -> int | None:
+    """Two witnesses: the accidental's own symbol, and what the detector saw from the head."""
+    sign, seen = note.accidental, note.head.symbol.attributes.get("accidental")
+    odds: dict[str, float] = defaultdict(float, {"none": 1 - sign.confidence if sign else 0.7})
+    for label, chance in sign.labels().items() if sign else ():
+        odds[label] += chance * (sign.confidence if sign else 0)
+    for label, chance in (seen or {}).items():
+        odds[label] += 0.9 * chance
+    return ALTERS.get(max(odds, key=odds.__getitem__))
+
+
+class Speller:
+    """Spells bar after bar, and remembers the notes that may be tied into the next."""
+
+    def __init__(self, clefs: Clefs, ottavas: Ottavas, tie_curves: TieCurves) -> None:
+        self._clefs, self._ottavas, self._tie_curves = clefs, ottavas, tie_curves
+        self._last: list[Spelled] = []
+
+    def spell(self, bar: Sequence[Voiced], keys: Sequence[int], length: Fraction) -> list[Spelled]:
+        """The notes of a bar whose events are in order of time."""
+        notes = [
+            self._unspelled(item, head)
+            for item in bar
+            if not item.event.rest
+            for head in item.event.signs
+        ]
+        ending: dict[Fraction, list[Spelled]] = defaultdict(list, {Fraction(0): self._last})
+        altered: dict[tuple[int, int], int] = {}
+        for note in notes:
+            note.accidental = _accidental_sign(note, keys[note.voiced.event.staff.number])
+        printed = {note: _printed_alter(note) for note in notes}
+        # An accidental also counts for another voice's note in the same column.
+        for note in sorted(notes, key=lambda n: (n.voiced.onset, _turn(n), printed[n] is None)):
+            staff, alter = note.voiced.event.staff.number, printed[note]
+            if alter is not None:
+                altered[staff, note.step], note.printed = alter, True
+            note.alter = altered.get((staff, note.step), key_alter(keys[staff], note.step))
+            if not note.voiced.grace:
+                _tie(ending[note.voiced.onset], note, self._tie_curves)
+                ending[note.voiced.end].append(note)
+        for note in notes:
+            _hold(notes, note, self._tie_curves)
+        self._last = ending[length]
+        return notes
+
+    def _unspelled(self, item: Voiced, head: Sign) -> Spelled:
+        staff, x = item.event.staff, item.event.x
+        step = middle_step(clef_at(self._clefs, staff, x)) + head.position
+        lines = self._ottavas.get(staff, ())
+        shifts = (n for left, right, n in lines if left - _GRACE_AHEAD * item.grace <= x <= right)
+        return Spelled(item, head, step, next(shifts, 0))
+
+
+def _turn(note: Spelled) -> float:
+    """Grace notes come one by one before the chords of their onset."""
+    return note.voiced.event.x if note.voiced.grace else float("inf")
+
+
+def _grace_between(first: Spelled, second: Spelled) -> bool:
+    heads = first.voiced.event.staff.between("head", first.head.right, second.head.left, LIKELY)
+    return any(head.symbol.chance("small", "yes") > LIKELY for head in heads)
+
+
+def _tie(before: list[Spelled], note: Spelled, tie_curves: TieCurves) -> None:
+    """Tie a note to one that ends where it starts; the tie carries that one's alteration."""
+    staff = note.voiced.event.staff.number
+    for earlier in sorted(before, key=lambda other: other.voiced.voice != note.voiced.voice):
+        same = (earlier.voiced.event.staff.number, earlier.step) == (staff, note.step)
+        same &= earlier.ottava == note.ottava and (not note.printed or note.alter == earlier.alter)
+        if not same or earlier.tie_start:
+            continue
+        chance = earlier.head.symbol.chance("tie_start", "yes")
+        chance += note.head.symbol.chance("tie_stop", "yes")
+        broken = earlier.voiced.event.staff is not note.voiced.event.staff
+        if not broken and _grace_between(earlier, note):
+            chance = 0  # the detector saw that one's slur
+        if chance + tie_curves.weight(earlier.head, note.head, broken) > _TIED:
+            earlier.tie_start = note.tie_stop = True
+            note.alter = earlier.alter
+            return
+
+
+def _hold(bar: Sequence[Spelled], note: Spelled, tie_curves: TieCurves) -> None:
+    """The notes of a broken chord are tied over one another, to the chord that gathers them."""
+    for first in bar if len(note.voiced.event.signs) > 1 and not note.tie_stop else ():
+        if first.step == note.step and tie_curves.weight(first.head, note.head, False):
+            start, end = first.voiced.onset, note.voiced.onset
+            voice = (own for own in bar if own.voiced.voice == first.voiced.voice)
+            run = {own.pitch for own in voice if start < own.voiced.onset < end}
+            others = {own.pitch for own in bar if own.voiced is note.voiced and own is not note}
+            if start < end and first.pitch == note.pitch and not first.tie_start and run <= others:
+                first.tie_start = note.tie_stop = True
+                return

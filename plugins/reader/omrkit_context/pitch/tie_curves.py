@@ -1,0 +1,83 @@
+"""What the curves say of ties. A detector sees little of a long tie from either of its heads."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from omrkit.result import PageReading
+from omrkit.symbols import Point, Symbol
+from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
+
+# In staff spaces, from a head's centre to the end of its tie.
+_BEHIND, _AHEAD, _DOTS, _INSIDE, _OUTSIDE = 0.4, 1.8, 0.9, 0.25, 1.6
+_USUAL_RISE, _STEEPEST = 0.5, 0.7
+_OPENING, _CLOSING = 15.0, 10.0  # what signatures may take at the ends of a staff
+_WEIGHT = 0.4  # enough alone
+
+
+class _End(NamedTuple):
+    """A curve at a head. `beyond` says that its other end lies at the staff's edge."""
+
+    curve: int
+    beyond: bool
+
+
+def _head_at(
+    point: Point, rising: int, opens: bool, staves: Sequence[StaffSigns], space: float
+) -> Sign | None:
+    """The head that a tie would leave or reach at a point. It bends away from that head."""
+    x, y = point[0] / space, point[1]
+    misfits = {}
+    for head in (h for staff in staves for h in staff.between("head", x - 3, x + 3, LIKELY)):
+        along = x - head.x if opens else head.x - x
+        rise = rising * (head.symbol.box.y - y) / space
+        reach = _AHEAD + _DOTS * (opens and head.symbol.best("dots") not in (None, "0"))
+        if -_BEHIND < along < reach and -_INSIDE < rise < _OUTSIDE:
+            misfits[head] = abs(rise - _USUAL_RISE) + 0.2 * along
+    return min(misfits, key=misfits.__getitem__, default=None)
+
+
+def _detached(head: Sign, staff: StaffSigns) -> bool:
+    """Under a dot or a dash a note is struck again, so its curve is a slur."""
+    return head in staff.between("head", head.left, head.right) and any(
+        sign.label in ("articStaccato", "articTenuto") and abs(sign.height - head.height) < 4
+        for family in ("dot", "mark")
+        for sign in staff.between(family, head.left, head.right, LIKELY)
+    )
+
+
+def _ends(curve: Symbol, system: SystemSigns) -> Iterator[tuple[Sign, bool, bool]]:
+    """The heads at a level curve's ends, whether each starts it, and whether it is alone."""
+    (start, *middle, end), space = curve.outline, system.space
+    if not middle or abs(start[1] - end[1]) > _STEEPEST * space:
+        return
+    rising = 1 if middle[len(middle) // 2][1] < (start[1] + end[1]) / 2 else -1
+    near = [own for own in system.staves if abs(own.staff.box.y - start[1]) < 10 * space]
+    first, last = (_head_at(at, rising, at is start, near, space) for at in (start, end))
+    if first and any(_detached(first, staff) for staff in near):
+        return
+    if first:
+        yield first, True, not last and end[0] > near[0].staff.right - _CLOSING * space
+    if last:
+        yield last, False, not first and start[0] < near[0].staff.left + _OPENING * space
+
+
+class TieCurves:
+    """The curves that start and end at each head."""
+
+    def __init__(self, pages: Sequence[PageReading], systems: Sequence[SystemSigns]) -> None:
+        self._ends = defaultdict[tuple[Sign, bool], list[_End]](list)
+        for system in systems:
+            for index, symbol in enumerate(pages[system.page].graph.symbols):
+                if symbol.label == "slur" and symbol.outline and symbol.confidence >= LIKELY:
+                    for head, opens, beyond in _ends(symbol, system):
+                        self._ends[head, opens].append(_End(index, beyond))
+
+    def weight(self, first: Sign, second: Sign, broken: bool) -> float:
+        """What speaks for a tie between two heads. A line break leaves it `broken` in two."""
+        leaving, reaching = self._ends[first, True], self._ends[second, False]
+        if broken:
+            return _WEIGHT * any(end.beyond for end in (*leaving, *reaching))
+        return _WEIGHT * any(one.curve == other.curve for one in leaving for other in reaching)

@@ -1,0 +1,1 @@
+"""Step 2: chords, their values and onsets, meters and voices."""

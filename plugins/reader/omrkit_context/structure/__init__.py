@@ -1,0 +1,1 @@
+"""Step 1: bars, parts, clefs, keys, endings and the heading."""

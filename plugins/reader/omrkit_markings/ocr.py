@@ -1,0 +1,149 @@
+"""Words by OCR: we find the rows of letters, and RapidOCR's recogniser reads them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+import onnxruntime
+
+from omrkit.errors import ConfigError
+from omrkit.page import Floats, Pixels
+from omrkit.runtime.extras import install_advice
+from omrkit.runtime.processes import cores
+from omrkit.symbols import Box
+from omrkit_markings.words import Word, clusters
+
+_HEIGHT, _FRAME = 48, 8  # pixels of the recogniser's input, and of one of its answers
+_MARGIN = 0.18  # of a row's height
+_SPACE_BONUS = 12.0  # the syllables of a song stand closer than the words of a book
+_LEAST_CONFIDENCE = 0.75
+_FEWEST_LETTERS, _FARTHEST = 3, 50  # in a row, which else is fingering; and staff spaces
+_MOST_ROWS, _LONGEST = 200, 3200
+_SIGNS = "\N{RIGHT SINGLE QUOTATION MARK}♩♪♭♯"
+_LAST_LETTER = "\u2000"  # Latin, Greek and Cyrillic lie below it; signs of music look like CJK
+
+
+def installed() -> bool:
+    return find_spec("rapidocr") is not None
+
+
+def _rows(groups: Sequence[tuple[Box, int]], space: float) -> Iterator[list[Box]]:
+    """Groups on one line, if any of them is long enough for a word."""
+    rows: list[list[tuple[Box, int]]] = []
+    for box, count in sorted(groups, key=lambda group: -group[1]):
+        for row in rows:
+            near = min((own for own, _ in row), key=lambda own: abs(own.x - box.x))
+            shared = min(near.bottom, box.bottom) - max(near.top, box.top)
+            alike = shared > 0.55 * min(near.height, box.height) and box.height < 2.2 * near.height
+            if alike and abs(near.x - box.x) - near.width / 2 < _FARTHEST * space:
+                row.append((box, count))
+                break
+        else:
+            if count >= _FEWEST_LETTERS or (count > 1 and box.width > 2.6 * space):
+                rows.append([(box, count)])
+    for row in rows[:_MOST_ROWS]:
+        yield sorted((box for box, _ in row), key=lambda box: box.left)
+
+
+def _packaged() -> Path:
+    spec = find_spec("rapidocr")
+    files = sorted(Path(spec.origin or "").parent.glob("models/*_rec_*.onnx")) if spec else []
+    if not files:
+        raise ConfigError("RapidOCR's recogniser is not installed", install_advice("ocr"))
+    return files[-1]
+
+
+def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
+    """The session, the letters that we want of it, and their indices."""
+    file = model or _packaged()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.log_severity_level = cores(), 4
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    try:
+        session = onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"])
+        alphabet = session.get_modelmeta().custom_metadata_map["character"]
+    except Exception as error:  # ONNX Runtime's errors have no common class
+        raise ConfigError(
+            f"{file}: {'not a text recogniser' if file.exists() else 'no such file'}",
+            "Name a PP-OCR recogniser in ONNX, with its alphabet in the metadata 'character'.",
+        ) from error
+    letters = ["", *alphabet.splitlines(), " "]
+    wanted = [n for n, own in enumerate(letters) if own < _LAST_LETTER or own in _SIGNS]
+    return session, [letters[n] for n in wanted], wanted
+
+
+class Recogniser:
+    """Only the model file of RapidOCR is used, so that nothing is ever downloaded."""
+
+    def __init__(self, model: Path | None = None) -> None:
+        # It loads on another core, while the first page is prepared.
+        loader = ThreadPoolExecutor(1)
+        self._model = loader.submit(_loaded, model)
+        loader.shutdown(wait=False)
+        if model:
+            self._model.result()  # a wrong file is refused before any page is read
+
+    def letters(self, strip: Pixels) -> list[tuple[str, float, float]]:
+        """Each letter of a row that is 48 pixels high, with its column and its chance."""
+        session, letters, wanted = self._model.result()
+        values = np.repeat(strip[None, None].astype(np.float32) / 127.5 - 1, 3, axis=1)
+        odds = session.run(None, {session.get_inputs()[0].name: values})[0][0][:, wanted]
+        odds[:, -1] *= _SPACE_BONUS
+        runs = itertools.groupby(enumerate(odds.argmax(axis=1).tolist()), key=lambda own: own[1])
+        return [
+            (letters[index], (frames[0] + 0.5) * _FRAME, float(odds[frames, index].max()))
+            for index, run in runs
+            if index and (frames := [frame for frame, _ in run])
+        ]
+
+    def words(self, image: Pixels, blots: Floats, space: float) -> Iterator[Word]:
+        for row in _rows(clusters(blots, space), space):
+            yield from self._row(image, row)
+
+    def _row(self, image: Pixels, row: Sequence[Box]) -> Iterator[Word]:
+        """A row's groups are read side by side, without the paper between them."""
+        top = float(np.quantile([box.top for box in row], 0.15))
+        bottom = float(np.quantile([box.bottom for box in row], 0.85))
+        zoom = _HEIGHT / ((bottom - top) * (1 + 2 * _MARGIN))
+        before, pieces = 0.15 * (bottom - top), []
+        for box, limit in zip(row, [*(box.left for box in row[1:]), np.inf], strict=True):
+            after = max(0, min(0.33 * (bottom - top), limit - box.right - 2))  # for a full stop
+            size = (max(1, round((box.width + before + after) * zoom)), _HEIGHT)
+            corner = (box.left - before, top - _MARGIN * (bottom - top))
+            back = np.array([[1 / zoom, 0, corner[0] - 0.5], [0, 1 / zoom, corner[1] - 0.5]])
+            flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+            piece = cv2.warpAffine(image, back, size, flags=flags, borderValue=(255,))
+            pieces.append(np.pad(piece, ((0, 0), (0, _FRAME)), constant_values=255))
+        starts = np.cumsum([0, *(piece.shape[1] for piece in pieces)])
+        strip = np.pad(np.hstack(pieces)[:, :_LONGEST], ((0, 0), (0, _FRAME)), constant_values=255)
+        read = self.letters(np.asarray(strip, np.uint8))
+        for box, start, end in zip(row, starts, starts[1:], strict=False):
+            own = [
+                (t, box.left - before + (x - start) / zoom, p)
+                for t, x, p in read
+                if start <= x < end
+            ]
+            yield from _split(own, Box(box.left, top, box.right, bottom))
+
+
+def _split(letters: Sequence[tuple[str, float, float]], box: Box) -> Iterator[Word]:
+    """A group's words and hyphens, with the columns between them as their edges."""
+    runs = [
+        list(run)
+        for kind, run in itertools.groupby(letters, key=lambda own: own[0] * (own[0] in " -"))
+        if kind != " "
+    ]
+    cuts = [(before[-1][1] + after[0][1]) / 2 for before, after in itertools.pairwise(runs)]
+    edges = np.clip([box.left, *cuts, box.right], box.left, box.right).round(1).tolist()
+    for run, left, right in zip(runs, edges, edges[1:], strict=False):
+        confidence = round(float(np.mean([chance for _, _, chance in run])), 3)
+        if confidence >= _LEAST_CONFIDENCE:
+            text = "".join(letter for letter, _, _ in run)
+            yield Word(text, Box(left, box.top, right, box.bottom), confidence)

@@ -1,0 +1,75 @@
+"""The `text` stage."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from omrkit.layout import Layout
+from omrkit.music.notation import DYNAMICS
+from omrkit.page import Page
+from omrkit.runtime.extras import require
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import EXTRAS
+from omrkit_markings.digits import with_digits
+from omrkit_markings.dynamics import is_dynamic, with_dynamics
+from omrkit_markings.layer import layer_words
+from omrkit_markings.ocr import Recogniser, installed
+from omrkit_markings.typeset import MARKS, with_marks
+from omrkit_markings.words import Word, blots, hyphens
+
+_LIKE_LETTERS = {*DYNAMICS, *EXTRAS["finger"], "articMarcato", "ottava", "quindicesima"}
+_OCTAVE = re.compile(r".*\d.*|.{0,2}(v[abe]|m[ab]).?")  # however OCR takes the digits of 8va
+
+
+def _spelled(text: str, certain: bool) -> bool:
+    """Whether a word is more than dynamics and digits. A single letter by OCR may be a digit."""
+    letters = sum(letter.isalpha() and letter not in "pfmsrz" for letter in text)
+    return letters > (not certain) and not _OCTAVE.fullmatch(text)
+
+
+def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
+    x, y = symbol.box.x, symbol.box.y
+    return symbol.label in _LIKE_LETTERS and any(
+        box.left < x < box.right and box.top < y < box.bottom for box in words
+    )
+
+
+class Text:
+    """Adds a symbol of the class "text" for each word and each hyphen.
+
+    The p of "poco" was no dynamic, and is taken out. A text layer's lone numbers add fingerings
+    and tuplets.
+    """
+
+    def __init__(
+        self, layer: bool = True, ocr: bool | None = None, model: Path | None = None
+    ) -> None:
+        if ocr and not model:
+            require("the option 'ocr'", "ocr", "rapidocr")
+        self._layer = layer
+        wanted = (model is not None or installed()) if ocr is None else ocr
+        self._recogniser = Recogniser(model) if wanted else None
+
+    def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
+        printed = layer_words(page, layout) if self._layer else []
+        words = [word for word in printed if not (is_dynamic(word) or word.text in MARKS)]
+        if layout.staves and (words or self._recogniser):
+            symbols = tuple(self._with_words(page, layout, symbols, words))
+        return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
+
+    def _with_words(
+        self, page: Page, layout: Layout, symbols: Sequence[Symbol], printed: Sequence[Word]
+    ) -> Iterator[Symbol]:
+        space, words = page.staff_space or layout.staves[0].space, list(printed)
+        found = blots(page.image, layout, space, symbols)
+        # A library's stamp in the margin of a scan is no sign that the music's words are there.
+        top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
+        if self._recogniser and not any(top < word.box.y < bottom for word in words):
+            read = self._recogniser.words(page.image, found, space)
+            words += [own for own in read if all(not own.box.iou(word.box) for word in words)]
+        spelled = [word.box for word in words if _spelled(word.text, word in printed)]
+        yield from with_digits([s for s in symbols if not _is_letter(s, spelled)], printed, space)
+        for word in (*words, *hyphens(words, found, space)):
+            yield Symbol("text", word.box, word.confidence, {"text": {word.text: 1.0}})

@@ -1,0 +1,122 @@
+"""Words on a page, and the blots of ink from which unread ones are found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from omrkit.layout import Layout
+from omrkit.music.notation import DYNAMICS
+from omrkit.page import Floats, Pixels
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import GROUP_OF
+
+# In staff spaces.
+_TALLEST, _TALLEST_HEADING, _LOWEST_LETTER, _ACCIDENTALS = 3.2, 9.0, 0.65, 6.0
+_LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
+_STOP = (0.17, 0.55)  # a full stop's least and most size
+_NO_TEXT = ("head", "rest", "clef", "flag", "mark", "finger", "sign")
+_INKED = 190  # grey: the hairlines of letters are pale in a small picture
+_SURE, _MOST_DASHES, _AT_ONCE = 0.75, 1000, 1000
+
+
+class Word(NamedTuple):
+    text: str
+    box: Box
+    confidence: float = 1.0
+    italic: bool = False
+
+
+def _before_heads(symbols: Sequence[Symbol], space: float) -> list[Box]:
+    """The accidentals of notes. One that has no head belongs to a chord symbol."""
+    heads = np.array([(s.box.x, s.box.y) for s in symbols if GROUP_OF.get(s.label) == "head"])
+    x, y = heads.reshape(-1, 2).T
+    return [
+        box
+        for symbol in symbols
+        if GROUP_OF.get(symbol.label) == "accidental" and symbol.confidence > _SURE
+        for box in [symbol.box]
+        if (
+            (x > box.x) & (x < box.x + _ACCIDENTALS * space) & (y > box.top) & (y < box.bottom)
+        ).any()
+    ]
+
+
+def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]) -> Floats:
+    """The corners of each piece of ink that is small, off the staves, and no known sign."""
+    stats = cv2.connectedComponentsWithStats((image < _INKED).view(np.uint8))[2][1:]
+    boxes = np.concatenate([stats[:, :2], stats[:, :2] + stats[:, 2:4]], 1).astype(np.float32)
+    (x, y), (wide, high) = ((boxes[:, :2] + boxes[:, 2:]) / 2).T, stats[:, 2:4].T / space
+    heading = y < min(staff.box.top for staff in layout.staves) - 4 * space
+    free = (high < np.where(heading, _TALLEST_HEADING, _TALLEST)) & (stats[:, 4] > 1)
+    free &= (wide < 3 + 3 * high) & ((wide < 2) | (stats[:, 4] > 0.2 * wide * high * space**2))
+    sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)
+    signs = [s.box for s in sure if GROUP_OF.get(s.label) in _NO_TEXT]
+    signs += _before_heads(symbols, space)
+    for own in ([staff.box for staff in layout.staves], signs):
+        corners = np.array([(b.left, b.top, b.right, b.bottom) for b in own]).reshape(-1, 4, 1)
+        left, top, right, bottom = corners.transpose(1, 0, 2)
+        for at in np.array_split(np.flatnonzero(free), free.sum() // _AT_ONCE + 1):
+            free[at] = ((x[at] < left) | (x[at] > right) | (y[at] < top) | (y[at] > bottom)).all(0)
+    return np.asarray(boxes[free])
+
+
+def _dashes(boxes: Floats, space: float) -> Floats:
+    wide, high = (boxes[:, 2:] - boxes[:, :2]).T / space
+    flat = (wide >= _DASH[0]) & (wide < _DASH[1]) & (high < _DASH[2]) & (wide > 1.4 * high)
+    return np.asarray(boxes[flat])
+
+
+def _equals(boxes: Floats, space: float) -> list[tuple[Box, int]]:
+    """Each = of a metronome mark, as high as its digits, and counting as a word."""
+    dashes = _dashes(boxes, space)[:_MOST_DASHES]
+    off = (dashes - dashes[:, None]) / space
+    level = (np.abs(off[..., ::2]).max(axis=2) < 0.2) & (np.abs(off[..., 1] - 0.5) < 0.3)
+    pairs = np.argwhere(level & (dashes[:, 2] - dashes[:, 0] > 0.7 * space))
+    corners = np.hstack([dashes[pairs[:, 0], :2], dashes[pairs[:, 1], 2:]])
+    return [(Box(*own), 3) for own in (corners + np.array([0, -0.4, 0, 0.4]) * space).tolist()]
+
+
+def _weighed(boxes: Floats, space: float) -> Floats:
+    """Each letter's corners and its weight: more if it has a full stop, as in D. C."""
+    wide, high = (boxes[:, 2:] - boxes[:, :2]).T / space
+    letters = np.column_stack([boxes, np.ones(len(boxes), np.float32)])[high >= _LOWEST_LETTER]
+    round_ = (np.minimum(wide, high) > _STOP[0]) & (np.maximum(wide, high) < _STOP[1])
+    for left, _, right, bottom in boxes[round_][:_MOST_DASHES].tolist():
+        gap = (left - letters[:, 2]) / space
+        own = (gap > -0.2) & (gap < 0.4) & (np.abs(letters[:, 3] - bottom) < 0.2 * space)
+        letters[own, 2], letters[own, 4] = right, 1.5
+    return np.asarray(letters)
+
+
+def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:
+    """Letters that stand close in a row: each group's box, and how many it has."""
+    letters = _weighed(boxes, space)
+    groups: list[list[float]] = []
+    reach: list[list[float]] = []
+    for left, top, right, bottom, count in letters[letters[:, 0].argsort()].tolist():
+        reach = [own for own in reach if left - own[2] < _LETTER_GAP * (own[3] - own[1])]
+        for own in reach:
+            if min(own[3], bottom) - max(own[1], top) > 0.55 * min(own[3] - own[1], bottom - top):
+                own[1:] = min(own[1], top), max(own[2], right), max(own[3], bottom), own[4] + count
+                break
+        else:
+            groups.append([left, top, right, bottom, count])
+            reach.append(groups[-1])
+    return [(Box(*own[:4]), int(own[4])) for own in groups] + _equals(boxes, space)
+
+
+def hyphens(words: Sequence[Word], boxes: Floats, space: float) -> Iterator[Word]:
+    """The first dash after each word. Engravers draw these as lines, apart from the text."""
+    dashes = _dashes(boxes, space)
+    x, y = ((dashes[:, :2] + dashes[:, 2:]) / 2).T
+    for box in (word.box for word in words if word.text != "-"):
+        row = [o.box for o in words if o.box.x > box.x and abs(o.box.y - box.y) < box.height / 2]
+        end = min([box.right + 12 * space, *(other.left for other in row)])
+        level = np.abs((y - box.top) / box.height - 0.53) < 0.17
+        if len(found := dashes[level & (x > box.right) & (x < end)]):
+            left, _, right, _ = found[found[:, 0].argmin()].tolist()
+            yield Word("-", Box(left, box.top, right, box.bottom))
