@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from omrkit.layout import Layout
 from omrkit.learning.tiles import at_space, music_area, tiles_of
-from omrkit.learning.weights import OnnxModel
 from omrkit.page import Floats, Page
+from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import FAMILY_OF
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from omrkit.files.writing import write_whole
 from omrkit.learning.keras_import import keras
 from omrkit.learning.loop import State, rate_share
-from omrkit.learning.weights import check_description, unusable
+from omrkit.sdk.weights import check_description, unusable
 
 Batch = tuple[NDArray[Any], ...]
 _ABOUT = "omrkit.json"  # a member of the archive that Keras passes over

@@ -20,7 +20,7 @@ from omrkit.learning.loop import fit
 from omrkit.learning.material import Leaf, held_out, labelled_leaves
 from omrkit.learning.optimiser import Optimiser
 from omrkit.learning.torch_nets import Resumable, evaluating, export_net
-from omrkit.learning.weights import description
+from omrkit.sdk.weights import description
 from omrkit.training import TrainingJob
 
 Net = TypeVar("Net", bound=nn.Module)

@@ -18,7 +18,7 @@ from torch import Tensor, nn
 from omrkit.errors import ConfigError
 from omrkit.files.writing import write_whole
 from omrkit.learning.loop import State, rate_share
-from omrkit.learning.weights import METADATA_KEY, OnnxModel
+from omrkit.sdk.weights import METADATA_KEY, OnnxModel
 
 # Without these instructions, bfloat16 is emulated and many times slower.
 HALF_PRECISION = bool(torch.cpu._is_avx512_bf16_supported())

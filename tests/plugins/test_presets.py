@@ -11,9 +11,9 @@ from omrkit.engine.registry import installed
 from omrkit.files.pages import load_page
 from omrkit.layout import Layout
 from omrkit.learning.torch_nets import write_onnx
-from omrkit.learning.weights import OnnxModel, description
 from omrkit.metrics import mean_average_precision, pixel_scores
 from omrkit.runtime.extras import import_target
+from omrkit.sdk.weights import OnnxModel, description
 from omrkit.stages import METHODS
 from omrkit.symbols import NotationGraph
 from omrkit.synth.engrave import STAFF_SPACE

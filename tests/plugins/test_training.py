@@ -12,9 +12,9 @@ import omrkit
 from omrkit.cli import main
 from omrkit.engine.registry import installed
 from omrkit.learning import loop
-from omrkit.learning.weights import description
 from omrkit.metrics import note_f1
 from omrkit.runtime.extras import import_target, package_file
+from omrkit.sdk.weights import description
 from omrkit.testing import SAMPLE_PAGE
 from omrkit.training import TrainingJob
 from tests.music import MINUET, assembled, labelled_page

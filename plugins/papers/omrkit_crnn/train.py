@@ -19,8 +19,8 @@ from omrkit.learning.keras_nets import Batch, KerasLearner, load_model, save_mod
 from omrkit.learning.loop import fit
 from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
 from omrkit.learning.views import weathered
-from omrkit.learning.weights import description
 from omrkit.page import Floats, ink_of
+from omrkit.sdk.weights import description
 from omrkit.synth.wear import Bend
 from omrkit.training import TrainingJob
 from omrkit_crnn.alphabet import ALPHABET

@@ -27,8 +27,8 @@ from omrkit.learning.torch_nets import (
     focal_loss,
     load_into,
 )
-from omrkit.learning.weights import description
 from omrkit.page import Floats, ink_of
+from omrkit.sdk.weights import description
 from omrkit.synth.pages import LabelledPage
 from omrkit.training import TrainingJob
 from omrkit.vocabulary import FAMILY_OF

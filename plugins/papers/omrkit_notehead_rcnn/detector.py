@@ -7,8 +7,8 @@ from pathlib import Path
 from omrkit.layout import Layout
 from omrkit.learning.heads import head_classes
 from omrkit.learning.tiles import at_space
-from omrkit.learning.weights import OnnxModel
 from omrkit.page import Page
+from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit_notehead_rcnn.proposals import SPACE, propose
 

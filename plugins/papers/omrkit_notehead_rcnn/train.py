@@ -26,10 +26,10 @@ from omrkit.learning.torch_nets import (
     load_into,
     write_onnx,
 )
-from omrkit.learning.weights import OnnxModel, description
 from omrkit.metrics.boxes import match
 from omrkit.page import Floats, ink_of
 from omrkit.runtime.progress import progress_bar
+from omrkit.sdk.weights import OnnxModel, description
 from omrkit.symbols import Box, Symbol
 from omrkit.synth.pages import LabelledPage
 from omrkit.training import TrainingJob

@@ -13,8 +13,8 @@ from omrkit.layout import Layout
 from omrkit.learning.heads import head_classes
 from omrkit.learning.tiles import at_space, tiled
 from omrkit.learning.views import SPACE
-from omrkit.learning.weights import OnnxModel
 from omrkit.page import Page
+from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 
 STAGE, SHIPPED = "semi-unet", Path(__file__).with_name("semi-unet.onnx")

@@ -26,8 +26,8 @@ from omrkit.learning.torch_nets import (
     load_into,
 )
 from omrkit.learning.views import SPACE, somewhere, view, weathered
-from omrkit.learning.weights import description
 from omrkit.page import Floats, Pixels, ink_of
+from omrkit.sdk.weights import description
 from omrkit.symbols import NotationGraph
 from omrkit.synth.pages import LabelledPage
 from omrkit.training import TrainingJob

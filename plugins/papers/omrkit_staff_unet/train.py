@@ -13,8 +13,8 @@ from omrkit.learning.keras_nets import KerasLearner, load_model, save_model
 from omrkit.learning.loop import fit
 from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
 from omrkit.learning.views import somewhere, view, weathered
-from omrkit.learning.weights import description
 from omrkit.page import Floats, ink_of
+from omrkit.sdk.weights import description
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import line_zone
 from omrkit.training import TrainingJob

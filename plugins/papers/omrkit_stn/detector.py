@@ -10,8 +10,8 @@ import numpy as np
 from omrkit.layout import Layout
 from omrkit.learning.boxes import suppressed
 from omrkit.learning.tiles import at_space
-from omrkit.learning.weights import OnnxModel
 from omrkit.page import Floats, Page
+from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import FAMILIES, ZONE
 from omrkit_stn import CLASSES

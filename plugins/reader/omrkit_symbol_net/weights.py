@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from omrkit.learning.weights import OnnxModel
 from omrkit.page import Floats
+from omrkit.sdk.weights import OnnxModel
 from omrkit_symbol_net.readout import Readout
 
 STAGE, SHIPPED = "symbol-net", Path(__file__).with_name("symbol-net.onnx")

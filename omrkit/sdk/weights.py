@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 from omrkit.errors import ConfigError
 from omrkit.runtime.processes import cores
 
-METADATA_KEY, FORMAT_VERSION = "omrkit", 1
+__all__ = ["OnnxModel", "description", "onnx_session"]
+
+METADATA_KEY = "omrkit"
+FORMAT_VERSION = 1
 
 
 def description(stage: str, provenance: dict[str, Any]) -> dict[str, Any]:
@@ -40,6 +43,16 @@ def check_description(about: dict[str, Any], path: Path, stage: str, part: str =
         raise ConfigError(f"{path}: weights from a later release", "Upgrade omrkit.")
 
 
+def onnx_session(model: Path | bytes, threads: int | None = None) -> Any:
+    """A quiet ONNX Runtime session for any model, on this process's share of the cores."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = threads or cores()
+    options.log_severity_level = 4
+    options.enable_mem_pattern = False  # pages differ in size, so a plan is never reused
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+
+
 class OnnxModel:
     """A model with one input, in ONNX Runtime. `about` is its description."""
 
@@ -52,14 +65,8 @@ class OnnxModel:
         kin: Collection[str] = (),
     ) -> None:
         """The weights of a stage among `kin` are accepted too."""
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = threads or cores()
-        options.log_severity_level = 4
-        options.enable_mem_pattern = False  # pages differ in size, so a plan is never reused
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         try:
-            providers = ["CPUExecutionProvider"]
-            self._session = onnxruntime.InferenceSession(path.read_bytes(), options, providers)
+            self._session = onnx_session(path.read_bytes(), threads)
             self.about = json.loads(self._session.get_modelmeta().custom_metadata_map[METADATA_KEY])
         except Exception as error:  # ONNX Runtime's errors share no narrower base
             raise unusable(path, stage, error) from error

@@ -1,0 +1,9 @@
+"""Open files as omrkit does: pages, a PDF's text layer, and text in any common encoding."""
+
+from __future__ import annotations
+
+from omrkit.files.folders import input_files
+from omrkit.files.pages import load_page, text_layer
+from omrkit.files.text import read_text
+
+__all__ = ["input_files", "load_page", "read_text", "text_layer"]
