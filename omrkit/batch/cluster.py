@@ -101,7 +101,7 @@ def _held(value: Any) -> Any:
     return value
 
 
-class ClusterCrew:
+class DaskPool:
     """Each thread of each Dask worker runs a process of ours."""
 
     def __init__(self, address: str, module: str, setup: Message, steps: Sequence[Step]) -> None:
@@ -166,3 +166,6 @@ class ClusterCrew:
         with suppress(Exception):  # the cluster may be gone
             self._client.run(_release, self._run, on_error="ignore")
         self._client.close()
+
+
+ClusterCrew = DaskPool  # until omrkit.bench has the new name

@@ -1,4 +1,4 @@
-"""Share the pages of many scores among a crew, and hand over each score once it is finished."""
+"""Share the pages of many scores among workers, and hand over each score once it is finished."""
 
 from __future__ import annotations
 
@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from omrkit.batch.messages import Report, pack, unpack
-from omrkit.batch.workers import Crew, Message
+from omrkit.batch.messages import ScoreSummary, pack, unpack
+from omrkit.batch.workers import LocalPool, Message, WorkerPool, setup_of
+from omrkit.engine.config import Step, describe
 from omrkit.errors import InputError, StageError
 from omrkit.files.storing import as_json
+from omrkit.runtime.processes import cores
 
 T = TypeVar("T")
 WORKER = "omrkit.batch.worker"
@@ -23,23 +25,23 @@ _OVERTIME = 5.0  # seconds: a worker stops itself at the limit, unless it is stu
 class Driver:
     """`timeout` is in seconds a page."""
 
-    crew: Crew
+    pool: WorkerPool
     wanted: set[int] | None
     timeout: float
 
     def __post_init__(self) -> None:
-        self._pages = ThreadPoolExecutor(self.crew.size)
+        self._pages = ThreadPoolExecutor(self.pool.size)
         # One more, so that the next score's pages are in line while one is being finished.
-        self._scores = ThreadPoolExecutor(self.crew.size + 1)
+        self._scores = ThreadPoolExecutor(self.pool.size + 1)
 
     def _ask(self, where: str, request: Message, pages: int = 1) -> Any:
         request = {"files": request["names"], "timeout": self.timeout} | request
         limit = pages * self.timeout + _OVERTIME
         try:
             try:
-                answer = self.crew.ask(request, limit)
+                answer = self.pool.ask(request, limit)
             except EOFError:  # it may have been killed for no fault of this page
-                answer = self.crew.ask(request, limit)
+                answer = self.pool.ask(request, limit)
         except TimeoutError as error:
             cause = f"{where}: not read in {pages * self.timeout:g} s"
             raise StageError(cause, "Raise --timeout.") from error
@@ -57,24 +59,39 @@ class Driver:
         except (InputError, StageError) as error:
             return pack(as_json({"failure": ("StageError", error.cause, error.remedy)}))
 
-    def read(self, paths: Sequence[Path], formats: Sequence[str]) -> tuple[list[bytes], Report]:
-        """One score in each format."""
+    def read(
+        self,
+        paths: Sequence[Path],
+        formats: Sequence[str],
+        progress: Callable[[int, int], None] = lambda done, total: None,
+    ) -> tuple[list[bytes], ScoreSummary]:
+        """One score in each format. `progress` hears how many of its pages are done."""
         names = [str(path) for path in paths]
         wanted = self.wanted and sorted(self.wanted)
         # A program that reads the whole file at once keeps to a time limit of its own.
         plan = self._ask(names[0], {"do": "plan", "names": names, "wanted": wanted}, pages=100)
-        outcomes = plan["outcomes"] + list(
-            self._pages.map(lambda own: self._page(*own), plan["pages"])
-        )
+        outcomes, total = plan["outcomes"], len(plan["outcomes"]) + len(plan["pages"])
+        progress(len(outcomes), total)
+        for outcome in self._pages.map(lambda page: self._page(*page), plan["pages"]):
+            outcomes.append(outcome)
+            progress(len(outcomes), total)
         request = {"do": "finish", "names": names, "outcomes": outcomes, "formats": formats}
         answer = self._ask(names[0], request, len(outcomes))
-        return [unpack(text) for text in answer["outputs"]], Report(**answer["report"])
+        return [unpack(text) for text in answer["outputs"]], ScoreSummary(**answer["report"])
+
+    @classmethod
+    def local(
+        cls, steps: tuple[Step, ...], jobs: int, timeout: float, wanted: set[int] | None = None
+    ) -> Driver:
+        """With so many worker processes on this machine, which share its cores."""
+        setup = setup_of(steps) | {"config": describe(steps)}
+        return cls(LocalPool(WORKER, setup, jobs, max(1, cores() // jobs)), wanted, timeout)
 
     def each(self, work: Callable[[T], Any], items: Iterable[T]) -> Iterator[Any]:
         """The answers of `work`, which may call `read`, in the order in which they are ready."""
         waiting, running = iter(items), set[Future[Any]]()
         while True:
-            more = itertools.islice(waiting, 2 * self.crew.size + 2 - len(running))
+            more = itertools.islice(waiting, 2 * self.pool.size + 2 - len(running))
             running |= {self._scores.submit(work, item) for item in more}
             if not running:
                 return
@@ -82,6 +99,6 @@ class Driver:
             yield from (future.result() for future in done)
 
     def close(self) -> None:
-        for pool in (self._scores, self._pages):
-            pool.shutdown(wait=False, cancel_futures=True)
-        self.crew.close()
+        for threads in (self._scores, self._pages):
+            threads.shutdown(wait=False, cancel_futures=True)
+        self.pool.close()

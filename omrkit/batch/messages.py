@@ -21,14 +21,14 @@ def unpack(text: str) -> bytes:
 
 
 @dataclass(frozen=True)
-class Report:
+class ScoreSummary:
     """What is said of a score that was read: its counts, what was left out, and what failed."""
 
-    summary: str
+    line: str
     warnings: list[str]
     failures: list[str]
 
     @classmethod
-    def of(cls, result: Result) -> Report:
+    def of(cls, result: Result) -> ScoreSummary:
         skipped = [f"{s.path}, page {s.number}: no staves, so skipped" for s in result.skipped]
         return cls(result.summary(), [*skipped, *result.score.warnings], list(result.failures))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
-from omrkit.batch.messages import Report, pack, unpack
+from omrkit.batch.messages import ScoreSummary, pack, unpack
 from omrkit.batch.workers import Message, serve
 from omrkit.engine.registry import installed
 from omrkit.engine.running import Outcome, Run, Watcher
@@ -20,7 +20,7 @@ def _finish(run: Run, setup: Message, request: Message) -> Message:
     outcomes = (from_json(Outcome, json.loads(unpack(text))) for text in request["outcomes"])
     result = replace(run.finish(outcomes), config=setup["config"], omrkit_version=version("omrkit"))
     outputs = [pack(installed().exporter(name).export(result)) for name in request["formats"]]
-    return {"outputs": outputs, "report": Report.of(result)}
+    return {"outputs": outputs, "report": ScoreSummary.of(result)}
 
 
 def _answer(stages: list[Stage], setup: Message, request: Message) -> Message:

@@ -34,7 +34,7 @@ _THREAD_VARIABLES = (
 )  # fmt: skip
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     """Workers of one kind, of which `size` can be asked at once, from as many threads."""
 
     size: int
@@ -43,6 +43,9 @@ class Crew(Protocol):
         """The answer. TimeoutError after `limit` seconds; EOFError if the worker died."""
 
     def close(self) -> None: ...
+
+
+Crew = WorkerPool  # until omrkit.bench has the new name
 
 
 def setup_of(steps: Sequence[Step]) -> Message:
@@ -115,7 +118,7 @@ class Worker:
                     pipe.close()
 
 
-class LocalCrew:
+class LocalPool:
     """Workers on this machine. Each takes the next request in line."""
 
     def __init__(self, module: str, setup: Message, size: int, threads: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from omrkit.batch.messages import Report
+from omrkit.batch.messages import ScoreSummary
 from omrkit.cli.outputs import Task
 from omrkit.engine.config import Step, describe
 from omrkit.errors import ConfigError, OmrkitError
@@ -19,14 +19,14 @@ from omrkit.runtime.processes import cores
 from omrkit.runtime.progress import progress_bar
 
 
-def _tell(task: Task, report: Report | OmrkitError) -> bool:
+def _tell(task: Task, report: ScoreSummary | OmrkitError) -> bool:
     if isinstance(report, OmrkitError):
         click.echo(report, err=True)
         return True
     for line in (*report.warnings, *report.failures):
         click.echo(line, err=True)
     written = ", ".join(click.format_filename(path) for path, _ in task.targets)
-    click.echo(f"{click.format_filename(task.name)}: {report.summary} -> {written}")
+    click.echo(f"{click.format_filename(task.name)}: {report.line} -> {written}")
     return bool(report.failures)
 
 
@@ -45,7 +45,7 @@ def read_here(
             )
             for path, name in task.targets:
                 result.save(path, name)
-            failed |= _tell(task, Report.of(result))
+            failed |= _tell(task, ScoreSummary.of(result))
         except OmrkitError as error:
             failed |= _tell(task, error)
     return failed
@@ -56,15 +56,15 @@ def read_with_workers(
     jobs: int, scheduler: str | None,
 ) -> bool:  # fmt: skip
     from omrkit.batch.driver import WORKER, Driver
-    from omrkit.batch.workers import Crew, LocalCrew, setup_of
+    from omrkit.batch.workers import LocalPool, WorkerPool, setup_of
 
     setup, failed = setup_of(steps) | {"config": describe(steps)}, False
-    crew: Crew = LocalCrew(WORKER, setup, jobs, threads=max(1, cores() // jobs))
+    pool: WorkerPool = LocalPool(WORKER, setup, jobs, threads=max(1, cores() // jobs))
     if scheduler:
-        cluster = import_target("--scheduler", "omrkit.batch.cluster:ClusterCrew", "dask")
-        crew = cluster(scheduler, WORKER, setup, steps)
+        cluster = import_target("--scheduler", "omrkit.batch.cluster:DaskPool", "dask")
+        pool = cluster(scheduler, WORKER, setup, steps)
 
-    def carry_out(task: Task) -> tuple[Task, Report | OmrkitError]:
+    def carry_out(task: Task) -> tuple[Task, ScoreSummary | OmrkitError]:
         try:
             outputs, report = driver.read(task.paths, [name for _, name in task.targets])
             for (path, _), data in zip(task.targets, outputs, strict=True):
@@ -76,7 +76,7 @@ def read_with_workers(
         return task, report
 
     with (
-        closing(Driver(crew, pages, timeout)) as driver,
+        closing(Driver(pool, pages, timeout)) as driver,
         progress_bar("Reading", len(tasks)) as advance,
     ):
         for task, report in driver.each(carry_out, tasks):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from omrkit.errors import ConfigError
+from omrkit.runtime.offline import disable_telemetry
 
 
 def install_advice(extra: str) -> str:
@@ -26,6 +27,7 @@ def require(purpose: str, extra: str, *modules: str) -> None:
 
 def import_target(what: str, target: str, extra: str | None = None) -> Any:
     """What "module:name" names, or an error that says what to install."""
+    disable_telemetry()  # a plugin may import ONNX Runtime by itself
     try:
         return pkgutil.resolve_name(target)
     except (Exception, SystemExit) as error:

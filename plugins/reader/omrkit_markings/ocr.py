@@ -11,11 +11,11 @@ from typing import Any
 
 import cv2
 import numpy as np
-import onnxruntime
 
 from omrkit.errors import ConfigError
 from omrkit.page import Floats, Pixels
 from omrkit.runtime.extras import install_advice
+from omrkit.runtime.offline import onnx_runtime
 from omrkit.runtime.processes import cores
 from omrkit.symbols import Box
 from omrkit_markings.words import Word, clusters
@@ -62,7 +62,7 @@ def _packaged() -> Path:
 
 def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
     """The session, the letters that we want of it, and their indices."""
-    file = model or _packaged()
+    file, onnxruntime = model or _packaged(), onnx_runtime()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = cores(), 4
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
