@@ -5,29 +5,38 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from omrkit.batch.messages import ScoreSummary, pack, unpack
+from omrkit.batch.messages import Plan, ScoreSummary, pack, unpack
 from omrkit.batch.workers import LocalPool, Message, WorkerPool, setup_of
 from omrkit.engine.config import Step, describe
 from omrkit.errors import InputError, StageError
-from omrkit.files.storing import as_json
+from omrkit.files.storing import as_json, from_json
 from omrkit.runtime.processes import cores
 
 T = TypeVar("T")
 WORKER = "omrkit.batch.worker"
+_WHOLE_FILE_PAGES = 100  # a program that reads a whole file keeps to a time limit of its own
 _OVERTIME = 5.0  # seconds: a worker stops itself at the limit, unless it is stuck outside Python
 
 
 @dataclass
 class Driver:
-    """`timeout` is in seconds a page."""
+    """Reads scores in a pool of workers. A driver that is dropped leaves the pool as it is.
+
+    Attributes:
+        pool: The workers.
+        wanted: The numbers of the pages to read; None for all.
+        timeout: In seconds a page.
+        copies: For a file's name, the file that is opened in its place.
+    """
 
     pool: WorkerPool
     wanted: set[int] | None
     timeout: float
+    copies: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._pages = ThreadPoolExecutor(self.pool.size)
@@ -36,6 +45,7 @@ class Driver:
 
     def _ask(self, where: str, request: Message, pages: int = 1) -> Any:
         request = {"files": request["names"], "timeout": self.timeout} | request
+        request["copies"] = self.copies
         limit = pages * self.timeout + _OVERTIME
         try:
             try:
@@ -52,12 +62,26 @@ class Driver:
             raise InputError(*answer["error"])
         return answer
 
-    def _page(self, name: str, number: int) -> str:
+    def plan(self, names: Sequence[str]) -> Plan:
+        """Count the pages of a score's files."""
+        request = {"do": "plan", "names": names, "wanted": self.wanted and sorted(self.wanted)}
+        return from_json(Plan, self._ask(names[0], request, _WHOLE_FILE_PAGES))
+
+    def page(self, name: str, number: int) -> str:
+        """What became of a page, packed for `finish`. A page's fault is not raised."""
         try:
             request = {"do": "page", "names": [name], "number": number}
             return str(self._ask(f"{name}, page {number}", request)["outcome"])
         except (InputError, StageError) as error:
             return pack(as_json({"failure": ("StageError", error.cause, error.remedy)}))
+
+    def finish(
+        self, names: Sequence[str], outcomes: Sequence[str], formats: Sequence[str]
+    ) -> tuple[list[bytes], ScoreSummary]:
+        """Assemble the pages, and give the score in each format."""
+        request = {"do": "finish", "names": names, "outcomes": outcomes, "formats": formats}
+        answer = self._ask(names[0], request, len(outcomes))
+        return [unpack(text) for text in answer["outputs"]], ScoreSummary(**answer["report"])
 
     def read(
         self,
@@ -65,19 +89,15 @@ class Driver:
         formats: Sequence[str],
         progress: Callable[[int, int], None] = lambda done, total: None,
     ) -> tuple[list[bytes], ScoreSummary]:
-        """One score in each format. `progress` hears how many of its pages are done."""
+        """The three steps above. `progress` hears how many of the score's pages are done."""
         names = [str(path) for path in paths]
-        wanted = self.wanted and sorted(self.wanted)
-        # A program that reads the whole file at once keeps to a time limit of its own.
-        plan = self._ask(names[0], {"do": "plan", "names": names, "wanted": wanted}, pages=100)
-        outcomes, total = plan["outcomes"], len(plan["outcomes"]) + len(plan["pages"])
+        plan = self.plan(names)
+        outcomes, total = list(plan.outcomes), len(plan.outcomes) + len(plan.pages)
         progress(len(outcomes), total)
-        for outcome in self._pages.map(lambda page: self._page(*page), plan["pages"]):
+        for outcome in self._pages.map(lambda page: self.page(*page), plan.pages):
             outcomes.append(outcome)
             progress(len(outcomes), total)
-        request = {"do": "finish", "names": names, "outcomes": outcomes, "formats": formats}
-        answer = self._ask(names[0], request, len(outcomes))
-        return [unpack(text) for text in answer["outputs"]], ScoreSummary(**answer["report"])
+        return self.finish(names, outcomes, formats)
 
     @classmethod
     def local(
@@ -99,6 +119,7 @@ class Driver:
             yield from (future.result() for future in done)
 
     def close(self) -> None:
+        """Stop the pool too."""
         for threads in (self._scores, self._pages):
             threads.shutdown(wait=False, cancel_futures=True)
         self.pool.close()

@@ -21,6 +21,19 @@ def unpack(text: str) -> bytes:
 
 
 @dataclass(frozen=True)
+class Plan:
+    """A score's pages.
+
+    Attributes:
+        pages: Those that are left to read, each as its file and its number there.
+        outcomes: Those of a program that has read the whole file at once, packed.
+    """
+
+    pages: tuple[tuple[str, int], ...]
+    outcomes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class ScoreSummary:
     """What is said of a score that was read: its counts, what was left out, and what failed."""
 

@@ -13,9 +13,9 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from omrkit.errors import ConfigError, OmrkitError
@@ -128,12 +128,22 @@ class LocalPool:
         for worker in self._workers:
             self._idle.put(worker)
 
+    def warm(self) -> None:
+        """Start the worker that will take the next request, and wait until it has loaded."""
+        with self._idle_worker() as worker:
+            worker.start()
+
     def ask(self, request: Message, limit: float) -> Any:
+        with self._idle_worker() as worker:
+            return worker.ask(request, limit)
+
+    @contextmanager
+    def _idle_worker(self) -> Iterator[Worker]:
         worker = self._idle.get()
         try:
             if self._closed:
                 raise KeyboardInterrupt
-            return worker.ask(request, limit)
+            yield worker
         finally:
             self._idle.put(worker)
             if self._closed:

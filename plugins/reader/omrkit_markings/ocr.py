@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,18 +14,20 @@ import numpy as np
 
 from omrkit.errors import ConfigError
 from omrkit.page import Floats, Pixels
-from omrkit.runtime.extras import install_advice
-from omrkit.runtime.offline import onnx_runtime
-from omrkit.runtime.processes import cores
+from omrkit.sdk.runtime import install_advice
+from omrkit.sdk.weights import onnx_session
 from omrkit.symbols import Box
 from omrkit_markings.words import Word, clusters
 
-_HEIGHT, _FRAME = 48, 8  # pixels of the recogniser's input, and of one of its answers
-_MARGIN = 0.18  # of a row's height
+_HEIGHT = 48  # pixels of the recogniser's input
+_FRAME = 8  # pixels of that input for each of its answers
+_MARGIN = 0.18  # of a row's height, above and below it
 _SPACE_BONUS = 12.0  # the syllables of a song stand closer than the words of a book
-_LEAST_CONFIDENCE = 0.75
-_FEWEST_LETTERS, _FARTHEST = 3, 50  # in a row, which else is fingering; and staff spaces
-_MOST_ROWS, _LONGEST = 200, 3200
+_LEAST_CONFIDENCE = 0.75  # a word's mean chance; below it are mostly signs of music
+_FEWEST_LETTERS = 3  # in a row, which else is fingering
+_FARTHEST = 50  # staff spaces between two groups of one row
+_MOST_ROWS = 200  # on a page, so that noise cannot take for ever
+_LONGEST = 3200  # pixels of a row, likewise
 _SIGNS = "\N{RIGHT SINGLE QUOTATION MARK}♩♪♭♯"
 _LAST_LETTER = "\u2000"  # Latin, Greek and Cyrillic lie below it; signs of music look like CJK
 
@@ -62,12 +64,9 @@ def _packaged() -> Path:
 
 def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
     """The session, the letters that we want of it, and their indices."""
-    file, onnxruntime = model or _packaged(), onnx_runtime()
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads, options.log_severity_level = cores(), 4
-    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    file = model or _packaged()
     try:
-        session = onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"])
+        session = onnx_session(file)
         alphabet = session.get_modelmeta().custom_metadata_map["character"]
     except Exception as error:  # ONNX Runtime's errors have no common class
         raise ConfigError(
@@ -83,16 +82,14 @@ class Recogniser:
     """Only the model file of RapidOCR is used, so that nothing is ever downloaded."""
 
     def __init__(self, model: Path | None = None) -> None:
-        # It loads on another core, while the first page is prepared.
-        loader = ThreadPoolExecutor(1)
-        self._model = loader.submit(_loaded, model)
-        loader.shutdown(wait=False)
+        # RapidOCR's own waits for the first row to read: a PDF with text never needs it.
+        self._model = cache(partial(_loaded, model))
         if model:
-            self._model.result()  # a wrong file is refused before any page is read
+            self._model()  # a wrong file is refused before any page is read
 
     def letters(self, strip: Pixels) -> list[tuple[str, float, float]]:
         """Each letter of a row that is 48 pixels high, with its column and its chance."""
-        session, letters, wanted = self._model.result()
+        session, letters, wanted = self._model()
         values = np.repeat(strip[None, None].astype(np.float32) / 127.5 - 1, 3, axis=1)
         odds = session.run(None, {session.get_inputs()[0].name: values})[0][0][:, wanted]
         odds[:, -1] *= _SPACE_BONUS
