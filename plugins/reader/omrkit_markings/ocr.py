@@ -30,6 +30,7 @@ _MOST_ROWS = 200  # on a page, so that noise cannot take for ever
 _LONGEST = 3200  # pixels of a row, likewise
 _SIGNS = "\N{RIGHT SINGLE QUOTATION MARK}♩♪♭♯"
 _LAST_LETTER = "\u2000"  # Latin, Greek and Cyrillic lie below it; signs of music look like CJK
+NO_OCR = f"A scan's title, lyrics and other words are not read without OCR. {install_advice('ocr')}"
 
 
 def installed() -> bool:
