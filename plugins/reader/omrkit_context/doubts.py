@@ -24,7 +24,7 @@ def doubts_of(
 
 def _rhythm_doubt(bar: TimedBar, following: TimedBar | None) -> str:
     timed, missing = bar.rhythm.timed, ticks(bar.meter) - bar.filled
-    if missing < 0:
+    if missing < 0 and not bar.meter.free:
         return "longer than its meter"
     completed = bar.short == "cut" and following and following.filled == missing
     if missing and bar.short != "edge" and not completed:

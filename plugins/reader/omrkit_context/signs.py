@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from operator import attrgetter
 from statistics import median_high
@@ -13,8 +13,10 @@ from statistics import median_high
 from omrkit.layout import Staff, System
 from omrkit.music.notation import JUMPS
 from omrkit.result import PageReading
-from omrkit.symbols import Symbol
+from omrkit.score import Place
+from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
+from omrkit_context.corrections.symbols import Corrected, Said
 
 LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
@@ -40,6 +42,7 @@ class Sign:
     right: float
     height: float
     position: int
+    said: tuple[Said, ...] = ()
     x: float = field(init=False)
 
     def __post_init__(self) -> None:
@@ -52,6 +55,11 @@ class Sign:
     @property
     def confidence(self) -> float:
         return self.symbol.confidence
+
+    @property
+    def added(self) -> bool:
+        """Whether a person put it here, rather than a detector."""
+        return bool(self.said) and self.said[0].correction.kind in ("note", "rest")
 
     def labels(self) -> dict[str, float]:
         """The chance of each class of its family; the detector's own class leads."""
@@ -68,6 +76,14 @@ class StaffSigns:
     staff: Staff
     families: dict[str, list[Sign]] = field(default_factory=lambda: defaultdict(list))
     number: int = 0
+    # The corrections that point at it, or at one of its bars.
+    said: list[Said] = field(default_factory=list)
+
+    @property
+    def instrument(self) -> str:
+        """The instrument that a person has named for it, if any."""
+        named = [s.correction.value for s in self.said if s.correction.kind == "instrument"]
+        return str(named[-1]) if named else ""
 
     def between(self, family: str, left: float, right: float, least: float = 0.0) -> list[Sign]:
         signs = self.families[family]
@@ -87,6 +103,14 @@ class SystemSigns:
     system: System
     space: float
     staves: list[StaffSigns]
+    reading: PageReading
+    # Set once the pieces are found, and before keys and meters are read.
+    begins_piece: bool = False
+
+    def place(self, thing: Sign | Box) -> Place:
+        """Where a sign, or a box of the prepared page, is in the source."""
+        index, box = (thing.index, thing.symbol.box) if isinstance(thing, Sign) else (-1, thing)
+        return Place(self.page, index, self.reading.to_source.box(box))
 
 
 def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
@@ -114,16 +138,18 @@ def _clear_of_clefs(staff: StaffSigns) -> list[Sign]:
         head
         for head in staff.families["head"]
         for at in [head.symbol.box]
-        if not any(box.left < at.x < box.right and box.top < at.y < box.bottom for box in boxes)
+        if head.said
+        or not any(box.left < at.x < box.right and box.top < at.y < box.bottom for box in boxes)
     ]
 
 
-def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
+def systems_of(page: int, edited: Corrected) -> list[SystemSigns]:
     """A page's systems, with every symbol that stands near enough to a staff."""
+    reading = edited.page
     if not reading.layout.staves:
         return []
     systems = [
-        SystemSigns(page, system, space, [StaffSigns(staff) for staff in system.staves])
+        SystemSigns(page, system, space, [StaffSigns(staff) for staff in system.staves], reading)
         for system in reading.layout.systems
         if system.staves
         for space in [median_high(staff.space for staff in system.staves)]
@@ -135,7 +161,7 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
     ]
     for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
         family, box, y = GROUP_OF.get(symbol.label), symbol.box, _anchor(symbol)
-        if family is None:
+        if family is None or index in edited.removed:
             continue
         options, x = [], box.x
         beside = [(s, middle) for s, middle, left, right in staves if left <= x <= right]
@@ -161,7 +187,17 @@ def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
                 options.append((misfit + 0.25 * abs(height), sign, staff))
         if options:
             _, sign, staff = min(options, key=lambda option: option[0])
+            if said := edited.of_symbols.get(index):
+                sign = replace(sign, symbol=replace(symbol, confidence=1.0), said=tuple(said))
             staff.families[family].append(sign)
     for staff in spaces:
         staff.families["head"] = _clear_of_clefs(staff)
+    for pointed in edited.of_staves:
+        x, y = pointed.point
+        nearest = min(spaces, key=lambda signs: _distance(signs.staff, x, y))
+        nearest.said.append(pointed)
     return systems
+
+
+def _distance(staff: Staff, x: float, y: float) -> float:
+    return abs(staff.y_at(x) - y) + max(staff.left - x, x - staff.right, 0)

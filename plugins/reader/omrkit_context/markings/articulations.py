@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from omrkit.music.notation import ARTICULATIONS, BREATHS, ORNAMENTS
+from omrkit.score import Mark
 from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import Sign
@@ -70,14 +71,14 @@ def _breathing(sign: Sign, staff: StaffChords) -> PlacedChord | None:
     return max(before, key=lambda chord: (chord.time[:2], -chord.item.voice), default=None)
 
 
-def read_articulations(staves: Sequence[StaffChords]) -> defaultdict[Voiced, list[str]]:
-    marks = defaultdict[Voiced, list[str]](list)
+def read_articulations(staves: Sequence[StaffChords]) -> defaultdict[Voiced, list[Mark]]:
+    marks = defaultdict[Voiced, list[Mark]](list)
     for index, staff in enumerate(staves):
         near = [
             s for s in staves[max(0, index - 1) : index + 2] if s.system.page == staff.system.page
         ]
         for sign in _signs(staff):
             chord = _breathing(sign, staff) if sign.label in BREATHS else _host(sign, near)
-            if chord and sign.label not in marks[chord.item]:
-                marks[chord.item].append(sign.label)
+            if chord and all(mark.name != sign.label for mark in marks[chord.item]):
+                marks[chord.item].append(Mark(sign.label, place=staff.system.place(sign)))
     return marks

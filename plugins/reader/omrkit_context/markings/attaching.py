@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from omrkit.result import PageReading
-from omrkit.score import LineEnd, Lyric, Meter, Tempo, Words
+from omrkit.score import Bar, LineEnd, Lyric, Mark, Meter, Tempo, Words
 from omrkit_context.markings.articulations import read_articulations
 from omrkit_context.markings.cues import read_cues
 from omrkit_context.markings.directions import read_directions
@@ -28,8 +28,8 @@ from omrkit_context.structure.bars import Span
 class Markings:
     """`tempos` has, for a bar's index, the beat if it was read, and the beats a minute."""
 
-    marks: defaultdict[Voiced, list[str]]
-    expression: defaultdict[Voiced, list[str]]
+    marks: defaultdict[Voiced, list[Mark]]
+    expression: defaultdict[Voiced, list[Mark]]
     fingerings: dict[Sign, str]
     cues: set[Sign]
     lines: defaultdict[Voiced, list[LineEnd]]
@@ -38,7 +38,11 @@ class Markings:
     harmonies: dict[Voiced, str]
     tempos: dict[int, tuple[Fraction | None, int]]
 
-    def tempo(self, bar: int, meter: Meter) -> Tempo | None:
+    def on_bar(self, index: int, bar: Bar) -> Bar:
+        """A bar with the markings that hang on no chord."""
+        return replace(bar, tempo=self._tempo(index, bar.meter))
+
+    def _tempo(self, bar: int, meter: Meter) -> Tempo | None:
         """A beat whose note was not read is the meter's."""
         if bar not in self.tempos:
             return None

@@ -129,5 +129,6 @@ def read_directions(
                 dotted = beat and Fraction(beat) * (Fraction(3, 2) if mark["dot"] else 1)
                 tempos.setdefault(chord.bar, (dotted or None, int(mark["count"])))
             if _INITIALS.fullmatch(text) or not all(map(_NO_WORDS.fullmatch, text.split())):
-                words[chord.item].append(Words(_DYNAMIC.sub("", text), staff is row.lower))
+                text, place = _DYNAMIC.sub("", text), staff.system.place(phrase.box)
+                words[chord.item].append(Words(text, staff is row.lower, place=place))
     return words, harmonies, tempos

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 
 from omrkit.music.notation import DYNAMICS, JUMPS, PEDAL_LINES, PEDALS, TREMOLOS
+from omrkit.score import Mark
 from omrkit.symbols import Box
 from omrkit.vocabulary import EXTRAS
 from omrkit_context.markings.placed import PlacedChord, StaffChords
@@ -131,13 +132,13 @@ def _signs(staff: StaffChords) -> Iterator[Sign]:
 
 def read_expression(
     staves: Sequence[StaffChords], sung: Container[int]
-) -> defaultdict[Voiced, list[str]]:
+) -> defaultdict[Voiced, list[Mark]]:
     """The classes of the signs on each chord. `sung` are the numbers of the staves with lyrics."""
-    marks = defaultdict[Voiced, list[str]](list)
+    marks = defaultdict[Voiced, list[Mark]](list)
     for staff in staves:
         system = [own for own in staves if own.system is staff.system]
         for sign in _signs(staff):
             for chord in _hosts(sign, staff, system, sung):
-                if sign.label not in marks[chord.item]:
-                    marks[chord.item].append(sign.label)
+                if all(mark.name != sign.label for mark in marks[chord.item]):
+                    marks[chord.item].append(Mark(sign.label, place=staff.system.place(sign)))
     return marks

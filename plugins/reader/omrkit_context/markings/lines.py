@@ -11,7 +11,7 @@ from typing import Literal
 
 from omrkit.result import PageReading
 from omrkit.score import LineEnd
-from omrkit.symbols import Point, Symbol
+from omrkit.symbols import Box, Point, Symbol
 from omrkit.vocabulary import HAIRPINS
 from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.pitch.spelling import Spelled
@@ -36,6 +36,7 @@ class _Line:
     first: PlacedChord | None
     last: PlacedChord | None
     above: bool
+    box: Box
     # A hairpin has its chords in any case, since only the next system shows if it goes on.
     enters: bool = False
     leaves: bool = False
@@ -81,7 +82,7 @@ def _slur(symbol: Symbol, staves: Sequence[StaffChords]) -> _Line | None:
     ]
     if not pairs:
         return None
-    return _Line("slur", *min(pairs, key=lambda pair: pair[0])[1:], above)
+    return _Line("slur", *min(pairs, key=lambda pair: pair[0])[1:], above, box)
 
 
 def _distance(own: StaffChords, symbol: Symbol) -> float:
@@ -162,7 +163,7 @@ def _hairpin(symbol: Symbol, staves: Sequence[StaffChords]) -> _Line | None:
     )
     enters = left and box.left < chords[0].x + space / 2
     leaves = right and box.right > own.staff.right - _EDGE * space
-    return _Line(kind, own, first, last, box.y < own.staff.box.y, enters, leaves)
+    return _Line(kind, own, first, last, box.y < own.staff.box.y, box, enters, leaves)
 
 
 def _carried_on(hairpins: Sequence[_Line], following: Following) -> list[_Line]:
@@ -236,8 +237,10 @@ def _numbered(
             keys = [(line.kind == "slur", line.staff.number + n, number) for n in (0, -1, 1)]
             if all(_follows(first, last, *latest[key]) for key in keys if key in latest):
                 latest[keys[0]] = first, last
+                place = line.staff.system.place(line.box)
                 for chord, start in ((first, True), (last, False)):
-                    ends[chord.item].append(LineEnd(line.kind, start, number, line.above))
+                    end = LineEnd(line.kind, start, number, line.above, place=place)
+                    ends[chord.item].append(end)
                 break
     return ends
 

@@ -137,6 +137,7 @@ def read_lyrics(rows: Sequence[Row]) -> tuple[defaultdict[Voiced, list[Lyric]], 
         key = (staff.number, counts[staff])
         for syllable, chord in pairs:
             syllabic = _SYLLABICS[2 * within.get(key, False) + syllable.hyphen]
-            lyrics[chord.item].append(Lyric(syllable.word.text, counts[staff], syllabic))
+            text, place = syllable.word.text, staff.system.place(syllable.word.box)
+            lyrics[chord.item].append(Lyric(text, counts[staff], syllabic, place=place))
             within[key] = syllable.hyphen
     return lyrics, [row for row in rows if row not in verses]

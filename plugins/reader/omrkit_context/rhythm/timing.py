@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from omrkit.score import Meter, Part
+from omrkit_context.corrections.structure import joined, with_meters
 from omrkit_context.rhythm.beams import link_beams
 from omrkit_context.rhythm.events import QUARTER, Event, events_of
 from omrkit_context.rhythm.graces import weigh_sizes
@@ -55,11 +56,7 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     bars, whole = _timed(spans, parts), list[Span]()
     for before, bar in zip([None, *bars], bars, strict=False):
         if before and whole[-1] is before.span and _halves(before, bar):
-            first = before.span
-            whole[-1] = replace(
-                bar.span, left=first.left, start=first.start, first=first.first,
-                opens_repeat=first.opens_repeat,
-            )  # fmt: skip
+            whole[-1] = joined(before.span, bar.span)
         else:
             whole.append(bar.span)
     return bars if len(whole) == len(bars) else _timed(whole, parts)
@@ -70,6 +67,7 @@ def _halves(first: TimedBar, second: TimedBar) -> bool:
     span, system = first.span, first.span.system
     traced = any(abs(x / system.space - span.right) < 1.2 for x in system.system.barlines)
     plain = not (traced or span.ends_section or second.span.first or second.span.opens_repeat)
+    plain &= not (span.corrected or first.meter.free)
     length = ticks(first.meter)
     return plain and first.meter == second.meter and first.filled + second.filled == length
 
@@ -91,8 +89,15 @@ def _timed(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
         return known[bar, setting]
 
     meters = read_meters(spans, lambda bar, length: read(bar, Setting(length, trial=True)))
+    meters = with_meters(meters, spans)
     bars: list[TimedBar] = []
     for index, (span, (meter, shown)) in enumerate(zip(spans, meters, strict=True)):
+        if meter.free:
+            rhythm = read(index, Setting(None, may_be_short=True))
+            rhythm = replace(rhythm, length=rhythm.length or ticks(meter))
+            timed, rests = _split_rests(events[index], None)
+            bars.append(TimedBar(span, meter, shown, rhythm, timed, rests, rhythm.length, "edge"))
+            continue
         length = ticks(meter)
         edge = not bars or bars[-1].span.ends_section or bars[-1].meter != meter
         edge |= span.ends_section or span.opens_repeat or index + 1 == len(spans)

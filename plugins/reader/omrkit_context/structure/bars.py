@@ -26,6 +26,8 @@ class Span:
     # Where the signatures of the bar begin, and those announced for the next system end.
     start: float = 0.0
     announces: float | None = None
+    # A person has confirmed its barline.
+    corrected: bool = False
 
     @property
     def ends_repeat(self) -> bool:

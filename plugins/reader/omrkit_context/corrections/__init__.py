@@ -1,0 +1,1 @@
+"""What people have said of the pages, as constraints that every step obeys."""
