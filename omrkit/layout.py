@@ -6,7 +6,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from operator import itemgetter
 
-from omrkit.symbols import Box, Point
+from omrkit.symbols import Box, Point, plain_number, plain_points
 
 __all__ = ["Layout", "Staff", "System"]
 
@@ -24,6 +24,11 @@ class Staff:
     middle: tuple[Point, ...]
     space: float
     lines: int = 5
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "middle", plain_points(self.middle))
+        object.__setattr__(self, "space", plain_number(self.space))
+        object.__setattr__(self, "lines", int(self.lines))
 
     @property
     def left(self) -> float:
@@ -54,17 +59,33 @@ class Staff:
 
 @dataclass(frozen=True, slots=True)
 class System:
-    """Staves that sound together, top first, and the columns of the barlines after their start."""
+    """Staves that sound together.
+
+    Attributes:
+        staves: From top to bottom.
+        barlines: The columns of the barlines after its start, from left to right.
+    """
 
     staves: tuple[Staff, ...]
     barlines: tuple[float, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "staves", tuple(self.staves))
+        object.__setattr__(self, "barlines", tuple(map(plain_number, self.barlines)))
+
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """A page's systems in reading order."""
+    """The staves of a page, in the pixels of the picture that they were found in.
+
+    Attributes:
+        systems: In reading order.
+    """
 
     systems: tuple[System, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "systems", tuple(self.systems))
 
     @property
     def staves(self) -> tuple[Staff, ...]:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from omrkit.symbols import Box, Point
+from omrkit.symbols import Box, Point, plain_number, plain_points
 
 __all__ = ["Floats", "Page", "Pixels", "Source", "SourceMap", "ink_of"]
 
 Pixels = NDArray[np.uint8]
 Floats = NDArray[np.float32]
+_GRID_STEP = 32  # pixels between the points of a composed map; a page's curl is far smoother
+_INVERSE_ROUNDS = 8  # each takes most of the error that is left
 
 
 def ink_of(image: Pixels) -> Floats:
@@ -24,7 +27,14 @@ def ink_of(image: Pixels) -> Floats:
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """Where a page came from: the file, its page there from 1, and its size as loaded."""
+    """Where a page came from.
+
+    Attributes:
+        path: The file.
+        number: Its page there, from 1.
+        width: In pixels, as it was loaded.
+        height: Likewise.
+    """
 
     path: str
     number: int
@@ -34,13 +44,20 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class SourceMap:
-    """The source's pixel for every `step`th pixel of a page, as rows of (x, y).
+    """The way from a page's pixels to its source's. The default is the identity.
 
-    Between and beyond these points the map is linear. The default is the identity.
+    Attributes:
+        step: The page's pixels between two points of the grid.
+        grid: The source's (x, y) at each of these points, row by row. Between and beyond them the
+            map is linear.
     """
 
     step: float = 1.0
     grid: tuple[tuple[Point, ...], ...] = (((0.0, 0.0), (1.0, 0.0)), ((0.0, 1.0), (1.0, 1.0)))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "step", plain_number(self.step))
+        object.__setattr__(self, "grid", tuple(map(plain_points, self.grid)))
 
     def point(self, x: float, y: float) -> Point:
         """A point of the page, in the source's pixels."""
@@ -63,6 +80,32 @@ class SourceMap:
             step, tuple(tuple(map(tuple, row)) for row in grid.astype(float).round(1).tolist())
         )
 
+    @classmethod
+    def affine(cls, matrix: ArrayLike) -> SourceMap:
+        """A map from a matrix of two rows, ((a, b, left), (c, d, top)), as OpenCV writes them."""
+        rows = np.asarray(matrix, float)
+        if rows.shape != (2, 3):
+            raise ValueError("an affine matrix has two rows of three numbers")
+        return cls(1.0, (np.array(cls().grid) @ rows[:, :2].T + rows[:, 2]).tolist())
+
+    def compose(self, inner: SourceMap, width: float, height: float) -> SourceMap:
+        """The map of a new picture of this size, from which `inner` leads to this map's page."""
+        columns, rows = (
+            np.arange(max(1, math.ceil(side / _GRID_STEP)) + 1) * _GRID_STEP
+            for side in (width, height)
+        )
+        grid = np.stack(np.meshgrid(columns, rows), axis=-1)
+        return SourceMap(float(_GRID_STEP), self.points(inner.points(grid)).round(2).tolist())
+
+    def crop(self, box: Box) -> SourceMap:
+        """The map of the part of the page that lies in a box."""
+        shift = SourceMap.affine(((1, 0, box.left), (0, 1, box.top)))
+        return self.compose(shift, box.width, box.height)
+
+    def scale(self, factor: float) -> SourceMap:
+        """The map of the page after it was enlarged by a factor."""
+        return replace(self, step=self.step * factor)
+
     def points(self, points: NDArray[Any]) -> NDArray[np.float64]:
         """Like `point`, for an array whose last axis is (x, y)."""
         grid, at = np.array(self.grid, float), np.asarray(points, float) / self.step
@@ -79,7 +122,7 @@ class SourceMap:
         # The map is nearly affine, so steps by its overall slope converge.
         slope = np.array([grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]]) / sides[:, None]
         undo, at = np.linalg.inv(slope), np.zeros_like(wanted)
-        for _ in range(8):
+        for _ in range(_INVERSE_ROUNDS):
             at += (wanted - self.points(at)) @ undo
         return at
 
@@ -92,7 +135,11 @@ def _between(start: Point, end: Point, share: float) -> Point:
 class Page:
     """A read-only grey picture, 0 for ink and 255 for paper.
 
-    `staff_space` is in this picture's pixels, and None until a stage has measured it.
+    Attributes:
+        image: Rows of bytes.
+        source: Where it came from.
+        staff_space: In this picture's pixels; None until a stage has measured it.
+        to_source: From this picture's pixels to the source's.
     """
 
     image: Pixels
@@ -106,3 +153,15 @@ class Page:
         view = self.image.view()
         view.flags.writeable = False
         object.__setattr__(self, "image", view)
+        if self.staff_space is not None:
+            object.__setattr__(self, "staff_space", plain_number(self.staff_space))
+
+    def crop(self, box: Box) -> Page:
+        """The whole pixels that a box touches, as a page that still leads to its source."""
+        height, width = self.image.shape
+        left, top = (max(0, math.floor(side)) for side in (box.left, box.top))
+        right, bottom = min(width, math.ceil(box.right)), min(height, math.ceil(box.bottom))
+        if left >= right or top >= bottom:
+            raise ValueError(f"{box} holds no pixel of a page of {width} x {height}")
+        to_source = self.to_source.crop(Box(left, top, right, bottom))
+        return replace(self, image=self.image[top:bottom, left:right], to_source=to_source)

@@ -5,13 +5,24 @@ from __future__ import annotations
 __all__ = [
     "ATTRIBUTES",
     "CLASSES",
+    "CONVINCING",
     "EXTRAS",
     "FAMILIES",
     "FAMILY_OF",
     "GROUP_OF",
     "HAIRPINS",
+    "LIKELY",
+    "PLAUSIBLE",
+    "SURE",
     "ZONE",
 ]
+
+# Levels of `Symbol.confidence`. A detector that has no probabilities gives one of these, and an
+# assembler compares with them, so that neither depends on the other's numbers.
+PLAUSIBLE = 0.3  # from here a sign counts where the music calls for it, as a tuplet's number does
+LIKELY = 0.5  # from here a sign counts unless the music speaks against it
+CONVINCING = 0.6  # above this a mark counts that nothing else can confirm, as a dynamic
+SURE = 0.7  # from here one detector may build on the sign that another found
 
 _FLAGS = ("8th", "16th", "32nd", "64th")
 
@@ -70,7 +81,8 @@ EXTRAS: dict[str, tuple[str, ...]] = {
 EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for label in labels}
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.
 HAIRPINS = {"dynamicCrescendoHairpin": "crescendo", "dynamicDiminuendoHairpin": "diminuendo"}
-MARKINGS: tuple[str, ...] = ("slur", *HAIRPINS, "text")
+# A "slur" with an outline may be a tie, which the assembler tells by the heads at its ends.
+MARKINGS: tuple[str, ...] = ("slur", "tie", *HAIRPINS, "text")
 
 FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
 GROUP_OF = FAMILY_OF | EXTRA_OF

@@ -16,20 +16,14 @@ from omrkit.files.pages import MOST_PIXELS
 from omrkit.files.png import write_png
 from omrkit.files.text import decode
 from omrkit.files.xml import ZIP_ERRORS, Element, parse_xml, unpacked
+from omrkit.music.class_names import our_name
 from omrkit.music.graphs import with_attributes
 from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth.pages import LabelledPage
-from omrkit.vocabulary import MUNG_NAMES
 
 _PREFIX, _TEST_LIST = "CVC-MUSCIMA_W", "testset-independent.txt"
 _REGIONS = ("staff", "staffSpace")  # their masks are areas, not ink
-_OURS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
-    "noteheadFullSmall": "noteheadBlack",
-    "noteheadHalfSmall": "noteheadHalf",
-    "fermataBelow": "fermata",
-    "articulationMarcatoBelow": "articMarcato",
-}
 _NUMERALS = {"timeSignature": "timeSig", "tuple": "tuplet"}
 _STAFF_SPACE = 29.0  # pixels: all its writers had the same paper
 _MARGIN = 60  # pixels of paper beyond the last ink; the files do not give the page's size
@@ -126,7 +120,7 @@ def _notation(root: Element) -> Notation:
         if target in index
     )
     symbols = tuple(
-        Symbol(_OURS.get(name, name), box, 1.0, _size(name), outlines.get(node, ()))
+        Symbol(our_name(name), box, 1.0, _size(name), outlines.get(node, ()))
         for node, name, box in signs
     )
     return Notation(symbols=symbols, edges=edges, ink=ink, staff_ink=lines & ~ink, head_ink=heads)

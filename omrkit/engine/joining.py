@@ -7,20 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from omrkit.music.class_names import our_name
 from omrkit.music.notation import GAPS
 from omrkit.score import Bar, Score
 from omrkit.symbols import Symbol
 from omrkit.vocabulary import ATTRIBUTES
 
-_SAME_SYMBOL_IOU = 0.3
+_SAME_SYMBOL_IOU = 0.3  # two detectors box one sign less alike than one detector does
 
 
 def replace_classes(
     symbols: Sequence[Symbol], found: Sequence[Symbol], owned: Collection[str]
 ) -> tuple[Symbol, ...]:
     """Put a specialist's symbols in place of those of its classes, keeping their attributes."""
+    owned = set(map(our_name, owned))
     older = [symbol for symbol in symbols if symbol.label in owned]
-
     centres = np.array([(old.box.x, old.box.y) for old in older]).reshape(-1, 2)
 
     def heir(symbol: Symbol) -> Symbol:
@@ -34,9 +35,9 @@ def replace_classes(
 
     def silenced(symbol: Symbol) -> Symbol:
         """Without its word on the specialist's classes, as a head has on its accidental."""
-        own = symbol.attributes
-        others = {k: odds for k, odds in own.items() if k not in overruled}
-        return symbol if len(others) == len(own) else replace(symbol, attributes=others)
+        others = {name: odds for name, odds in symbol.attributes.items() if name not in overruled}
+        unchanged = len(others) == len(symbol.attributes)
+        return symbol if unchanged else replace(symbol, attributes=others)
 
     overruled = {name for name, values in ATTRIBUTES.items() if set(values) & set(owned)}
     kept = (silenced(symbol) for symbol in symbols if symbol.label not in owned)

@@ -9,6 +9,7 @@ from typing import Any
 from omrkit.engine.config import Step
 from omrkit.errors import ConfigError, OmrkitError, StageError
 from omrkit.layout import Layout
+from omrkit.music.class_names import in_our_terms
 from omrkit.page import Page
 from omrkit.plugin import Kind, StageSpec
 from omrkit.result import Assembly
@@ -57,6 +58,7 @@ class Stage:
                 answer = tuple(answer)
                 if not all(isinstance(symbol, Symbol) for symbol in answer):
                     raise TypeError("it returned something other than symbols")
+                answer = in_our_terms(answer)
             if not isinstance(answer, expected):
                 wanted = "symbols" if expected is tuple else getattr(expected, "__name__", expected)
                 raise TypeError(f"it returned {type(answer).__name__}, not {wanted}")

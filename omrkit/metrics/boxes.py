@@ -6,22 +6,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from omrkit.metrics.ratios import share
-from omrkit.symbols import Symbol
+from omrkit.symbols import Symbol, box_iou
 
 Pages = Sequence[Sequence[Symbol]]
 _RECALLS = np.linspace(0, 1, 101)
-
-
-def _overlaps(one: Symbol, corners: NDArray[np.float64]) -> NDArray[np.float64]:
-    start, end = np.array(one.box.corners[::2])
-    shared = np.maximum(np.minimum(end, corners[:, 1]) - np.maximum(start, corners[:, 0]), 0).prod(
-        1
-    )
-    joint = (corners[:, 1] - corners[:, 0]).prod(1) + (end - start).prod() - shared
-    return np.asarray(shared / np.maximum(joint, 1e-12))
 
 
 def match(
@@ -33,15 +24,15 @@ def match(
     groups: dict[str, list[int]] = defaultdict(list)
     for index, symbol in enumerate(reference):
         groups[symbol.label * by_class].append(index)
-    corners = {
-        label: np.array([reference[i].box.corners[::2] for i in members], float)
+    sides = {
+        label: np.array([reference[i].box.sides for i in members], float)
         for label, members in groups.items()
     }
     free = {label: np.ones(len(members), bool) for label, members in groups.items()}
     matches = {}
     for index in sorted(range(len(estimate)), key=lambda i: -estimate[i].confidence):
         if (label := estimate[index].label * by_class) in groups:
-            overlaps = _overlaps(estimate[index], corners[label]) * free[label]
+            overlaps = box_iou(np.array(estimate[index].box.sides), sides[label]) * free[label]
             if overlaps[best := int(overlaps.argmax())] >= iou:
                 matches[index], free[label][best] = groups[label][best], False
     return matches
