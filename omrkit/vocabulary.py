@@ -13,6 +13,7 @@ __all__ = [
     "HAIRPINS",
     "LIKELY",
     "PLAUSIBLE",
+    "STEM_CHANCE",
     "SURE",
     "ZONE",
 ]
@@ -23,6 +24,8 @@ PLAUSIBLE = 0.3  # from here a sign counts where the music calls for it, as a tu
 LIKELY = 0.5  # from here a sign counts unless the music speaks against it
 CONVINCING = 0.6  # above this a mark counts that nothing else can confirm, as a dynamic
 SURE = 0.7  # from here one detector may build on the sign that another found
+
+STEM_CHANCE = 0.35  # a head has a stem one way if "none" leaves more to its stem_up or stem_down
 
 _FLAGS = ("8th", "16th", "32nd", "64th")
 

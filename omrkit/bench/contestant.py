@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from omrkit.batch.workers import Crew, Worker, setup_of
+from omrkit.batch.workers import Worker, WorkerPool, setup_of
 from omrkit.bench.entries import Entry
 from omrkit.bench.worker import Answer
 from omrkit.errors import ConfigError
@@ -29,16 +29,16 @@ class Contestant:
             "shared": {} if scheduler else shared,
             "folder": str(folder),
         }
-        self.crew: Crew = Worker(_WORKER, setup)
+        self.pool: WorkerPool = Worker(_WORKER, setup)
         if scheduler:
-            cluster = import_target("--scheduler", "omrkit.batch.cluster:ClusterCrew", "dask")
-            self.crew = cluster(scheduler, _WORKER, setup, entry.steps)
+            cluster = import_target("--scheduler", "omrkit.batch.cluster:DaskPool", "dask")
+            self.pool = cluster(scheduler, _WORKER, setup, entry.steps)
 
     def start(self) -> None:
         """Load the stages, or raise the ConfigError that says why they do not load."""
         try:
-            if isinstance(self.crew, Worker):
-                self.crew.start()
+            if isinstance(self.pool, Worker):
+                self.pool.start()
         except ConfigError as error:
             raise ConfigError(f"{self._name}: {error.cause}", error.remedy) from error
 
@@ -48,7 +48,7 @@ class Contestant:
         start = time.perf_counter()
         try:
             request = {"piece": piece, "files": list(map(str, files))}
-            return from_json(Answer, self.crew.ask(request, limit))
+            return from_json(Answer, self.pool.ask(request, limit))
         except TimeoutError:
             failure = f"not read in {limit:g} s. Raise --timeout."
         except EOFError as error:
@@ -60,4 +60,4 @@ class Contestant:
         return Answer(failures=(f"{files[0]}: {failure}",), seconds=seconds)
 
     def close(self) -> None:
-        self.crew.close()
+        self.pool.close()

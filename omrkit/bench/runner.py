@@ -95,7 +95,7 @@ class Runner:
             with tempfile.TemporaryDirectory() as scratch:
                 return self._piece(entry, trial, name, condition, Path(scratch))
 
-        pool = ThreadPoolExecutor(trial.contestant.crew.size)
+        pool = ThreadPoolExecutor(trial.contestant.pool.size)
         try:
             yield from (pool.map if self.scheduler else map)(piece, self.names)
         finally:

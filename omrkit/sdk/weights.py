@@ -7,13 +7,13 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-import onnxruntime
 from numpy.typing import NDArray
 
 from omrkit.errors import ConfigError
+from omrkit.runtime.offline import onnx_runtime
 from omrkit.runtime.processes import cores
 
-__all__ = ["OnnxModel", "description", "onnx_session"]
+__all__ = ["OnnxModel", "description", "onnx_runtime", "onnx_session"]
 
 METADATA_KEY = "omrkit"
 FORMAT_VERSION = 1
@@ -45,6 +45,7 @@ def check_description(about: dict[str, Any], path: Path, stage: str, part: str =
 
 def onnx_session(model: Path | bytes, threads: int | None = None) -> Any:
     """A quiet ONNX Runtime session for any model, on this process's share of the cores."""
+    onnxruntime = onnx_runtime()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads or cores()
     options.log_severity_level = 4

@@ -7,6 +7,7 @@ The new file keeps the exact tensors too, so that training can go on from it.
 
 from __future__ import annotations
 
+import importlib
 import logging
 import tempfile
 from collections.abc import Iterable
@@ -14,13 +15,12 @@ from pathlib import Path
 
 import click
 import onnx
-import onnxruntime
-from onnxruntime import quantization
 
 from omrkit.errors import ConfigError, OmrkitError
 from omrkit.learning.material import labelled_leaves
 from omrkit.learning.torch_nets import halved, stored_tensors, write_onnx
 from omrkit.page import Floats
+from omrkit.sdk.weights import onnx_runtime
 from omrkit_symbol_net.crops import Batches
 from omrkit_symbol_net.readout import Readout
 from omrkit_symbol_net.weights import STAGE
@@ -54,6 +54,8 @@ def quantise(weights: Path, data: Iterable[Path], output: Path) -> None:
     tensors, about = stored_tensors(weights, STAGE)
     if about.get("bits") == 8:
         raise ConfigError(f"{weights}: has eight bits already", "Use it as it is.")
+    onnxruntime = onnx_runtime()
+    quantization = importlib.import_module("onnxruntime.quantization")
     batches = Batches(Readout.of(about), labelled_leaves(list(data)), 1, 0)
     with tempfile.TemporaryDirectory() as folder:
         folded, small = Path(folder, "folded.onnx"), Path(folder, "small.onnx")
