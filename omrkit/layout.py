@@ -5,10 +5,11 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import dataclass
 from operator import itemgetter
+from typing import Literal
 
 from omrkit.symbols import Box, Point, plain_number, plain_points
 
-__all__ = ["Layout", "Staff", "System"]
+__all__ = ["Connector", "Layout", "Staff", "System"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,17 +76,33 @@ class System:
 
 
 @dataclass(frozen=True, slots=True)
+class Connector:
+    """What joins some staves of a system.
+
+    Attributes:
+        kind: A sign before the system, or "barlines" for barlines that run through.
+        box: From the top line of the first staff to the bottom line of the last.
+    """
+
+    kind: Literal["bracket", "brace", "square", "barlines"]
+    box: Box
+
+
+@dataclass(frozen=True, slots=True)
 class Layout:
     """The staves of a page, in the pixels of the picture that they were found in.
 
     Attributes:
         systems: In reading order.
+        connectors: The brackets, braces and barlines that join staves.
     """
 
     systems: tuple[System, ...] = ()
+    connectors: tuple[Connector, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "systems", tuple(self.systems))
+        object.__setattr__(self, "connectors", tuple(self.connectors))
 
     @property
     def staves(self) -> tuple[Staff, ...]:

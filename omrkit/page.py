@@ -34,12 +34,14 @@ class Source:
         number: Its page there, from 1.
         width: In pixels, as it was loaded.
         height: Likewise.
+        dpi: Its pixels an inch as loaded, if the file says.
     """
 
     path: str
     number: int
     width: int
     height: int
+    dpi: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -80,6 +80,12 @@ EXTRAS: dict[str, tuple[str, ...]] = {
     ),
     # Known by their codes in a PDF's text layer.
     "typeset": ("breathMarkComma", "caesura", "ornamentTurnInverted"),
+    # Found in the ink or the text layer by the stage `text`. Of the last three, the first two are
+    # spelled by their attribute "text"; "unreadText" is a row of letters that OCR could not read.
+    "form": (
+        "repeat2Bars", "repeat4Bars", "restLonga", "timeSigPlus",
+        "rehearsalMark", "endingLabel", "unreadText",
+    ),
 }  # fmt: skip
 EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for label in labels}
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.
