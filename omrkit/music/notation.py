@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from omrkit.score import Chord
+from omrkit.score import Bar, Chord
 
 __all__ = [
     "ALTERNATIONS", "ARTICULATIONS", "BREATHS", "CHORD_SYMBOL", "DYNAMICS", "HALVED", "JUMPS",
     "ORNAMENTS", "PEDALS", "PEDAL_LINES", "TREMOLOS", "whole_span",
 ]  # fmt: skip
 
-_NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th",
-          "512th", "1024th")  # fmt: skip
-NOTE_TYPES = {Fraction(8, 2**index): name for index, name in enumerate(_NAMES)}
+_NAMES = ("maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th",
+          "128th", "256th", "512th", "1024th")  # fmt: skip
+NOTE_TYPES = {Fraction(32, 2**index): name for index, name in enumerate(_NAMES)}
 
 # The class of each mark, and MusicXML's name for it.
 BREATHS = {"breathMarkComma": "breath-mark", "caesura": "caesura"}
@@ -101,3 +101,56 @@ def silence(start: Fraction, end: Fraction, like: Chord) -> Iterator[Chord]:
                 blank, onset=left, value=value, tuplet=(actual, normal) if actual > 1 else None
             )
             left += value * normal / actual
+
+
+def in_order(chords: Sequence[Chord]) -> list[Chord]:
+    """Chords in order of time, with grace notes before the chord that they lead to."""
+    return sorted(chords, key=lambda chord: (chord.onset, not chord.grace))
+
+
+def filled(chords: Sequence[Chord], bar: Bar) -> list[tuple[Chord, bool]]:
+    """A voice with hidden rests in its gaps, each chord paired with whether it is printed."""
+    voice: list[tuple[Chord, bool]] = []
+    now = Fraction(0)
+    for chord in in_order(chords):
+        voice += [(rest, False) for rest in silence(now, chord.onset, chord)]
+        if chord.whole_bar and bar.length and (bar.length != bar.meter.length or bar.meter.free):
+            # Notation programs give a whole-bar rest the meter's length, even in a pickup.
+            rests = list(silence(Fraction(0), bar.length, chord))
+            rests[0] = replace(
+                chord, value=rests[0].value, tuplet=rests[0].tuplet, dots=0, whole_bar=False
+            )
+            voice += [(rest, True) for rest in rests]
+        else:
+            voice.append((chord, True))
+        now = chord.end
+    return voice + [(rest, False) for rest in silence(now, bar.length, voice[-1][0])]
+
+
+def flags(chord: Chord) -> int:
+    """How many flags or beams a chord's value has."""
+    return chord.value.denominator.bit_length() - 1
+
+
+def beam_states(voice: Sequence[Chord], index: int) -> tuple[str, ...]:
+    """The state of each of a chord's beams by MusicXML's name, from the outermost."""
+    chord = voice[index]
+    if not chord.beam:
+        return ()
+    if chord.beams[:1] == (chord.beam,) and len(chord.beams) == flags(chord):
+        return chord.beams
+    before, after = (
+        next((flags(c) for c in side if (c.notes or c.beam) and c.grace == chord.grace), 0) * joined
+        for side, joined in (
+            (reversed(voice[:index]), chord.beam != "begin"),
+            (iter(voice[index + 1 :]), chord.beam != "end"),
+        )
+    )
+    hook = "forward hook" if chord.beam == "begin" else "backward hook"
+    states = {(True, True): "continue", (True, False): "end", (False, True): "begin"}
+    return tuple(states.get((before > n, after > n), hook) for n in range(flags(chord)))
+
+
+def same_ending(bar: Bar, after: Bar) -> bool:
+    """Whether one ending's bracket goes on from a bar to the next."""
+    return bar.endings == after.endings and not bar.repeat_end and not after.piece

@@ -9,6 +9,8 @@ from typing import Literal
 
 from omrkit.score import Bar, Chord, Clef, Meter, Pitch, Score
 
+__all__ = ["MAJOR_KEYS", "TIMED", "VALUES", "VALUE_NAMES", "clef_of", "pitch_of"]
+
 VALUE_NAMES = (
     "quadruple_whole", "double_whole", "whole", "half", "quarter", "eighth", "sixteenth",
     "thirty_second", "sixty_fourth", "hundred_twenty_eighth",

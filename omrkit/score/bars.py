@@ -14,7 +14,10 @@ from omrkit.score.parts import Piece
 from omrkit.score.places import Place, Placed
 from omrkit.symbols import Box
 
-Barline = Literal["single", "double", "final", "open", "dashed", "dotted", "heavy", "none"]
+Barline = Literal[
+    "single", "double", "final", "open", "dashed", "dotted", "heavy", "none", "heavy-light",
+    "heavy-heavy", "tick", "short",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +62,7 @@ class TranspositionChange:
 
     staff: int
     semitones: int
-    steps: int | None = None
+    steps: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -166,6 +169,8 @@ class Bar(Placed):
         checked: Whether a person has found it right.
         doubt_details: What its `doubts` point at, and what else it might be.
         staff_boxes: Each staff's lines in the source's pixels; None where the system hides it.
+        hidden: The staves that its system hides, in a score that was not read from pages.
+        mode: The key's mode by MusicXML's name, such as "minor", if that is known.
     """
 
     length: Fraction
@@ -197,6 +202,14 @@ class Bar(Placed):
     checked: bool = False
     doubt_details: tuple[Doubt, ...] = field(default=(), compare=False, repr=False)
     staff_boxes: tuple[Box | None, ...] = field(default=(), compare=False, repr=False)
+    hidden: tuple[int, ...] = field(default=(), compare=False, repr=False)
+    mode: str = ""
+
+    @property
+    def hidden_staves(self) -> frozenset[int]:
+        """The staves that its system does not print."""
+        unseen = (staff for staff, box in enumerate(self.staff_boxes) if box is None)
+        return frozenset((*self.hidden, *unseen))
 
     @property
     def endings(self) -> tuple[int, ...]:

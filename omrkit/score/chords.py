@@ -63,6 +63,7 @@ class Note:
         string: In tablature; the highest is 1.
         fret: In tablature; 0 is the open string.
         id: Unique in the score, and valid in XML. It survives saving and correcting.
+        cautionary: Whether its accidental stands in parentheses.
     """
 
     pitch: Pitch
@@ -80,6 +81,7 @@ class Note:
     string: int | None = None
     fret: int | None = None
     id: str = field(default="", compare=False, repr=False)
+    cautionary: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -109,6 +111,10 @@ class Chord(Placed):
         mark_details: The ids, places and sides of its `marks`.
         spans: The tuplet brackets, 8va lines and other lines that start or stop here.
         slashed: Whether a stroke crosses a grace note's stem.
+        stemless: Whether it is printed without the stem that its value would have.
+        beams: Its place under each beam by MusicXML's name, from the outermost, where the inner
+            ones do not follow from the values. They count only while they agree with `beam`.
+        rest_at: The pitch at whose height a rest stands, if it is moved from its usual place.
     """
 
     onset: Fraction
@@ -133,6 +139,9 @@ class Chord(Placed):
     mark_details: tuple[Mark, ...] = field(default=(), compare=False, repr=False)
     spans: tuple[SpanEnd, ...] = field(default=(), compare=False)
     slashed: bool = False
+    stemless: bool = False
+    beams: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    rest_at: Pitch | None = field(default=None, compare=False, repr=False)
 
     @property
     def duration(self) -> Fraction:

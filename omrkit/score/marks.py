@@ -102,10 +102,12 @@ class Tempo(Placed):
     Attributes:
         beat: The beat's length in quarters.
         per_minute: So many beats a minute.
+        shown: False for a tempo that is played but not printed.
     """
 
     beat: Fraction
     per_minute: int
+    shown: bool = True
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from omrkit.score.chords import Pitch
@@ -40,15 +40,19 @@ class Part:
         transposition_steps: The same in steps of the scale, if that is known.
         short_name: As printed before later systems.
         staff_types: One for each of its staves; empty if all are pitched, with five lines.
+        volume: Its loudness in playback, from 0 to 1; None for the usual.
+        pan: Where it sounds in playback, from -1 at the left to 1 at the right; None for the usual.
     """
 
     name: str
     staves: tuple[int, ...]
     program: int = 1
     transposition: int = 0
-    transposition_steps: int | None = None
+    transposition_steps: int | None = field(default=None, compare=False)
     short_name: str = ""
     staff_types: tuple[StaffType, ...] = ()
+    volume: float | None = None
+    pan: float | None = None
 
     def staff_type(self, staff: int) -> StaffType:
         """The type of one of its staves, by that one's index in the score."""

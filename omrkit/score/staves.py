@@ -27,5 +27,6 @@ def on_staves(bar: Bar, staves: Sequence[int]) -> Bar:
             replace(t, staff=new[t.staff]) for t in bar.transpositions if t.staff in new
         ),
         repeated=tuple(new[staff] for staff in bar.repeated if staff in new),
+        hidden=tuple(new[staff] for staff in bar.hidden if staff in new),
         staff_boxes=tuple(bar.staff_boxes[staff] for staff in staves) if bar.staff_boxes else (),
     )

@@ -1,0 +1,77 @@
+"""Write a score as MusicXML 4.0: plain, compressed, or with its doubts in colour."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lxml import etree
+
+from omrkit.export.musicxml.doubts import mark_doubts
+from omrkit.export.musicxml.heading import write_heading
+from omrkit.export.musicxml.measures import PartWriter
+from omrkit.export.musicxml.part_list import write_part_list
+from omrkit.files.markup import Element, add, serialised
+from omrkit.music.completing import completed
+from omrkit.result import Result
+from omrkit.score import Bar, Note
+
+_DOCTYPE = (
+    '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" '
+    '"http://www.musicxml.org/dtds/partwise.dtd">'
+)
+Heads = list[tuple[Note, Element]]
+
+
+def first_number(bars: Sequence[Bar]) -> int:
+    """The number of the first bar: a pickup is bar 0."""
+    return 0 if bars and bars[0].length < bars[0].meter.length else 1
+
+
+def tree(result: Result, heads: Heads | None = None) -> Element:
+    """The document. `heads` receives each note with its element.
+
+    A note's element has the note's id, a rest's has its chord's, and each measure of the first
+    part has its bar's.
+    """
+    score, root = completed(result.score), etree.Element("score-partwise", version="4.0")
+    write_heading(root, score, f"omrkit {result.omrkit_version}".strip())
+    write_part_list(root, score)
+    for number in range(len(score.parts)):
+        PartWriter(score, number).write(root)
+    if heads is not None:
+        given = {new.id: old for new, old in zip(score.notes(), result.score.notes(), strict=True)}
+        heads += [(given[name], e) for e in root.iter("note") if (name := e.get("id")) in given]
+    return root
+
+
+def plain(result: Result) -> bytes:
+    """The score as a .musicxml file."""
+    return serialised(tree(result), _DOCTYPE)
+
+
+def marked(result: Result) -> bytes:
+    """Like `plain`, with each doubtful note or bar in colour, and the reason written over it."""
+    score = completed(result.score)
+    root = tree(replace(result, score=score))
+    mark_doubts(root, score)
+    return serialised(root, _DOCTYPE)
+
+
+def compressed(result: Result) -> bytes:
+    """The score as a .mxl file."""
+    container, name = etree.Element("container"), "score.musicxml"
+    kind = "application/vnd.recordare.musicxml"
+    add(add(container, "rootfiles"), "rootfile", full_path=name, media_type=f"{kind}+xml")
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        # A bare ZipInfo has a fixed date, so the same score gives the same bytes.
+        archive.writestr(zipfile.ZipInfo("mimetype"), kind)
+        for path, data in (
+            ("META-INF/container.xml", serialised(container)),
+            (name, plain(result)),
+        ):
+            archive.writestr(zipfile.ZipInfo(path), data, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
