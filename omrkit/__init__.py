@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from omrkit.corrections import Anchor, Correction, CorrectionError
 from omrkit.errors import ConfigError, InputError, NoMusicError, OmrkitError, StageError
+from omrkit.runtime.offline import disable_telemetry
 
 if TYPE_CHECKING:
     from omrkit.export.stored import load
@@ -39,3 +40,7 @@ if not TYPE_CHECKING:
 
     def __dir__() -> list[str]:
         return __all__
+
+
+# Before anything can import ONNX Runtime, which reads its settings once.
+disable_telemetry()

@@ -13,15 +13,16 @@ from statistics import median_high
 from omrkit.layout import Staff, System
 from omrkit.music.notation import JUMPS
 from omrkit.result import PageReading
-from omrkit.score import Place
+from omrkit.score import Place, Stem
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
-from omrkit_context.corrections.symbols import Corrected, Said
+from omrkit_context.corrections.symbols import Corrected, Said, has_two_stems
 
 LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
 _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
 _FARTHEST, _SURE_CLEF = 26, 0.8
+_VOUCHED_FOR = 0.6  # the least confidence of a sign that a correction points at
 _OUT_OF_SIGHT = 15  # half spaces: from there a detector sees the staff no more
 _JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
 
@@ -60,6 +61,17 @@ class Sign:
     def added(self) -> bool:
         """Whether a person put it here, rather than a detector."""
         return bool(self.said) and self.said[0].correction.kind in ("note", "rest")
+
+    def corrections(self, *kinds: str, stem: Stem | None = None) -> list[Said]:
+        """Those of some kinds, oldest first. Of a shared head's, only those of one stem's chord."""
+        return [
+            said
+            for said in self.said
+            if said.correction.kind in kinds
+            and (
+                not (stem and has_two_stems(self.symbol)) or said.correction.at.stem in (stem, None)
+            )
+        ]
 
     def labels(self) -> dict[str, float]:
         """The chance of each class of its family; the detector's own class leads."""
@@ -188,7 +200,8 @@ def systems_of(page: int, edited: Corrected) -> list[SystemSigns]:
         if options:
             _, sign, staff = min(options, key=lambda option: option[0])
             if said := edited.of_symbols.get(index):
-                sign = replace(sign, symbol=replace(symbol, confidence=1.0), said=tuple(said))
+                sure = replace(symbol, confidence=max(symbol.confidence, _VOUCHED_FOR))
+                sign = replace(sign, symbol=sure, said=tuple(said))
             staff.families[family].append(sign)
     for staff in spaces:
         staff.families["head"] = _clear_of_clefs(staff)

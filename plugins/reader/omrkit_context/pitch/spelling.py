@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from omrkit.music.spelling import ALTERS, key_alter, middle_step
+from omrkit.music.signatures import ALTER_NAMES
 from omrkit.score import STEPS, Pitch
 from omrkit_context.pitch.tie_curves import TieCurves
 from omrkit_context.rhythm.voices import Voiced
@@ -34,11 +35,24 @@ class Spelled:
     accidental: Sign | None = None
     tie_start: bool = False
     tie_stop: bool = False
+    # Its tie has found the next note. One that a correction demands may find none.
+    tied_on: bool = False
 
     @property
     def pitch(self) -> Pitch:
         step = self.step + 7 * self.ottava
         return Pitch(STEPS[step % 7], min(max(step, 0), _HIGHEST_STEP) // 7, self.alter)
+
+
+def position_of(head: Sign) -> int:
+    """Half spaces over the middle line. Only pitch heeds a correction of it, and no rhythm does."""
+    said = head.corrections("position")
+    return int(said[-1].correction.value or 0) if said else head.position
+
+
+def _said_tied(note: Spelled) -> bool | None:
+    said = note.head.corrections("tie", stem=note.voiced.event.stem)
+    return bool(said[-1].correction.value) if said else None
 
 
 def _in_key(sign: Sign, note: Spelled, key: int) -> bool:
@@ -54,7 +68,7 @@ def _accidental_sign(note: Spelled, key: int) -> Sign | None:
     signs = [
         sign
         for sign in staff.between("accidental", head.left - _ACCIDENTAL_REACH, head.left)
-        if sign.position == head.position and not _in_key(sign, note, key)
+        if sign.position in (head.position, position_of(head)) and not _in_key(sign, note, key)
     ]
     if not signs:
         return None
@@ -64,6 +78,8 @@ def _accidental_sign(note: Spelled, key: int) -> Sign | None:
 
 def _printed_alter(note: Spelled) -> int | None:
     """Two witnesses: the accidental's own symbol, and what the detector saw from the head."""
+    if said := note.head.corrections("accidental"):
+        return ALTER_NAMES.get(str(said[-1].correction.value))
     sign, seen = note.accidental, note.head.symbol.attributes.get("accidental")
     odds: dict[str, float] = defaultdict(float, {"none": 1 - sign.confidence if sign else 0.7})
     for label, chance in sign.labels().items() if sign else ():
@@ -91,6 +107,7 @@ class Speller:
         ending: dict[Fraction, list[Spelled]] = defaultdict(list, {Fraction(0): self._last})
         altered: dict[tuple[int, int], int] = {}
         for note in notes:
+            note.tie_start = bool(_said_tied(note))
             note.accidental = _accidental_sign(note, keys[note.voiced.event.staff.number])
         printed = {note: _printed_alter(note) for note in notes}
         # An accidental also counts for another voice's note in the same column.
@@ -109,7 +126,7 @@ class Speller:
 
     def _unspelled(self, item: Voiced, head: Sign) -> Spelled:
         staff, x = item.event.staff, item.event.x
-        step = middle_step(clef_at(self._clefs, staff, x)) + head.position
+        step = middle_step(clef_at(self._clefs, staff, x)) + position_of(head)
         lines = self._ottavas.get(staff, ())
         shifts = (n for left, right, n in lines if left - _GRACE_AHEAD * item.grace <= x <= right)
         return Spelled(item, head, step, next(shifts, 0))
@@ -131,15 +148,15 @@ def _tie(before: list[Spelled], note: Spelled, tie_curves: TieCurves) -> None:
     for earlier in sorted(before, key=lambda other: other.voiced.voice != note.voiced.voice):
         same = (earlier.voiced.event.staff.number, earlier.step) == (staff, note.step)
         same &= earlier.ottava == note.ottava and (not note.printed or note.alter == earlier.alter)
-        if not same or earlier.tie_start:
+        if not same or earlier.tied_on or _said_tied(earlier) is False:
             continue
         chance = earlier.head.symbol.chance("tie_start", "yes")
         chance += note.head.symbol.chance("tie_stop", "yes")
         broken = earlier.voiced.event.staff is not note.voiced.event.staff
         if not broken and _grace_between(earlier, note):
             chance = 0  # the detector saw that one's slur
-        if chance + tie_curves.weight(earlier.head, note.head, broken) > _TIED:
-            earlier.tie_start = note.tie_stop = True
+        if earlier.tie_start or chance + tie_curves.weight(earlier.head, note.head, broken) > _TIED:
+            earlier.tie_start = earlier.tied_on = note.tie_stop = True
             note.alter = earlier.alter
             return
 
@@ -152,6 +169,7 @@ def _hold(bar: Sequence[Spelled], note: Spelled, tie_curves: TieCurves) -> None:
             voice = (own for own in bar if own.voiced.voice == first.voiced.voice)
             run = {own.pitch for own in voice if start < own.voiced.onset < end}
             others = {own.pitch for own in bar if own.voiced is note.voiced and own is not note}
-            if start < end and first.pitch == note.pitch and not first.tie_start and run <= others:
-                first.tie_start = note.tie_stop = True
+            untied = not first.tied_on and _said_tied(first) is not False
+            if start < end and first.pitch == note.pitch and untied and run <= others:
+                first.tie_start = first.tied_on = note.tie_stop = True
                 return

@@ -43,7 +43,7 @@ def _distance(beam: Sign, point: Point) -> float:
 def _beamed(event: Event) -> float:
     """The chance that a chord has a beam."""
     name = f"beam_{event.stem}"
-    return 1 - event.chance(name, "none") if name in event.signs[0].symbol.attributes else 0.0
+    return 1 - event.chance(name, "none") if any(name in sign.symbol.attributes for sign in event.signs) else 0.0
 
 
 def _bond(first: Event, second: Event, tips: dict[Event, Point], space: float) -> float:
@@ -66,8 +66,10 @@ def _followers(tips: dict[Event, Point]) -> list[Event]:
     leaders: dict[tuple[Sign, int], Event] = {}
     found = []
     for event in sorted(tips, key=lambda own: own.side * own.signs[0].symbol.box.y):
-        if event.stem_sign and event.small < LIKELY:
+        if event.stem_sign and event.small < LIKELY and not event.corrections("grace"):
             leader = leaders.setdefault((event.stem_sign, event.side), event)
+            if leader.timing_corrected and event.timing_corrected:  # each keeps its own word
+                continue
             if leader.staff is not event.staff and leader.signs[0].label == event.signs[0].label:
                 leader.followers.append(event)
                 found.append(event)

@@ -8,6 +8,7 @@ from statistics import fmean
 
 from omrkit.score import Stem
 from omrkit.vocabulary import FAMILIES
+from omrkit_context.corrections.symbols import Said, has_two_stems
 from omrkit_context.signs import Sign, StaffSigns, cost
 from omrkit_context.structure.bars import Span
 
@@ -80,7 +81,41 @@ class Event:
         self.high = max(sign.position for sign in self.signs)
 
     def chance(self, attribute: str, value: str) -> float:
-        return fmean(sign.symbol.chance(attribute, value) for sign in self.signs)
+        """The mean over the heads that the detector saw."""
+        seen = [sign for sign in self.signs if not sign.added] or self.signs
+        return fmean(sign.symbol.chance(attribute, value) for sign in seen)
+
+    @property
+    def corrected(self) -> bool:
+        """Whether a person has said anything of it, which shows that it is there."""
+        return any(sign.said for event in (self, *self.followers) for sign in event.signs)
+
+    def corrections(self, *kinds: str) -> list[Said]:
+        """Those of some kinds that point at its heads, oldest first."""
+        found = (
+            said
+            for event in (self, *self.followers)
+            for sign in event.signs
+            for said in sign.corrections(*kinds, stem=self.stem)
+        )
+        return sorted(found, key=lambda said: said.turn)
+
+    def said(self, *kinds: str) -> object:
+        """The value of the newest correction of some kinds, if there is one."""
+        found = self.corrections(*kinds)
+        return found[-1].correction.value if found else None
+
+    @property
+    def timing_corrected(self) -> bool:
+        return bool(self.corrections("value", "dots", "tuplet", "grace", "note", "rest"))
+
+    @property
+    def ratio(self) -> tuple[int, int] | None:
+        """The tuplet that a correction puts it in: (1, 1) for none."""
+        if (said := self.said("tuplet")) is None:
+            return None
+        actual, normal = map(int, str(said).replace("none", "1:1").split(":"))
+        return actual, normal
 
     @property
     def side(self) -> int:
@@ -101,7 +136,7 @@ def _stems(head: Sign) -> list[Stem | None]:
     if "stem_up" not in head.symbol.attributes:
         return ["up" if head.position < 0 else "down"]
     up, down = (1 - head.symbol.chance(name, "none") for name in ("stem_up", "stem_down"))
-    return ["up", "down"] if min(up, down) > 0.35 else ["up" if up > down else "down"]
+    return ["up", "down"] if has_two_stems(head.symbol) else ["up" if up > down else "down"]
 
 
 def _stem_x(head: Sign, way: Stem | None) -> float:
@@ -159,7 +194,7 @@ def _join_seconds(stacks: dict[Stem | None, list[list[Sign]]], way: Stem) -> Non
 
 def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
     stacks: dict[Stem | None, list[list[Sign]]] = defaultdict(list)
-    for head in sorted(heads, key=lambda sign: -sign.confidence):
+    for head in sorted((h for h in heads if not h.added), key=lambda sign: -sign.confidence):
         for way in _stems(head):
             near = (c for c in stacks[way] if abs(c[0].x - head.x) < 2 * _SAME_STACK)
             chord = next((c for c in near if _same_chord(c, head, way)), None)
@@ -173,7 +208,7 @@ def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
         Event(staff, sorted(chord, key=lambda sign: sign.position), way)
         for way, chords in stacks.items()
         for chord in chords
-    ]
+    ] + [Event(staff, [head], _stems(head)[0]) for head in heads if head.added]
 
 
 def _plain_odds(head: Sign, way: Stem | None) -> dict[int, float]:
@@ -214,7 +249,7 @@ def _dot_odds(event: Event, sign: Sign) -> list[float]:
     return [odds[0], odds[1] + 0.15 * dot * odds[0], odds[2]]
 
 
-def _values(event: Event) -> list[Value]:
+def possible_values(event: Event) -> list[Value]:
     plains: dict[int, float] = defaultdict(float)
     for sign in event.signs:
         if event.rest:
@@ -282,7 +317,7 @@ def events_of(span: Span) -> list[Event]:
         rests = staff.between("rest", span.left, span.right, _LEAST_CONFIDENCE)
         events += [Event(staff, [rest], rest=True) for rest in rests]
     for event in events:
-        event.values = _values(event)
+        event.values = possible_values(event)
     events.sort(key=lambda event: event.x)
     _align(events)
     return sorted(events, key=lambda event: (event.column, event.x))

@@ -31,6 +31,11 @@ _CENTRED = 1.0  # old editions centre a note that fills its bar
 _UNMET_NUMBER, _UNFINISHED_TUPLET = 2.5, 4.0
 _PAST_THE_END, _EACH_PAST_THE_END = 5.0, 1.5
 _SHORT_BAR, _PICKUP = 4.5, 0.6
+# What corrections say is never weighed: a reading against one costs more than any other can.
+_DISOBEYING = 1e6
+_LAST_RESORT = 12.0  # a corrected chord that fits nowhere starts a voice after all the others
+_OTHER_UNIT = 0.8  # a corrected tuplet counts in twice or half the value of its first chord
+LEAST_GRACE = 0.35  # the chance of being small from which a chord without a time is a grace note
 # Each pass is wider than the last, and runs only if that one's best cost more than its bound.
 _PASSES = ((6, 3.0, 2.0), (28, 7.5, 5.0), (70, 11.0, 0.0))
 
@@ -103,7 +108,12 @@ def _prices(event: Event) -> tuple[float, float]:
     """The cost of leaving an event without a time, as a grace note or false, and of timing it."""
     untimed = min(cost(event.small, 0.001), cost(1 - event.confidence, 0.001) + 1.0)
     untimed += 1.5 * (bool(event.group) and event.small < 0.5)
-    return untimed, cost(1 - event.small, 0.02) + cost(event.confidence)
+    timed = cost(1 - event.small, 0.02) + cost(event.confidence)
+    if event.said("grace"):
+        return 0.0, _DISOBEYING
+    if event.corrected and (event.small < LEAST_GRACE or event.ratio not in (None, _PLAIN)):
+        return _DISOBEYING, timed
+    return untimed, timed
 
 
 class _Search:
@@ -127,6 +137,9 @@ class _Search:
         crossing |= any(event.followers for event in events)
         self.silent = 1.3 if crossing else _SILENT_STAFF
         self.prices = [_prices(event) for event in events]
+        self.corrected = [event.corrected for event in events]
+        self.ratio = [event.ratio for event in events]
+        self.voice = [event.said("voice") for event in events]
         self.found: dict[object, _State] = {}
         self.bound = self.margin = math.inf
 
@@ -248,8 +261,12 @@ class _Search:
             if start + column <= self.bound:
                 for price, host in self._hosts(voices, index, time):
                     self._place(state, index, time, voices, host, start + column + price)
+        if self.corrected[index]:
+            end = max((voice.end for voice in state.voices), default=0)
+            self._place(state, index, end + -end % GRID, (), None, start + _LAST_RESORT)
         value = event.values[0]
-        if state.time and value.ticks == self.setting.length and not event.rest:
+        fills = value.ticks == self.setting.length and self.ratio[index] in (None, _PLAIN)
+        if state.time and fills and not (event.rest or self.voice[index]):
             voices = (*state.voices, _Voice(value.ticks, index, _PLAIN, value.plain, 0))
             trail = (Timed(event, 0, value, _PLAIN, None), state)
             self._offer(state._replace(cost=start + _CENTRED, voices=voices, trail=trail))
@@ -264,6 +281,8 @@ class _Search:
         so_far: float,
     ) -> None:
         event, length = self.events[index], self.setting.length
+        if self.voice[index] and any(self._occupies(voice, index, time) for voice in voices):
+            return
         after = self.events[host.last] if host else None
         beamed = host.plain if host and host.last == self.before[index] else None
         for value in event.values:
@@ -273,6 +292,8 @@ class _Search:
             if so_far + doubt > self.bound:
                 continue
             for price, ratio, left in self._ratios(state, index, value, time, host):
+                if self.ratio[index] not in (None, ratio):
+                    continue
                 end = time + value.ticks * ratio[1] // ratio[0]
                 total = so_far + doubt + price
                 if length and end > length:
@@ -284,6 +305,11 @@ class _Search:
                     trail = (Timed(event, time, value, ratio, after), state)
                     in_tuplets = state.in_tuplets or ratio != _PLAIN
                     self._offer(_State(total, time, index, alive, in_tuplets, trail))
+
+    def _occupies(self, voice: _Voice, index: int, time: int) -> bool:
+        """Whether a chord still sounds that corrections put in the same voice as an event."""
+        alike = (self.staff[voice.last], self.voice[voice.last]) == (self.staff[index], self.voice[index])
+        return alike and voice.end > time
 
     def _ratios(
         self, state: _State, index: int, value: Value, time: int, host: _Voice | None
@@ -299,6 +325,12 @@ class _Search:
                 yield 1.5, (3, 2), (-3 * time // 2 - value.ticks) % whole
             return
         event = self.events[index]
+        if (ratio := self.ratio[index]) and ratio != _PLAIN:
+            units = {value.plain: 0.0, value.plain // 2: _OTHER_UNIT, 2 * value.plain: _OTHER_UNIT}
+            for unit, price in units.items():
+                if ratio[0] * unit >= value.ticks:
+                    yield price, ratio, ratio[0] * unit - value.ticks
+            return
         yield _UNMET_NUMBER * event.tuplet_weight + self._offbeat(index, value, time), _PLAIN, 0
         for tuplet in self.openings(index, value.plain, value.dots):
             taken = tuplet.written * tuplet.normal // tuplet.actual

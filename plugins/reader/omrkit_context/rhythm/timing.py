@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from omrkit.score import Meter, Part
+from omrkit_context.corrections.chords import fix_tuplets, fix_values, with_added_heads
 from omrkit_context.corrections.structure import joined, with_meters
 from omrkit_context.rhythm.beams import link_beams
 from omrkit_context.rhythm.events import QUARTER, Event, events_of
@@ -44,7 +45,11 @@ def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], 
         # A whole rest and a half rest differ only in the line that they touch.
         block = event.rest and event.values[0].plain == 2 * QUARTER and length != 2 * QUARTER
         whole = event.bar_rest and (length or 0) <= event.values[0].ticks
-        if whole or (alone and (event.bar_rest or (block and (length or 0) < 2 * QUARTER))):
+        if event.timing_corrected and not (
+            event.bar_rest and not event.values[0].dots and event.ratio in (None, (1, 1))
+        ):
+            timed.append(event)
+        elif whole or (alone and (event.bar_rest or (block and (length or 0) < 2 * QUARTER))):
             rests += [event] * (event.confidence >= LIKELY or alone)
         else:
             timed.append(event)
@@ -74,12 +79,14 @@ def _halves(first: TimedBar, second: TimedBar) -> bool:
 
 def _timed(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     part_of = [index for index, part in enumerate(parts) for _ in part.staves]
-    events = [events_of(span) for span in spans]
+    events = [with_added_heads(events_of(span)) for span in spans]
     for span, own in zip(spans, events, strict=True):
         weigh_sizes(span, own)
         halve_tremolos(span, own)
         link_beams(span, own)
+        fix_values(own)
         mark_tuplets(span, own)
+        fix_tuplets(own)
     known: dict[tuple[int, Setting], Rhythm] = {}
 
     def read(bar: int, setting: Setting) -> Rhythm:

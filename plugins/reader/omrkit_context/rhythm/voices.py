@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate, count
 from statistics import fmean
 
 from omrkit.music.notation import whole_span
 from omrkit.score import Part
 from omrkit_context.rhythm.events import QUARTER, Event, Value
-from omrkit_context.rhythm.search import Rhythm, Timed
+from omrkit_context.rhythm.search import LEAST_GRACE, Rhythm, Timed
 from omrkit_context.signs import LIKELY
 
 VOICES_A_STAFF = 4  # as many as notation programs hold
@@ -88,15 +89,46 @@ def number_voices(
     graces = [
         grace
         for event in events
-        if event not in timed_events and min(event.small, event.confidence) > 0.7 * LIKELY
-        if (grace := _grace(event, voiced))
+        if event not in timed_events and min(event.small, event.confidence) >= LEAST_GRACE
+        if (grace := _grace(event, voiced, first[event.staff.number]))
     ]
-    return sorted(graces + voiced, key=lambda item: (item.onset, not item.grace)), crowded
+    voiced = _in_corrected_voices(graces + voiced, first)
+    return sorted(voiced, key=lambda item: (item.onset, not item.grace)), crowded
 
 
-def _grace(event: Event, voiced: list[Voiced]) -> Voiced | None:
+def _in_corrected_voices(voiced: list[Voiced], first: Mapping[int, int]) -> list[Voiced]:
+    """A chord goes to the voice that it was given, and those in its way go to a free one."""
+    given = {
+        item: first[item.event.staff.number] + int(str(said[-1].correction.value)) - 1
+        for item in voiced
+        if (said := replace(item.event, followers=[]).corrections("voice"))
+    } if any(item.event.corrected for item in voiced) else {}
+    if not given:
+        return voiced
+    part_of = dict(zip(first, accumulate(int(n == 1) for n in first.values()), strict=True))
+    placed = dict(given)
+
+    def free(item: Voiced, voice: int) -> bool:
+        part = part_of[item.event.staff.number]
+        return not any(
+            number == voice and part_of[other.event.staff.number] == part
+            and other.onset < item.end and item.onset < other.end
+            for other, number in placed.items()
+        )  # fmt: skip
+
+    placed |= {item: item.voice for item in voiced if item not in given and free(item, item.voice)}
+    for item in [item for item in voiced if item not in placed]:
+        placed[item] = next(n for n in count(first[item.event.staff.number]) if free(item, n))
+    return [replace(item, voice=placed[item]) for item in voiced]
+
+
+def _grace(event: Event, voiced: list[Voiced], first_voice: int) -> Voiced | None:
     """A grace note leans on the next chord or rest of its staff, or else trails the last one."""
     hosts = [item for item in voiced if item.event.staff is event.staff and not item.whole_bar]
+    if not hosts and event.corrected:
+        hosts = [item for item in voiced if item.event.staff is event.staff]
+        voice = hosts[0].voice if hosts else first_voice
+        return Voiced(event, Fraction(0), Fraction(0), event.values[0], (1, 1), voice, grace=True)
     if not hosts:
         return None
     later = sorted((item for item in hosts if item.event.x > event.x), key=lambda i: i.event.x)
