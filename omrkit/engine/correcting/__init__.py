@@ -50,7 +50,9 @@ def correct(result: Result, corrections: Sequence[Correction], assembler: object
     try:
         score, readings = assemble(stage, name, given)
     except NoMusicError as error:
-        raise CorrectionError(f"{name}: no music would be left", "Keep at least one bar.") from error
+        raise CorrectionError(
+            f"{name}: no music would be left", "Keep at least one bar."
+        ) from error
     score = checked(amended(score, facts), live, result, name)
     pages = (
         replace(reading, layout=page.layout, corrections=())

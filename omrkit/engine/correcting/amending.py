@@ -98,7 +98,9 @@ class _Editor:
     def _syllable(self, start: Spot, way: int, verse: int) -> tuple[Spot, Lyric] | None:
         staff = self._chord(start).staff
         spots = (spot for spot in self._walk(start, way) if self._chord(spot).staff == staff)
-        sung = ((s, lyric) for s in spots for lyric in self._chord(s).lyrics if lyric.verse == verse)
+        sung = (
+            (s, lyric) for s in spots for lyric in self._chord(s).lyrics if lyric.verse == verse
+        )
         return next(sung, None)
 
     def _set_lyric(self, spot: Spot, verse: int, *lyric: Lyric) -> None:

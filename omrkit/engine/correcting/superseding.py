@@ -73,4 +73,4 @@ def _other_head(alone: Score, at: Anchor) -> Anchor | None:
     chord = alone.bars[spot.bar].chords[spot.chord]
     others = (note.place for index, note in enumerate(chord.notes) if index != spot.note)
     place = next(filter(None, others), None)
-    return place and Anchor(at.page, place.box.x, place.box.y, chord.stem)
+    return Anchor(at.page, place.box.x, place.box.y, chord.stem) if place else None

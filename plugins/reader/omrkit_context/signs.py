@@ -16,9 +16,9 @@ from omrkit.result import PageReading
 from omrkit.score import Place, Stem
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
+from omrkit.vocabulary import LIKELY as LIKELY
 from omrkit_context.corrections.symbols import Corrected, Said, has_two_stems
 
-LIKELY = 0.5
 # How far from the middle line a symbol of each family can stand, in half spaces.
 _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
 _FARTHEST, _SURE_CLEF = 26, 0.8

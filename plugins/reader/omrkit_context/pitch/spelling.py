@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from omrkit.music.spelling import ALTERS, key_alter, middle_step
 from omrkit.music.signatures import ALTER_NAMES
+from omrkit.music.spelling import ALTERS, key_alter, middle_step
 from omrkit.score import STEPS, Pitch
 from omrkit_context.pitch.tie_curves import TieCurves
 from omrkit_context.rhythm.voices import Voiced

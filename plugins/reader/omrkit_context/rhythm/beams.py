@@ -43,7 +43,11 @@ def _distance(beam: Sign, point: Point) -> float:
 def _beamed(event: Event) -> float:
     """The chance that a chord has a beam."""
     name = f"beam_{event.stem}"
-    return 1 - event.chance(name, "none") if any(name in sign.symbol.attributes for sign in event.signs) else 0.0
+    return (
+        1 - event.chance(name, "none")
+        if any(name in sign.symbol.attributes for sign in event.signs)
+        else 0.0
+    )
 
 
 def _bond(first: Event, second: Event, tips: dict[Event, Point], space: float) -> float:

@@ -110,6 +110,13 @@ class Event:
         return bool(self.corrections("value", "dots", "tuplet", "grace", "note", "rest"))
 
     @property
+    def voice(self) -> int | None:
+        """The voice of its staff that a correction puts it in."""
+        found = (said for sign in self.signs for said in sign.corrections("voice", stem=self.stem))
+        last = max(found, key=lambda said: said.turn, default=None)
+        return int(last.correction.value or 0) if last else None
+
+    @property
     def ratio(self) -> tuple[int, int] | None:
         """The tuplet that a correction puts it in: (1, 1) for none."""
         if (said := self.said("tuplet")) is None:

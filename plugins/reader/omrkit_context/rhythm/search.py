@@ -139,7 +139,7 @@ class _Search:
         self.prices = [_prices(event) for event in events]
         self.corrected = [event.corrected for event in events]
         self.ratio = [event.ratio for event in events]
-        self.voice = [event.said("voice") for event in events]
+        self.voice = [event.voice for event in events]
         self.found: dict[object, _State] = {}
         self.bound = self.margin = math.inf
 
@@ -308,7 +308,10 @@ class _Search:
 
     def _occupies(self, voice: _Voice, index: int, time: int) -> bool:
         """Whether a chord still sounds that corrections put in the same voice as an event."""
-        alike = (self.staff[voice.last], self.voice[voice.last]) == (self.staff[index], self.voice[index])
+        alike = (self.staff[voice.last], self.voice[voice.last]) == (
+            self.staff[index],
+            self.voice[index],
+        )
         return alike and voice.end > time
 
     def _ratios(

@@ -13,7 +13,6 @@ from omrkit.music.notation import whole_span
 from omrkit.score import Part
 from omrkit_context.rhythm.events import QUARTER, Event, Value
 from omrkit_context.rhythm.search import LEAST_GRACE, Rhythm, Timed
-from omrkit_context.signs import LIKELY
 
 VOICES_A_STAFF = 4  # as many as notation programs hold
 _NEAR = 4.0  # staff spaces: a rest so close before a chord is another voice's
@@ -99,10 +98,10 @@ def number_voices(
 def _in_corrected_voices(voiced: list[Voiced], first: Mapping[int, int]) -> list[Voiced]:
     """A chord goes to the voice that it was given, and those in its way go to a free one."""
     given = {
-        item: first[item.event.staff.number] + int(str(said[-1].correction.value)) - 1
+        item: first[item.event.staff.number] + voice - 1
         for item in voiced
-        if (said := replace(item.event, followers=[]).corrections("voice"))
-    } if any(item.event.corrected for item in voiced) else {}
+        if (voice := item.event.voice)
+    }
     if not given:
         return voiced
     part_of = dict(zip(first, accumulate(int(n == 1) for n in first.values()), strict=True))
