@@ -8,11 +8,12 @@ import numpy as np
 
 from omrkit.page import Floats
 from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import SURE
 from omrkit_markings.strokes import SPACE
 
 # In pixels, at ten a staff space.
 _FIRST_GAP, _LONGEST_GAP, _SHORTEST, _CLEAR = 2.5 * SPACE, 1.6 * SPACE, 3, 4
-_INKED, _SURE = 0.15, 0.7
+_INKED = 0.15  # of black: dashes are thin, and so pale
 
 
 def _run(ink: Floats, row: int, left: int) -> tuple[int, int]:
@@ -35,7 +36,7 @@ def octave_lines(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterat
     """A line for each 8 or 15 that the detector left without a whole one."""
     known = [symbol.box for symbol in symbols if symbol.label == "ottavaLine"]
     for number in symbols:
-        if number.label not in ("ottava", "quindicesima") or number.confidence < _SURE:
+        if number.label not in ("ottava", "quindicesima") or number.confidence < SURE:
             continue
         box = number.box
         top, bottom = round(box.top / scale), round(box.bottom / scale)

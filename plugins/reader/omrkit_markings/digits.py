@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import EXTRAS
+from omrkit.vocabulary import EXTRAS, LIKELY, PLAUSIBLE, SURE
 from omrkit_markings.words import Word
 
 _FINGERS = EXTRAS["finger"]
 _NUMBERS = ("fingering", "tuplet", "restCount", "timeSig")
 _LARGEST_FINGER, _LARGEST_COUNT = 2.0, 2.5  # staff spaces
 _SHORT_COUNTS, _LONG_COUNTS = tuple("23456"), ("7", "9", "10", "11", "12", "13", "14", "15")
-_LIKELY, _MAYBE = 0.7, 0.31
 
 
 def _alone(box: Box, words: Sequence[Word]) -> bool:
@@ -26,13 +25,13 @@ def _signs(word: Word, space: float) -> Iterator[Symbol]:
     if text in _LONG_COUNTS and box.height < _LARGEST_COUNT * space:
         edges = [box.left, box.x, box.right] if len(text) > 1 else [box.left, box.right]
         for digit, left, right in zip(text, edges, edges[1:], strict=False):
-            yield Symbol(f"tuplet{digit}", Box(left, box.top, right, box.bottom), _MAYBE)
+            yield Symbol(f"tuplet{digit}", Box(left, box.top, right, box.bottom), PLAUSIBLE)
     elif word.italic and text in _SHORT_COUNTS and box.height < _LARGEST_COUNT * space:
-        yield Symbol(f"tuplet{text}", box, _LIKELY)
+        yield Symbol(f"tuplet{text}", box, SURE)
     elif (
         not word.italic and f"fingering{text}" in _FINGERS and box.height < _LARGEST_FINGER * space
     ):
-        yield Symbol(f"fingering{text}", box, _LIKELY)
+        yield Symbol(f"fingering{text}", box, SURE)
 
 
 def with_digits(symbols: Sequence[Symbol], words: Sequence[Word], space: float) -> list[Symbol]:
@@ -46,6 +45,6 @@ def with_digits(symbols: Sequence[Symbol], words: Sequence[Word], space: float) 
         for word in lone
         for sign in _signs(word, space)
         if not any(
-            o.confidence > min(sign.confidence, 0.5) and sign.box.iou(o.box) > 0.1 for o in known
+            o.confidence > min(sign.confidence, LIKELY) and sign.box.iou(o.box) > 0.1 for o in known
         )
     ]

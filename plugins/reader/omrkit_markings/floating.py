@@ -10,12 +10,11 @@ import numpy as np
 from omrkit.music.notation import ALTERNATIONS
 from omrkit.page import Floats
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import GROUP_OF
+from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE
 
 # In pixels, at ten a staff space.
 _SHORTEST, _THICK, _PITCH, _TOUCHING = 11, (3.8, 6.6), 7.5, 3
 _UNEVEN, _STEEPEST, _STUB, _LINE = 1.2, 0.9, 8, 1.7
-_FAINT = 0.4  # so that only chords too long for a beam take it
 _SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "loudness")
 
 
@@ -48,7 +47,7 @@ def _corners(symbols: Sequence[Symbol], scale: float) -> Floats:
 def _free(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterator[Box]:
     thick = cv2.morphologyEx((ink > 0.6).view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
     stems = _corners([s for s in symbols if s.label == "stem"], scale)
-    sure = [s for s in symbols if s.confidence > 0.5 and GROUP_OF.get(s.label) in _SOLID]
+    sure = [s for s in symbols if s.confidence > LIKELY and GROUP_OF.get(s.label) in _SOLID]
     signs = _corners(sure, scale)
     for outline in cv2.findContours(thick, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         left, top, wide, high = cv2.boundingRect(outline)
@@ -80,4 +79,5 @@ def floating_strokes(ink: Floats, symbols: Sequence[Symbol], scale: float) -> It
     for stack in stacks:
         box = Box.around((x * scale, y * scale) for own in stack for x, y in own.corners)
         if not any(box.iou(other) for other in known):
-            yield Symbol(f"tremoloFingered{min(len(stack), 3)}", box, _FAINT)
+            # So unsure that only chords too long for a beam take it.
+            yield Symbol(f"tremoloFingered{min(len(stack), 3)}", box, PLAUSIBLE)

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pypdfium2 import raw
 
-from omrkit.files.pages import text_layer
 from omrkit.layout import Layout
 from omrkit.page import Page
+from omrkit.sdk.files import text_layer
 from omrkit.symbols import Box
 from omrkit_markings.dynamics import GLYPHS
 from omrkit_markings.typeset import MARKS

@@ -9,18 +9,19 @@ from pathlib import Path
 from omrkit.layout import Layout
 from omrkit.music.notation import DYNAMICS
 from omrkit.page import Page
-from omrkit.runtime.extras import require
+from omrkit.sdk.runtime import notify, require
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import EXTRAS
 from omrkit_markings.digits import with_digits
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.layer import layer_words
-from omrkit_markings.ocr import Recogniser, installed
+from omrkit_markings.ocr import NO_OCR, Recogniser, installed
 from omrkit_markings.typeset import MARKS, with_marks
 from omrkit_markings.words import Word, blots, hyphens
 
 _LIKE_LETTERS = {*DYNAMICS, *EXTRAS["finger"], "articMarcato", "ottava", "quindicesima"}
-_OCTAVE = re.compile(r".*\d.*|.{0,2}(v[abe]|m[ab]).?")  # however OCR takes the digits of 8va
+# 8va, 8vb and 15ma, with the letters that OCR makes of their digits, or without those.
+_OCTAVE = re.compile(r".*\d.*|\W?([BSsgOo]?v[abe]|([Iil]?[Ss])?m[ab])\W?")
 
 
 def _spelled(text: str, certain: bool) -> bool:
@@ -51,10 +52,13 @@ class Text:
         self._layer = layer
         wanted = (model is not None or installed()) if ocr is None else ocr
         self._recogniser = Recogniser(model) if wanted else None
+        self._ocr_missing = ocr is None and not wanted
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         printed = layer_words(page, layout) if self._layer else []
         words = [word for word in printed if not (is_dynamic(word) or word.text in MARKS)]
+        if self._ocr_missing and layout.staves and not printed:
+            notify(NO_OCR)
         if layout.staves and (words or self._recogniser):
             symbols = tuple(self._with_words(page, layout, symbols, words))
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))

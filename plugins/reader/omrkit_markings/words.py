@@ -16,6 +16,7 @@ from omrkit.vocabulary import GROUP_OF
 
 # In staff spaces.
 _TALLEST, _TALLEST_HEADING, _LOWEST_LETTER, _ACCIDENTALS = 3.2, 9.0, 0.65, 6.0
+_HEADING = 6.0  # from the middle of any staff, beyond which letters may be a title's
 _LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
 _STOP = (0.17, 0.55)  # a full stop's least and most size
 _NO_TEXT = ("head", "rest", "clef", "flag", "mark", "finger", "sign")
@@ -50,7 +51,8 @@ def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]
     stats = cv2.connectedComponentsWithStats((image < _INKED).view(np.uint8))[2][1:]
     boxes = np.concatenate([stats[:, :2], stats[:, :2] + stats[:, 2:4]], 1).astype(np.float32)
     (x, y), (wide, high) = ((boxes[:, :2] + boxes[:, 2:]) / 2).T, stats[:, 2:4].T / space
-    heading = y < min(staff.box.top for staff in layout.staves) - 4 * space
+    middles = np.array([staff.box.y for staff in layout.staves])
+    heading = np.abs(y[:, None] - middles).min(axis=1) > _HEADING * space
     free = (high < np.where(heading, _TALLEST_HEADING, _TALLEST)) & (stats[:, 4] > 1)
     free &= (wide < 3 + 3 * high) & ((wide < 2) | (stats[:, 4] > 0.2 * wide * high * space**2))
     sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)

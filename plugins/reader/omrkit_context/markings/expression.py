@@ -8,12 +8,11 @@ from collections.abc import Container, Iterator, Sequence
 from omrkit.music.notation import DYNAMICS, JUMPS, PEDAL_LINES, PEDALS, TREMOLOS
 from omrkit.score import Mark
 from omrkit.symbols import Box
-from omrkit.vocabulary import EXTRAS
+from omrkit.vocabulary import CONVINCING, EXTRAS
 from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import LIKELY, Sign
 
-_LEAST_CONFIDENCE = 0.6
 _FAMILIES = ("mark", "loudness", "spelled", "sign", "stroke")
 _LONG = (*EXTRAS["loudness"], *EXTRAS["spelled"])
 # In staff spaces.
@@ -118,7 +117,7 @@ def _signs(staff: StaffChords) -> Iterator[Sign]:
         sign
         for signs in own
         for sign in signs
-        if sign.confidence > _LEAST_CONFIDENCE
+        if sign.confidence > CONVINCING
         or (PEDAL_LINES.get(sign.label) == "stop" and _pressed(sign, staff))
     ]
     whole = [s.symbol.box for s in sure if s.label in _LONG]

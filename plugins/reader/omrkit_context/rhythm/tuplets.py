@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from omrkit.symbols import Box
+from omrkit.vocabulary import PLAUSIBLE
 from omrkit_context.rhythm.events import QUARTER, Event, Value
 from omrkit_context.signs import LIKELY
 from omrkit_context.structure.bars import Span
@@ -34,7 +35,7 @@ class _Number(NamedTuple):
 def _numbers(span: Span) -> list[_Number]:
     space, numbers = span.system.space, list[_Number]()
     for staff in span.system.staves:
-        for sign in staff.between("mark", span.left, span.right, 0.3):
+        for sign in staff.between("mark", span.left, span.right, PLAUSIBLE):
             if not sign.label.startswith("tuplet"):
                 continue
             count, box = int(sign.label[-1]), sign.symbol.box
