@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
+import traceback
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 __all__ = ["ConfigError", "InputError", "NoMusicError", "OmrkitError", "StageError"]
 
@@ -13,6 +15,7 @@ class OmrkitError(Exception):
     """A cause and its remedy, on one line, with the command line's exit code."""
 
     exit_code = 1
+    _traceback = ""  # of the fault behind it, where that happened in another process
 
     def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__(cause, remedy)
@@ -34,10 +37,59 @@ class StageError(OmrkitError):
     """A stage that failed, or returned the wrong thing."""
 
 
+class TimeLimitError(InputError):
+    """Work that was stopped, because it took longer than it may."""
+
+
+class ArrangementError(OmrkitError):
+    """A score that lacks a part which was asked for. The other scores of a run may have it."""
+
+    exit_code = 2
+
+
 class ConfigError(OmrkitError):
     """A wrong name or value in a config or on the command line."""
 
     exit_code = 2
+
+
+def traceback_of(error: BaseException) -> str:
+    """The traceback of the foreign exception that lies behind one of ours, if there is one."""
+    behind: BaseException | None = error
+    while isinstance(behind, OmrkitError):
+        if behind._traceback:
+            return behind._traceback
+        behind = behind.__cause__
+    return "".join(traceback.format_exception(behind)).rstrip() if behind else ""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """An error as data, to be stored or sent to another process.
+
+    Attributes:
+        kind: The name of its class.
+        cause: What went wrong.
+        remedy: What to do about it.
+        traceback: Of the fault behind it; empty if there is none.
+    """
+
+    kind: str
+    cause: str
+    remedy: str = ""
+    traceback: str = ""
+
+    @classmethod
+    def of(cls, error: OmrkitError) -> Failure:
+        ours = next(kind for kind in type(error).__mro__ if kind.__module__ == __name__)
+        return cls(ours.__name__, error.cause, error.remedy, traceback_of(error))
+
+    def error(self) -> OmrkitError:
+        error: OmrkitError = globals().get(self.kind, StageError)(self.cause, self.remedy)
+        error._traceback = self.traceback
+        if self.traceback and isinstance(error, StageError):
+            error.add_note(self.traceback)
+        return error
 
 
 def nearest(name: str, choices: Iterable[str]) -> str:
@@ -46,5 +98,5 @@ def nearest(name: str, choices: Iterable[str]) -> str:
     if not valid:
         return "There are none."
     plain = unicodedata.normalize("NFKC", name).casefold()
-    guess = max(valid, key=lambda own: difflib.SequenceMatcher(None, own.casefold(), plain).ratio())
+    guess = max(valid, key=lambda one: difflib.SequenceMatcher(None, one.casefold(), plain).ratio())
     return f"Did you mean '{guess}'? Valid: {', '.join(valid)}."

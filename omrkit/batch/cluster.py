@@ -166,6 +166,3 @@ class DaskPool:
         with suppress(Exception):  # the cluster may be gone
             self._client.run(_release, self._run, on_error="ignore")
         self._client.close()
-
-
-ClusterCrew = DaskPool  # until omrkit.bench has the new name

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from omrkit.batch.messages import Plan, ScoreSummary, pack, unpack
 from omrkit.batch.workers import LocalPool, Message, WorkerPool, setup_of
 from omrkit.engine.config import Step, describe
-from omrkit.errors import InputError, StageError
+from omrkit.errors import Failure, InputError, StageError
 from omrkit.files.storing import as_json, from_json
 from omrkit.runtime.processes import cores
 
@@ -73,7 +73,7 @@ class Driver:
             request = {"do": "page", "names": [name], "number": number}
             return str(self._ask(f"{name}, page {number}", request)["outcome"])
         except (InputError, StageError) as error:
-            return pack(as_json({"failure": ("StageError", error.cause, error.remedy)}))
+            return pack(as_json({"failure": Failure.of(error)}))
 
     def finish(
         self, names: Sequence[str], outcomes: Sequence[str], formats: Sequence[str]

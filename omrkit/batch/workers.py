@@ -45,9 +45,6 @@ class WorkerPool(Protocol):
     def close(self) -> None: ...
 
 
-Crew = WorkerPool  # until omrkit.bench has the new name
-
-
 def setup_of(steps: Sequence[Step]) -> Message:
     """What a worker needs to load the same stages."""
     return {"steps": [(step.spec.kind, step.describe()) for step in steps], "path": sys.path}

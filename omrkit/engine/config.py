@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,11 @@ from omrkit.errors import ConfigError, nearest
 from omrkit.files.text import read_text
 from omrkit.plugin import KINDS, Kind, Options, StageSpec
 
+Config = str | os.PathLike[str] | Mapping[str, Any]
+Overrides = Mapping[str, Any] | Sequence[tuple[str, Any]]  # as pairs, a key may come twice
 FORMAT_VERSION = 1
+_DEEPEST = 30  # tables and lists within each other, and files that extend each other
+_LONGEST_NUMBER = 256  # bits; Python refuses to print much longer ones
 _CHAINS: tuple[Kind, ...] = ("preprocess", "detect")
 _REPLACED_BY_TRANSCRIBE: tuple[Kind, ...] = ("staff_removal", "detect", "assemble")
 
@@ -53,18 +57,24 @@ class Step:
         return {"use": self.spec.name} | options
 
 
-def resolve(
-    pipeline: str | os.PathLike[str], overrides: Mapping[str, Any], registry: Registry
-) -> tuple[Step, ...]:
-    """The steps of a preset or a file, in the order in which they run. Loads no stage."""
-    tables = _load(os.fspath(pipeline), Path(), registry, ())
-    for key, value in overrides.items():
+def resolve(pipeline: Config, overrides: Overrides, registry: Registry) -> tuple[Step, ...]:
+    """The steps of a preset, a file or a dict, in the order in which they run. Loads no stage."""
+    if isinstance(pipeline, Mapping):
+        name = "the config"
+        tables = _tables(dict(pipeline), name, Path(), registry, ())
+    elif isinstance(pipeline, str | os.PathLike):
+        name = os.fspath(pipeline)
+        tables = _load(name, Path(), registry, ())
+    else:
+        cause = f"a {type(pipeline).__name__} is no config"
+        raise ConfigError(cause, "Give a preset's name, the path of a TOML file, or a dict.")
+    for key, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
         _override(tables, key, value)
     try:
         steps = tuple(_step(k, table, registry) for k in KINDS for table in tables.get(k, ()))
         _check_chain(steps)
     except ConfigError as error:
-        where = os.fspath(pipeline) + (" with overrides" if overrides else "")
+        where = name + (" with overrides" if overrides else "")
         raise ConfigError(f"{where}: {error.cause}", error.remedy) from error
     return steps
 
@@ -88,9 +98,40 @@ def parse_override(text: str) -> tuple[str, Any]:
     if not equals:
         raise ConfigError(f"--set {text}: has no '='", "Write it like detect.threshold=0.3.")
     try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+        return key.strip(), _parse_toml(f"value = {value}", f"--set {key}")["value"]
     except tomllib.TOMLDecodeError:
         return key.strip(), value.strip()
+
+
+def _parse_toml(text: str, name: str) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except RecursionError as error:
+        raise _too_deep(name) from error
+    except ValueError as error:
+        raise _too_long(name) from error
+    _check_size(document, name)
+    return document
+
+
+def _check_size(value: object, name: str, depth: int = 0) -> None:
+    if depth > _DEEPEST:
+        raise _too_deep(name)
+    if isinstance(value, int) and value.bit_length() > _LONGEST_NUMBER:
+        raise _too_long(name)
+    if isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            _check_size(inner, name, depth + 1)
+
+
+def _too_deep(name: str) -> ConfigError:
+    return ConfigError(f"{name}: is nested more than {_DEEPEST} deep", "Write it more plainly.")
+
+
+def _too_long(name: str) -> ConfigError:
+    return ConfigError(f"{name}: holds a number with too many digits", "Correct that number.")
 
 
 def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...]) -> _Tables:
@@ -107,22 +148,30 @@ def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...])
         )
     if identity in seen:
         raise ConfigError(f"{name}: extends itself", "Break the circle of 'extends'.")
+    if len(seen) > _DEEPEST:
+        raise _too_deep(name)
     try:
-        document = tomllib.loads(text)
+        document = _parse_toml(text, name)
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{name}: is not TOML ({error})", "Correct that line.") from error
+    return _tables(document, name, folder, registry, (*seen, identity))
+
+
+def _tables(
+    document: dict[str, Any], name: str, folder: Path, registry: Registry, seen: tuple[object, ...]
+) -> _Tables:
     version, parent = document.pop("format_version", 1), document.pop("extends", None)
     if version not in range(1, FORMAT_VERSION + 1):
         cause = f"{name}: has format_version {version!r}"
         raise ConfigError(cause, f"This release reads up to {FORMAT_VERSION}: upgrade omrkit.")
-    if not isinstance(parent, str | None):
+    if not isinstance(parent, str | os.PathLike | None):
         raise ConfigError(f"{name}: 'extends' is not text", 'Write extends = "default".')
     try:
-        tables = {} if parent is None else _load(parent, folder, registry, (*seen, identity))
+        tables = {} if parent is None else _load(os.fspath(parent), folder, registry, seen)
     except ConfigError as error:
         raise ConfigError(f"{name}: extends: {error.cause}", error.remedy) from error
     for key, value in document.items():
-        _merge(tables, _kind(key, name), value, folder, name)
+        _merge(tables, _kind(str(key), name), value, folder, name)
     return tables
 
 
@@ -135,18 +184,19 @@ def _kind(key: str, where: str) -> Kind:
 
 
 def _merge(tables: _Tables, kind: Kind, value: object, folder: Path, where: str) -> None:
-    """A list replaces a chain; a single table changes the first stage."""
-    chain = kind in _CHAINS and isinstance(value, list)
+    """A list replaces a chain, and so does "none"; any other table changes the first stage."""
+    chain = kind in _CHAINS and isinstance(value, list | tuple)
     newer = []
-    for entry in value if chain and isinstance(value, list) else [value]:
-        ready = not isinstance(entry, dict | list | int | float)
+    for entry in value if chain and isinstance(value, list | tuple) else [value]:
+        ready = not isinstance(entry, Mapping | list | tuple | int | float)
         values = {"use": entry} if ready else entry
-        if not isinstance(values, dict):
+        if not isinstance(values, Mapping):
             cause = f"{where}: '{kind}' is neither a table nor a stage's name"
             raise ConfigError(cause, f'Write [{kind}] and under it use = "NAME".')
-        newer.append(_Table(values, dict.fromkeys(values, folder)))
+        newer.append(_Table(dict(values), dict.fromkeys(values, folder)))
     older = tables.get(kind, [])
-    merged = newer if chain or not older else [older[0].under(newer[0]), *older[1:]]
+    replaces = chain or not older or newer[0].values.get("use") == "none"
+    merged = newer if replaces else [older[0].under(newer[0]), *older[1:]]
     tables[kind] = [table for table in merged if table.values.get("use") != "none"]
     if kind == "transcribe" and tables[kind]:
         for replaced in _REPLACED_BY_TRANSCRIBE:

@@ -34,7 +34,8 @@ BLUE, ORANGE, GREEN, RED, PINK = (
     (167, 121, 204),
 )
 _COLOURS = dict(zip(FAMILIES, (BLUE, GREEN, ORANGE, RED, PINK) * len(FAMILIES), strict=False))
-_NOTEBOOK_PAGES, _SHOWN_WIDTH = 4, 1400
+_NOTEBOOK_PAGES = 4  # more would make a notebook heavy
+_SHOWN_WIDTH = 1400  # pixels
 
 
 def canvas(image: Pixels) -> Pixels:
@@ -109,9 +110,10 @@ def notebook_view(result: Result) -> str:
 class DebugPictures(Watcher):
     """Writes a picture of each stage's answer for each page."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, pages: Iterable[tuple[str, int, int]] = ()) -> None:
+        """`pages` gives a file's page its number in the score; else they are counted as met."""
         self._folder = folder
-        self._numbers: dict[tuple[str, int], int] = {}
+        self._numbers = {(name, page): number for name, page, number in pages}
 
     def running(self, stage: Stage, page: Page | None, call: Callable[[], T]) -> T:
         answer = call()

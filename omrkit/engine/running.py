@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from importlib.metadata import version
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any, TypeVar
 
-from omrkit import errors
 from omrkit.engine.assembling import assemble, finished
 from omrkit.engine.joining import join_scores, replace_classes
 from omrkit.engine.stage import ANSWERS, Stage
-from omrkit.errors import InputError, NoMusicError, OmrkitError, StageError
-from omrkit.files.pages import PageFile, load_page, on_disk
+from omrkit.errors import Failure, NoMusicError, OmrkitError, StageError, TimeLimitError
+from omrkit.files.archives import zip_around
+from omrkit.files.opening import real_file
+from omrkit.files.page_numbers import chosen_pages
+from omrkit.files.pages import PageFile, load_page
 from omrkit.layout import Layout
+from omrkit.music.class_names import unknown_classes
 from omrkit.page import Page, Source, SourceMap
 from omrkit.plugin import Kind
 from omrkit.result import PageReading, Result
+from omrkit.runtime.notices import collected_notices
 from omrkit.runtime.processes import time_limit
-from omrkit.runtime.progress import progress_bar
+from omrkit.runtime.progress import Progress, no_progress
 from omrkit.score import Score
 from omrkit.stages import FileTranscriber
 from omrkit.symbols import NotationGraph, Symbol
 
 T = TypeVar("T")
+_SECOND_TRY = 2  # time limits a page, for pages that have each been assembled in time
+MOST_LIMITS_TO_FINISH = 1 + 2 + _SECOND_TRY  # a page: with all, apart, and with the sound ones
 _NO_MUSIC_REMEDY = "Give a sharp picture of printed five-line staves."
 
 
@@ -42,16 +50,32 @@ class Watcher:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of a page. `failure` is an error's class, cause and remedy."""
+    """What became of a page.
+
+    Attributes:
+        reading: Its symbols, if it was read.
+        score: Its music, if a transcriber read it.
+        skipped: The page, if it holds no music.
+        failure: Why it could not be read.
+        notices: What was left out of it, or changed.
+    """
 
     reading: PageReading | None = None
     score: Score | None = None
     skipped: Source | None = None
-    failure: tuple[str, str, str] | None = None
+    failure: Failure | None = None
+    notices: tuple[str, ...] = ()
 
 
 class Run:
-    """The reading of one score, page after page. A page that fails costs only itself."""
+    """The reading of one score, page after page. A page that fails costs only itself.
+
+    Attributes:
+        name: The score's, in messages.
+        readings: After `finish`, the pages that were read.
+        failures: Likewise, those that failed.
+        notices: Likewise, each line that `notify` was given.
+    """
 
     def __init__(
         self,
@@ -62,37 +86,36 @@ class Run:
     ) -> None:
         """`timeout` is in seconds a page."""
         self._stages, self._paths, self._watcher, self._timeout = stages, paths, watcher, timeout
-        self._name = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+        self._zip = zip_around(paths[0]) if len(paths) > 1 else None
+        more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
+        self.name = str(self._zip or f"{paths[0]}{more}")
         self.readings: list[PageReading] = []
+        self.failures: list[Failure] = []
+        self.notices: list[str] = []
 
-    def result(self, wanted: Container[int] | None = None, progress: bool = False) -> Result:
+    def result(
+        self, wanted: Container[int] | None = None, progress: Progress = no_progress
+    ) -> Result:
         pages = self.pages(wanted)
         outcomes = self.whole_file() if wanted is None else []
-        with progress_bar(self._name, len(pages), shown=progress) as advance:
-            for path, number in [] if outcomes else pages:
-                outcomes.append(self.page(path, number))
-                advance()
+        progress(len(outcomes), len(pages))
+        for path, number in [] if outcomes else pages:
+            outcomes.append(self.page(path, number))
+            progress(len(outcomes), len(pages))
         return self.finish(outcomes)
 
     def pages(self, wanted: Container[int] | None) -> list[tuple[Path, int]]:
-        """Each page's file and its number there. `wanted` counts through all the files."""
-        pages = []
-        for path in self._paths:
-            with closing(PageFile(path)) as file:
-                pages += [(path, number) for number in range(1, file.count + 1)]
-        chosen = [page for n, page in enumerate(pages, 1) if wanted is None or n in wanted]
-        if not chosen:
-            cause = f"{self._name}: has none of the pages asked for"
-            raise InputError(cause, f"Choose pages from 1 to {len(pages)}.")
-        return chosen
+        return chosen_pages(self._paths, wanted, self.name)
 
     def whole_file(self) -> list[Outcome]:
         """The pages, if a transcriber takes the file as a whole; the first has the score."""
         for stage in self._of("transcribe") if len(self._paths) == 1 else ():
             if isinstance(stage.instance, FileTranscriber):
-                arguments = (self._name, Score | None, on_disk(self._paths[0]))
-                call = partial(stage.call, *arguments, method="transcribe_file")
-                if score := self._watcher.running(stage, None, call):
+                with real_file(self._paths[0]) as real:
+                    arguments = (self.name, Score | None, real)
+                    call = partial(stage.call, *arguments, method="transcribe_file")
+                    score = self._watcher.running(stage, None, call)
+                if score:
                     with closing(PageFile(self._paths[0])) as file:
                         sources = [file.page(n).source for n in range(1, file.count + 1)]
                     empty = (
@@ -103,42 +126,90 @@ class Run:
 
     def page(self, path: Path, number: int) -> Outcome:
         try:
-            with time_limit(self._timeout):
+            with time_limit(self._timeout), collected_notices() as notices:
                 # Opened for each page: a PDF that stays open keeps every picture that it decoded.
                 page = self._watcher.loading(partial(load_page, path, number))
                 try:
-                    return self._read(page)
+                    return replace(self._read(page), notices=tuple(notices))
                 except NoMusicError:
-                    return Outcome(skipped=page.source)
+                    return Outcome(skipped=page.source, notices=tuple(notices))
         except OmrkitError as error:
-            named = error.cause.startswith(str(path))
-            cause = error.cause if named else f"{path}, page {number}: {error.cause}"
-            return Outcome(failure=(type(error).__name__, cause, error.remedy))
+            return Outcome(failure=_page_failure(path, number, error))
 
     def finish(self, outcomes: Iterable[Outcome]) -> Result:
-        scores, skipped, failures, gaps = [], [], [], set()
-        for outcome in outcomes:
-            self.readings += [outcome.reading] if outcome.reading else []
-            scores += [outcome.score] if outcome.score else []
-            skipped += [outcome.skipped] if outcome.skipped else []
-            if outcome.failure:
-                kind, cause, remedy = outcome.failure
-                failures.append(getattr(errors, kind, StageError)(cause, remedy))
-                gaps.add(len(self.readings))
-        if not self.readings:
-            no_music = NoMusicError(f"{self._name}: no staves were found", _NO_MUSIC_REMEDY)
-            raise failures[0] if failures else no_music
-        with time_limit(self._timeout and self._timeout * len(self.readings)):
-            score = join_scores(scores) if scores else self._assemble()
+        """The score of all pages that were read, with its gaps marked."""
+        pages = list(outcomes)
+        with collected_notices() as notices:
+            score, pages = self._score(pages)
+        self.notices = list(dict.fromkeys(chain(*(page.notices for page in pages), notices)))
         if next(score.notes(), None) is None:
-            raise NoMusicError(f"{self._name}: its staves hold no notes", _NO_MUSIC_REMEDY)
+            raise self._no_notes()
+        unknown = self._unknown_classes()
+        named = [str(StageError(f"{self.name}: {unknown[0]}", unknown[1]))] if unknown else []
+        score = replace(score, warnings=(*score.warnings, *self.notices, *named))
+        read_so_far = accumulate(bool(page.reading) for page in pages)
+        gaps = {count for count, page in zip(read_so_far, pages, strict=True) if page.failure}
         return Result(
-            finished(score, gaps, self._paths[0].stem),
+            finished(score, gaps, (self._zip or self._paths[0]).stem),
             tuple(self.readings),
-            tuple(skipped),
-            tuple(map(str, failures)),
+            tuple(page.skipped for page in pages if page.skipped),
+            tuple(str(failure.error()) for failure in self.failures),
             gaps=tuple(sorted(gaps)),
         )
+
+    def _score(self, pages: list[Outcome]) -> tuple[Score, list[Outcome]]:
+        """With the pages again, of which more may have failed."""
+        self._take_readings(pages)
+        if scores := [page.score for page in pages if page.score]:
+            return join_scores(scores), pages
+        try:
+            return self._assemble(1), pages
+        except NoMusicError as error:
+            raise self._no_notes(error) from None
+        except (TimeLimitError, StageError):
+            if len(self.readings) == 1:
+                raise
+        pages = list(self._tried_apart(pages))
+        self._take_readings(pages)
+        return self._assemble(_SECOND_TRY), pages
+
+    def _take_readings(self, pages: Sequence[Outcome]) -> None:
+        self.readings = [page.reading for page in pages if page.reading]
+        self.failures = [page.failure for page in pages if page.failure]
+        if not self.readings:
+            no_music = NoMusicError(f"{self.name}: no staves were found", _NO_MUSIC_REMEDY)
+            raise self.failures[0].error() if self.failures else no_music
+
+    def _tried_apart(self, pages: Sequence[Outcome]) -> Iterator[Outcome]:
+        """The pages, with those failed on which the assembler hangs or crashes.
+
+        Each is tried after the first sound page, whose meter may be what makes it hard.
+        """
+        (stage,) = self._of("assemble")
+        opening: list[PageReading] = []
+        for page in pages:
+            if reading := page.reading:
+                path, number = Path(reading.source.path), reading.source.number
+                try:
+                    with time_limit(self._timeout and self._timeout * (len(opening) + 1)):
+                        assemble(stage, f"{path}, page {number}", [*opening, reading])
+                    opening = opening or [reading]
+                except NoMusicError:
+                    pass
+                except (TimeLimitError, StageError) as error:
+                    page = Outcome(failure=_page_failure(path, number, error))
+            yield page
+
+    def _unknown_classes(self) -> tuple[str, str] | None:
+        return unknown_classes(symbol for page in self.readings for symbol in page.graph.symbols)
+
+    def _no_notes(self, said: NoMusicError | None = None) -> OmrkitError:
+        """The picture is blamed only if nothing else explains it."""
+        if self.failures:
+            return self.failures[0].error()
+        if unknown := self._unknown_classes():
+            return StageError(f"{self.name}: no notes were read, and {unknown[0]}", unknown[1])
+        return said or NoMusicError(f"{self.name}: its staves hold no notes", _NO_MUSIC_REMEDY)
 
     def _of(self, kind: Kind) -> list[Stage]:
         return [stage for stage in self._stages if stage.spec.kind == kind]
@@ -167,9 +238,21 @@ class Run:
             PageReading(page.source, page.to_source, layout, NotationGraph(symbols)), score
         )
 
-    def _assemble(self) -> Score:
-        """The score; each reading gets its graph."""
+    def _assemble(self, patience: int) -> Score:
+        """The score, within so many time limits a page. Each reading gets its graph."""
         (stage,) = self._of("assemble")
         watched = partial(self._watcher.running, stage, None)
-        score, self.readings = assemble(stage, self._name, self.readings, watched)
+        with time_limit(self._timeout and self._timeout * patience * len(self.readings)):
+            score, self.readings = assemble(stage, self.name, self.readings, watched)
         return score
+
+
+def _page_failure(path: Path, number: int, error: OmrkitError) -> Failure:
+    named = error.cause.startswith(str(path))
+    cause = error.cause if named else f"{path}, page {number}: {error.cause}"
+    return replace(Failure.of(error), cause=cause)
+
+
+def with_origin(result: Result, config: dict[str, Any]) -> Result:
+    """With the pipeline and the release that made it."""
+    return replace(result, config=config, omrkit_version=version("omrkit"))

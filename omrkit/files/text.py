@@ -30,5 +30,5 @@ def decode(data: bytes, name: object, fault: type[OmrkitError] = InputError) -> 
 def read_text(path: Path, fault: type[OmrkitError] = InputError) -> str:
     try:
         return decode(path.read_bytes(), path, fault)
-    except OSError as error:
-        raise fault(f"{path}: {error.strerror}", "Check the path.") from error
+    except (OSError, ValueError) as error:  # the latter for a null character in the path
+        raise fault(f"{path}: {getattr(error, 'strerror', error)}", "Check the path.") from error

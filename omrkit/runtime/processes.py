@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import ctypes
 import gc
+import math
 import os
 import signal
 import subprocess
@@ -14,9 +15,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from omrkit.errors import InputError
+from omrkit.errors import ConfigError, TimeLimitError
 
 THREADS_VARIABLE = "OMRKIT_THREADS"
+_LONGEST_LIMIT = 1e8  # seconds: three years, and within what an interval timer takes
 _MALLOC_OPTIONS = {-1: 128 << 20, -3: 32 << 20}  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 
@@ -49,6 +51,13 @@ def limit_memory(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
+def checked_seconds(seconds: float) -> float:
+    """A time limit that the clocks can hold. Infinity is as good as none."""
+    if math.isnan(seconds) or seconds <= 0:
+        raise ConfigError(f"a timeout of {seconds} is no time", "Give seconds, more than 0.")
+    return min(seconds, _LONGEST_LIMIT)
+
+
 @contextmanager
 def time_limit(seconds: float | None) -> Iterator[None]:
     """Interrupt Python code that takes longer. That needs Unix, and the main thread."""
@@ -61,10 +70,10 @@ def time_limit(seconds: float | None) -> Iterator[None]:
         return
 
     def expired(*_: object) -> None:
-        raise InputError(f"not read in {seconds:g} s", "Raise --timeout.")
+        raise TimeLimitError(f"not read in {seconds:g} s", "Raise --timeout.")
 
     before = signal.signal(signal.SIGALRM, expired)
-    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_LIMIT))
     try:
         yield
     finally:

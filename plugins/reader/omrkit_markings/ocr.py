@@ -42,7 +42,7 @@ def _rows(groups: Sequence[tuple[Box, int]], space: float) -> Iterator[list[Box]
     rows: list[list[tuple[Box, int]]] = []
     for box, count in sorted(groups, key=lambda group: -group[1]):
         for row in rows:
-            near = min((own for own, _ in row), key=lambda own: abs(own.x - box.x))
+            near = min((other for other, _ in row), key=lambda other: abs(other.x - box.x))
             shared = min(near.bottom, box.bottom) - max(near.top, box.top)
             alike = shared > 0.55 * min(near.height, box.height) and box.height < 2.2 * near.height
             if alike and abs(near.x - box.x) - near.width / 2 < _FARTHEST * space:
@@ -75,7 +75,7 @@ def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
             "Name a PP-OCR recogniser in ONNX, with its alphabet in the metadata 'character'.",
         ) from error
     letters = ["", *alphabet.splitlines(), " "]
-    wanted = [n for n, own in enumerate(letters) if own < _LAST_LETTER or own in _SIGNS]
+    wanted = [n for n, sign in enumerate(letters) if sign < _LAST_LETTER or sign in _SIGNS]
     return session, [letters[n] for n in wanted], wanted
 
 
@@ -94,7 +94,9 @@ class Recogniser:
         values = np.repeat(strip[None, None].astype(np.float32) / 127.5 - 1, 3, axis=1)
         odds = session.run(None, {session.get_inputs()[0].name: values})[0][0][:, wanted]
         odds[:, -1] *= _SPACE_BONUS
-        runs = itertools.groupby(enumerate(odds.argmax(axis=1).tolist()), key=lambda own: own[1])
+        runs = itertools.groupby(
+            enumerate(odds.argmax(axis=1).tolist()), key=lambda frame: frame[1]
+        )
         return [
             (letters[index], (frames[0] + 0.5) * _FRAME, float(odds[frames, index].max()))
             for index, run in runs
@@ -103,9 +105,11 @@ class Recogniser:
 
     def words(self, image: Pixels, blots: Floats, space: float) -> Iterator[Word]:
         for row in _rows(clusters(blots, space), space):
-            yield from self._row(image, row)
+            yield from self.row(image, row)
 
-    def _row(self, image: Pixels, row: Sequence[Box]) -> Iterator[Word]:
+    def row(
+        self, image: Pixels, row: Sequence[Box], least_confidence: float = _LEAST_CONFIDENCE
+    ) -> Iterator[Word]:
         """A row's groups are read side by side, without the paper between them."""
         top = float(np.quantile([box.top for box in row], 0.15))
         bottom = float(np.quantile([box.bottom for box in row], 0.85))
@@ -123,25 +127,25 @@ class Recogniser:
         strip = np.pad(np.hstack(pieces)[:, :_LONGEST], ((0, 0), (0, _FRAME)), constant_values=255)
         read = self.letters(np.asarray(strip, np.uint8))
         for box, start, end in zip(row, starts, starts[1:], strict=False):
-            own = [
+            letters = [
                 (t, box.left - before + (x - start) / zoom, p)
                 for t, x, p in read
                 if start <= x < end
             ]
-            yield from _split(own, Box(box.left, top, box.right, bottom))
+            words = _split(letters, Box(box.left, top, box.right, bottom))
+            yield from (word for word in words if word.confidence >= least_confidence)
 
 
 def _split(letters: Sequence[tuple[str, float, float]], box: Box) -> Iterator[Word]:
     """A group's words and hyphens, with the columns between them as their edges."""
     runs = [
         list(run)
-        for kind, run in itertools.groupby(letters, key=lambda own: own[0] * (own[0] in " -"))
+        for kind, run in itertools.groupby(letters, key=lambda one: one[0] * (one[0] in " -"))
         if kind != " "
     ]
     cuts = [(before[-1][1] + after[0][1]) / 2 for before, after in itertools.pairwise(runs)]
     edges = np.clip([box.left, *cuts, box.right], box.left, box.right).round(1).tolist()
     for run, left, right in zip(runs, edges, edges[1:], strict=False):
         confidence = round(float(np.mean([chance for _, _, chance in run])), 3)
-        if confidence >= _LEAST_CONFIDENCE:
-            text = "".join(letter for letter, _, _ in run)
-            yield Word(text, Box(left, box.top, right, box.bottom), confidence)
+        text = "".join(letter for letter, _, _ in run)
+        yield Word(text, Box(left, box.top, right, box.bottom), confidence)

@@ -53,7 +53,10 @@ HUGE_SCAN = pdf(
     ("data", "message"),
     [
         (png_header(40_000), "has more than 150 megapixels. Scale it down; 300 dpi is enough."),
-        (HUGE_SCAN, "has more than 150 megapixels. Scale it down; 300 dpi is enough."),
+        (
+            HUGE_SCAN,
+            "holds a picture of more than 600 megapixels. Scale it down; 300 dpi is enough.",
+        ),
         (LOCKED, "needs a password. Save a copy without one."),
     ],
     ids=["huge PNG", "huge scan in a PDF", "password"],

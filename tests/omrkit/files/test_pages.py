@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from omrkit.errors import InputError
-from omrkit.files import pages as loading
+from omrkit.files import pictures
 from omrkit.files.pages import PageFile
 
 INK = np.full((40, 60), 255, np.uint8)
@@ -49,7 +49,7 @@ def test_many_pages(name, tmp_path):
 
 
 def test_a_picture_beyond_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "MOST_PIXELS", 1000)
+    monkeypatch.setattr(pictures, "MOST_PIXELS", 1000)
     Image.fromarray(INK).save(tmp_path / "huge.png")
     with pytest.raises(InputError, match=r"huge\.png: has more than .* Scale it down"):
         PageFile(tmp_path / "huge.png").page(1)

@@ -1,0 +1,138 @@
+"""The pages of a TIFF: its frames, but for previews, masks and the levels of a pyramid."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from PIL import ExifTags, Image
+
+from omrkit.errors import OmrkitError
+from omrkit.files.complaints import DamageError
+from omrkit.files.pictures import Scan, scan_of
+from omrkit.page import Floats, Pixels
+from omrkit.runtime.notices import collected_notices
+
+_REDUCED_OR_MASK = 0b101  # bits of the tag NewSubfileType
+_REDUCED = 2  # a value of the older tag SubfileType
+_PLACES = (
+    ExifTags.Base.StripOffsets, ExifTags.Base.StripByteCounts,
+    ExifTags.Base.TileOffsets, ExifTags.Base.TileByteCounts,
+)  # fmt: skip
+_LEAST_REDUCTION = 1.3  # a frame's width over its copy's; pyramids halve
+_ROUNDING = 1.5  # pixels by which a reduced side may be off
+_COMPARED_SIDE = 600  # pixels, at which noteheads still show
+_SAME_PICTURE = 0.8  # a correlation; two pages of one book stay far below it
+_TOO_SMALL_TO_READ = 64  # pixels of a frame's shorter side: less than one staff
+_MOST_REMEMBERED = 64  # files
+
+
+@dataclass(frozen=True)
+class _Frame:
+    index: int
+    size: tuple[int, int] = (0, 0)
+    marked: bool = False  # by its tags, as a reduced copy or a mask
+    place: int | None = None  # a hash of where its data lie, which tells one file from another
+
+
+# Comparing frames means decoding them, and a file is opened anew for each of its pages.
+_remembered: dict[tuple[Path, tuple[_Frame, ...]], list[int]] = {}
+
+
+def _frames(image: Image.Image) -> Iterator[_Frame]:
+    """A frame whose directory is lost has no place, and is the last."""
+    offset = None
+    for index in itertools.count():
+        try:
+            image.seek(index)
+        except EOFError:
+            return
+        except OmrkitError:
+            raise
+        except Exception:  # of many kinds: for a lost directory, or pixels that Pillow lacks
+            if not any(tag in _tags(image) for tag in _PLACES) or _tags(image).offset == offset:
+                yield _Frame(index)
+                return
+        tags = _tags(image)
+        offset, kind = tags.offset, tags.get(ExifTags.Base.NewSubfileType)
+        marked = isinstance(kind, int) and bool(kind & _REDUCED_OR_MASK)
+        marked |= tags.get(ExifTags.Base.SubfileType) == _REDUCED
+        yield _Frame(index, image.size, marked, hash(tuple(map(tags.get, _PLACES))))
+
+
+def _tags(image: Any) -> Any:
+    return image.tag_v2
+
+
+class Tiff:
+    """A file that breaks off ends in a page that cannot be read, so that the user hears of it."""
+
+    def __init__(self, image: Image.Image, path: Path, most_frames: int) -> None:
+        self._image, self._path = image, path
+        self._frames = tuple(itertools.islice(_frames(image), most_frames))
+        key = (path, self._frames)
+        if key not in _remembered:
+            if len(_remembered) >= _MOST_REMEMBERED:
+                _remembered.clear()
+            _remembered[key] = self._page_frames()
+        self._pages = _remembered[key]
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def picture(self, index: int) -> Scan:
+        return self._scan(self._frames[self._pages[index]])
+
+    def close(self) -> None:
+        self._image.close()
+
+    def _scan(self, frame: _Frame) -> Scan:
+        if frame.place is None:
+            raise DamageError("this frame's directory cannot be read")
+        self._image.seek(frame.index)
+        return scan_of(self._image, self._path)
+
+    def _page_frames(self) -> list[int]:
+        frames = [frame for frame in self._frames if not frame.marked]
+        pages: list[_Frame] = []
+        before: _Frame | None = None
+        for frame in frames or self._frames:
+            # Each level of a pyramid is compared with the one before it, which is quick to decode.
+            if pages and self._is_copy(pages[-1], frame):
+                pages[-1] = frame
+            elif not (before and self._is_copy(frame, before)):
+                pages.append(frame)
+            before = frame
+        return [frame.index for frame in pages]
+
+    def _is_copy(self, small: _Frame, large: _Frame) -> bool:
+        """Whether one frame shows what another does, in fewer pixels. Many programs set no tag."""
+        (width, height), (full_width, full_height) = small.size, large.size
+        if not width or full_width < _LEAST_REDUCTION * width:
+            return False
+        if abs(height * full_width - width * full_height) > _ROUNDING * max(large.size):
+            return False
+        if min(small.size) < _TOO_SMALL_TO_READ:
+            return True
+        scale = min(0.5, _COMPARED_SIDE / max(small.size))
+        size = (max(1, round(width * scale)), max(1, round(height * scale)))
+        try:
+            with collected_notices():
+                one, other = (_detail(self._scan(frame).pixels, size) for frame in (small, large))
+        except OmrkitError:
+            raise
+        except Exception:  # it stays a page, and reading that will say what is wrong
+            return False
+        spread = float(np.linalg.norm(one) * np.linalg.norm(other))
+        return float((one * other).sum()) >= _SAME_PICTURE * spread > 0
+
+
+def _detail(pixels: Pixels, size: tuple[int, int]) -> Floats:
+    """A picture without the staff lines, margins and shading that all pages of a book share."""
+    small = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA).astype(np.float32)
+    return np.asarray(cv2.blur(small, (3, 3)) - cv2.blur(small, (15, 3)), np.float32)
