@@ -1,79 +1,106 @@
-"""The order in which bars are played: repeats, voltas, da capo and dal segno."""
+"""The order in which bars are played: repeats, endings, da capo and dal segno."""
 
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 
-from omrkit.score import Bar, Chord
+from omrkit.music.jumps import BACK, printed_jumps
+from omrkit.score import Bar
 
-_BACK = re.compile(r"\b(?:(?P<capo>D\.? ?C\b|(?i:da capo))|D\.? ?S\b|(?i:dal segno))")
-_FINE, _TO_CODA = re.compile(r"(?i)^\W*fine\W*$"), re.compile(r"(?i)^(to|al|alla) coda")
+__all__ = ["playing_order"]
+
+_MOST_TURNS = 100  # a count beyond it is a misreading, and would fill the memory
+
+
+def _endings(bars: Sequence[Bar]) -> dict[int, list[Bar]]:
+    """For the index of each bar in an ending, the bars of all the endings beside it."""
+    groups: dict[int, list[Bar]] = {}
+    for index, bar in enumerate(bars):
+        if bar.volta:
+            again = bar.repeat_start or bar.volta < (bars[index - 1].volta or 0)
+            groups[index] = [] if again else groups.get(index - 1, [])
+            groups[index].append(bar)
+    return groups
+
+
+def _is_played(bar: Bar, group: list[Bar], turn: int) -> bool:
+    """Whether a bar in an ending is. The last ending also serves a turn that none is marked for."""
+    if any(turn in own.endings for own in group):
+        return turn in bar.endings
+    return bar.endings == group[-1].endings and not group[-1].repeat_end
 
 
 def _with_repeats(bars: Sequence[Bar]) -> Iterator[int]:
+    groups = _endings(bars)
     index, start, turn = 0, 0, 1
-    repeated: set[int] = set()
     while index < len(bars):
-        bar = bars[index]
-        left_endings = index > start and bars[index - 1].volta and not bar.volta
-        if (bar.repeat_start and index != start) or left_endings:
-            start, turn = index, 1
-        if bar.volta in (None, turn):
+        bar, before = bars[index], bars[index - 1]
+        if index > start:
+            left_endings = before.volta and groups[index - 1] is not groups.get(index)
+            new_movement = before.barline == "final" and not (bar.volta or bars[start].repeat_start)
+            if bar.repeat_start or left_endings or new_movement:
+                start, turn = index, 1
+        if not bar.volta or _is_played(bar, groups[index], turn):
             yield index
-            if bar.repeat_end and index not in repeated:
-                repeated.add(index)
-                index, turn = start, turn + 1
-                continue
             if bar.repeat_end:
+                if turn < _MOST_TURNS and (bar.volta or turn < (bar.repeat_times or 2)):
+                    index, turn = start, turn + 1
+                    continue
                 start, turn = index + 1, 1
         index += 1
 
 
-def _said(bar: Bar, pattern: re.Pattern[str]) -> re.Match[str] | None:
-    found = (pattern.search(words.text) for chord in bar.chords for words in chord.words)
-    return next(filter(None, found), None)
+def _once_more(
+    bars: Sequence[Bar], kinds: list[set[str]], since: int, jump: int, sure: bool
+) -> list[int]:
+    """The bars that a jump back plays: no repeats, and the last of each set of endings.
 
-
-def _signed(bar: Bar, mark: str) -> Chord | None:
-    return next((chord for chord in bar.chords if mark in chord.marks), None)
-
-
-def _stop(bars: Sequence[Bar], since: int, jump: int) -> int | None:
-    """The first bar that is not played again: after a Fine, or where the coda's sign leads away."""
-    for index in reversed(range(since, jump)):
-        # A sign on a bar's first chord stands over the barline before it.
-        if sign := _signed(bars[index], "coda"):
-            return index + bool(sign.onset)
-        if _said(bars[index], _FINE) or _said(bars[index], _TO_CODA):
-            return index + 1
-    return None
-
-
-def _once_more(bars: Sequence[Bar], since: int, jump: int) -> list[int]:
-    """The bars that a jump back plays, each volta's last; none unless both their ends were read."""
-    back = _said(bars[jump], _BACK)
-    if not back or not (stop := _stop(bars, since, jump)):
+    Words alone are followed only if the place to stop was read too.
+    """
+    if not any(bar.barline == "final" for bar in bars[max(since - 1, 0) : jump]):
+        since = 0  # a second trio shares the minuet's Fine
+    stops = [n + 1 for n in range(since, jump) if kinds[n] & {"fine", "to coda"}]
+    if not stops and not sure:
         return []
-    if back["capo"]:  # to the start of this movement
-        ends = (n + 1 for n in range(stop - 1) if bars[n].barline == "final")
-        starts = [0, *ends]
+    stop = max(stops, default=jump + 1)
+    if "da capo" in kinds[jump]:  # to the start of this movement
+        starts = [0, *(n + 1 for n in range(stop - 1) if bars[n].barline == "final")]
     else:
-        starts = [n for n in range(stop) if _signed(bars[n], "segno")]
+        starts = [n for n in range(stop) if "segno" in kinds[n]]
+    groups = _endings(bars)
     return [
         n
         for n in range(max(starts, default=stop), stop)
-        if all(b.volta == bars[n].volta for b in itertools.takewhile(lambda b: b.volta, bars[n:]))
+        if n not in groups or bars[n].endings == groups[n][-1].endings
     ]
 
 
-def playing_order(bars: Sequence[Bar]) -> list[int]:
-    """The indices of the bars as they are played."""
+def _piece_order(bars: Sequence[Bar]) -> list[int]:
+    sure = any(bar.jumps for bar in bars)
+    jumps = [bar.jumps for bar in bars] if sure else printed_jumps(bars)
+    kinds: list[set[str]] = [{jump.kind for jump in own} for own in jumps]
     repeated, order, since = list(_with_repeats(bars)), list[int](), 0
     last = {index: turn for turn, index in enumerate(repeated)}
+    skipped = range(0)
     for turn, index in enumerate(repeated):
+        if index in skipped:
+            continue
         order.append(index)
-        if turn == last[index] and (again := _once_more(bars, since, index)):
+        leads_back = turn == last[index] and kinds[index].intersection(BACK)
+        if leads_back and (again := _once_more(bars, kinds, since, index, sure)):
             order, since = order + again, index + 1
+            if "to coda" in kinds[again[-1]]:
+                codas = (n for n in range(since, len(bars)) if "coda" in kinds[n])
+                skipped = range(since, next(codas, since))
     return order
+
+
+def playing_order(bars: Sequence[Bar]) -> list[int]:
+    """The indices of the bars as they are played. Nothing leads out of its own piece."""
+    starts = [index for index, bar in enumerate(bars) if bar.piece or not index]
+    return [
+        start + index
+        for start, stop in itertools.pairwise((*starts, len(bars)))
+        for index in _piece_order(bars[start:stop])
+    ]

@@ -1,0 +1,66 @@
+"""Choose a clef for a staff's notes, and let stems and slurs follow where the notes then lie."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from omrkit.music.intervals import step_of
+from omrkit.music.spelling import middle_step
+from omrkit.score import Bar, Chord, Clef, ClefChange
+
+TREBLE, TENOR, BASS = Clef(), Clef("G", 2, -1), Clef("F", 4)
+_TOP_LINE = 4  # steps from the middle line
+_WORTH_A_CHANGE = 1.5  # ledger lines a note that a less usual clef must save
+
+
+def first_clef(bars: Sequence[Bar], staff: int) -> Clef:
+    """The clef in which a staff begins."""
+    return next((c.clef for bar in bars for c in bar.clefs if c.staff == staff), TREBLE)
+
+
+def _steps(chord: Chord) -> list[int]:
+    return [step_of(note.pitch) - 7 * chord.ottava for note in chord.notes if not note.unpitched]
+
+
+def fitting_clef(bars: Sequence[Bar], staff: int, clefs: Sequence[Clef]) -> Clef:
+    """The first of some clefs, unless another needs far fewer ledger lines."""
+    steps = [step for bar in bars for c in bar.chords if c.staff == staff for step in _steps(c)]
+
+    def cost(clef: Clef) -> float:
+        ledgers = sum(max(abs(step - middle_step(clef)) - _TOP_LINE, 0) // 2 for step in steps)
+        return ledgers + _WORTH_A_CHANGE * len(steps) * (clef != clefs[0])
+
+    return min(clefs, key=cost)
+
+
+def in_clef(bars: Sequence[Bar], staff: int, clef: Clef) -> list[Bar]:
+    """The bars with one clef throughout on a staff."""
+    stated = (ClefChange(staff, Fraction(0), clef),)
+    return [
+        replace(bar, clefs=(*(c for c in bar.clefs if c.staff != staff), *stated * (not index)))
+        for index, bar in enumerate(bars)
+    ]
+
+
+def _with_free_stem(chord: Chord, clef: Clef) -> Chord:
+    if not (steps := _steps(chord)):
+        return chord
+    high = max(steps) + min(steps) >= 2 * middle_step(clef)
+    lines = tuple(replace(own, above=high) if own.kind == "slur" else own for own in chord.lines)
+    return replace(chord, stem=None, lines=lines)
+
+
+def with_free_stems(bars: Sequence[Bar], staves: Sequence[int]) -> Iterator[Bar]:
+    """The bars, with stems left to the engraver wherever one of these staves has a single voice."""
+    clefs = defaultdict[int, Clef](Clef)
+    for bar in bars:
+        changes = sorted(bar.clefs, key=lambda change: change.onset)
+        clefs |= {change.staff: change.clef for change in changes if not change.onset}
+        voices = {(chord.staff, chord.voice) for chord in bar.chords}
+        alone = {staff for staff in staves if sum(own == staff for own, _ in voices) == 1}
+        chords = (_with_free_stem(c, clefs[c.staff]) if c.staff in alone else c for c in bar.chords)
+        yield replace(bar, chords=tuple(chords))
+        clefs |= {change.staff: change.clef for change in changes}

@@ -1,0 +1,313 @@
+"""Transpose a piece: by an interval, to a key, to concert pitch, or for another instrument."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from omrkit.music import clefs
+from omrkit.music.accidentals import needing_accidentals, printing_accidentals, with_accidentals
+from omrkit.music.instruments import Candidate, Instrument
+from omrkit.music.intervals import Interval, octaves
+from omrkit.music.moving import (
+    ENHARMONIC,
+    refretted,
+    respelled,
+    with_moved_figures,
+    with_moved_harmony,
+)
+from omrkit.music.targets import By, For, Target, ToKey
+from omrkit.score import Bar, Chord, Note, Part, Pitch, Score, StaffType
+
+_MOST_IN_KEY = 6  # sharps or flats; a key with more has a plainer twin
+_MOST_IN_NAMED_KEY = 7  # where the user spelled the interval or the key
+_OCTAVE_SHIFTS = (0, -1, 1, -2, 2, -3, 3)  # in the order of preference
+_STRAY_SHARE = 0.02  # of a part's notes; an octave's move must bring more than these into range
+_KEY_IN_NAME = re.compile(r"^[A-G][b♭#♯]? (?=\w{2})| (?:in|en) \S+(?: flat| bémol| basso| alto)?")
+_UNPLAYABLE = "a note lies beyond the strings"
+
+
+@dataclass(frozen=True, slots=True)
+class _Move:
+    """What happens to one staff in one bar."""
+
+    interval: Interval
+    key: int
+
+
+def transpositions(score: Score, part: Part) -> Iterator[Interval]:
+    """A part's transposition in each bar."""
+    now = Interval.of(part.transposition, part.transposition_steps)
+    for bar in score.bars:
+        for change in bar.transpositions:
+            if change.staff == part.staves[0]:
+                now = Interval.of(change.semitones, change.steps)
+        yield now
+
+
+def _is_pitched(score: Score, part: Part) -> bool:
+    drums = (
+        part.staff_type(staff).kind == "percussion"
+        or clefs.first_clef(score.bars, staff).sign == "percussion"
+        for staff in part.staves
+    )
+    return not all(drums)
+
+
+def concert_keys(score: Score) -> list[int]:
+    """The key that sounds in each bar, by the vote of the staves that print one."""
+    votes = [Counter[int]() for _ in score.bars]
+    keyed = [p for p in score.parts if any(b.keys[p.staves[0]] for b in score.bars)]
+    weight = len(score.parts)  # of a part that does not transpose, which cannot be misjudged
+    for part in keyed or [part for part in score.parts if _is_pitched(score, part)]:
+        for vote, bar, own in zip(votes, score.bars, transpositions(score, part), strict=True):
+            vote[bar.keys[part.staves[0]] + own.fifths] += 1 if own.fifths else weight
+    return [vote.most_common(1)[0][0] if vote else 0 for vote in votes]
+
+
+def _plain_move(interval: Interval, key: int, most: int) -> _Move:
+    """An interval from a key, spelled anew if it leads to too many sharps or flats."""
+    while abs(key + interval.fifths) > most:
+        interval += ENHARMONIC if key + interval.fifths > 0 else -ENHARMONIC
+    return _Move(interval, key + interval.fifths)
+
+
+def _is_keyless(score: Score, part: Part, concert: Sequence[int]) -> bool:
+    """Whether a part does without a key signature, as horns and timpani do in old scores."""
+    if any(bar.keys[staff] for bar in score.bars for staff in part.staves):
+        return False
+    own = zip(concert, transpositions(score, part), strict=True)
+    return any((key - transposition.fifths) % 12 for key, transposition in own)
+
+
+class _Mover:
+    """Moves bar after bar, and keeps the spelling of a note that is tied into another key."""
+
+    def __init__(self, score: Score) -> None:
+        self._types = {staff: p.staff_type(staff) for p in score.parts for staff in p.staves}
+        self._tied: dict[tuple[int, Pitch], Pitch] = {}
+        self.unplayable = False
+
+    def _note(self, note: Note, staff: int, move: _Move) -> Note:
+        if note.unpitched:
+            return note
+        pitch = respelled(move.interval.above(note.pitch), 2 if move.key else 1)
+        held = self._tied.get((staff, note.pitch))
+        if note.tie_stop and held and held.midi == pitch.midi:
+            pitch = held
+        if note.tie_start:
+            self._tied[staff, note.pitch] = pitch
+        return replace(note, pitch=pitch, fingering="" if move.interval else note.fingering)
+
+    def _chord(self, chord: Chord, move: _Move, key: int) -> Chord:
+        notes = tuple(self._note(note, chord.staff, move) for note in chord.notes)
+        if any(note.fret is not None for note in notes):
+            fretted = refretted(notes, move.interval.semitones, self._types[chord.staff])
+            self.unplayable |= fretted is None
+            notes = fretted or tuple(replace(note, string=None, fret=None) for note in notes)
+        bass = chord.notes[0].pitch if chord.notes else None
+        chord = with_moved_figures(chord, bass, move.interval, key)
+        return replace(with_moved_harmony(chord, move.interval, move.key), notes=notes)
+
+    def bar(self, bar: Bar, moves: dict[int, _Move]) -> Bar:
+        self.unplayable = False
+        moves = {s: move for s, move in moves.items() if move != _Move(Interval(), bar.keys[s])}
+        if not moves:
+            return bar
+        chords = tuple(
+            self._chord(c, moves[c.staff], bar.keys[c.staff]) if c.staff in moves else c
+            for c in bar.chords
+        )
+        directions = list(bar.directions)
+        for index, own in enumerate(directions):
+            if move := moves.get(own.staff):
+                under = [c for c in bar.chords if c.staff == own.staff and c.onset <= own.onset]
+                heard = (c.notes[0].pitch for c in under if c.notes and c.end > own.onset)
+                bass = min(heard, key=lambda pitch: pitch.midi, default=None)
+                own = with_moved_figures(own, bass, move.interval, bar.keys[own.staff])
+                directions[index] = with_moved_harmony(own, move.interval, move.key)
+        keys = tuple(moves[n].key if n in moves else key for n, key in enumerate(bar.keys))
+        doubts = (*bar.doubts, *[_UNPLAYABLE] * self.unplayable)
+        moved = replace(bar, chords=chords, directions=tuple(directions), keys=keys, doubts=doubts)
+        # The source's reminders stay, and what its key called for goes.
+        printed = printing_accidentals(bar)
+        kept = {h for h in printed if bar.chords[h[0]].staff not in moves}
+        needed = {h for h in needing_accidentals(moved) if bar.chords[h[0]].staff in moves}
+        return with_accidentals(moved, kept | needed | (printed - needing_accidentals(bar)))
+
+
+def _moved(score: Score, moves: dict[int, list[_Move]]) -> Score:
+    """The piece with each of these staves moved as is said for each bar."""
+    mover = _Mover(score)
+    bars = [
+        mover.bar(bar, {staff: own[index] for staff, own in moves.items()})
+        for index, bar in enumerate(score.bars)
+    ]
+    shifted = [staff for staff, own in moves.items() if any(move.interval for move in own)]
+    numbers = zip(score.bar_numbers(), bars, strict=True)
+    lost = ", ".join(number for number, bar in numbers if _UNPLAYABLE in bar.doubts)
+    warnings = (*score.warnings, *[f"{_UNPLAYABLE} and has no fret, in bar {lost}"] * bool(lost))
+    freed = tuple(clefs.with_free_stems(bars, shifted))
+    return replace(score, bars=freed, original="", warnings=warnings)
+
+
+def _by(score: Score, target: By | ToKey) -> Score:
+    concert = concert_keys(score)
+    if isinstance(target, ToKey):
+        fifths = target.fifths - concert[0]
+        semitones = (7 * fifths + 6) % 12 - 6
+        target = By(Interval(semitones, (7 * semitones - fifths) // 12))
+    interval = target.interval
+    if not target.spelled and interval.semitones % 12:
+        twins = (interval, interval + ENHARMONIC, interval - ENHARMONIC)
+        interval = min(twins, key=lambda own: sum(abs(key + own.fifths) for key in concert))
+    named = target.spelled or not interval.fifths
+    moves: dict[int, list[_Move]] = {}
+    for part in score.parts:
+        keyless = _is_keyless(score, part, concert)
+        exact = not interval.fifths or (named and not part.transposition % 12)
+        most = _MOST_IN_NAMED_KEY if exact else _MOST_IN_KEY
+        for staff in part.staves if _is_pitched(score, part) else ():
+            moves[staff] = [
+                _Move(interval, 0) if keyless else _plain_move(interval, bar.keys[staff], most)
+                for bar in score.bars
+            ]
+    return _moved(score, moves)
+
+
+def _octaves_into_range(keys: Sequence[int], instrument: Instrument) -> tuple[int, int]:
+    """The octaves by which notes are best moved for an instrument, and how many still stray."""
+
+    def strays(shift: int) -> int:
+        return sum(not instrument.lowest <= key + 12 * shift <= instrument.highest for key in keys)
+
+    best = min(_OCTAVE_SHIFTS, key=lambda n: strays(n) + _STRAY_SHARE * len(keys) * abs(n))
+    return best, strays(best)
+
+
+def _with_signs(key: str) -> str:
+    return key[0] + key[1:].replace("b", "♭").replace("#", "♯")
+
+
+def _instrument_name(candidate: Candidate) -> str:
+    instrument, sound = candidate.instrument, candidate.transpositions[0]
+    key = str(sound.above(Pitch("C", 4))).rstrip("0123456789")
+    several = len({own.fifths for own in instrument.transpositions}) > 1
+    named = several and (sound.fifths or candidate.key) and not _KEY_IN_NAME.match(instrument.name)
+    return f"{instrument.name} in {_with_signs(key)}" if named else instrument.name
+
+
+def _renamed(part: Part, target: For, alone: bool) -> Part:
+    if target.instrument:
+        name, instrument = _instrument_name(target.instrument), target.instrument.instrument
+        name = name if alone or not part.name else f"{name} ({part.name})"
+        types = tuple(StaffType(scale=own.scale) for own in part.staff_types)
+        return replace(part, name=name, short_name=instrument.abbreviation,
+                       program=instrument.program, staff_types=types)  # fmt: skip
+    if not target.key and not part.transposition % 12:
+        return part
+    bare, short = (_KEY_IN_NAME.sub("", name) for name in (part.name, part.short_name))
+    return replace(part, name=f"{bare} in {_with_signs(target.key or 'C')}", short_name=short)
+
+
+def _without_frets(bar: Bar, staves: Collection[int]) -> Bar:
+    chords = (
+        replace(c, notes=tuple(replace(n, string=None, fret=None, fingering="") for n in c.notes))
+        if c.staff in staves
+        else c
+        for c in bar.chords
+    )
+    return replace(bar, chords=tuple(chords))
+
+
+def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) -> Score:
+    """The piece with one part written so that it sounds the same on another instrument."""
+    part, new = score.parts[index], target.transposition
+    old = list(transpositions(score, part))
+    sounding = [
+        note.pitch.midi + own.semitones
+        for bar, own in zip(score.bars, old, strict=True)
+        for chord in bar.chords
+        if chord.staff in part.staves
+        for note in chord.notes
+        if not note.unpitched
+    ]
+    shift, warnings = 0, list(score.warnings)
+    if target.instrument:
+        instrument = target.instrument.instrument
+        shift, strays = _octaves_into_range(sounding, instrument)
+        if shift:
+            way = f"{abs(shift)} octave{'s' * (abs(shift) > 1)} {'up' if shift > 0 else 'down'}"
+            warnings.append(f"{part.name} is moved {way}, into the range of the {instrument.name}")
+        if strays:
+            count = f"{strays} note{'s' * (strays > 1)}"
+            warnings.append(f"{part.name} has {count} beyond the range of the {instrument.name}")
+        score = replace(score, bars=tuple(_without_frets(bar, part.staves) for bar in score.bars))
+    elif not target.key and not any(own.fifths for own in old):
+        return score  # a score in C leaves the piccolo and the double bass their octaves
+    elif target.key and part.transposition <= -12 and part.transposition % 12:
+        new -= octaves(1)  # a tenor saxophone's part stays on the staff
+
+    keyless, moves = _is_keyless(score, part, concert), dict[int, list[_Move]]()
+    for staff in part.staves:
+        moves[staff] = []
+        for bar, own, key in zip(score.bars, old, concert, strict=True):
+            written = key - own.fifths if keyless else bar.keys[staff]
+            interval = own - new + octaves(shift)
+            if not new.fifths and (written + interval.fifths - key) % 12 == 0:
+                most = _MOST_IN_NAMED_KEY  # spelled as the other staves are
+                interval += Interval(0, (written + interval.fifths - key) // 12)
+            else:
+                most = _MOST_IN_KEY
+            moves[staff].append(_plain_move(interval, written, most))
+    score = _moved(replace(score, warnings=tuple(warnings)), moves)
+    bars = [
+        replace(b, transpositions=tuple(t for t in b.transpositions if t.staff not in part.staves))
+        for b in score.bars
+    ]
+    part = _renamed(part, target, alone=len(score.parts) == 1)
+    part = replace(part, transposition=new.semitones, transposition_steps=new.steps)
+    parts = (*score.parts[:index], part, *score.parts[index + 1 :])
+    return replace(score, parts=parts, bars=_in_its_clef(bars, part, target))
+
+
+def _in_its_clef(bars: Sequence[Bar], part: Part, target: For) -> tuple[Bar, ...]:
+    for staff in part.staves:
+        had = clefs.first_clef(bars, staff)
+        if had.sign == "TAB" and not target.instrument:
+            continue
+        if len(part.staves) > 1 and had.sign != "TAB":
+            continue
+        if target.instrument:
+            usual = target.instrument.instrument.clefs
+            if target.transposition in target.instrument.instrument.treble_transpositions:
+                usual = (clefs.TREBLE,)
+        else:
+            usual = (clefs.TREBLE, clefs.BASS) if target.key else (had, clefs.BASS, clefs.TREBLE)
+        clef = clefs.fitting_clef(bars, staff, usual)
+        if clef != had or target.instrument or target.key:
+            bars = list(clefs.with_free_stems(clefs.in_clef(bars, staff, clef), [staff]))
+    return tuple(bars)
+
+
+def transposed(score: Score, target: Target, only: Collection[int] = ()) -> Score:
+    """One piece transposed. Drums stay as they are.
+
+    Writing for an instrument changes `only` these parts if any are given. Else it changes all
+    but an accompaniment on several staves.
+    """
+    if not score.bars:
+        return score
+    if not isinstance(target, For):
+        return _by(score, target)
+    concert = concert_keys(score)
+    chosen = [n for n, part in enumerate(score.parts) if _is_pitched(score, part)]
+    if only:
+        chosen = [n for n in chosen if n in only]
+    elif target.instrument or target.key:
+        chosen = [n for n in chosen if len(score.parts[n].staves) == 1] or chosen
+    for index in chosen:
+        score = _rewritten(score, index, target, concert)
+    return score
