@@ -37,7 +37,8 @@ _RATHER_POWER = 0.6  # likewise
 
 Change = Literal["first", "resume", "slower", "faster", "slowing", "quickening"]
 _CHANGES: tuple[tuple[Change, re.Pattern[str]], ...] = (
-    ("first", re.compile(r"\btempo (?:i|primo|imo|l)\b|\b(?:erstes|er|premier) (?:tempo|zeitm|mouv)")),
+    ("first", re.compile(
+        r"\btempo (?:i|primo|imo|l)\b|\b(?:erstes|er|premier) (?:tempo|zeitm|mouv)")),
     ("resume", re.compile(r"\b(?:a ?tempo|in tempo|im tempo|im takt|au mouv\w*)\b|^tempo$")),
     ("slower", re.compile(
         r"\b(?:meno (?:mosso|allegro|vivo|presto)|piu (?:lento|largo|adagio|tranquillo)|langsamer"

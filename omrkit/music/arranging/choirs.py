@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from omrkit.music.clefs import first_clef
+from omrkit.music.arranging.clefs import first_clef
+from omrkit.music.arranging.parts import SURE_NAME
 from omrkit.music.instruments import candidates
 from omrkit.music.notation import NOTE_TYPES
-from omrkit.music.parts import SURE_NAME
 from omrkit.score import Bar, Chord, Part, Score
 
 CHOIR_PROGRAM = 53  # General MIDI's choir

@@ -47,7 +47,7 @@ def in_clef(bars: Sequence[Bar], staff: int, clef: Clef) -> list[Bar]:
 
 def _with_free_stem(chord: Chord, clef: Clef) -> Chord:
     if not (steps := _steps(chord)):
-        return chord
+        return replace(chord, rest_at=None)
     high = max(steps) + min(steps) >= 2 * middle_step(clef)
     lines = tuple(replace(own, above=high) if own.kind == "slur" else own for own in chord.lines)
     return replace(chord, stem=None, lines=lines)

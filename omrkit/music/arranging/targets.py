@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 
 from omrkit.errors import ConfigError
+from omrkit.music.arranging.parts import SURE_NAME
 from omrkit.music.instruments import Candidate, candidates
 from omrkit.music.intervals import Interval, pitch_named
-from omrkit.music.parts import SURE_NAME
 
 _WIDEST = 36  # semitones; three octaves take any music off its staff
 _SHORTEST_NAME = 3  # letters; "T" is a slip sooner than a tenor

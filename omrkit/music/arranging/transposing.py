@@ -7,18 +7,22 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from omrkit.music import clefs
-from omrkit.music.accidentals import needing_accidentals, printing_accidentals, with_accidentals
-from omrkit.music.instruments import Candidate, Instrument
-from omrkit.music.intervals import Interval, octaves
-from omrkit.music.moving import (
+from omrkit.music.arranging import clefs
+from omrkit.music.arranging.accidentals import (
+    needing_accidentals,
+    printing_accidentals,
+    with_accidentals,
+)
+from omrkit.music.arranging.moving import (
     ENHARMONIC,
     refretted,
     respelled,
     with_moved_figures,
     with_moved_harmony,
 )
-from omrkit.music.targets import By, For, Target, ToKey
+from omrkit.music.arranging.targets import By, For, Target, ToKey
+from omrkit.music.instruments import Candidate, Instrument
+from omrkit.music.intervals import Interval, octaves
 from omrkit.score import Bar, Chord, Note, Part, Pitch, Score, StaffType
 
 _MOST_IN_KEY = 6  # sharps or flats; a key with more has a plainer twin

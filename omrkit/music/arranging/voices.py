@@ -7,14 +7,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from omrkit.music import clefs
-from omrkit.music.accidentals import needing_accidentals, printing_accidentals, with_accidentals
-from omrkit.music.choirs import CHOIR_PROGRAM, is_shared, sung_staves, two_voices
+from omrkit.music.arranging import clefs
+from omrkit.music.arranging.accidentals import (
+    needing_accidentals,
+    printing_accidentals,
+    with_accidentals,
+)
+from omrkit.music.arranging.choirs import CHOIR_PROGRAM, is_shared, sung_staves, two_voices
+from omrkit.music.arranging.mending import mended
+from omrkit.music.arranging.parts import with_fermatas
+from omrkit.music.arranging.underlay import Verse, merged, syllables, underlaid
 from omrkit.music.jumps import marked
-from omrkit.music.mending import mended
 from omrkit.music.notation import DYNAMICS, JUMPS
-from omrkit.music.parts import with_fermatas
-from omrkit.music.underlay import Verse, merged, syllables, underlaid
 from omrkit.score import Bar, Chord, ClefChange, Direction, Part, PartGroup, Score
 from omrkit.score.staves import on_staves
 

@@ -7,11 +7,11 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from omrkit.music.joining import joined
-from omrkit.music.parts import extracted, no_such_part, parts_named
-from omrkit.music.targets import target_named
-from omrkit.music.transposing import transposed
-from omrkit.music.voices import with_voices_apart
+from omrkit.music.arranging.joining import joined
+from omrkit.music.arranging.parts import extracted, no_such_part, parts_named
+from omrkit.music.arranging.targets import target_named
+from omrkit.music.arranging.transposing import transposed
+from omrkit.music.arranging.voices import with_voices_apart
 from omrkit.score import Score
 
 __all__ = ["Arranged", "Arrangement", "arrange"]
