@@ -9,10 +9,10 @@ from fractions import Fraction
 
 from omrkit.music.notation import HALVED, TREMOLOS
 from omrkit.result import PageReading
-from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Mark, Note, Part, Place
+from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Doubt, Mark, Note, Part, Place
 from omrkit.symbols import Box
 from omrkit_context.attachments import attachments
-from omrkit_context.doubts import doubts_of
+from omrkit_context.doubts import doubts_of, loose_ties
 from omrkit_context.markings.attaching import Markings, read_markings
 from omrkit_context.pitch.spelling import Spelled, Speller
 from omrkit_context.pitch.tie_curves import TieCurves
@@ -45,8 +45,8 @@ def build_bars(
         items, crowded = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
         voiced.append(items)
         spelled.append(speller.spell(items, key, Fraction(bar.rhythm.length, QUARTER)))
-        reasons = doubts_of(bar, following, items)
-        doubts.append(reasons + ("more voices than a staff holds",) * crowded)
+        reasons = doubts_of(bar, following, items, spelled[-1])
+        doubts.append(reasons + (Doubt("more voices than a staff holds"),) * crowded)
     edges: Edges = defaultdict(set)
     bars, in_force = [], dict[int, Clef]()
     markings = read_markings(pages, spans, voiced, spelled)
@@ -55,6 +55,7 @@ def build_bars(
         page, boxes = span.system.page, _staff_boxes(span)
         edges[page].update(attachments(spelled[index]))
         whole = Box.around(corner for box in boxes.values() for corner in box.corners[::2])
+        details = (*doubts[index], *loose_ties(span.system, spelled[index]))
         built = Bar(
             length=Fraction(bar.rhythm.length, QUARTER),
             meter=bar.meter,
@@ -67,7 +68,8 @@ def build_bars(
             repeat_end=span.ends_repeat,
             new_system=span.first,
             new_page=index == 0 or page != spans[index - 1].system.page,
-            doubts=doubts[index],
+            doubts=tuple(doubt.reason for doubt in details),
+            doubt_details=details,
             place=Place(page, -1, whole),
             staff_boxes=tuple(map(boxes.get, range(len(keys[index])))),
         )

@@ -4,50 +4,143 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
+from omrkit.corrections import Anchor, Correction
+from omrkit.score import Doubt, Stem
+from omrkit_context.pitch.spelling import Spelled
+from omrkit_context.rhythm.events import QUARTER, Event, Value, possible_values
 from omrkit_context.rhythm.meters import ticks
+from omrkit_context.rhythm.search import Timed
 from omrkit_context.rhythm.timing import TimedBar
 from omrkit_context.rhythm.voices import Voiced
+from omrkit_context.signs import Sign, SystemSigns
 
-_CHANGED_VALUE = 1.0  # a cost
-_STRAIN, _FEW_EVENTS = 0.8, 4  # a full bar costs more, even when it is read right
-_SURE_POSITION, _LEFT_OUT = 0.72, {"head": 0.15, "rest": 0.5}  # chances
+_CHANGED_VALUE = 1.0  # a cost: the search took a value so much less likely than the one seen
+_STRAIN = 0.8  # the cost, for the root of a bar's chords, from which its reading is forced
+_FEW_EVENTS = 4  # added to that count, since a full bar costs more even when it is read right
+_SURE_POSITION = 0.72  # the chance from which a head's line is not doubted
+_LEFT_OUT = {"head": 0.15, "rest": 0.5}  # the confidence from which an unused sign is doubted
+_MOST_ALTERNATIVES = 3
+_SHORTEST = QUARTER // 32  # that a correction can name
 
 
 def doubts_of(
-    bar: TimedBar, following: TimedBar | None, voiced: Sequence[Voiced]
-) -> tuple[str, ...]:
-    """At most one reason about the rhythm, and those about single signs."""
-    rhythm = _rhythm_doubt(bar, following)
-    return (rhythm,) * bool(rhythm) + tuple(_sign_doubts(bar, voiced))
+    bar: TimedBar, following: TimedBar | None, voiced: Sequence[Voiced], notes: Sequence[Spelled]
+) -> tuple[Doubt, ...]:
+    """At most one doubt about the rhythm, and one of each kind about single signs."""
+    found = (
+        _rhythm_doubt(bar, following, notes),
+        _position_doubt(bar.span.system, notes),
+        next(_unused(bar, voiced), None),
+    )
+    return tuple(filter(None, found))
 
 
-def _rhythm_doubt(bar: TimedBar, following: TimedBar | None) -> str:
-    timed, missing = bar.rhythm.timed, ticks(bar.meter) - bar.filled
-    if missing < 0 and not bar.meter.free:
-        return "longer than its meter"
+def loose_ties(system: SystemSigns, notes: Sequence[Spelled]) -> Iterator[Doubt]:
+    """Known only once the next bar is spelled."""
+    for note in notes:
+        if note.tie_start and not note.tied_on:
+            untie = Correction("tie", _anchor(system, note.head, note.voiced.event.stem), False)
+            reason = f"the tie from {note.pitch} leads to no note of that pitch"
+            yield Doubt(reason, system.place(note.head), (untie,))
+
+
+def _anchor(system: SystemSigns, sign: Sign, stem: Stem | None = None) -> Anchor:
+    box = system.place(sign).box
+    return Anchor(system.page, round(box.x, 1), round(box.y, 1), stem)
+
+
+def _quarters(value: Value) -> str:
+    return str(Fraction(max(value.plain, _SHORTEST), QUARTER))
+
+
+def _name(event: Event, notes: Sequence[Spelled]) -> str:
+    return "-".join(str(note.pitch) for note in notes if note.voiced.event is event) or "a rest"
+
+
+def _other_values(timed: Timed) -> list[Value]:
+    """Those that one correction gives: other dots, or another value with the dots as seen."""
+    seen, taken = timed.event.values[0], timed.value
+    return [
+        value
+        for value in timed.event.values
+        if value.ticks != taken.ticks and not (value.halved or taken.halved)
+        and (value.plain == taken.plain or value.dots == seen.dots)
+    ]  # fmt: skip
+
+
+def _revalued(system: SystemSigns, timed: Timed, value: Value) -> Correction:
+    at = _anchor(system, timed.event.signs[0], timed.event.stem)
+    if value.plain == timed.value.plain:
+        return Correction("dots", at, value.dots)
+    return Correction("value", at, _quarters(value))
+
+
+def _rhythm_doubt(
+    bar: TimedBar, following: TimedBar | None, notes: Sequence[Spelled]
+) -> Doubt | None:
+    timed, missing, system = bar.rhythm.timed, ticks(bar.meter) - bar.filled, bar.span.system
     completed = bar.short == "cut" and following and following.filled == missing
-    if missing and bar.short != "edge" and not completed:
-        return "shorter than its meter"
-    if any(own.value.cost > _CHANGED_VALUE for own in timed):
-        return "a value was changed to fit the meter"
-    strained = bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed))
-    return "its voices do not line up" if strained else ""
+    changed = max(timed, key=lambda chord: chord.value.cost, default=None)
+    if missing < 0 and not bar.meter.free:
+        reason = "longer than its meter"
+    elif missing and bar.short != "edge" and not completed:
+        reason = "shorter than its meter"
+    elif changed and changed.value.cost > _CHANGED_VALUE:
+        reason = f"the value of {_name(changed.event, notes)} was changed to fit the meter"
+        others = (_revalued(system, changed, value) for value in _other_values(changed))
+        place = system.place(changed.event.signs[0])
+        return Doubt(reason, place, tuple(others)[:_MOST_ALTERNATIVES])
+    elif bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed)):
+        reason = "its voices do not line up"
+    else:
+        return None
+    # First the values that would fill the bar, and among those the likeliest.
+    options = sorted(
+        ((chord, value) for chord in timed for value in _other_values(chord)),
+        key=lambda pair: (pair[1].ticks - pair[0].value.ticks != missing, pair[1].cost),
+    )[:_MOST_ALTERNATIVES]
+    suspect = system.place(options[0][0].event.signs[0]) if options else None
+    return Doubt(reason, suspect, tuple(_revalued(system, *option) for option in options))
 
 
-def _sign_doubts(bar: TimedBar, voiced: Sequence[Voiced]) -> Iterator[str]:
-    heads = (sign for item in voiced if not item.event.rest for sign in item.event.signs)
-    if any(
-        head.symbol.chance("position", str(head.position)) < _SURE_POSITION
-        for head in heads
-        if "position" in head.symbol.attributes
-    ):
-        yield "a note's line or space is hard to make out"
+def _position_doubt(system: SystemSigns, notes: Sequence[Spelled]) -> Doubt | None:
+    chances = {
+        note: note.head.symbol.chance("position", str(note.head.position))
+        for note in notes
+        if "position" in note.head.symbol.attributes and not note.head.corrections("position")
+    }
+    note = min(chances, key=chances.__getitem__, default=None)
+    if not note or chances[note] >= _SURE_POSITION:
+        return None
+    head = note.head
+    steps = sorted(
+        (head.position - 1, head.position + 1),
+        key=lambda step: (-head.symbol.chance("position", str(step)), abs(step - head.height)),
+    )
+    others = (Correction("position", _anchor(system, head), step) for step in steps)
+    reason = f"the line or space of {note.pitch} is hard to make out"
+    return Doubt(reason, system.place(head), tuple(others))
+
+
+def _unused(bar: TimedBar, voiced: Sequence[Voiced]) -> Iterator[Doubt]:
+    """The heads and rests that the reading leaves out, the surest first."""
     used, span = {sign.index for item in voiced for sign in item.event.signs}, bar.span
-    if any(
-        sign.index not in used
+    events = [
+        Event(staff, [sign], None if family == "rest" else _likelier_stem(sign), family == "rest")
         for staff in span.system.staves
         for family, least in _LEFT_OUT.items()
         for sign in staff.between(family, span.left, span.right, least)
-    ):
-        yield "a possible note or rest was left out"
+        if sign.index not in used
+    ]
+    for event in sorted(events, key=lambda event: -event.confidence):
+        kind, at = "rest" if event.rest else "note", _anchor(span.system, event.signs[0])
+        add = Correction(kind, at, _quarters(possible_values(event)[0]))
+        place = span.system.place(event.signs[0])
+        yield Doubt(f"a possible {kind} was left out", place, (add, Correction("delete", at)))
+
+
+def _likelier_stem(head: Sign) -> Stem:
+    up, down = (head.symbol.chance(f"stem_{way}", "none") for way in ("up", "down"))
+    return "up" if up < down else "down"

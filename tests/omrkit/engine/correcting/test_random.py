@@ -16,7 +16,7 @@ RHYTHMS = (["4"], ["8", "8"], ["8.", "16"], ["16", "16", "8"], ["12", "12", "12"
 ALTERS = {"sharp": 1, "flat": -1, "natural": 0, "double-sharp": 2, "none": None}
 # For each kind: the values to draw from, and what a chord and its note then show.
 KINDS = {
-    "accidental": (ALTERS, lambda c, n: [k for k in ALTERS if ALTERS[k] == printed(n)][0]),
+    "accidental": (ALTERS, lambda c, n: next(k for k in ALTERS if ALTERS[k] == printed(n))),
     "tie": ((True, False), lambda c, n: n.tie_start),
     "fingering": ("135", lambda c, n: n.fingering),
     "value": (("2", "1", "1/2", "1/4"), lambda c, n: str(c.value)),
@@ -73,7 +73,8 @@ def random_correction(rng, result, bars):
     if kind in ("note", "rest"):
         box = bar.staff_boxes[chord.staff]
         # In the chord's column or just after it, on a line or in a space where nothing is.
-        x, rows = at.x + rng.choice([0, box.height / 2]), range(9)
+        after = min(at.x + box.height / 2, box.right - 1)
+        x, rows = rng.choice([at.x, after]), range(9)
         spots = [Anchor(at.page, x, box.top + row * box.height / 8) for row in rows]
         taken = [thing.place.box for c in bar.chords for thing in c.notes or [c] if thing.place]
         near = box.height / 5
