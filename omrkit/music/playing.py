@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from omrkit.music.form import playing_order
 from omrkit.music.notation import ALTERNATIONS, TREMOLOS
-from omrkit.score import Bar, Chord, Part
+from omrkit.score import Bar, Chord, Note, Part
 
 _BEATS_A_MINUTE = 100
 _GRACE = Fraction(1, 8)  # of a quarter, taken before the beat
@@ -19,9 +19,14 @@ Played = list[tuple[Fraction, Bar]]
 
 @dataclass
 class Sound:
+    """A key that is down for some quarters, the note that asks for it, and its played bar."""
+
     start: Fraction
     end: Fraction
     key: int
+    note: Note
+    chord: Chord
+    turn: int
 
 
 def timed(bars: Sequence[Bar]) -> Played:
@@ -60,12 +65,12 @@ def _partners(chords: Sequence[Chord]) -> dict[int, Chord]:
     return {own: chords[other] for pair in pairs for own, other in (pair, pair[::-1])}
 
 
-def sounds_of(played: Played, part: Part) -> list[Sound]:
-    """What a part plays, with its ties joined."""
+def struck(played: Played, staves: Collection[int], shifts: Sequence[int]) -> list[Sound]:
+    """Each stroke on some staves, with its ties joined. `shifts` transpose the played bars."""
     sounds: list[Sound] = []
     tied = defaultdict[int, list[Sound]](list)
-    for time, bar in played:
-        chords = sorted((c for c in bar.chords if c.staff in part.staves), key=lambda c: c.onset)
+    for turn, (time, bar) in enumerate(played):
+        chords = sorted((c for c in bar.chords if c.staff in staves), key=lambda c: c.onset)
         partners = _partners(chords)
         for index, chord in enumerate(chords):
             strikes = _strikes(chord, partners.get(index))
@@ -75,9 +80,10 @@ def sounds_of(played: Played, part: Part) -> list[Sound]:
                 start = max(Fraction(0), start - _GRACE * sum(c.voice == chord.voice for c in run))
                 end = start + _GRACE
             for note in chord.notes:
-                key = min(max(note.pitch.midi + part.transposition, 0), 127)
+                key = min(max(note.pitch.midi + shifts[turn], 0), 127)
+                sound = Sound(start, end, key, note, chord, turn)
                 if strikes:
-                    sounds += [Sound(time + on, time + off, key) for on, off in strikes]
+                    sounds += [replace(sound, start=time + a, end=time + b) for a, b in strikes]
                     continue
                 # A broken chord's ties skip some notes, but never a barline: one into a first
                 # ending leads nowhere the second time.
@@ -85,18 +91,27 @@ def sounds_of(played: Played, part: Part) -> list[Sound]:
                 if note.tie_stop and held:
                     tied[key].remove(sound := max(held, key=lambda own: own.end))
                 else:
-                    sounds.append(sound := Sound(start, end, key))
+                    sounds.append(sound)
                 sound.end = end
                 if note.tie_start:
                     tied[key].append(sound)
-    return _one_at_a_time(sounds)
+    return sounds
 
 
-def _one_at_a_time(sounds: list[Sound]) -> list[Sound]:
+def sounds_of(played: Played, part: Part) -> list[Sound]:
+    """What a part plays, as it is written, with its ties joined."""
+    return one_at_a_time(struck(played, part.staves, [part.transposition] * len(played)))
+
+
+def _tone(sound: Sound) -> tuple[int, int]:
+    return sound.key, sound.note.pitch.cents
+
+
+def one_at_a_time(sounds: list[Sound]) -> list[Sound]:
     """Two voices on one key strike it in turn, and it sounds until both are done."""
     kept: list[Sound] = []
-    for sound in sorted(sounds, key=lambda sound: (sound.key, sound.start)):
-        if kept and kept[-1].key == sound.key and kept[-1].end > sound.start:
+    for sound in sorted(sounds, key=lambda sound: (_tone(sound), sound.start)):
+        if kept and _tone(kept[-1]) == _tone(sound) and kept[-1].end > sound.start:
             sound.end, kept[-1].end = max(sound.end, kept[-1].end), sound.start
         kept.append(sound)
     return [sound for sound in kept if sound.end > sound.start]

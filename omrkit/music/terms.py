@@ -27,11 +27,13 @@ _PACES = {
     200: "prestissimo",
 }
 _PACE_OF = {word: pace for pace, words in _PACES.items() for word in words.split("|")}
+_DANCES = re.compile(r"marc|marsch|m[ei]nuet|swing|valse|wal|ballad")  # they yield to a tempo
 MODERATE = 100  # beats a minute where nothing is said, and what "very" leads away from
 _VERY = re.compile(r"\b(?:molto|assai|sehr|tres|very|con brio|con fuoco)\b")
 _RATHER = re.compile(
     r"\b(?:non troppo|non tanto|poco|moderato|moderately|nicht|ziemlich|etwas|assez|peu|not)\b"
 )
+_MOST_WORDS = 10  # a longer text is a remark
 _VERY_POWER = 1.3  # on the ratio to a moderate pace
 _RATHER_POWER = 0.6  # likewise
 
@@ -77,9 +79,9 @@ def tempo_term(text: str) -> TempoTerm | None:
     if change := next((kind for kind, pattern in _CHANGES if pattern.search(plain)), None):
         return TempoTerm(change=change)
     named = [word for word in words if word in _PACE_OF]
-    if not named:
+    if not named or len(words) > _MOST_WORDS or jump_named(text):
         return None
-    word = next((own for own in named if _PACE_OF[own] != MODERATE), named[0])
+    word = min(named, key=lambda own: (bool(_DANCES.match(own)), _PACE_OF[own] == MODERATE))
     power = _RATHER_POWER if _RATHER.search(plain) else _VERY_POWER if _VERY.search(plain) else 1
     return TempoTerm(pace=round(MODERATE * (_PACE_OF[word] / MODERATE) ** power))
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from omrkit.music.arranging.clefs import first_clef
 from omrkit.music.arranging.parts import SURE_NAME
+from omrkit.music.concert import first_clef
 from omrkit.music.instruments import candidates
 from omrkit.music.notation import NOTE_TYPES
 from omrkit.score import Bar, Chord, Part, Score

@@ -16,11 +16,6 @@ _TOP_LINE = 4  # steps from the middle line
 _WORTH_A_CHANGE = 1.5  # ledger lines a note that a less usual clef must save
 
 
-def first_clef(bars: Sequence[Bar], staff: int) -> Clef:
-    """The clef in which a staff begins."""
-    return next((c.clef for bar in bars for c in bar.clefs if c.staff == staff), TREBLE)
-
-
 def _steps(chord: Chord) -> list[int]:
     return [step_of(note.pitch) - 7 * chord.ottava for note in chord.notes if not note.unpitched]
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from omrkit.music.arranging import clefs
@@ -21,6 +20,7 @@ from omrkit.music.arranging.moving import (
     with_moved_harmony,
 )
 from omrkit.music.arranging.targets import By, For, Target, ToKey
+from omrkit.music.concert import concert_keys, first_clef, is_pitched, transpositions
 from omrkit.music.instruments import Candidate, Instrument
 from omrkit.music.intervals import Interval, octaves
 from omrkit.score import Bar, Chord, Note, Part, Pitch, Score, StaffType
@@ -39,36 +39,6 @@ class _Move:
 
     interval: Interval
     key: int
-
-
-def transpositions(score: Score, part: Part) -> Iterator[Interval]:
-    """A part's transposition in each bar."""
-    now = Interval.of(part.transposition, part.transposition_steps)
-    for bar in score.bars:
-        for change in bar.transpositions:
-            if change.staff == part.staves[0]:
-                now = Interval.of(change.semitones, change.steps)
-        yield now
-
-
-def _is_pitched(score: Score, part: Part) -> bool:
-    drums = (
-        part.staff_type(staff).kind == "percussion"
-        or clefs.first_clef(score.bars, staff).sign == "percussion"
-        for staff in part.staves
-    )
-    return not all(drums)
-
-
-def concert_keys(score: Score) -> list[int]:
-    """The key that sounds in each bar, by the vote of the staves that print one."""
-    votes = [Counter[int]() for _ in score.bars]
-    keyed = [p for p in score.parts if any(b.keys[p.staves[0]] for b in score.bars)]
-    weight = len(score.parts)  # of a part that does not transpose, which cannot be misjudged
-    for part in keyed or [part for part in score.parts if _is_pitched(score, part)]:
-        for vote, bar, own in zip(votes, score.bars, transpositions(score, part), strict=True):
-            vote[bar.keys[part.staves[0]] + own.fifths] += 1 if own.fifths else weight
-    return [vote.most_common(1)[0][0] if vote else 0 for vote in votes]
 
 
 def _plain_move(interval: Interval, key: int, most: int) -> _Move:
@@ -173,7 +143,7 @@ def _by(score: Score, target: By | ToKey) -> Score:
         keyless = _is_keyless(score, part, concert)
         exact = not interval.fifths or (named and not part.transposition % 12)
         most = _MOST_IN_NAMED_KEY if exact else _MOST_IN_KEY
-        for staff in part.staves if _is_pitched(score, part) else ():
+        for staff in part.staves if is_pitched(score, part) else ():
             moves[staff] = [
                 _Move(interval, 0) if keyless else _plain_move(interval, bar.keys[staff], most)
                 for bar in score.bars
@@ -279,7 +249,7 @@ def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) ->
 
 def _in_its_clef(bars: Sequence[Bar], part: Part, target: For) -> tuple[Bar, ...]:
     for staff in part.staves:
-        had = clefs.first_clef(bars, staff)
+        had = first_clef(bars, staff)
         if had.sign == "TAB" and not target.instrument:
             continue
         if len(part.staves) > 1 and had.sign != "TAB":
@@ -307,7 +277,7 @@ def transposed(score: Score, target: Target, only: Collection[int] = ()) -> Scor
     if not isinstance(target, For):
         return _by(score, target)
     concert = concert_keys(score)
-    chosen = [n for n, part in enumerate(score.parts) if _is_pitched(score, part)]
+    chosen = [n for n, part in enumerate(score.parts) if is_pitched(score, part)]
     if only:
         chosen = [n for n in chosen if n in only]
     elif target.instrument or target.key:

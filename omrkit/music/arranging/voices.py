@@ -17,6 +17,7 @@ from omrkit.music.arranging.choirs import CHOIR_PROGRAM, is_shared, sung_staves,
 from omrkit.music.arranging.mending import mended
 from omrkit.music.arranging.parts import with_fermatas
 from omrkit.music.arranging.underlay import Verse, merged, syllables, underlaid
+from omrkit.music.concert import first_clef
 from omrkit.music.jumps import marked
 from omrkit.music.notation import DYNAMICS, JUMPS
 from omrkit.score import Bar, Chord, ClefChange, Direction, Part, PartGroup, Score
@@ -39,7 +40,7 @@ class _Singer:
 
 def _is_for_men(bars: Sequence[Bar], staff: int) -> bool:
     keys = [n.pitch.midi for bar in bars for c in bar.chords if c.staff == staff for n in c.notes]
-    return clefs.first_clef(bars, staff).sign == "F" or sum(keys) < _LOWEST_WOMEN * len(keys)
+    return first_clef(bars, staff).sign == "F" or sum(keys) < _LOWEST_WOMEN * len(keys)
 
 
 def _singers(score: Score, shared: Sequence[int]) -> list[_Singer]:

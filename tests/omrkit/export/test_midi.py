@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from fractions import Fraction
 
 import mido
@@ -7,8 +8,10 @@ import pytest
 from omrkit.export import midi
 from omrkit.music.form import playing_order
 from omrkit.music.playing import sounds_of, timed
-from omrkit.score import Bar, Chord, Meter, Note, Part, Pitch, Words
+from omrkit.result import Result
+from omrkit.score import Bar, Chord, Clef, Meter, Note, Part, Pitch, Words
 from tests.music import melody, piano, true_result
+from tests.omrkit.music.sketches import TREBLE, sketch
 
 SIGNS = {
     "S": {"marks": ("segno",)},
@@ -102,3 +105,63 @@ def test_tremolos_are_struck():
     played = timed([Bar(length=Fraction(3), meter=Meter(3), keys=(0,), chords=chords)])
     struck = sorted((own.start, own.end, own.key) for own in sounds_of(played, Part("", (0,))))
     assert struck == [(n / 2, (n + 1) / 2, key) for n, key in enumerate((60, 60, 62, 64, 62, 64))]
+
+
+def messages(score):
+    return list(mido.MidiFile(file=io.BytesIO(midi.export(Result(score)))))
+
+
+def heard(score):
+    """(key, channel, program) of each stroke, on a player that knows no ports."""
+    programs, found = {}, []
+    for message in messages(score):
+        if message.type == "program_change":
+            programs[message.channel] = message.program + 1
+        elif message.type == "note_on":
+            found.append((message.note, message.channel, programs[message.channel]))
+    return found
+
+
+@pytest.mark.parametrize("programs", [[41] * 4 + list(range(57, 71)), list(range(41, 81))])
+def test_many_parts_keep_their_sounds(programs):
+    score = sketch(*["C4:2 C4:2"] * len(programs))
+    parts = (
+        replace(p, program=n, transposition=n - 60)
+        for p, n in zip(score.parts, programs, strict=True)
+    )
+    found = heard(replace(score, parts=tuple(parts)))
+    assert len(found) == 2 * len(programs)
+    assert all(key == program and channel != 9 for key, channel, program in found)
+
+
+def test_drums_play_on_the_tenth_channel():
+    score = sketch("C4:4", "C5:4", clefs=[TREBLE, Clef("percussion", 3)])
+    assert [stroke[:2] for stroke in heard(score)] == [(60, 0), (38, 9)]
+
+
+def test_the_key_signature_is_the_one_that_sounds():
+    score = sketch("C4:4 | C4:4", keys=[2], shifts=[-2], bars={1: {"keys": (-1,), "mode": "minor"}})
+    assert [own.key for own in messages(score) if own.type == "key_signature"] == ["C", "Cm"]
+
+
+def test_a_quarter_tone_is_bent_on_a_channel_of_its_own():
+    notes = (Note(Pitch("C", 4)), Note(Pitch("E", 4, cents=-50)))
+    score = sketch("C4:4", bars={0: {"chords": (Chord(onset=0, value=4, notes=notes),)}})
+    assert [stroke[:2] for stroke in heard(score)] == [(60, 0), (64, 1)]
+    bends = [(own.channel, own.pitch) for own in messages(score) if own.type == "pitchwheel"]
+    assert bends == [(1, -2048)]
+
+
+def test_the_pedal_the_volume_and_a_swell_are_controllers():
+    def values(score, control):
+        controls = (own for own in messages(score) if own.type == "control_change")
+        return [own.value for own in controls if own.control == control]
+
+    assert values(sketch("C4:2/keyboardPedalPed C4:2/keyboardPedalUp"), 64) == [127, 0]
+    score = sketch("C4:4/</! | C4:4")
+    oboe = replace(score, parts=(Part("Oboe", (0,), 69, volume=0.25),))
+    assert values(oboe, 7) == [64]
+    *rising, after = values(oboe, 11)
+    assert rising == sorted(rising)
+    assert rising[0] == after < rising[-1]
+    assert values(score, 11) == []
