@@ -3,34 +3,47 @@
 from __future__ import annotations
 
 import itertools
+import operator
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.metrics.ratios import f1, share
+from omrkit.music.concert import is_tablature, transpositions, undoubled_staves
 from omrkit.music.notation import snapped
-from omrkit.score import Bar, Pitch, Place, Score
+from omrkit.score import Note, Pitch, Place, Score
 
-LEVELS = ("pitch", "value", "note")
+LEVELS = ("pitch", "value", "note", "staff")
 _PAIRINGS = ((1, 1), (1, 2), (2, 1))  # a lost or invented barline pairs one bar with two
 _Gain = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Head:
-    """What counts of a note, and where it was read."""
+    """What counts of a note, and where it was read. Equal heads may lie on different staves.
 
-    pitch: Pitch
+    Attributes:
+        name: Its pitch, or what counts in place of that for a drum, a slash or a fret.
+        duration: In quarters.
+        onset: From the start of its bar.
+        pitch: As it is written.
+        staff: Its index from the top of the full score, and its transposition within an octave.
+        place: Where it was read.
+    """
+
+    name: Hashable
     duration: Fraction
     onset: Fraction
-    place: Place | None = field(default=None, compare=False)
+    pitch: Pitch = field(compare=False)
+    staff: tuple[int, int] = field(compare=False)
+    place: Place | None = field(compare=False)
 
     def key(self, level: int) -> Hashable:
-        return (self.pitch, self.duration, self.onset)[: level + 1]
+        return (self.name, self.duration, self.onset, self.staff)[: level + 1]
 
 
 @dataclass(frozen=True)
@@ -41,20 +54,48 @@ class Alignment:
     counts: dict[str, int]
 
 
-def _heads(bars: Sequence[Bar]) -> list[Head]:
-    starts = itertools.accumulate((snapped(bar.length) for bar in bars), initial=Fraction(0))
-    return [
-        Head(note.pitch, snapped(chord.duration), start + snapped(chord.onset), note.place)
-        for bar, start in zip(bars, starts, strict=False)
-        for chord in bar.chords
-        for note in chord.notes
-    ]
+def _name(note: Note, fretted: bool, transposition: int) -> Hashable:
+    if note.head == "slash":
+        return "slash"
+    if note.unpitched:
+        return "drum", note.pitch.step, note.pitch.octave
+    return note.pitch.midi + transposition if fretted else note.pitch
+
+
+def _heads(score: Score) -> list[list[Head]]:
+    """The notes that count in each bar. A tablature that doubles a staff of notes has none."""
+    owners = {staff: part for part in score.parts for staff in undoubled_staves(score, part)}
+    rows = {staff: row for row, staff in enumerate(owners)}
+    fretted = {staff for staff, part in owners.items() if is_tablature(score, part, staff)}
+    shifts = {part: list(transpositions(score, part)) for part in owners.values()}
+    shifted = {staff: shifts[part] for staff, part in owners.items()}
+    doubles = {staff for part in score.parts for staff in part.staves} - owners.keys()
+    bars: list[list[Head]] = [[] for _ in score.bars]
+    for index, bar in enumerate(score.bars):
+        for chord, note in ((c, n) for c in bar.chords for n in c.notes):
+            staff = chord.staff if note.staff is None else note.staff
+            if staff not in doubles:
+                shift = shifted[staff][index].semitones if staff in shifted else 0
+                name, row = _name(note, staff in fretted, shift), rows.get(staff, staff)
+                times = snapped(chord.duration), snapped(chord.onset)
+                bars[index].append(Head(name, *times, note.pitch, (row, shift % 12), note.place))
+    return bars
+
+
+def counted_notes(score: Score) -> list[int]:
+    """How many of each bar's notes an alignment holds."""
+    return [len(heads) for heads in _heads(score)]
 
 
 def _runs(score: Score) -> list[list[Head]]:
     """The notes of each bar that has any, at even indices, and of it with the next, at odd ones."""
-    bars = [bar for bar in score.bars if any(chord.notes for chord in bar.chords)]
-    return [_heads(bars[start : start + size]) for start in range(len(bars)) for size in (1, 2)]
+    bars = [pair for pair in zip(_heads(score), score.bars, strict=True) if pair[0]]
+    runs: list[list[Head]] = []
+    for index, (heads, bar) in enumerate(bars):
+        following = (head for later, _ in bars[index + 1 : index + 2] for head in later)
+        length = snapped(bar.length)
+        runs += heads, [*heads, *(replace(own, onset=own.onset + length) for own in following)]
+    return runs
 
 
 def _shared(left: list[list[Head]], right: list[list[Head]], level: int) -> NDArray[np.int32]:
@@ -84,13 +125,13 @@ def align(reference: Score, estimate: Score) -> Alignment:
         for a, b in _PAIRINGS:
             if a <= i and b <= j:
                 row, column = 2 * i - a - 1, 2 * j - b - 1
-                pitch, value, note = hits[row, column].tolist()
+                pitch, value, note, staff = hits[row, column].tolist()
                 perfect = a == b and note == len(left[row]) == len(right[column])
                 old = best[i - a][j - b]
-                total = old[0] + pitch + value + note - (a != b)
-                yield (total, old[1] + perfect, old[2] + pitch, old[3] + value, old[4] + note), a, b
+                gain = (pitch + value + note - (a != b), perfect, pitch, value, note, staff)
+                yield tuple(map(operator.add, old, gain)), a, b
 
-    best: list[list[_Gain]] = [[(0,) * 5] * (columns + 1) for _ in range(rows + 1)]
+    best: list[list[_Gain]] = [[(0,) * (2 + len(LEVELS))] * (columns + 1) for _ in range(rows + 1)]
     for i, j in itertools.product(range(1, rows + 1), range(1, columns + 1)):
         best[i][j] = max(moves(i, j))[0]
     pairs, i, j = [], rows, columns
@@ -113,3 +154,9 @@ def perfect_bars(reference: Score, estimate: Score) -> float:
     """The share of the reference's bars with notes in which every note is right."""
     counts = align(reference, estimate).counts
     return share(counts["perfect"], counts["bars"])
+
+
+def staff_f1(reference: Score, estimate: Score) -> float:
+    """As `note_f1`, of the notes that are also on the right staff, with the right transposition."""
+    counts = align(reference, estimate).counts
+    return f1(counts["staff"], counts["reference"], counts["estimate"])

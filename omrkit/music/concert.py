@@ -14,15 +14,14 @@ def first_clef(bars: Sequence[Bar], staff: int) -> Clef:
     return next((c.clef for bar in bars for c in bar.clefs if c.staff == staff), Clef())
 
 
+def is_tablature(score: Score, part: Part, staff: int) -> bool:
+    """Whether one of a part's staves is, by its kind or by its clef."""
+    return part.staff_type(staff).kind == "tablature" or first_clef(score.bars, staff).sign == "TAB"
+
+
 def undoubled_staves(score: Score, part: Part) -> tuple[int, ...]:
     """A part's staves, without a tablature that doubles a staff of notes."""
-    plain = tuple(
-        staff
-        for staff in part.staves
-        if part.staff_type(staff).kind != "tablature"
-        and first_clef(score.bars, staff).sign != "TAB"
-    )
-    return plain or part.staves
+    return tuple(n for n in part.staves if not is_tablature(score, part, n)) or part.staves
 
 
 def transpositions(score: Score, part: Part) -> Iterator[Interval]:

@@ -12,8 +12,8 @@ def register_metrics() -> list[MetricSpec]:
     return [
         MetricSpec(
             name="notes",
-            summary="Note F1, perfect bars, and F1 of pitch and of pitch with value.",
-            target="omrkit.scoring.scores:Notes",
+            summary="Note F1, staff F1, perfect bars, and F1 of pitch and of pitch with value.",
+            target="omrkit.scoring.notes:Notes",
             needs="score",
         ),
         MetricSpec(
@@ -27,7 +27,7 @@ def register_metrics() -> list[MetricSpec]:
         MetricSpec(
             name="doubts",
             summary="How well the doubtful bars match the wrong ones. Only on request.",
-            target="omrkit.scoring.scores:Doubts",
+            target="omrkit.scoring.notes:Doubts",
             needs="score",
             slow=True,
         ),

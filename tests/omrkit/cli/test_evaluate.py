@@ -22,7 +22,7 @@ def run(*arguments):
 
 def test_two_files():
     last = run("truth/b.truth.mxl", "out/a.musicxml").stdout.splitlines()[-1]
-    assert last.split() == ["all", "0.750", "0.000", "0.750", "0.750"]
+    assert last.split() == ["all", "0.750", "0.000", "0.750", "0.750", "0.750"]
 
 
 def test_a_missing_or_broken_output_counts_as_all_wrong():
