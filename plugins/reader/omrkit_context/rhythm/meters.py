@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from omrkit.score import Meter
+from omrkit.vocabulary import LIKELY
 from omrkit_context.rhythm.events import QUARTER
 from omrkit_context.rhythm.search import Rhythm
-from omrkit_context.signs import Sign
+from omrkit_context.signs import Sign, StaffSigns
 from omrkit_context.structure.bars import Span
 
 _SIGNS = {"timeSigCommon": Meter(4, 4, "common"), "timeSigCutCommon": Meter(2, 2, "cut")}
@@ -18,10 +19,17 @@ _USUAL = (
     Meter(12, 8), Meter(3, 2), Meter(6, 4), Meter(5, 4), Meter(4, 2), Meter(4, 8), Meter(5, 8),
     Meter(7, 8), Meter(7, 4), Meter(9, 4), Meter(2, 8), Meter(9, 16), Meter(6, 16), Meter(12, 16),
 )  # fmt: skip
-_MOST_BEATS, _UNITS = 24, (1, 2, 4, 8, 16, 32)
-_BARS_TRIED = 8
+_FREE = Meter(free=True)
+_MOST_BEATS = 24  # as in 24/16
+_UNITS = (1, 2, 4, 8, 16, 32)
+_PLUS = 0.7  # staff spaces: the digits of one number stand closer than a + allows
+_LONGEST_BAR = 6 * QUARTER  # ticks: a whole line that is longer is no single bar of a meter
+_FORCED = 2.5  # the cost, over that of its own length, from which a bar does not fit a meter
+_FREE_SHARE = 0.4  # of the bars, which must not fit the best meter for there to be none
+_BARS_TRIED = 8  # of a section, since each is decoded in every meter that it might have
 _WORST_BAR = 8.0  # no bar counts for more than this against a meter
 Odds = dict[Meter, float]
+Decode = Callable[[int, int | None], Rhythm]
 
 
 def ticks(meter: Meter) -> int:
@@ -40,6 +48,34 @@ def _number_odds(digits: list[Sign]) -> dict[int, float]:
     return odds
 
 
+def _numbers(digits: list[Sign]) -> list[list[Sign]]:
+    """A row of digits as numbers. No detector knows the + between two, but it leaves a gap."""
+    numbers: list[list[Sign]] = []
+    for digit in digits:
+        if not numbers or digit.left - numbers[-1][-1].right > _PLUS:
+            numbers.append([])
+        numbers[-1].append(digit)
+    return numbers
+
+
+def _additive(upper: list[Sign], lower: list[Sign]) -> Meter | None:
+    """A meter such as 2+2+3/8 or 3/8+2/4. Each term has the unit that stands nearest."""
+    beats, units = (_numbers([d for d in row if d.confidence > LIKELY]) for row in (upper, lower))
+    if len(beats) < 2 or not units:
+        return None
+
+    def value(number: list[Sign]) -> int:
+        return int("".join(digit.label[-1] for digit in number))
+
+    terms = tuple(
+        (value(own), value(min(units, key=lambda unit: abs(unit[0].x - own[0].x)))) for own in beats
+    )
+    if not all(0 < count <= _MOST_BEATS and unit in _UNITS for count, unit in terms):
+        return None
+    shortest = max(unit for _, unit in terms)
+    return Meter(sum(count * shortest // unit for count, unit in terms), shortest, terms=terms)
+
+
 def _staff_odds(signs: list[Sign]) -> Iterator[tuple[Meter, float]]:
     for sign in signs:
         for label, chance in sign.labels().items():
@@ -47,10 +83,16 @@ def _staff_odds(signs: list[Sign]) -> Iterator[tuple[Meter, float]]:
                 yield _SIGNS[label], chance * sign.confidence
     digits = [sign for sign in signs if sign.label not in _SIGNS]
     surest = max((digit.confidence for digit in digits), default=0.0)
-    upper, lower = (
-        _number_odds([d for d in digits if (d.height > 0) == above and d.confidence > surest / 3])
+    rows = [
+        [d for d in digits if (d.height > 0) == above and d.confidence > surest / 3]
         for above in (True, False)
-    )
+    ]
+    if additive := _additive(*rows):
+        yield additive, surest
+        if len(_numbers(rows[1])) > 1:  # or two meters that take turns, as in 6/8 (3/4)
+            yield from ((Meter(*term), surest / 2) for term in additive.terms[:1])
+        return
+    upper, lower = map(_number_odds, rows)
     if not upper and not lower:
         return
     for beats, first in (upper or dict.fromkeys((2, 3, 4, 6), 0.1)).items():
@@ -59,10 +101,17 @@ def _staff_odds(signs: list[Sign]) -> Iterator[tuple[Meter, float]]:
                 yield Meter(beats, unit), first * second * surest
 
 
+def _opening(staff: StaffSigns, left: float, right: float) -> list[Sign]:
+    """The signs of a meter between two columns, without an incipit's before another clef."""
+    clefs = staff.between("clef", left, right, LIKELY)
+    later = staff.between("meter", clefs[-1].x, right) if len(clefs) > 1 else []
+    return later or staff.between("meter", left, right)
+
+
 def _printed(span: Span, previous: Span | None) -> Odds:
     """The chance of each time signature at a bar's start, or announced on the system before."""
     places = [
-        staff.between("meter", span.start, span.first_note(index))
+        _opening(staff, span.start, span.first_note(index))
         for index, staff in enumerate(span.system.staves)
     ]
     if previous and previous.announces and not any(places):
@@ -79,18 +128,20 @@ def _named(length: int) -> Meter | None:
     return next((meter for meter in _USUAL if meter.length == Fraction(length, QUARTER)), None)
 
 
-def read_meters(
-    spans: list[Span], decode: Callable[[int, int | None], Rhythm]
-) -> list[tuple[Meter, bool]]:
+def read_meters(spans: list[Span], decode: Decode) -> list[tuple[Meter, bool]]:
     """Each bar's meter, and whether it was ever printed.
 
     `decode` reads a bar at a length, or as long as it likes.
     """
-    printed = [_printed(span, before) for before, span in zip([None, *spans], spans, strict=False)]
+    printed = [
+        _printed(span, None if span.begins_piece else before)
+        for before, span in zip([None, *spans], spans, strict=False)
+    ]
     starts = [
         index
-        for index in range(len(spans))
+        for index, span in enumerate(spans)
         if not index
+        or span.begins_piece
         or printed[index]
         or spans[index - 1].closing in ("barlineFinal", "barlineDouble")
     ]
@@ -98,15 +149,39 @@ def read_meters(
     for start, stop in zip(starts, [*starts[1:], len(spans)], strict=True):
         # The first and last bars of a section are often incomplete.
         bars = range(start + 1, stop - 1) if stop - start > 3 else range(start, stop)
-        before, shown = meters[-1] if meters else (None, False)
-        chosen = _section_meter(bars, printed[start], before, decode)
+        before, shown = meters[-1] if start and not spans[start].begins_piece else (None, False)
+        chosen = _section_meter(bars, printed[start], None if before == _FREE else before, decode)
+        unsigned = not printed[start] and before in (None, _FREE)
+        if unsigned and _unmetered(spans, range(start, stop), chosen, before == _FREE, decode):
+            chosen = _FREE
         meters += [(chosen, bool(printed[start]) or (shown and chosen == before))] * (stop - start)
     return meters
 
 
-def _section_meter(
-    bars: range, printed: Odds, before: Meter | None, decode: Callable[[int, int | None], Rhythm]
-) -> Meter:
+def _unmetered(spans: list[Span], bars: range, best: Meter, was: bool, decode: Decode) -> bool:
+    """Whether music without a time signature has no meter, rather than one on an earlier page.
+
+    Either no barline cuts its lines, or its bars are plainly of many lengths.
+    """
+    tried = bars[:: max(1, len(bars) // (2 * _BARS_TRIED))]
+    lengths = {bar: length for bar in tried if (length := decode(bar, None).length)}
+    if all(spans[bar].first for bar in bars) and max(lengths.values(), default=0) > _LONGEST_BAR:
+        return True
+    # A pickup, and the bar that makes up for it, are short in any meter.
+    judged = [
+        bar
+        for bar, length in lengths.items()
+        if length >= ticks(best) or bar not in (bars[0], bars[-1])
+    ]
+    odd = sum(
+        lengths[bar] != ticks(best)
+        and decode(bar, ticks(best)).cost > decode(bar, None).cost + _FORCED
+        for bar in judged
+    )
+    return odd >= max(_FREE_SHARE * len(judged), 0 if was else 2)
+
+
+def _section_meter(bars: range, printed: Odds, before: Meter | None, decode: Decode) -> Meter:
     odds = dict(printed)
     if before:
         odds[before] = odds.get(before, 0.0) + max(0.02, 1 - 1.5 * sum(printed.values()))

@@ -7,13 +7,19 @@ from typing import NamedTuple
 from omrkit.symbols import Box
 from omrkit.vocabulary import PLAUSIBLE
 from omrkit_context.rhythm.events import QUARTER, Event, Value
-from omrkit_context.signs import LIKELY
+from omrkit_context.signs import LIKELY, Sign
 from omrkit_context.structure.bars import Span
 
-_USUAL_STEM, _NEXT_DIGIT, _ASIDE = 3.3, 0.5, 4.0  # staff spaces
-_MARKED, _THREES = 0.1, (3, 6, 12)
-# Unmarked: the first in a passage, and one that follows others.
-_PLAIN_GROUP, _ODD_GROUP, _LOOSE = (2.0, 0.3), (3.5, 3.0), (4.0, 2.0)
+_USUAL_STEM = 3.3  # staff spaces
+_NEXT_DIGIT = 0.5  # staff spaces between the digits of one number
+_ASIDE = 4.0  # staff spaces from a number to the nearest chord of its tuplet
+_AT_A_BARLINE = 1.3  # staff spaces within which a number over the system counts bars
+_THREES = (3, 6, 12)  # the numbers over triplets
+_MARKED = 0.1  # the cost of a tuplet that has its number
+# The costs of one without: as the first in a passage, and after others.
+_PLAIN_GROUP = (2.0, 0.3)  # three equal notes under a beam
+_ODD_GROUP = (3.5, 3.0)  # five, seven or more under a beam
+_LOOSE = (4.0, 2.0)  # any other
 
 
 class Tuplet(NamedTuple):
@@ -32,11 +38,19 @@ class _Number(NamedTuple):
     weight: float
 
 
+def _counts_bars(sign: Sign, span: Span) -> bool:
+    """A bar's number stands over the system: at a barline, or before the bar's first note."""
+    over = sign.symbol.box.y < span.system.staves[0].staff.box.top
+    return over and (
+        sign.x < max(span.music, span.left + _AT_A_BARLINE) or sign.x > span.right - _AT_A_BARLINE
+    )
+
+
 def _numbers(span: Span) -> list[_Number]:
     space, numbers = span.system.space, list[_Number]()
     for staff in span.system.staves:
         for sign in staff.between("mark", span.left, span.right, PLAUSIBLE):
-            if not sign.label.startswith("tuplet"):
+            if not sign.label.startswith("tuplet") or _counts_bars(sign, span):
                 continue
             count, box = int(sign.label[-1]), sign.symbol.box
             if numbers and numbers[-1].actual == 1:

@@ -1,15 +1,21 @@
-"""Cut systems into bars. A barline is decided once, for all the staves of its system."""
+"""Cut systems into bars."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
+from omrkit.vocabulary import LIKELY
+from omrkit_context.signs import StaffSigns, SystemSigns
+from omrkit_context.structure.barlines import SAME_BARLINE, barlines
 
-_SAME_BARLINE, _ON_STEM = 1.6, 0.85  # staff spaces
-_NARROWEST_EMPTY_BAR = 6.0
-_SMALL_STAFF, _SHORT_STAFF, _FULL_LINE = 0.85, 0.75, 0.95  # shares of the other staves' sizes
+LONG_REPEATS = {"repeat2Bars": 2, "repeat4Bars": 4}  # the bars that each sign repeats
+_SHORTENING = ("restHBar", "restLonga", "repeat1Bar", *LONG_REPEATS)
+_NARROWEST_EMPTY_BAR = 6.0  # staff spaces: a narrower gap lies between two lines of one barline
+_SMALL_STAFF = 0.85  # of the other staves' space, below which a staff is in small print
+_SHORT_STAFF = 0.75  # of its system's width, below which a small staff is an ossia
+_FULL_LINE = 0.95  # of the longest line, in staff spaces, from which small print is a piece
 
 
 @dataclass(eq=False)
@@ -39,12 +45,23 @@ class Span:
 
     @property
     def shortened(self) -> bool:
-        """Whether it holds the thick line of a long rest, or the sign that repeats a bar."""
+        """Whether it holds the sign of a long rest, or all or half of one that repeats bars."""
         return any(
-            self.left <= sign.x < self.right and abs(sign.height) < 2
+            self.left < sign.right and sign.left < self.right and abs(sign.height) < 2
             for staff in self.system.staves
-            for sign in (*staff.named("restHBar"), *staff.named("repeat1Bar"))
+            for label in _SHORTENING
+            for sign in staff.named(label)
+            if label in LONG_REPEATS or self.left <= sign.x < self.right
         )
+
+    @property
+    def begins_piece(self) -> bool:
+        return self.first and self.system.begins_piece
+
+    @property
+    def music(self) -> float:
+        """The left edge of its first note or rest on any staff, else its end."""
+        return min(map(self.first_note, range(len(self.system.staves))))
 
     def first_note(self, staff: int) -> float:
         """The left edge of a staff's first note or rest, else the bar's end."""
@@ -62,55 +79,28 @@ class Span:
         )
 
 
-def _barlines(system: SystemSigns) -> list[tuple[float, str]]:
-    """The columns and classes on which the staves and the layout agree."""
-    seen = [
-        (sign, n) for n, staff in enumerate(system.staves) for sign in staff.families["barline"]
-    ]
-    traced = [x / system.space for x in system.system.barlines]
-    if not seen:
-        return [(x, "barlineSingle") for x in traced]
-    clusters: list[list[tuple[Sign, int]]] = []
-    for sign, staff in sorted(seen, key=lambda pair: pair[0].x):
-        if not clusters or sign.x - clusters[-1][-1][0].x > _SAME_BARLINE:
-            clusters.append([])
-        clusters[-1].append((sign, staff))
-    # A bare line across one staff may be a stem; across several it hardly is.
-    vouched = 0.3 if len(system.staves) == 1 else 0.55
-    barlines = [
-        (x, "barlineSingle")
-        for x in traced
-        if vouched > LIKELY
-        and all(abs(x - sign.x) > _SAME_BARLINE for sign, _ in seen)
-        and not any(s.between("head", x - _ON_STEM, x + _ON_STEM, LIKELY) for s in system.staves)
-    ]
-    for cluster in clusters:
-        x = max(cluster, key=lambda pair: pair[0].confidence)[0].x
-        best = {staff: sign.confidence for sign, staff in sorted(cluster, key=_confidence)}
-        support = sum(best.values()) / len(system.staves)
-        support += vouched if any(abs(x - other) < 1.2 for other in traced) else -0.05
-        if support > LIKELY:
-            barlines.append((x, _voted_class(system, [sign for sign, _ in cluster])))
-    return sorted(barlines)
+def by_piece(spans: Sequence[Span]) -> list[list[Span]]:
+    """The bars of each piece or movement."""
+    pieces: list[list[Span]] = []
+    for span in spans:
+        if not pieces or span.begins_piece:
+            pieces.append([])
+        pieces[-1].append(span)
+    return pieces
 
 
-def _confidence(pair: tuple[Sign, int]) -> float:
-    return pair[0].confidence
-
-
-def _voted_class(system: SystemSigns, signs: list[Sign]) -> str:
-    votes: dict[str, float] = defaultdict(float)
-    for sign in signs:
-        for label, chance in sign.labels().items():
-            votes[label] += chance * sign.confidence
-    left, right = min(sign.left for sign in signs), max(sign.right for sign in signs)
-    dots = [dot.x for staff in system.staves for dot in staff.named("repeatDot")]
-    enough = len(system.staves) + 1
-    ends = sum(left - 1.6 < x < left for x in dots) >= enough
-    starts = sum(right < x < right + 1.6 for x in dots) >= enough
-    label = max(votes, key=votes.__getitem__)
-    ends, starts = ends or "Right" in label, starts or "Left" in label
-    return "repeat" + "Right" * ends + "Left" * starts if ends or starts else label
+def _cuts(system: SystemSigns) -> list[tuple[float, str]]:
+    """The barlines, and one under each sign for several bars, which hides it or stands for it."""
+    cuts = barlines(system)
+    for sign in (
+        s for staff in system.staves for label in LONG_REPEATS for s in staff.named(label)
+    ):
+        left = max((x for x, _ in cuts if x < sign.x), default=0.0)
+        right = min((x for x, _ in cuts if x >= sign.x), default=math.inf)
+        notes = any(staff.between("head", left, right, LIKELY) for staff in system.staves)
+        if min(sign.x - left, right - sign.x) > SAME_BARLINE and not notes:
+            cuts.append((sign.x, "barlineSingle"))
+    return sorted(cuts)
 
 
 def without_ossias(systems: list[SystemSigns]) -> list[SystemSigns]:
@@ -144,7 +134,7 @@ def cut_bars(systems: list[SystemSigns]) -> list[Span]:
         start = left = min(own.staff.left for own in system.staves) / system.space - 1
         end = max(own.staff.right for own in system.staves) / system.space + 2
         own: list[Span] = []
-        for x, closing in [*_barlines(system), (end, "")]:
+        for x, closing in [*_cuts(system), (end, "")]:
             span = Span(
                 system,
                 left,

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from omrkit.result import PageReading
@@ -13,7 +14,8 @@ from omrkit.score import Clef
 from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns, cost
 
 _OPENING = 6.0  # staff spaces from a staff's start within which its clef stands
-_LEAST_OPENING, _LEAST_CHANGE = 0.15, 0.45  # confidence
+_LEAST_OPENING = 0.15  # confidence: a clef is all but certain to stand there
+_LEAST_CHANGE = 0.45  # confidence, for a clef anywhere else
 _FAINTEST_8 = 0.02  # chance
 _OCTAVES = {"8vb": -1, "8va": 1}
 Clefs = dict[StaffSigns, list[tuple[float, Clef]]]
@@ -48,6 +50,12 @@ def _printed(staff: StaffSigns, space: float) -> list[tuple[float, Sign]]:
 
 def read_clefs(systems: list[SystemSigns]) -> Clefs:
     """For each staff of each system, its clefs with the columns from which they hold."""
+    starts = [n for n, system in enumerate(systems) if not n or system.begins_piece]
+    pieces = (systems[start:end] for start, end in pairwise([*starts, len(systems)]))
+    return {staff: own for piece in pieces for staff, own in _of_piece(piece).items()}
+
+
+def _of_piece(systems: list[SystemSigns]) -> Clefs:
     printed = {staff: _printed(staff, s.space) for s in systems for staff in s.staves}
     # The small 8 is easily missed or imagined, and a staff seldom changes its mind: so all vote.
     votes: dict[tuple[int, str], dict[int, float]] = defaultdict(lambda: defaultdict(float))
