@@ -71,15 +71,19 @@ class Format:
         return as_json(head | fields, indent)
 
     def load(self, path: Path, kind: type[T]) -> T:
+        return self.parse(read_text(path), path, kind)[0]
+
+    def parse(self, text: str, path: object, kind: type[T]) -> tuple[T, int]:
+        """What a file's text holds, and the version in which it was stored."""
         remedy = f"Name a file that '{self.writer}' wrote."
         try:
-            document = json.loads(read_text(path))
+            document = json.loads(text)
             if document.pop("format") != self.name:
                 raise KeyError("format")
             if (version := document.pop("format_version")) > self.version:
                 cause = f"{path}: has format version {version}, from a later release"
                 raise InputError(cause, "Upgrade omrkit.")
-            return from_json(kind, document)
+            return from_json(kind, document), version
         except ValidationError as error:
             first = error.errors()[0]
             where = ".".join(map(str, first["loc"]))

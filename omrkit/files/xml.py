@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 import zlib
+from html.entities import html5
 from pathlib import Path
 
 from lxml import etree
@@ -16,17 +17,25 @@ from omrkit.files.text import decode
 Element = etree._Element
 MOST_UNPACKED = 256 * 2**20  # bytes: an opera's full score is about a quarter of this
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+_ENTITY = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(\w{1,32};)", re.DOTALL)
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, NotImplementedError)
 
 
+def _character(match: re.Match[str]) -> str:
+    """MusicXML's DTD names letters as HTML does, so files use those names undeclared."""
+    letters = html5.get(match[1] or "")
+    return "".join(f"&#{ord(letter)};" for letter in letters) if letters else match[0]
+
+
 def parse_xml(data: bytes, name: object) -> Element:
-    """The root of a document. Entities are not expanded, and nothing is fetched."""
+    """The root of a document. Its own entities are not expanded, and nothing is fetched."""
     declared = _DECLARED.match(data)
     encoding = declared[1].decode() if declared else "utf"
     try:
         # Editors change the encoding to Unicode and leave the declaration, so that is not trusted.
         legacy = not encoding.lower().startswith("utf")
         text = data.decode(encoding) if legacy else decode(data, name)
+        text = _ENTITY.sub(_character, text)
         parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
         return etree.fromstring(re.sub(r"^\s*(<\?xml[^>]*>)?", "", text), parser)
     except (etree.XMLSyntaxError, ValueError, LookupError) as error:
@@ -43,26 +52,35 @@ def unpacked(archive: zipfile.ZipFile, member: str, name: object) -> bytes:
         return file.read(MOST_UNPACKED + 1)
 
 
-def open_musicxml(path: Path) -> Element:
-    """The partwise root of a plain or compressed MusicXML file."""
+def read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                container = parse_xml(unpacked(archive, "META-INF/container.xml", path), path)
-                member = next((e.get("full-path", "") for e in container.iter("{*}rootfile")), "")
-                data = unpacked(archive, member, path)
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}", "Check the path.") from error
-    except ZIP_ERRORS as error:
-        raise InputError(f"{path}: is a damaged .mxl ({error})", "Export it again.") from error
-    root = parse_xml(data, path)
+
+
+def open_musicxml(path: Path) -> Element:
+    """The partwise root of a plain or compressed MusicXML file."""
+    return musicxml_root(read_bytes(path), path)
+
+
+def musicxml_root(data: bytes, name: object) -> Element:
+    """The same from a file's bytes. `name` is the file's, for errors."""
+    try:
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                container = parse_xml(unpacked(archive, "META-INF/container.xml", name), name)
+                member = next((e.get("full-path", "") for e in container.iter("{*}rootfile")), "")
+                data = unpacked(archive, member, name)
+    except (*ZIP_ERRORS, OSError, ValueError) as error:
+        raise InputError(f"{name}: is a damaged .mxl ({error})", "Export it again.") from error
+    root = parse_xml(data, name)
     for element in root.iter("{*}*"):
         element.tag = etree.QName(element).localname
     if root.tag == "score-timewise":
         _make_partwise(root)
     if root.tag != "score-partwise":
-        raise InputError(f"{path}: is XML, but not MusicXML", "Export the score as MusicXML.")
+        raise InputError(f"{name}: is XML, but not MusicXML", "Export the score as MusicXML.")
     return root
 
 

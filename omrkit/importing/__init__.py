@@ -1,27 +1,52 @@
-"""Read any program's MusicXML as a score."""
+"""Open music that is already read. The built-in formats are registered as any plugin's would be."""
 
 from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from lxml import etree
+from omrkit.plugin import ImporterSpec, hookimpl
 
-from omrkit.errors import InputError
-from omrkit.files.xml import open_musicxml
-from omrkit.importing.musicxml import read_score
-from omrkit.score import Score
+if TYPE_CHECKING:
+    from omrkit.result import Result
+    from omrkit.score import Score
 
-__all__ = ["load_musicxml"]
+__all__ = ["load", "load_musicxml"]
 
 SUFFIXES = (".musicxml", ".mxl", ".xml")
 
 
+@hookimpl
+def register_importers() -> list[ImporterSpec]:
+    return [
+        ImporterSpec(
+            name="json",
+            suffixes=(".json",),
+            target="omrkit.export.stored:read",
+            summary="A result that omrkit saved.",
+        ),
+        ImporterSpec(
+            name="musicxml",
+            suffixes=SUFFIXES,
+            target="omrkit.importing.musicxml:read",
+            summary="MusicXML, plain or compressed.",
+        ),
+    ]
+
+
+# Every command loads this module for its hook, so the readers are imported only when called.
+def load(path: str | os.PathLike[str], format: str | None = None) -> Result:
+    """Open a result that any release saved as JSON, or a MusicXML, MEI, kern or ABC file.
+
+    The format is told from the file's content and suffix, unless one is given. What a score
+    cannot hold is listed in its `warnings`.
+    """
+    from omrkit.importing.opening import open_result
+
+    return open_result(Path(path), format)
+
+
 def load_musicxml(path: str | os.PathLike[str]) -> Score:
-    """The printed notes, rests, signatures and repeats of a .musicxml or .mxl file."""
-    root = open_musicxml(Path(path))
-    try:
-        return read_score(root, etree.tostring(root, encoding="unicode"))
-    except (ValueError, ArithmeticError) as error:
-        cause = f"{path}: holds a value that MusicXML does not allow ({error})"
-        raise InputError(cause, "Export it again.") from error
+    """The score in a .musicxml or .mxl file."""
+    return load(path, "musicxml").score

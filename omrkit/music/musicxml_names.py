@@ -78,6 +78,7 @@ PIECES_FIELD = "omrkit-pieces-1"
 DOUBT_COLOUR = "#D55E00"
 GAP_REMARK = "A page {side} this bar was not read"
 HARD_RIGHT = 90  # degrees of <pan>
+TENTHS_A_SPACE = 10
 TENTHS = 40  # MusicXML's units in the height of a staff
 
 

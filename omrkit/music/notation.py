@@ -18,6 +18,9 @@ __all__ = [
 _NAMES = ("maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th",
           "128th", "256th", "512th", "1024th")  # fmt: skip
 NOTE_TYPES = {Fraction(32, 2**index): name for index, name in enumerate(_NAMES)}
+# The value and the count of dots that write each length.
+DOTTED_VALUES = {v * (2 - Fraction(1, 2**n)): (v, n) for n in (3, 2, 1, 0) for v in NOTE_TYPES}
+VOICES_A_STAFF = 4  # a part's second staff numbers its voices from 5, as notation programs do
 
 # The class of each mark, and MusicXML's name for it.
 BREATHS = {"breathMarkComma": "breath-mark", "caesura": "caesura"}

@@ -28,6 +28,8 @@ class Score:
         groups: The brackets and braces that join parts.
         page_size: The source's, if it is known.
         staff_size: Millimetres from a staff's top line to its bottom line, if that is known.
+        staff_gap: Staff spaces between the staves of a system; None to follow the bars' boxes.
+        system_gap: The least between two systems, likewise.
     """
 
     parts: tuple[Part, ...]
@@ -40,6 +42,8 @@ class Score:
     groups: tuple[PartGroup, ...] = ()
     page_size: PageSize | None = None
     staff_size: float | None = None
+    staff_gap: float | None = field(default=None, compare=False)
+    system_gap: float | None = field(default=None, compare=False)
 
     def notes(self) -> Iterator[Note]:
         """Every note, bar by bar."""
@@ -77,12 +81,15 @@ class Score:
             parts=tuple(replace(p, staves=tuple(map(staves.index, p.staves))) for p in parts),
             bars=tuple(on_staves(bar, staves) for bar in bars),
             title=head.title or self.title,
-            composer=head.composer or ("" if start and head.credits else self.composer),
+            composer=head.composer
+            or ("" if start and (head.title or head.credits) else self.composer),
             warnings=self.warnings,
             credits=head.credits or (() if start else self.credits),
             groups=head.groups if head.parts else self.groups,
             page_size=head.page_size or self.page_size,
             staff_size=head.staff_size or self.staff_size,
+            staff_gap=self.staff_gap,
+            system_gap=self.system_gap,
         )
 
 

@@ -30,13 +30,13 @@ class LineEnd(Placed):
         kind: What the line is.
         start: Whether it starts here, or else stops.
         number: The same at both ends, and that of no line beside it.
-        above: Whether it lies over its notes.
+        above: Whether it lies over its notes; None leaves that to the engraver.
     """
 
     kind: Literal["slur", "crescendo", "diminuendo"]
     start: bool
     number: int = 1
-    above: bool = False
+    above: bool | None = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,11 +10,10 @@ from omrkit.export.musicxml.harmony import write_harmony
 from omrkit.export.musicxml.values import decimal, side, start_stop, yes_no
 from omrkit.files.markup import Element, add
 from omrkit.music.musicxml_names import DOUBT_COLOUR, LOUDNESS
-from omrkit.music.notation import JUMPS, NOTE_TYPES, PEDAL_LINES, PEDALS
+from omrkit.music.notation import DOTTED_VALUES, JUMPS, NOTE_TYPES, PEDAL_LINES, PEDALS
 from omrkit.score import Chord, Direction, SpanEnd, Tempo
 
 _REMARK_SIZE = 7  # points
-_DOTTED = {value * (2 - Fraction(1, 2**n)): (value, n) for n in (2, 1, 0) for value in NOTE_TYPES}
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,12 +50,12 @@ def write_tempo(at: Position, tempo: Tempo) -> None:
         sound = add(at.measure, "sound", tempo=speed, id=tempo.id)
         Position(at.measure, offset=at.offset).place(sound)
         return
-    value, dots = _DOTTED.get(tempo.beat, (Fraction(1), 0))
+    value, dots = DOTTED_VALUES.get(tempo.beat, (Fraction(1), 0))
     mark = at.add(True, "metronome", id=tempo.id)
     add(mark, "beat-unit", NOTE_TYPES[value])
     for _ in range(dots):
         add(mark, "beat-unit-dot")
-    add(mark, "per-minute", tempo.per_minute if tempo.beat in _DOTTED else speed)
+    add(mark, "per-minute", tempo.per_minute if tempo.beat in DOTTED_VALUES else speed)
     add(at.measure[-1], "sound", tempo=speed)
 
 
@@ -102,7 +101,7 @@ def _span(at: Position, end: SpanEnd, owner: Chord | Direction) -> None:
         line = at.add(end.above, end.kind, type=kind, number=end.number, line_end=hook, id=end.id)
         if end.text and (holder := line.getparent()) is not None:
             holder.addprevious(label := add(at.measure[-1], "direction-type"))
-            add(label, "words", end.text)
+            add(label, "words", end.text, id=f"{end.id}.text")
 
 
 def write_starts(at: Position, owner: Chord | Direction) -> None:

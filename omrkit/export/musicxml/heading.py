@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from omrkit.export.musicxml.spacing import write_gaps
 from omrkit.export.musicxml.values import decimal
 from omrkit.files.markup import Element, add
 from omrkit.files.storing import as_json
@@ -34,6 +35,7 @@ def write_heading(root: Element, score: Score, software: str) -> None:
         add(scaling, "tenths", TENTHS)
         if score.page_size:
             write_page_layout(defaults, score.page_size, score)
+        write_gaps(defaults, score)
     if score.credits:  # programs that find credits print no other heading
         _credits(root, score)
 

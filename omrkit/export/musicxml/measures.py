@@ -16,10 +16,9 @@ from omrkit.export.musicxml.part_list import instrument_id, part_id
 from omrkit.export.musicxml.values import yes
 from omrkit.files.markup import Element, add
 from omrkit.music.musicxml_names import BAR_STYLES, GAP_REMARK, SOUNDS
-from omrkit.music.notation import GAPS, filled, same_ending
+from omrkit.music.notation import GAPS, VOICES_A_STAFF, filled, same_ending
 from omrkit.score import Bar, Chord, Part, Piece, Score
 
-_VOICES_A_STAFF = 4
 _TITLE_SIZE = 16  # points, of a piece's title within a file
 _CREDIT_SIZE = 9  # points, of the other lines of its heading
 
@@ -34,12 +33,14 @@ def _voices(bar: Bar, part: Part) -> list[list[Slot]]:
             used.update((chord.staff, *(note.staff for note in chord.notes)))
     for index, staff in enumerate(part.staves):
         if staff not in used:
-            voice = _VOICES_A_STAFF * index + 1
+            voice = VOICES_A_STAFF * index + 1
             voice = max(voices) + 1 if voice in voices else voice
             rest = Chord(onset=Fraction(0), value=bar.length, staff=staff, whole_bar=True)
             voices[voice] = [replace(rest, voice=voice)]
     slots = [[Slot(*pair) for pair in filled(voices[number], bar)] for number in sorted(voices)]
     every = [slot for voice in slots for slot in voice]
+    for count, slot in enumerate(slot for slot in every if slot.shown and not slot.chord.id):
+        slot.chord = replace(slot.chord, id=f"{bar.id}.s{part.staves[0]}r{count}")  # a rest of ours
     for change in sorted(bar.clefs, key=lambda change: change.onset):
         if change.onset and change.staff in part.staves:
             _slot_at(every, change.staff, change.onset, exact=True).clefs.append(change)
@@ -72,7 +73,8 @@ class PartWriter:
         self._voices = [_voices(bar, self._part) for bar in score.bars]
         slots = [slot for voices in self._voices for voice in voices for slot in voice]
         times = [time for s in slots for time in (s.chord.onset, s.chord.duration)]
-        times += [thing.onset for s in slots for thing in (*s.clefs, *s.directions)]
+        times += [change.onset for s in slots for change in s.clefs]
+        times += [direction.onset for s in slots for direction in s.directions]
         times += [bar.length for bar in score.bars]
         self._divisions = math.lcm(*(time.denominator for time in times))
         self._writer = VoiceWriter(score, index, self._divisions, slots)

@@ -69,9 +69,16 @@ def write_chord_marks(notations: Element, chord: Chord, tremolo: tuple[str, int]
         if end.kind in _LINES:
             group, tag = _LINES[end.kind]
             holder = _group(notations, group) if group else notations
-            text, above = None if end.kind == "trill" else end.text, end.above if group else None
+            text = None if end.kind == "trill" else end.text
             kind = start_stop(end.start)
-            add(holder, tag, text, type=kind, number=end.number, placement=side(above))
+            add(
+                holder,
+                tag,
+                text,
+                type=kind,
+                number=end.number,
+                placement=side(end.above) if group else None,
+            )
 
 
 def write_head_marks(notations: Element, chord: Chord, head: Note) -> None:

@@ -59,7 +59,10 @@ class VoiceWriter:
     def __init__(self, score: Score, index: int, divisions: int, slots: Sequence[Slot]) -> None:
         self._part, self._index, self._divisions = score.parts[index], index, divisions
         self._has_drums = drums_of(score, self._part) != [None]
-        self._pedal = Pedal([owner for s in slots for owner in (s.chord, *s.directions)])
+        owners: list[Chord | Direction] = []
+        for slot in slots:
+            owners += [slot.chord, *slot.directions]
+        self._pedal = Pedal(owners)
 
     def _ticks(self, time: Fraction) -> int:
         return int(time * self._divisions)
