@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from omrkit.music.arranging.joining import joined
-from omrkit.music.arranging.parts import extracted, no_such_part, parts_named
+from omrkit.music.arranging.parts import as_sheet, extracted, no_such_part, parts_named
 from omrkit.music.arranging.targets import target_named
 from omrkit.music.arranging.transposing import transposed
 from omrkit.music.arranging.voices import with_voices_apart
@@ -68,9 +68,16 @@ class Arranged:
 
 @dataclass(frozen=True, slots=True)
 class _Piece:
-    """A piece that is ready to be taken apart, and the index of each chosen part by its label."""
+    """A piece that is ready to be taken apart.
+
+    Attributes:
+        score: Its music.
+        start: The index of its first bar in the whole score.
+        chosen: The index of each chosen part, by its label.
+    """
 
     score: Score
+    start: int
     chosen: dict[str, int]
 
 
@@ -88,13 +95,13 @@ def _labels(score: Score) -> list[str]:
     return labels
 
 
-def _prepared(piece: Score, arrangement: Arrangement) -> _Piece:
+def _prepared(piece: Score, start: int, arrangement: Arrangement) -> _Piece:
     labels = _labels(piece)
     named = [index for name in arrangement.parts for index in parts_named(piece.parts, name)]
     if arrangement.transpose and (named or not arrangement.parts):
         piece = transposed(piece, target_named(arrangement.transpose), named)
     chosen = named if arrangement.parts else range(len(labels))
-    return _Piece(piece, {labels[index]: index for index in chosen})
+    return _Piece(piece, start, {labels[index]: index for index in chosen})
 
 
 def _to_the_fore(score: Score, index: int) -> Score:
@@ -110,18 +117,19 @@ def _to_the_fore(score: Score, index: int) -> Score:
 def _outputs(
     pieces: Sequence[_Piece], whole: Score, suffix: str, arrangement: Arrangement
 ) -> Iterator[Arranged]:
-    def together(scores: Sequence[Score]) -> Score:
-        return scores[0] if len(scores) == 1 else joined(scores, whole)
+    def together(these: Sequence[_Piece], scores: Sequence[Score]) -> Score:
+        return scores[0] if len(scores) == 1 else joined(scores, whole, [p.start for p in these])
 
     if not arrangement.parts:
-        yield Arranged(suffix, together([piece.score for piece in pieces]))
+        changed = arrangement.split or arrangement.voices or arrangement.transpose
+        yield Arranged(suffix, together(pieces, [p.score for p in pieces]) if changed else whole)
     for label in dict.fromkeys(label for piece in pieces for label in piece.chosen):
-        own = [(piece.score, piece.chosen[label]) for piece in pieces if label in piece.chosen]
+        own = [piece for piece in pieces if label in piece.chosen]
         if arrangement.parts:
-            part = together([extracted(*each) for each in own])
-            yield Arranged(f"{suffix}-{label}", replace(part, page_size=None, staff_size=None))
+            part = together(own, [extracted(p.score, p.chosen[label]) for p in own])
+            yield Arranged(f"{suffix}-{label}", as_sheet(part))
         if arrangement.practice:
-            track = together([_to_the_fore(*each) for each in own])
+            track = together(own, [_to_the_fore(p.score, p.chosen[label]) for p in own])
             yield Arranged(f"{suffix}-{label}-practice", track, "midi")
 
 
@@ -139,7 +147,8 @@ def arrange(score: Score, arrangement: Arrangement) -> list[Arranged]:
     for name in arrangement.parts:
         if not any(parts_named(piece.parts, name) for piece in scores):
             raise no_such_part(name, (part for piece in scores for part in piece.parts))
-    pieces = [_prepared(piece, arrangement) for piece in scores]
+    starts = score.piece_starts or (0,)
+    pieces = [_prepared(*own, arrangement) for own in zip(scores, starts, strict=True)]
     if not arrangement.split:
         return list(_outputs(pieces, score, "", arrangement))
     digits = max(2, len(str(len(pieces))))

@@ -21,8 +21,11 @@ def _spread(bar: Bar, places: list[int], count: int) -> Bar:
     )
 
 
-def joined(pieces: Sequence[Score], like: Score) -> Score:
-    """The pieces one after another, under the heading of `like`. Parts of one name share staves."""
+def joined(pieces: Sequence[Score], like: Score, starts: Sequence[int]) -> Score:
+    """The pieces one after another, headed as they were in `like`, where they began at `starts`.
+
+    Parts of one name share their staves.
+    """
     known: dict[tuple[str, int, int], Part] = {}
     casts, count = list[tuple[Part, ...]](), 0
     for piece in pieces:
@@ -36,10 +39,12 @@ def joined(pieces: Sequence[Score], like: Score) -> Score:
             cast.append(replace(part, staves=known[key].staves))
         casts.append(tuple(cast))
     parts, bars = tuple(known.values()), list[Bar]()
-    for piece, own in zip(pieces, casts, strict=True):
+    for piece, own, start in zip(pieces, casts, starts, strict=True):
         places = [staff for part in own for staff in part.staves]
         first, *rest = (_spread(bar, places, count) for bar in piece.bars)
-        head = Piece(title=piece.title, composer=piece.composer, credits=piece.credits)
+        head = replace(like.bars[start].piece or Piece(), parts=(), groups=())
+        breaks_page = first.new_page and like.bars[start].new_page
+        first = replace(first, new_system=True, new_page=breaks_page)
         if own != parts:
             head = replace(head, parts=own, groups=piece.groups)
         changes = {

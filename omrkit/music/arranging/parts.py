@@ -167,17 +167,26 @@ def with_long_rests(bars: Sequence[Bar]) -> tuple[Bar, ...]:
 
 
 def extracted(score: Score, index: int) -> Score:
-    """One part of a piece as its player needs it, with the page left to the engraver."""
+    """One part of a piece as its player needs it, without the breaks of the score's lines."""
     part = score.parts[index]
     types = tuple(replace(own, scale=1.0) for own in part.staff_types)
-    label = (Credit("other", part.name),) if len(score.parts) > 1 and part.name else ()
     return replace(
         score,
         parts=(replace(part, staves=tuple(range(len(part.staves))), staff_types=types),),
         bars=with_long_rests([_bar_of(bar, part.staves) for bar in score.bars]),
         original="",
-        credits=(*score.credits, *label),
         groups=(),
-        page_size=None,
-        staff_size=None,
     )
+
+
+def as_sheet(part: Score) -> Score:
+    """A part with its name in its heading, and the sizes of page and staff left to the engraver."""
+    name = part.parts[0].name
+    bars = (
+        replace(bar, piece=replace(bar.piece, page_size=None, staff_size=None))
+        if bar.piece
+        else bar
+        for bar in part.bars
+    )
+    credits = (*part.credits, Credit("other", name)) if name else part.credits
+    return replace(part, bars=tuple(bars), credits=credits, page_size=None, staff_size=None)
