@@ -2,53 +2,52 @@
 
 from __future__ import annotations
 
+import threading
+from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
-from omrkit.errors import NoMusicError
 from omrkit.result import Assembly, PageReading
-from omrkit.score import Score
 from omrkit.symbols import NotationGraph
-from omrkit_context.building import build_bars
-from omrkit_context.corrections.structure import with_barlines, with_clefs, with_keys
-from omrkit_context.corrections.symbols import corrected
-from omrkit_context.primitives import with_values
-from omrkit_context.rhythm.timing import time_bars
-from omrkit_context.signs import systems_of
-from omrkit_context.structure.bars import cut_bars, without_ossias
-from omrkit_context.structure.clefs import read_clefs, unread_staves
-from omrkit_context.structure.form import with_form
-from omrkit_context.structure.heading import with_heading
-from omrkit_context.structure.keys import read_keys
-from omrkit_context.structure.parts import match_parts
+from omrkit_context.corrections.mending import mended
+from omrkit_context.corrections.symbols import edited, of_structure, signs_edited
+from omrkit_context.drafting import Draft, read_draft
+
+_DRAFTS_KEPT = 3  # so that undoing, and a second score, find theirs
 
 
 class ContextAssembler:
-    """Reads structure first, then rhythm, then pitch."""
+    """Reads a draft of the whole score, and then again the bars whose notes were corrected.
+
+    The draft does not depend on those corrections, so they change no bar that they do not touch.
+    """
+
+    def __init__(self) -> None:
+        self._drafts = deque[tuple[list[PageReading], Draft]](maxlen=_DRAFTS_KEPT)
+        self._lock = threading.Lock()
 
     def assemble(self, pages: Sequence[PageReading]) -> Assembly:
-        given, edited = pages, [corrected(with_values(page)) for page in pages]
-        pages = [page.page for page in edited]
-        systems = [
-            system
-            for index, page in enumerate(edited)
-            for system in without_ossias(systems_of(index, page))
-        ]
-        spans = with_barlines(cut_bars(systems))
-        if not spans:
-            raise NoMusicError("its staves hold no notes", "Give a sharp picture of printed music.")
-        systems = list(dict.fromkeys(span.system for span in spans))
-        parts = match_parts(systems)
-        clefs = with_clefs(read_clefs(systems), systems)
-        timed = time_bars(spans, parts)
-        spans = [bar.span for bar in timed]
-        keys = with_keys(read_keys(spans, parts, clefs), spans, parts)
-        bars, edges = build_bars(pages, timed, parts, clefs, keys)
+        with self._lock:
+            draft = self._draft(pages)
+            edits = [
+                edited(p, given.corrections) for p, given in zip(draft.pages, pages, strict=True)
+            ]
+            with signs_edited(draft.built.systems, edits) as touched:
+                bars, edges = mended(draft.built, touched)
+                score = draft.finish(bars)
         graphs = (
-            NotationGraph(first + page.graph.symbols[len(first) :], tuple(sorted(edges[index])))
-            for index, page in enumerate(pages)
-            for first in [given[index].graph.symbols]
+            NotationGraph(seen + edit.symbols[len(seen) :], edges.get(index, ()))
+            for index, edit in enumerate(edits)
+            for seen in [pages[index].graph.symbols]
         )
-        score = Score(
-            parts, with_form(bars, spans, parts), warnings=tuple(unread_staves(systems, pages))
-        )
-        return Assembly(with_heading(score, systems[0], pages[systems[0].page]), tuple(graphs))
+        return Assembly(score, tuple(graphs))
+
+    def _draft(self, pages: Sequence[PageReading]) -> Draft:
+        plain = [replace(page, corrections=of_structure(page.corrections)) for page in pages]
+        known = next((entry for entry in self._drafts if entry[0] == plain), None)
+        entry = known or (plain, read_draft(plain))
+        # Pages that were assembled before are being corrected, and will come again.
+        if all(page.detected is not None for page in pages):
+            others = [other for other in self._drafts if other is not entry]
+            self._drafts = deque([*others, entry], maxlen=_DRAFTS_KEPT)
+        return entry[1]

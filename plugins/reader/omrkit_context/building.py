@@ -3,16 +3,33 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
-from omrkit.music.notation import HALVED, TREMOLOS
+from omrkit.music.notation import ALTERNATIONS, HALVED, TREMOLOS
 from omrkit.result import PageReading
-from omrkit.score import Bar, Barline, Beam, Chord, Clef, ClefChange, Doubt, Mark, Note, Part, Place
+from omrkit.score import (
+    Bar,
+    Barline,
+    Beam,
+    Chord,
+    Clef,
+    ClefChange,
+    Doubt,
+    LineEnd,
+    Lyric,
+    Mark,
+    Note,
+    Part,
+    Place,
+    Words,
+)
 from omrkit.symbols import Box
 from omrkit_context.attachments import attachments
-from omrkit_context.doubts import doubts_of, loose_ties
+from omrkit_context.doubts import doubts_of
 from omrkit_context.markings.attaching import Markings, read_markings
 from omrkit_context.pitch.spelling import Spelled, Speller
 from omrkit_context.pitch.tie_curves import TieCurves
@@ -26,7 +43,43 @@ from omrkit_context.structure.brackets import read_ottavas
 from omrkit_context.structure.clefs import Clefs, clef_at
 
 _BARLINES: dict[str, Barline] = {"barlineDouble": "double", "barlineFinal": "final"}
-Edges = dict[int, set[tuple[int, int]]]
+
+
+@dataclass(frozen=True)
+class ReadBar:
+    """A bar's chords in their voices, and its notes. A `crowded` one had to leave a voice out."""
+
+    timed: TimedBar
+    voiced: list[Voiced]
+    spelled: list[Spelled]
+    crowded: bool
+
+
+@dataclass(frozen=True)
+class Built:
+    """A bar for each that is printed, with all that it takes to read one of them again.
+
+    For each bar, `in_force` has the clefs before it, `reasons` the doubts about its notes, and
+    `edges` those that it adds to its page's graph.
+    """
+
+    systems: list[SystemSigns]
+    parts: Sequence[Part]
+    clefs: Clefs
+    speller: Speller
+    read: list[ReadBar]
+    bars: list[Bar]
+    in_force: list[dict[int, Clef]]
+    reasons: list[tuple[str, ...]]
+    edges: list[list[tuple[int, int]]]
+
+
+def read_bar(
+    bar: TimedBar, keys: Sequence[int], parts: Sequence[Part], speller: Speller
+) -> ReadBar:
+    voiced, crowded = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
+    spelled = speller.spell(voiced, keys, Fraction(bar.rhythm.length, QUARTER))
+    return ReadBar(bar, voiced, spelled, crowded)
 
 
 def build_bars(
@@ -35,46 +88,45 @@ def build_bars(
     parts: Sequence[Part],
     clefs: Clefs,
     keys: Sequence[tuple[int, ...]],
-) -> tuple[list[Bar], Edges]:
-    """A bar for each that is printed, and the edges of each page's graph."""
+) -> Built:
     spans = [bar.span for bar in timed]
     systems = list(dict.fromkeys(span.system for span in spans))
     speller = Speller(clefs, read_ottavas(systems), TieCurves(pages, systems))
-    voiced, spelled, doubts = [], [], []
-    for bar, following, key in zip(timed, [*timed[1:], None], keys, strict=True):
-        items, crowded = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
-        voiced.append(items)
-        spelled.append(speller.spell(items, key, Fraction(bar.rhythm.length, QUARTER)))
-        reasons = doubts_of(bar, following, items, spelled[-1])
-        doubts.append(reasons + (Doubt("more voices than a staff holds"),) * crowded)
-    edges: Edges = defaultdict(set)
-    bars, in_force = [], dict[int, Clef]()
-    markings = read_markings(pages, spans, voiced, spelled)
+    read = [read_bar(bar, key, parts, speller) for bar, key in zip(timed, keys, strict=True)]
+    markings = read_markings(pages, spans, [b.voiced for b in read], [b.spelled for b in read])
+    bars, reasons, in_force = [], [], [dict[int, Clef]()]
     # Notes are frozen only now, since a bar decides the ties that lead into it.
-    for index, (bar, span) in enumerate(zip(timed, spans, strict=True)):
+    for index, (bar, span) in enumerate(zip(read, spans, strict=True)):
         page, boxes = span.system.page, _staff_boxes(span)
-        edges[page].update(attachments(spelled[index]))
         whole = Box.around(corner for box in boxes.values() for corner in box.corners[::2])
-        details = (*doubts[index], *loose_ties(span.system, spelled[index]))
+        doubts = doubts_in(bar, read[index + 1].timed if index + 1 < len(read) else None)
+        reasons.append(tuple(doubt.reason for doubt in doubts))
+        in_force.append(dict(in_force[-1]))
         built = Bar(
-            length=Fraction(bar.rhythm.length, QUARTER),
-            meter=bar.meter,
-            meter_shown=bar.meter_shown,
+            length=Fraction(bar.timed.rhythm.length, QUARTER),
+            meter=bar.timed.meter,
+            meter_shown=bar.timed.meter_shown,
             keys=keys[index],
-            chords=tuple(_chords(voiced[index], spelled[index], span.system, markings)),
-            clefs=tuple(_clef_changes(span, voiced[index], clefs, in_force)),
+            chords=tuple(chords_in(bar, partial(_markings_of, markings))),
+            clefs=tuple(clef_changes(bar, clefs, in_force[-1])),
             barline=_BARLINES.get(span.closing, "single" if span.closed else "open"),
             repeat_start=span.opens_repeat,
             repeat_end=span.ends_repeat,
             new_system=span.first,
             new_page=index == 0 or page != spans[index - 1].system.page,
-            doubts=tuple(doubt.reason for doubt in details),
-            doubt_details=details,
+            doubts=reasons[-1],
+            doubt_details=doubts,
             place=Place(page, -1, whole),
             staff_boxes=tuple(map(boxes.get, range(len(keys[index])))),
         )
         bars.append(markings.on_bar(index, built))
-    return bars, edges
+    edges = [list(attachments(bar.spelled)) for bar in read]
+    return Built(systems, parts, clefs, speller, read, bars, in_force, reasons, edges)
+
+
+def doubts_in(bar: ReadBar, following: TimedBar | None) -> tuple[Doubt, ...]:
+    crowded = (Doubt("more voices than a staff holds"),) * bar.crowded
+    return (*doubts_of(bar.timed, following, bar.voiced, bar.spelled), *crowded)
 
 
 def _staff_boxes(span: Span) -> dict[int, Box]:
@@ -105,31 +157,51 @@ def _beam(item: Voiced, bar: Sequence[Voiced]) -> Beam | None:
     return ("continue" if after else "end") if before else "begin" if after else None
 
 
-def _chords(
-    bar: Sequence[Voiced],
-    spelled: Sequence[Spelled],
-    system: SystemSigns,
-    markings: Markings,
-) -> Iterator[Chord]:
-    shaken = alternating(bar)
-    for item in bar:
-        heads = sorted((note for note in spelled if note.voiced is item), key=lambda n: n.step)
-        marks = [*markings.marks[item], *markings.expression[item]]
+class Hung(NamedTuple):
+    """What hangs on a chord, and on each of its heads: a fingering, and whether it is a cue."""
+
+    marks: Sequence[Mark]
+    lines: Sequence[LineEnd]
+    lyrics: Sequence[Lyric]
+    words: Sequence[Words]
+    harmony: str
+    heads: Mapping[int, tuple[str, bool]]
+
+
+def _markings_of(markings: Markings, item: Voiced) -> Hung:
+    # Of two voices that share a head, the first gets its finger.
+    heads = {
+        head.index: (markings.fingerings.pop(head, ""), head in markings.cues)
+        for head in item.event.signs
+    }
+    marks, harmony = (
+        markings.marks[item] + markings.expression[item],
+        markings.harmonies.get(item, ""),
+    )
+    return Hung(
+        marks, markings.lines[item], markings.lyrics[item], markings.words[item], harmony, heads
+    )
+
+
+def chords_in(bar: ReadBar, hung_on: Callable[[Voiced], Hung]) -> Iterator[Chord]:
+    """One for each of the bar's `voiced`."""
+    shaken, system = alternating(bar.voiced), bar.timed.span.system
+    of_chord = defaultdict[Voiced, list[Spelled]](list)
+    for note in sorted(bar.spelled, key=lambda note: note.step):
+        of_chord[note.voiced].append(note)
+    for item in bar.voiced:
+        heads, hung = of_chord[item], hung_on(item)
+        marks = [mark for mark in hung.marks if mark.name not in ALTERNATIONS]
         if item in shaken:
             marks = [*(mark for mark in marks if mark.name not in TREMOLOS), Mark(shaken[item])]
+        places = {sign.index: system.place(sign) for sign in item.event.signs}
         notes = (
             Note(
-                note.pitch,
-                note.printed,
-                note.tie_start,
-                note.tie_stop,
-                system.place(note.head),
-                # Of two voices that share a head, the first gets its finger.
-                markings.fingerings.pop(note.head, ""),
-                note.head in markings.cues,
+                note.pitch, note.printed, note.tie_start, note.tie_stop, places[note.head.index],
+                *hung.heads.get(note.head.index, ("", False)),
             )
             for note in heads
-        )
+        )  # fmt: skip
         chord = Chord(
             onset=item.onset,
             value=item.end if item.whole_bar else Fraction(item.value.plain, QUARTER),
@@ -141,27 +213,26 @@ def _chords(
             grace=item.grace,
             whole_bar=item.whole_bar,
             stem=item.event.stem,
-            beam=_beam(item, bar),
+            beam=_beam(item, bar.voiced) if item.event.group else None,
             ottava=heads[0].ottava if heads else 0,
             marks=tuple(mark.name for mark in marks),
             mark_details=tuple(marks),
             # The head that was found first, so that adding another leaves the id as it is.
-            place=system.place(min(item.event.signs, key=lambda sign: sign.index)),
-            lines=tuple(markings.lines[item]),
-            lyrics=tuple(markings.lyrics[item]),
-            words=tuple(markings.words[item]),
-            harmony=markings.harmonies.get(item, ""),
+            place=places[min(places)],
+            lines=tuple(hung.lines),
+            lyrics=tuple(hung.lyrics),
+            words=tuple(hung.words),
+            harmony=hung.harmony,
         )
         yield replace(chord, value=2 * chord.value, tuplet=HALVED) if item in shaken else chord
 
 
-def _clef_changes(
-    span: Span, bar: Sequence[Voiced], clefs: Clefs, in_force: dict[int, Clef]
-) -> Iterator[ClefChange]:
+def clef_changes(bar: ReadBar, clefs: Clefs, in_force: dict[int, Clef]) -> Iterator[ClefChange]:
     """A clef takes effect with the first chord after it; `in_force` is brought up to date."""
+    span = bar.timed.span
     for index, staff in enumerate(span.system.staves):
         places = {Fraction(0): span.first_note(index)}
-        for item in bar:
+        for item in bar.voiced:
             if item.event.staff is staff and not item.event.rest and not item.grace:
                 places[item.onset] = item.event.x
         for onset, x in sorted(places.items()):

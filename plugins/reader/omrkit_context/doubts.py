@@ -34,10 +34,10 @@ def doubts_of(
         _position_doubt(bar.span.system, notes),
         next(_unused(bar, voiced), None),
     )
-    return tuple(filter(None, found))
+    return (*filter(None, found), *_loose_ties(bar.span.system, notes))
 
 
-def loose_ties(system: SystemSigns, notes: Sequence[Spelled]) -> Iterator[Doubt]:
+def _loose_ties(system: SystemSigns, notes: Sequence[Spelled]) -> Iterator[Doubt]:
     """Known only once the next bar is spelled."""
     for note in notes:
         if note.tie_start and not note.tied_on:

@@ -5,26 +5,48 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from operator import attrgetter
 from statistics import median_high
+from typing import NamedTuple
 
+import numpy as np
+
+from omrkit.corrections import Correction
 from omrkit.layout import Staff, System
 from omrkit.music.notation import JUMPS
 from omrkit.result import PageReading
 from omrkit.score import Place, Stem
-from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import GROUP_OF
+from omrkit.symbols import Box, Point, Symbol
+from omrkit.vocabulary import GROUP_OF, STEM_CHANCE
 from omrkit.vocabulary import LIKELY as LIKELY
-from omrkit_context.corrections.symbols import Corrected, Said, has_two_stems
 
 # How far from the middle line a symbol of each family can stand, in half spaces.
 _REACH = {"clef": 6, "meter": 4, "barline": 2.5, "rest": 16, "head": 20, "accidental": 20}
-_FARTHEST, _SURE_CLEF = 26, 0.8
-_VOUCHED_FOR = 0.6  # the least confidence of a sign that a correction points at
+_FARTHEST = 26  # likewise, for all others
+_BEFORE = 4  # staff spaces before a staff's start within which a symbol is its own, as a brace is
+_AFTER = 2  # and after its end
+_TOP_LINE = 4  # half spaces over the middle
+_SPREAD = 0.27  # half spaces by which a head's centre usually misses its line
+_LEDGER_SPREAD = 0.05  # more for each half space outside, since ledger lines are spaced loosely
 _OUT_OF_SIGHT = 15  # half spaces: from there a detector sees the staff no more
+_WRONG_IN_SIGHT = 0.01  # how often a sure detector then has the position wrong
+_WRONG_OUT_OF_SIGHT = 0.15
+_FLATS_BOWL = 0.23  # of a flat's height, from its centre down to the row that it marks
+_REMOTENESS = 0.25  # the cost of each half space between a symbol and its staff
 _JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
+_SURE_CLEF = 0.8  # the confidence from which no head is believed within a clef
+_VOUCHED_FOR = 0.6  # the least confidence of a sign that a correction points at
+
+
+class Said(NamedTuple):
+    """A correction, its turn among its page's, and its point in the prepared page's pixels."""
+
+    turn: int
+    correction: Correction
+    point: Point
 
 
 @lru_cache(maxsize=4096)
@@ -43,7 +65,8 @@ class Sign:
     right: float
     height: float
     position: int
-    said: tuple[Said, ...] = ()
+    # The corrections that point at it. Empty but while its bar is being mended.
+    said: list[Said] = field(default_factory=list)
     x: float = field(init=False)
 
     def __post_init__(self) -> None:
@@ -55,7 +78,7 @@ class Sign:
 
     @property
     def confidence(self) -> float:
-        return self.symbol.confidence
+        return max(self.symbol.confidence, _VOUCHED_FOR) if self.said else self.symbol.confidence
 
     @property
     def added(self) -> bool:
@@ -125,11 +148,25 @@ class SystemSigns:
         return Place(self.page, index, self.reading.to_source.box(box))
 
 
+def has_two_stems(head: Symbol) -> bool:
+    """Whether two voices share it."""
+    if "stem_up" not in head.attributes:
+        return False
+    return max(head.chance("stem_up", "none"), head.chance("stem_down", "none")) < 1 - STEM_CHANCE
+
+
+def located(page: PageReading, corrections: Sequence[Correction]) -> list[Said]:
+    """A page's corrections, with their points in the prepared page's pixels."""
+    if not corrections:
+        return []
+    points = page.to_source.inverse(np.array([(c.at.x, c.at.y) for c in corrections])).tolist()
+    return [Said(turn, c, (points[turn][0], points[turn][1])) for turn, c in enumerate(corrections)]
+
+
 def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
     """The staff position that best suits both the geometry and the detector, and its cost."""
-    # Ledger lines are often spaced unlike the staff, so geometry says less further out.
-    spread = 0.27 + 0.05 * max(0.0, abs(height) - 4)
-    floor = 0.01 if abs(height) < _OUT_OF_SIGHT else 0.15
+    spread = _SPREAD + _LEDGER_SPREAD * max(0.0, abs(height) - _TOP_LINE)
+    floor = _WRONG_IN_SIGHT if abs(height) < _OUT_OF_SIGHT else _WRONG_OUT_OF_SIGHT
     odds, fits = symbol.attributes.get("position"), []
     for step in range(round(height) - 2, round(height) + 3):
         doubt = 0 if odds is None else cost(odds.get(str(step), 0.0), floor)
@@ -137,10 +174,9 @@ def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
     return min(fits)
 
 
-def _anchor(symbol: Symbol) -> float:
-    """The row that a symbol marks: a flat's is in its bowl."""
+def _marked_row(symbol: Symbol) -> float:
     flat = symbol.label in ("accidentalFlat", "accidentalDoubleFlat")
-    return symbol.box.y + 0.23 * symbol.box.height * flat
+    return symbol.box.y + _FLATS_BOWL * symbol.box.height * flat
 
 
 def _clear_of_clefs(staff: StaffSigns) -> list[Sign]:
@@ -150,14 +186,57 @@ def _clear_of_clefs(staff: StaffSigns) -> list[Sign]:
         head
         for head in staff.families["head"]
         for at in [head.symbol.box]
-        if head.said
-        or not any(box.left < at.x < box.right and box.top < at.y < box.bottom for box in boxes)
+        if not any(box.left < at.x < box.right and box.top < at.y < box.bottom for box in boxes)
     ]
 
 
-def systems_of(page: int, edited: Corrected) -> list[SystemSigns]:
+class Placer:
+    """Finds the staff of a symbol among some systems."""
+
+    def __init__(self, systems: Sequence[SystemSigns]) -> None:
+        self._spaces = {signs: system.space for system in systems for signs in system.staves}
+        self._extents = [
+            (s, s.staff.box.y, s.staff.left - _BEFORE * space, s.staff.right + _AFTER * space)
+            for s, space in self._spaces.items()
+        ]
+
+    def nearest(self, point: Point) -> StaffSigns:
+        x, y = point
+        return min(
+            self._spaces,
+            key=lambda s: abs(s.staff.y_at(x) - y) + max(s.staff.left - x, x - s.staff.right, 0),
+        )
+
+    def place(self, symbol: Symbol, index: int) -> list[tuple[StaffSigns, Sign]]:
+        """None if it is too far from any, and several for a barline through a whole system."""
+        family, box, y = GROUP_OF[symbol.label], symbol.box, _marked_row(symbol)
+        options, x = [], box.x
+        beside = [(s, middle) for s, middle, left, right in self._extents if left <= x <= right]
+        if family == "barline":
+            crossed = {s: self._spaces[s] for s, middle in beside if box.top < middle < box.bottom}
+            if len(crossed) > 1:
+                return [
+                    (staff, Sign(symbol, index, box.left / space, box.right / space, 0, 0))
+                    for staff, space in crossed.items()
+                ]
+        if symbol.label.startswith("keyboardPedal"):  # however near the next system it stands
+            beside = [(s, middle) for s, middle in beside if middle < y]
+        for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
+            height = staff.staff.position(x, y)
+            if abs(height) <= _REACH.get(family, _FARTHEST):
+                pitched = family in ("head", "accidental")
+                misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
+                misfit += _JUMP_BELOW * (symbol.label in JUMPS and height < 0)
+                options.append((misfit + _REMOTENESS * abs(height), staff, height, position))
+        if not options:
+            return []
+        _, staff, height, position = min(options, key=lambda option: option[0])
+        space = self._spaces[staff]
+        return [(staff, Sign(symbol, index, box.left / space, box.right / space, height, position))]
+
+
+def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
     """A page's systems, with every symbol that stands near enough to a staff."""
-    reading = edited.page
     if not reading.layout.staves:
         return []
     systems = [
@@ -166,51 +245,13 @@ def systems_of(page: int, edited: Corrected) -> list[SystemSigns]:
         if system.staves
         for space in [median_high(staff.space for staff in system.staves)]
     ]
-    spaces = {own: system.space for system in systems for own in system.staves}
-    staves = [
-        (own, own.staff.box.y, own.staff.left - 4 * space, own.staff.right + 2 * space)
-        for own, space in spaces.items()
-    ]
+    placer = Placer(systems)
     for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
-        family, box, y = GROUP_OF.get(symbol.label), symbol.box, _anchor(symbol)
-        if family is None or index in edited.removed:
-            continue
-        options, x = [], box.x
-        beside = [(s, middle) for s, middle, left, right in staves if left <= x <= right]
-        crossed = [
-            s for s, middle in beside if family == "barline" and box.top < middle < box.bottom
-        ]
-        if len(crossed) > 1:  # one line through a whole system
-            for staff in crossed:
-                space = spaces[staff]
-                staff.families[family].append(
-                    Sign(symbol, index, box.left / space, box.right / space, 0, 0)
-                )
-            continue
-        if symbol.label.startswith("keyboardPedal"):  # however near the next system it stands
-            beside = [(s, middle) for s, middle in beside if middle < y]
-        for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
-            height, space = staff.staff.position(x, y), spaces[staff]
-            if abs(height) <= _REACH.get(family, _FARTHEST):
-                pitched = family in ("head", "accidental")
-                misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
-                sign = Sign(symbol, index, box.left / space, box.right / space, height, position)
-                misfit += _JUMP_BELOW * (symbol.label in JUMPS and height < 0)
-                options.append((misfit + 0.25 * abs(height), sign, staff))
-        if options:
-            _, sign, staff = min(options, key=lambda option: option[0])
-            if said := edited.of_symbols.get(index):
-                sure = replace(symbol, confidence=max(symbol.confidence, _VOUCHED_FOR))
-                sign = replace(sign, symbol=sure, said=tuple(said))
-            staff.families[family].append(sign)
-    for staff in spaces:
+        if family := GROUP_OF.get(symbol.label):
+            for staff, sign in placer.place(symbol, index):
+                staff.families[family].append(sign)
+    for staff in (staff for system in systems for staff in system.staves):
         staff.families["head"] = _clear_of_clefs(staff)
-    for pointed in edited.of_staves:
-        x, y = pointed.point
-        nearest = min(spaces, key=lambda signs: _distance(signs.staff, x, y))
-        nearest.said.append(pointed)
+    for said in located(reading, reading.corrections):
+        placer.nearest(said.point).said.append(said)
     return systems
-
-
-def _distance(staff: Staff, x: float, y: float) -> float:
-    return abs(staff.y_at(x) - y) + max(staff.left - x, x - staff.right, 0)

@@ -2,63 +2,105 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
-from omrkit.corrections import KINDS, Correction
+from omrkit.corrections import Correction
 from omrkit.result import PageReading
-from omrkit.symbols import Box, NotationGraph, Point, Symbol
+from omrkit.symbols import Box, Point, Symbol
 from omrkit.vocabulary import FAMILIES, FAMILY_OF
+from omrkit_context.signs import Placer, Said, Sign, StaffSigns, SystemSigns, has_two_stems, located
 
 _HEAD_WIDTH = 1.2  # staff spaces
 _REST_HEIGHT = 2.0  # staff spaces
 _AIM = 0.25  # staff spaces by which a point may miss the box that it means
 _SAME_SPOT = 0.35  # staff spaces between two candidates for one head
-_SHARED = 0.35  # the least chance of each stem on a head that two voices share
+_OF_STRUCTURE = ("clef", "key", "staff-key", "instrument", "meter", "barline", "repeat", "piece")
+_OF_NOTES = (
+    "position", "accidental", "tie", "value", "dots", "tuplet", "grace", "voice", "delete", "note",
+    "rest",
+)  # fmt: skip
 _HOLLOW = {"2": "noteheadHalf", "4": "noteheadWhole", "8": "noteheadDoubleWhole"}
 
 
-class Said(NamedTuple):
-    """A correction, its turn among its page's, and its point in the prepared page's pixels."""
-
-    turn: int
-    correction: Correction
-    point: Point
-
-
 @dataclass
-class Corrected:
-    """A page with the symbols that were added. Those in `removed` keep their indices."""
+class Edits:
+    """A page's symbols with those that were added. Those in `removed` keep their indices."""
 
-    page: PageReading
-    of_symbols: dict[int, list[Said]] = field(default_factory=lambda: defaultdict(list))
-    of_staves: list[Said] = field(default_factory=list)
+    symbols: tuple[Symbol, ...]
+    said: dict[int, list[Said]] = field(default_factory=lambda: defaultdict(list))
     removed: set[int] = field(default_factory=set)
 
 
-def has_two_stems(head: Symbol) -> bool:
-    if "stem_up" not in head.attributes:
-        return False
-    return max(head.chance("stem_up", "none"), head.chance("stem_down", "none")) < 1 - _SHARED
+def of_structure(corrections: Sequence[Correction]) -> tuple[Correction, ...]:
+    """Those on which the draft depends."""
+    return tuple(correction for correction in corrections if correction.kind in _OF_STRUCTURE)
 
 
-def corrected(page: PageReading) -> Corrected:
-    if not page.corrections or not page.layout.staves:
-        return Corrected(page)
+def edited(page: PageReading, corrections: Sequence[Correction]) -> Edits:
+    of_notes = [correction for correction in corrections if correction.kind in _OF_NOTES]
+    if not of_notes or not page.layout.staves:
+        return Edits(page.graph.symbols)
     editor = _Editor(page)
-    points = page.to_source.inverse(np.array([(c.at.x, c.at.y) for c in page.corrections]))
-    for turn, (correction, (x, y)) in enumerate(zip(page.corrections, points, strict=True)):
-        editor.obey(Said(turn, correction, (float(x), float(y))))
-    return replace(editor.state, page=replace(page, graph=NotationGraph(tuple(editor.symbols))))
+    for said in located(page, of_notes):
+        editor.obey(said)
+    return replace(editor.state, symbols=tuple(editor.symbols))
+
+
+@contextmanager
+def signs_edited(
+    systems: Sequence[SystemSigns], pages: Sequence[Edits]
+) -> Iterator[list[tuple[SystemSigns, float]]]:
+    """For a while, give the staves their corrected signs. Yields the column of each change."""
+    touched: list[tuple[SystemSigns, float]] = []
+    with ExitStack() as undo:
+        for system in systems:
+            edits = pages[system.page]
+            if not (edits.said or edits.removed):
+                continue
+            added = _added([s for s in systems if s.page == system.page], edits)
+            for staff, family in itertools.product(system.staves, ("head", "rest")):
+                signs = staff.families[family]
+                undo.callback(staff.families.__setitem__, family, signs)
+                every = [*signs, *added[staff, family]]
+                touched += [
+                    (system, s.x)
+                    for s in every
+                    if s.index in edits.said or s.index in edits.removed
+                ]
+                kept = [_as_edited(s, edits) for s in every if s.index not in edits.removed]
+                for sign in (sign for sign in kept if sign.index in edits.said):
+                    sign.said.extend(edits.said[sign.index])
+                    undo.callback(sign.said.clear)
+                staff.families[family] = sorted(kept, key=lambda sign: sign.x)
+        yield touched
+
+
+def _as_edited(sign: Sign, edits: Edits) -> Sign:
+    symbol = edits.symbols[sign.index]
+    return sign if symbol is sign.symbol else replace(sign, symbol=symbol, said=[])
+
+
+def _added(
+    systems: Sequence[SystemSigns], edits: Edits
+) -> dict[tuple[StaffSigns, str], list[Sign]]:
+    added = defaultdict[tuple[StaffSigns, str], list[Sign]](list)
+    for index in range(len(systems[0].reading.graph.symbols), len(edits.symbols)):
+        symbol = edits.symbols[index]
+        for staff, sign in Placer(systems).place(symbol, index):
+            added[staff, FAMILY_OF[symbol.label]].append(sign)
+    return added
 
 
 class _Editor:
     def __init__(self, page: PageReading) -> None:
-        self.state, self.symbols = Corrected(page), list(page.graph.symbols)
+        self.state, self.symbols = Edits(page.graph.symbols), list(page.graph.symbols)
         self._space = float(np.median([staff.space for staff in page.layout.staves]))
         self._timed = [
             index
@@ -70,14 +112,12 @@ class _Editor:
         kind = said.correction.kind
         if kind in ("note", "rest"):
             self._add(said)
-        elif KINDS[kind].points_at in ("staff", "bar"):
-            self.state.of_staves.append(said)
         elif (index := self._meant(said.point)) is None:
             return
         elif kind == "delete":
             self._delete(index, said)
         else:
-            self.state.of_symbols[index].append(said)
+            self.state.said[index].append(said)
 
     def _distance(self, index: int, point: Point) -> float:
         box = self.symbols[index].box
@@ -112,7 +152,7 @@ class _Editor:
         # The head stays for the other voice.
         stemless = {**symbol.attributes, f"stem_{stem}": {"none": 1.0}}
         self.symbols[index] = replace(symbol, attributes=stemless)
-        earlier = self.state.of_symbols[index]
+        earlier = self.state.said[index]
         earlier[:] = [
             other
             for other in earlier
@@ -131,4 +171,4 @@ class _Editor:
         self._clear(said.point)
         self._timed.append(index := len(self.symbols))
         self.symbols.append(Symbol(label, Box(x - across, y - down, x + across, y + down)))
-        self.state.of_symbols[index].append(said)
+        self.state.said[index].append(said)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from omrkit.music.signatures import ALTER_NAMES
@@ -95,6 +95,15 @@ class Speller:
     def __init__(self, clefs: Clefs, ottavas: Ottavas, tie_curves: TieCurves) -> None:
         self._clefs, self._ottavas, self._tie_curves = clefs, ottavas, tie_curves
         self._last: list[Spelled] = []
+
+    def after(self, bar: Sequence[Spelled], length: Fraction) -> tuple[Speller, list[Spelled]]:
+        """A speller that carries on from a bar, and a copy of that bar without its last ties."""
+        notes = [replace(note) for note in bar]
+        speller = Speller(self._clefs, self._ottavas, self._tie_curves)
+        speller._last = [n for n in notes if n.voiced.end == length and not n.voiced.grace]
+        for note in speller._last:
+            note.tie_start, note.tied_on = bool(_said_tied(note)), False
+        return speller, notes
 
     def spell(self, bar: Sequence[Voiced], keys: Sequence[int], length: Fraction) -> list[Spelled]:
         """The notes of a bar whose events are in order of time."""

@@ -8,8 +8,7 @@ from statistics import fmean
 
 from omrkit.score import Stem
 from omrkit.vocabulary import FAMILIES
-from omrkit_context.corrections.symbols import Said, has_two_stems
-from omrkit_context.signs import Sign, StaffSigns, cost
+from omrkit_context.signs import Said, Sign, StaffSigns, cost, has_two_stems
 from omrkit_context.structure.bars import Span
 
 QUARTER = 64 * 9 * 5 * 7 * 11 * 13  # ticks: every value and tuplet that we read is a whole number

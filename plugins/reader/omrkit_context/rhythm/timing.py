@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -18,6 +19,10 @@ from omrkit_context.rhythm.tuplets import mark_tuplets
 from omrkit_context.signs import LIKELY
 from omrkit_context.structure.bars import Span
 
+Short = Literal["no", "edge", "cut"]
+_SAME_BARLINE = 1.2  # staff spaces between a detected barline and a traced one
+_SOUND_READING = 5.0  # a cost, below which a short bar at a line break is believed
+
 
 @dataclass(frozen=True)
 class TimedBar:
@@ -33,7 +38,8 @@ class TimedBar:
     events: list[Event]
     bar_rests: list[Event]
     filled: int
-    short: Literal["no", "edge", "cut"]
+    short: Short
+    setting: Setting
 
 
 def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], list[Event]]:
@@ -58,67 +64,81 @@ def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], 
 
 def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     """The meter and rhythm of each bar. Two that a false barline parts come back as one."""
-    bars, whole = _timed(spans, parts), list[Span]()
+    readers = {span: _Reader(span, parts) for span in spans}
+    bars, whole = _timed(spans, list(readers.values())), list[Span]()
     for before, bar in zip([None, *bars], bars, strict=False):
         if before and whole[-1] is before.span and _halves(before, bar):
             whole[-1] = joined(before.span, bar.span)
         else:
             whole.append(bar.span)
-    return bars if len(whole) == len(bars) else _timed(whole, parts)
+    if len(whole) == len(bars):
+        return bars
+    return _timed(whole, [readers.get(span) or _Reader(span, parts) for span in whole])
 
 
 def _halves(first: TimedBar, second: TimedBar) -> bool:
     """A fold or a pencil line looks like a barline, but the layout sees it run on."""
     span, system = first.span, first.span.system
-    traced = any(abs(x / system.space - span.right) < 1.2 for x in system.system.barlines)
+    traced = any(abs(x / system.space - span.right) < _SAME_BARLINE for x in system.system.barlines)
     plain = not (traced or span.ends_section or second.span.first or second.span.opens_repeat)
     plain &= not (span.corrected or first.meter.free)
     length = ticks(first.meter)
     return plain and first.meter == second.meter and first.filled + second.filled == length
 
 
-def _timed(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
-    part_of = [index for index, part in enumerate(parts) for _ in part.staves]
-    events = [with_added_heads(events_of(span)) for span in spans]
-    for span, own in zip(spans, events, strict=True):
-        weigh_sizes(span, own)
-        halve_tremolos(span, own)
-        link_beams(span, own)
-        fix_values(own)
-        mark_tuplets(span, own)
-        fix_tuplets(own)
-    known: dict[tuple[int, Setting], Rhythm] = {}
+def _events(span: Span) -> list[Event]:
+    events = with_added_heads(events_of(span))
+    weigh_sizes(span, events)
+    halve_tremolos(span, events)
+    link_beams(span, events)
+    fix_values(events)
+    mark_tuplets(span, events)
+    fix_tuplets(events)
+    return events
 
-    def read(bar: int, setting: Setting) -> Rhythm:
-        if (bar, setting) not in known:
-            timed, _ = _split_rests(events[bar], setting.length)
-            known[bar, setting] = decode(timed, part_of, setting)
-        return known[bar, setting]
 
-    meters = read_meters(spans, lambda bar, length: read(bar, Setting(length, trial=True)))
+class _Reader:
+    """The rhythm of one bar in any setting."""
+
+    def __init__(self, span: Span, parts: Sequence[Part]) -> None:
+        self._span, self._events = span, _events(span)
+        self._part_of = [index for index, part in enumerate(parts) for _ in part.staves]
+        self._known: dict[Setting, Rhythm] = {}
+
+    def rhythm(self, setting: Setting) -> Rhythm:
+        if setting not in self._known:
+            timed, _ = _split_rests(self._events, setting.length)
+            self._known[setting] = decode(timed, self._part_of, setting)
+        return self._known[setting]
+
+    def bar(self, meter: Meter, shown: bool, setting: Setting, short: Short) -> TimedBar:
+        rhythm = self.rhythm(setting)
+        filled = rhythm.length or ticks(meter) * meter.free
+        length = filled if setting.may_be_short else max(filled, ticks(meter))
+        timed, rests = _split_rests(self._events, setting.length)
+        rhythm = replace(rhythm, length=length)
+        return TimedBar(self._span, meter, shown, rhythm, timed, rests, filled, short, setting)
+
+
+def timed_again(bar: TimedBar, parts: Sequence[Part]) -> TimedBar:
+    """A bar whose signs have changed, in the meter and the surroundings that it had."""
+    return _Reader(bar.span, parts).bar(bar.meter, bar.meter_shown, bar.setting, bar.short)
+
+
+def _timed(spans: list[Span], readers: Sequence[_Reader]) -> list[TimedBar]:
+    meters = read_meters(spans, lambda n, length: readers[n].rhythm(Setting(length, trial=True)))
     meters = with_meters(meters, spans)
     bars: list[TimedBar] = []
-    for index, (span, (meter, shown)) in enumerate(zip(spans, meters, strict=True)):
-        if meter.free:
-            rhythm = read(index, Setting(None, may_be_short=True))
-            rhythm = replace(rhythm, length=rhythm.length or ticks(meter))
-            timed, rests = _split_rests(events[index], None)
-            bars.append(TimedBar(span, meter, shown, rhythm, timed, rests, rhythm.length, "edge"))
-            continue
+    for span, reader, (meter, shown) in zip(spans, readers, meters, strict=True):
         length = ticks(meter)
         edge = not bars or bars[-1].span.ends_section or bars[-1].meter != meter
-        edge |= span.ends_section or span.opens_repeat or index + 1 == len(spans)
+        edge |= span.ends_section or span.opens_repeat or span is spans[-1]
         recent = any(timed.ratio == (3, 2) for bar in bars[-2:] for timed in bar.rhythm.timed)
-        rhythm = read(index, Setting(length, edge, recent))
-        short: Literal["no", "edge", "cut"] = "edge" if edge else "no"
-        if not edge and _split_at_system(spans, bars, rhythm, length):
-            short = "edge" if span.first else "cut"
-            edge, rhythm = True, read(index, Setting(length, True, recent))
-        filled = rhythm.length
-        if rhythm.length < length and not edge:
-            rhythm = replace(rhythm, length=length)
-        timed, rests = _split_rests(events[index], length)
-        bars.append(TimedBar(span, meter, shown, rhythm, timed, rests, filled, short))
+        setting = Setting(None, True) if meter.free else Setting(length, edge, recent)
+        short: Short = "edge" if setting.may_be_short else "no"
+        if short == "no" and _split_at_system(spans, bars, reader.rhythm(setting), length):
+            short, setting = "edge" if span.first else "cut", replace(setting, may_be_short=True)
+        bars.append(reader.bar(meter, shown, setting, short))
     return bars
 
 
@@ -127,4 +147,4 @@ def _split_at_system(spans: list[Span], done: list[TimedBar], rhythm: Rhythm, le
     index = len(done)
     if spans[index].first:
         return done[-1].rhythm.length + rhythm.length == length
-    return spans[index + 1].first and rhythm.length < length and rhythm.cost < 5
+    return spans[index + 1].first and rhythm.length < length and rhythm.cost < _SOUND_READING
