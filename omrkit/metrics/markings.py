@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence, Sized
 from fractions import Fraction
 
 from omrkit.files.xml import Element, parse_xml
+from omrkit.metrics.notes import counted_notes
 from omrkit.music.notation import snapped
 from omrkit.score import Score
 
@@ -38,7 +39,7 @@ _PEDAL: dict[str | None, tuple[str, ...]] = {
 
 def pair_of_bars(score: Score, runs: Sequence[Sized]) -> dict[int, int]:
     """For each bar with notes, the index of the run of an alignment that holds them."""
-    sizes = ((n, sum(len(c.notes) for c in bar.chords)) for n, bar in enumerate(score.bars))
+    sizes = enumerate(counted_notes(score))
     bars, pairs = (pair for pair in sizes if pair[1]), {}
     for index, left in enumerate(map(len, runs)):
         while left:

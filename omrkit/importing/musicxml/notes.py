@@ -28,7 +28,7 @@ _MOST_DOTS = 4
 _LARGEST_TUPLET = 32  # beyond which a value and a duration that disagree are not taken for one
 _TRIPLET = (3, 2)
 _BEAMS = ("begin", "continue", "end")
-_PLAIN_ACCIDENTALS = {*ACCIDENTALS.values(), "sharp-sharp", "natural-sharp", "natural-flat"}
+_CENTS = inverse(ACCIDENTALS) | {"sharp-sharp": 200, "natural-sharp": 100, "natural-flat": -100}
 
 
 def read_note(element: Element, drums: Mapping[str | None, int], losses: Losses) -> Note | None:
@@ -37,8 +37,9 @@ def read_note(element: Element, drums: Mapping[str | None, int], losses: Losses)
     if sound is None:
         return None
     unpitched, sign = sound.tag == "unpitched", element.find("accidental")
-    if sign is not None and text(sign) not in _PLAIN_ACCIDENTALS:
-        losses.add(f"the accidental '{text(sign)}' was replaced by the nearest usual one", sign)
+    spelled = pitch(sound, "display-", "B") if unpitched else pitch(sound)
+    if sign is not None and _CENTS.get(text(sign)) != 100 * spelled.alter + spelled.cents:
+        losses.add("an accidental was replaced by the usual one for its pitch", sign)
     shape = text(element, "notehead")
     if shape not in (*HEADS, "", "normal"):
         losses.add(f"the notehead '{shape}' was replaced by the usual one", element)
@@ -47,7 +48,7 @@ def read_note(element: Element, drums: Mapping[str | None, int], losses: Losses)
         losses.add("a tie that lets a note ring was left out", element)
     instrument = next((own.get("id") for own in element.iterfind("instrument")), None)
     return Note(
-        pitch(sound, "display-", "B") if unpitched else pitch(sound),
+        spelled,
         sign is not None,
         bool(ties & {"start", "continue"}),
         bool(ties & {"stop", "continue"}),
