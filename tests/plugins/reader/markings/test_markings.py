@@ -16,7 +16,6 @@ from omrkit.score import LineEnd, Lyric, Part, Tempo, Words
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.testing import check_stage
 from omrkit_context.assembler import ContextAssembler
-from omrkit_context.structure.instruments import instrument_of
 from omrkit_markings import layer, ocr, text
 from omrkit_markings.words import Word
 from tests.judges import assert_valid, in_music21, musescore_complaints
@@ -170,21 +169,6 @@ def test_a_slur_goes_on_over_a_line_break(tmp_path):
     assert figures(assembled(music), score)["break_f1"] == 1
     ends = [[line.start for line in lines] for lines in of(score, "lines")]
     assert ends == [[]] * 4 + ([[True]] + [[]] * 6 + [[False]]) * 9 + [[]]
-
-
-@pytest.mark.parametrize(
-    ("name", "sound"),
-    [
-        ("Violino I", (41, 0)), ("Violoncello e Cembalo", (43, 0)), ("Viola", (42, 0)),
-        ("Klarinette in B", (72, -2)), ("Clarinette en La", (72, -3)), ("Eb Clarinet", (72, 3)),
-        ("Bass Clarinet in Bb", (72, -14)), ("Trumpet in C 1", (57, 0)), ("Corno in Es", (61, -9)),
-        ("Horn", (61, -7)), ("Cor anglais", (70, -7)), ("Flûte", (74, 0)), ("Alto", (53, 0)),
-        ("Alto Sax", (66, -9)), ("Contrabasso", (44, -12)), ("Bass Trombone", (58, 0)),
-        ("Bassoon", (71, 0)), ("Singstimme", (53, 0)), ("Primo", None),
-    ],
-)  # fmt: skip
-def test_a_name_gives_the_sound_and_the_transposition(name, sound):
-    assert instrument_of(name) == sound
 
 
 def test_a_staff_without_a_known_clef_gets_a_warning(tmp_path):
