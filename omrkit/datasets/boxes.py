@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import re
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,16 +13,11 @@ from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
 from omrkit.files.text import read_text
+from omrkit.music.class_names import our_name
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import MUNG_NAMES
 
-_OURS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
-    "clefG": "gClef", "clefF": "fClef", "clefCAlto": "cClef", "clefCTenor": "cClef",
-    "keySharp": "accidentalSharp", "keyFlat": "accidentalFlat", "keyNatural": "accidentalNatural",
-    "dynamicP": "dynamicPiano", "dynamicF": "dynamicForte",
-}  # fmt: skip
-# DeepScores has a class for each size and place of a symbol, where we have attributes.
-_VARIANT = re.compile(r"(OnLine|InSpace)?(Above|Below)?(Small)?$")
+# In a truth these letters stand for the dynamics that they are on their own.
+_LONE_LETTERS = {"dynamicP": "dynamicPiano", "dynamicF": "dynamicForte"}
 Labelled = Iterator[tuple[str, str, Box]]
 
 
@@ -55,9 +50,14 @@ def _deepscores(document: dict[str, Any]) -> Labelled:
             yield str(entry["img_id"]), known[0]["name"], Box(*map(float, entry["a_bbox"]))
 
 
-def _label(name: str) -> str:
-    plain = _VARIANT.sub("", name, count=1)
-    return _OURS.get(name) or _OURS.get(plain, plain)
+def _symbol(name: object, box: Box) -> Symbol:
+    """JSON as Python writes it may hold NaN and Infinity."""
+    if not isinstance(name, str):
+        raise TypeError(f"the class name {name!r} is no text")
+    sides = (box.left, box.top, box.right, box.bottom)
+    if not all(map(math.isfinite, sides)) or box.width < 0 or box.height < 0:
+        raise ValueError(f"a {name} has the sides {sides}, which are no box")
+    return Symbol(_LONE_LETTERS.get(name) or our_name(name), box)
 
 
 class Boxes:
@@ -83,10 +83,10 @@ class Boxes:
             read = _coco if isinstance(document["annotations"], list) else _deepscores
             for image, name, box in read(document):
                 if name != "staff":
-                    self._symbols[image].append(Symbol(_label(name), box))
+                    self._symbols[image].append(_symbol(name, box))
         except KeyError as error:
             raise InputError(f"{file}: lacks {error}", remedy) from error
-        except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
             raise InputError(f"{file}: is not such a file of boxes ({error})", remedy) from error
 
     @staticmethod
