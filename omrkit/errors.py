@@ -53,6 +53,16 @@ class ConfigError(OmrkitError):
     exit_code = 2
 
 
+def explained(error: Exception, name: object) -> OmrkitError:
+    """Any exception as an error of ours, so that one score's fault does not end a long run."""
+    if isinstance(error, OmrkitError):
+        return error
+    cause = f"{name}: omrkit failed on it ({type(error).__name__}: {error})"
+    wrapped = StageError(cause, "Report it with the traceback that --debug shows.")
+    wrapped.__cause__ = error
+    return wrapped
+
+
 def traceback_of(error: BaseException) -> str:
     """The traceback of the foreign exception that lies behind one of ours, if there is one."""
     behind: BaseException | None = error
@@ -85,7 +95,9 @@ class Failure:
         return cls(ours.__name__, error.cause, error.remedy, traceback_of(error))
 
     def error(self) -> OmrkitError:
-        error: OmrkitError = globals().get(self.kind, StageError)(self.cause, self.remedy)
+        kinds = (InputError, NoMusicError, TimeLimitError, ArrangementError, ConfigError)
+        kind = next((kind for kind in kinds if kind.__name__ == self.kind), StageError)
+        error = kind(self.cause, self.remedy)
         error._traceback = self.traceback
         if self.traceback and isinstance(error, StageError):
             error.add_note(self.traceback)

@@ -54,13 +54,11 @@ class Pipeline:
         `timeout` seconds fails.
         """
         wanted, files = wanted_pages(pages), score_files(source)
-        pictures = None if debug is None else DebugPictures(Path(debug))
+        watcher = Watcher() if debug is None else DebugPictures(Path(debug))
         seconds = checked_seconds(timeout) if timeout else None
-        run = Run(self._stages, files.paths, pictures or Watcher(), seconds)
+        run = Run(self._stages, files.paths, watcher, seconds)
         with pages_bar(run.name, [1], shown=progress) as bar:
             result = run.result(wanted, bar.of_score(0))
-        if pictures:
-            pictures.finish(self._stages[-1], result)
         left_out = tuple(omission.message for omission in files.omissions)
         score = replace(result.score, warnings=result.score.warnings + left_out)
         return with_origin(replace(result, score=score), describe(self._steps))

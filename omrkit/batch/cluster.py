@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import tempfile
 import threading
+import time
 import uuid
 from collections import OrderedDict
 from collections.abc import Sequence
@@ -21,13 +22,15 @@ import distributed
 from omrkit.batch.workers import Message, Worker
 from omrkit.engine.config import Step
 from omrkit.errors import ConfigError, InputError
+from omrkit.files.opening import open_input
 
-_CONNECTING, _FIRST_WORKER = 10, 120  # seconds
-Attachments = list[
-    tuple[int, str, str, bytes]
-]  # a step's index, an option, a file's name, its bytes
-# On a Dask worker: for each of its threads, the run that it last served and that run's process.
-_posts: dict[int, tuple[str, Worker, tempfile.TemporaryDirectory[str]]] = {}
+_CONNECTING = 10  # seconds for the scheduler to answer
+_FIRST_WORKER = 120  # seconds for a cluster that has just been started to get a worker
+_NEXT_WORKER = 30  # seconds for a worker to come back, once all are dead; a nanny takes a few
+_CHECK = 1.0  # seconds between looks at whether a page still has a worker, and a client
+_IDLE = 60.0  # seconds after which a process without pages ends, since its client may be gone
+# Each is a step's index, an option, a file's name and its bytes.
+Attachments = list[tuple[int, str, str, bytes]]
 
 
 def _attachments(steps: Sequence[Step]) -> Attachments:
@@ -55,34 +58,71 @@ def _put(folder: Path, name: str, data: bytes) -> str:
     return str(folder / name)
 
 
+class _RunProcess:
+    """On a Dask worker: the process in which one of its threads reads the pages of one run."""
+
+    def __init__(self, run: str, module: str, setup: Message, attachments: Attachments) -> None:
+        self.run, self._folder = run, tempfile.TemporaryDirectory()
+        setup = copy.deepcopy(setup) | {"path": []}
+        for number, (index, option, name, data) in enumerate(attachments):
+            path = _put(Path(self._folder.name, str(number)), name, data)
+            if option:
+                setup["steps"][index][1][option] = path
+            else:
+                setup["path"].append(str(Path(path).parent))
+        self._worker = Worker(module, setup, threads=1)
+        self._idle: threading.Timer | None = None
+
+    def ask(self, request: Message, limit: float) -> Any:
+        """Dask cannot stop a thread whose task is cancelled, so this stops the process."""
+        if self._idle:
+            self._idle.cancel()
+            self._idle.join()
+        dask_worker, answered = distributed.get_worker(), threading.Event()
+        task = dask_worker.state.tasks[dask_worker.get_current_task()]
+
+        def watch() -> None:
+            while not answered.wait(_CHECK):
+                if task.state == "cancelled":
+                    self._worker.close()
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            return self._worker.ask(request, limit)
+        finally:
+            answered.set()
+            self._idle = threading.Timer(_IDLE, self._worker.close)
+            self._idle.daemon = True
+            self._idle.start()
+
+    def close(self) -> None:
+        self._worker.close()
+        self._folder.cleanup()
+
+
+_processes: dict[int, _RunProcess] = {}  # by the thread of the Dask worker
+
+
 def _release(run: str) -> None:
-    for thread, (own, worker, folder) in list(_posts.items()):
-        if own == run and _posts.pop(thread, None) is not None:
-            worker.close()
-            folder.cleanup()
+    for thread, process in list(_processes.items()):
+        if process.run == run and _processes.pop(thread, None):
+            process.close()
 
 
-def _post(run: str, module: str, setup: Message, attachments: Attachments) -> Worker:
+def _process(run: str, *setup: Any) -> _RunProcess:
     """This thread's process for a run."""
     thread = threading.get_ident()
-    if (older := _posts.get(thread)) and older[0] == run:
-        return older[1]
+    older = _processes.get(thread)
+    if older and older.run == run:
+        return older
     if older:
-        older[1].close()
-        older[2].cleanup()
-    folder, setup = tempfile.TemporaryDirectory(), copy.deepcopy(setup) | {"path": []}
-    for number, (index, option, name, data) in enumerate(attachments):
-        path = _put(Path(folder.name, str(number)), name, data)
-        if option:
-            setup["steps"][index][1][option] = path
-        else:
-            setup["path"].append(str(Path(path).parent))
-    _posts[thread] = (run, Worker(module, setup, threads=1), folder)
-    return _posts[thread][1]
+        older.close()
+    _processes[thread] = process = _RunProcess(run, *setup)
+    return process
 
 
 def _remote(
-    post: tuple[Any, ...], *files: bytes, request: Message, limit: float
+    setup: tuple[Any, ...], *files: bytes, request: Message, limit: float
 ) -> tuple[Any, Exception | None]:
     """A fault is returned, not raised, or Dask would log it with all the files' bytes."""
     with tempfile.TemporaryDirectory() as folder:
@@ -91,7 +131,7 @@ def _remote(
             for number, (name, data) in enumerate(zip(request["files"], files, strict=True))
         }
         try:
-            return _post(*post).ask(request | {"copies": copies}, limit), None
+            return _process(*setup).ask(request | {"copies": copies}, limit), None
         except (TimeoutError, EOFError, ConfigError) as error:
             return None, error
 
@@ -99,6 +139,14 @@ def _remote(
 def _held(value: Any) -> Any:
     """As a task's result, a value outlives its worker; scattered, it would not."""
     return value
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with open_input(path) as file:
+            return file.read()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}", "Check the disk.") from error
 
 
 class DaskPool:
@@ -123,8 +171,10 @@ class DaskPool:
         self._run, self._lock = uuid.uuid4().hex, threading.Lock()
         # Twice its threads, so that none waits for the network.
         self.size = 2 * sum(self._client.nthreads().values())
-        self._post = self._hold((self._run, module, setup, _attachments(steps)))
+        self._setup = self._hold((self._run, module, setup, _attachments(steps)))
         self._files = OrderedDict[str, Any]()
+        self._address, self._checked = address, 0.0
+        self._deserted: float | None = None  # since when the cluster has had no workers
 
     def _hold(self, value: object) -> Any:
         return self._client.submit(partial(_held, value), key=f"omrkit-file-{uuid.uuid4().hex}")
@@ -133,12 +183,7 @@ class DaskPool:
         """A file is sent once for all its pages."""
         with self._lock:
             if name not in self._files:
-                try:
-                    self._files[name] = self._hold(Path(name).read_bytes())
-                except OSError as error:
-                    raise InputError(
-                        f"{name}: {error.strerror}", "Check the path and its rights."
-                    ) from error
+                self._files[name] = self._hold(_contents(Path(name)))
             self._files.move_to_end(name)
             if len(self._files) > 2 * self.size:
                 self._files.popitem(last=False)
@@ -148,9 +193,12 @@ class DaskPool:
         files = [self._file(name) for name in request["files"]]
         call = partial(_remote, request=request, limit=limit)
         try:
-            answer, fault = self._client.submit(
-                call, self._post, *files, key=f"omrkit-{uuid.uuid4().hex}"
-            ).result()
+            future = self._client.submit(
+                call, self._setup, *files, key=f"omrkit-{uuid.uuid4().hex}"
+            )
+            answer, fault = self._result(future)
+        except ConfigError:
+            raise
         except distributed.KilledWorker as error:
             raise EOFError("of a Dask worker") from error
         except Exception as error:  # Dask has many kinds for a lost connection
@@ -161,6 +209,21 @@ class DaskPool:
         if fault:
             raise fault
         return answer
+
+    def _result(self, future: Any) -> Any:
+        """Dask itself would wait for ever for a new worker."""
+        while True:
+            with suppress(TimeoutError):
+                return future.result(_CHECK)
+            with self._lock:  # one thread asks for all
+                now = time.monotonic()
+                if now - self._checked > _CHECK:
+                    self._checked = now
+                    self._deserted = None if self._client.nthreads() else self._deserted or now
+                if self._deserted and now - self._deserted > _NEXT_WORKER:
+                    cause = f"{self._address}: has had no workers for {_NEXT_WORKER} s"
+                    remedy = f"Run 'dask worker {self._address}'; --skip-existing resumes."
+                    raise ConfigError(cause, remedy)
 
     def close(self) -> None:
         with suppress(Exception):  # the cluster may be gone

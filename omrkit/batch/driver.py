@@ -9,17 +9,26 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from omrkit.batch.finishing import Order
 from omrkit.batch.messages import Plan, ScoreSummary, pack, unpack
+from omrkit.batch.rendering import Output, Rendering
 from omrkit.batch.workers import LocalPool, Message, WorkerPool, setup_of
 from omrkit.engine.config import Step, describe
+from omrkit.engine.running import MOST_LIMITS_TO_FINISH
 from omrkit.errors import Failure, InputError, StageError
 from omrkit.files.storing import as_json, from_json
+from omrkit.runtime.extras import import_target
 from omrkit.runtime.processes import cores
+from omrkit.runtime.progress import Progress, no_progress
 
 T = TypeVar("T")
 WORKER = "omrkit.batch.worker"
 _WHOLE_FILE_PAGES = 100  # a program that reads a whole file keeps to a time limit of its own
 _OVERTIME = 5.0  # seconds: a worker stops itself at the limit, unless it is stuck outside Python
+
+
+def _setup(steps: tuple[Step, ...]) -> Message:
+    return setup_of(steps) | {"config": describe(steps)}
 
 
 @dataclass
@@ -43,23 +52,40 @@ class Driver:
         # One more, so that the next score's pages are in line while one is being finished.
         self._scores = ThreadPoolExecutor(self.pool.size + 1)
 
-    def _ask(self, where: str, request: Message, pages: int = 1) -> Any:
-        request = {"files": request["names"], "timeout": self.timeout} | request
-        request["copies"] = self.copies
-        limit = pages * self.timeout + _OVERTIME
+    @classmethod
+    def local(
+        cls, steps: tuple[Step, ...], jobs: int, timeout: float, wanted: set[int] | None = None
+    ) -> Driver:
+        """With so many worker processes on this machine, which share its cores."""
+        pool = LocalPool(WORKER, _setup(steps), jobs, threads=max(1, cores() // jobs))
+        return cls(pool, wanted, timeout)
+
+    @classmethod
+    def on_cluster(
+        cls, steps: tuple[Step, ...], address: str, timeout: float, wanted: set[int] | None = None
+    ) -> Driver:
+        """With the workers of a Dask scheduler."""
+        pool = import_target("--scheduler", "omrkit.batch.cluster:DaskPool", "dask")
+        return cls(pool(address, WORKER, _setup(steps), steps), wanted, timeout)
+
+    def _ask(self, where: str, request: Message, limits: int = 1) -> Any:
+        """The request may take so many time limits."""
+        usual = {"files": request["names"], "timeout": self.timeout, "copies": self.copies}
+        request = usual | {"order": Order(())} | request
+        limit = limits * self.timeout + _OVERTIME
         try:
             try:
                 answer = self.pool.ask(request, limit)
             except EOFError:  # it may have been killed for no fault of this page
                 answer = self.pool.ask(request, limit)
         except TimeoutError as error:
-            cause = f"{where}: not read in {pages * self.timeout:g} s"
+            cause = f"{where}: not read in {limits * self.timeout:g} s"
             raise StageError(cause, "Raise --timeout.") from error
         except EOFError as error:
             cause = f"{where}: its worker died twice (code {error})"
             raise StageError(cause, "If memory ran out, lower -j.") from error
         if "error" in answer:
-            raise InputError(*answer["error"])
+            raise from_json(Failure, answer["error"]).error()
         return answer
 
     def plan(self, names: Sequence[str]) -> Plan:
@@ -67,10 +93,10 @@ class Driver:
         request = {"do": "plan", "names": names, "wanted": self.wanted and sorted(self.wanted)}
         return from_json(Plan, self._ask(names[0], request, _WHOLE_FILE_PAGES))
 
-    def page(self, name: str, number: int) -> str:
+    def page(self, name: str, number: int, **more: object) -> str:
         """What became of a page, packed for `finish`. A page's fault is not raised."""
         try:
-            request = {"do": "page", "names": [name], "number": number}
+            request = {"do": "page", "names": [name], "number": number} | more
             return str(self._ask(f"{name}, page {number}", request)["outcome"])
         except (InputError, StageError) as error:
             return pack(as_json({"failure": Failure.of(error)}))
@@ -79,33 +105,35 @@ class Driver:
         self, names: Sequence[str], outcomes: Sequence[str], formats: Sequence[str]
     ) -> tuple[list[bytes], ScoreSummary]:
         """Assemble the pages, and give the score in each format."""
-        request = {"do": "finish", "names": names, "outcomes": outcomes, "formats": formats}
-        answer = self._ask(names[0], request, len(outcomes))
-        return [unpack(text) for text in answer["outputs"]], ScoreSummary(**answer["report"])
+        rendering = self._render(names, outcomes, order=Order(tuple(formats)))
+        return [output.data for output in rendering.outputs], rendering.summary
+
+    def _render(self, names: Sequence[str], outcomes: Sequence[str], **more: Any) -> Rendering:
+        request = {"do": "finish", "names": names, "outcomes": outcomes} | more
+        limits = len(outcomes) * (MOST_LIMITS_TO_FINISH + len(more["order"].formats))
+        answer = self._ask(names[0], request, limits)
+        outputs = (
+            Output(**fields | {"data": unpack(fields["data"])}) for fields in answer["outputs"]
+        )
+        return Rendering(tuple(outputs), from_json(ScoreSummary, answer["summary"]))
 
     def read(
-        self,
-        paths: Sequence[Path],
-        formats: Sequence[str],
-        progress: Callable[[int, int], None] = lambda done, total: None,
-    ) -> tuple[list[bytes], ScoreSummary]:
-        """The three steps above. `progress` hears how many of the score's pages are done."""
+        self, paths: Sequence[Path], order: Order, progress: Progress = no_progress
+    ) -> Rendering:
+        """The three steps above, with a score's pages read side by side."""
         names = [str(path) for path in paths]
         plan = self.plan(names)
-        outcomes, total = list(plan.outcomes), len(plan.outcomes) + len(plan.pages)
+        numbers = [(name, page, number) for number, (name, page) in enumerate(plan.pages, 1)]
+        running = [
+            self._pages.submit(self.page, *page[:2], order=order, numbers=[page])
+            for page in numbers
+        ]
+        outcomes, total = list(plan.outcomes), len(plan.outcomes) + len(running)
         progress(len(outcomes), total)
-        for outcome in self._pages.map(lambda page: self.page(*page), plan.pages):
-            outcomes.append(outcome)
+        for page in running:
+            outcomes.append(page.result())
             progress(len(outcomes), total)
-        return self.finish(names, outcomes, formats)
-
-    @classmethod
-    def local(
-        cls, steps: tuple[Step, ...], jobs: int, timeout: float, wanted: set[int] | None = None
-    ) -> Driver:
-        """With so many worker processes on this machine, which share its cores."""
-        setup = setup_of(steps) | {"config": describe(steps)}
-        return cls(LocalPool(WORKER, setup, jobs, max(1, cores() // jobs)), wanted, timeout)
+        return self._render(names, outcomes, order=order, numbers=numbers)
 
     def each(self, work: Callable[[T], Any], items: Iterable[T]) -> Iterator[Any]:
         """The answers of `work`, which may call `read`, in the order in which they are ready."""

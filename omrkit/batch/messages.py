@@ -5,10 +5,6 @@ from __future__ import annotations
 import base64
 import zlib
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from omrkit.result import Result
 
 
 def pack(data: bytes) -> str:
@@ -35,13 +31,28 @@ class Plan:
 
 @dataclass(frozen=True)
 class ScoreSummary:
-    """What is said of a score that was read: its counts, what was left out, and what failed."""
+    """What is said of a score that was read.
+
+    Attributes:
+        line: Its counts, in words.
+        warnings: A line for each thing that was left out.
+        failures: A line for each page that could not be read.
+        tracebacks: For each of those the traceback behind it, which may be empty.
+        pages: How many were read.
+        skipped_pages: How many have no staves.
+        pieces: How many pieces or movements it has.
+        bars: How many there are.
+        bars_to_check: How many are doubted.
+        notes: How many there are.
+    """
 
     line: str
-    warnings: list[str]
-    failures: list[str]
-
-    @classmethod
-    def of(cls, result: Result) -> ScoreSummary:
-        skipped = [f"{s.path}, page {s.number}: no staves, so skipped" for s in result.skipped]
-        return cls(result.summary(), [*skipped, *result.score.warnings], list(result.failures))
+    warnings: tuple[str, ...] = ()
+    failures: tuple[str, ...] = ()
+    tracebacks: tuple[str, ...] = ()
+    pages: int = 0
+    skipped_pages: int = 0
+    pieces: int = 0
+    bars: int = 0
+    bars_to_check: int = 0
+    notes: int = 0

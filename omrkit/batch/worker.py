@@ -3,40 +3,38 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 
-from omrkit.batch.messages import ScoreSummary, pack, unpack
+from omrkit.batch.finishing import Order, finish
+from omrkit.batch.messages import Plan, pack, unpack
 from omrkit.batch.workers import Message, serve
-from omrkit.engine.registry import installed
-from omrkit.engine.running import Outcome, Run, Watcher
+from omrkit.engine.running import Outcome, Run
 from omrkit.engine.stage import Stage
-from omrkit.errors import OmrkitError
+from omrkit.errors import Failure, explained
 from omrkit.files.storing import as_json, from_json
 
 
-def _finish(run: Run, setup: Message, request: Message) -> Message:
-    outcomes = (from_json(Outcome, json.loads(unpack(text))) for text in request["outcomes"])
-    result = replace(run.finish(outcomes), config=setup["config"], omrkit_version=version("omrkit"))
-    outputs = [pack(installed().exporter(name).export(result)) for name in request["formats"]]
-    return {"outputs": outputs, "report": ScoreSummary.of(result)}
+def _plan(run: Run, numbers: list[int] | None) -> Plan:
+    wanted = set(numbers) if numbers else None
+    pages = tuple((str(path), number) for path, number in run.pages(wanted))
+    whole = [] if wanted else run.whole_file()
+    return Plan(() if whole else pages, tuple(pack(as_json(outcome)) for outcome in whole))
 
 
-def _answer(stages: list[Stage], setup: Message, request: Message) -> Message:
-    paths = [Path(name) for name in request["names"]]
-    run = Run(stages, paths, Watcher(), request["timeout"])
+def _answer(stages: list[Stage], setup: Message, request: Message) -> object:
+    paths, order = [Path(name) for name in request["names"]], from_json(Order, request["order"])
+    run = Run(stages, paths, order.watcher(request.get("numbers", ())), request["timeout"])
     try:
+        if request["do"] == "plan":
+            return _plan(run, request["wanted"])
         if request["do"] == "page":
             return {"outcome": pack(as_json(run.page(paths[0], request["number"])))}
-        if request["do"] == "finish":
-            return _finish(run, setup, request)
-        wanted = request["wanted"] and set(request["wanted"])
-        pages = [(str(path), number) for path, number in run.pages(wanted)]
-        whole = [] if wanted else run.whole_file()
-        return {"pages": [] if whole else pages, "outcomes": [pack(as_json(own)) for own in whole]}
-    except OmrkitError as error:
-        return {"error": (error.cause, error.remedy)}
+        outcomes = (from_json(Outcome, json.loads(unpack(text))) for text in request["outcomes"])
+        rendering = finish(run, outcomes, setup["config"], order)
+        outputs = [vars(output) | {"data": pack(output.data)} for output in rendering.outputs]
+        return {"outputs": outputs, "summary": rendering.summary}
+    except Exception as error:
+        return {"error": Failure.of(explained(error, run.name))}
 
 
 if __name__ == "__main__":

@@ -16,18 +16,25 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
-from omrkit.errors import ConfigError, OmrkitError
+from omrkit.errors import ConfigError, Failure, OmrkitError
 from omrkit.files.storing import as_json
-from omrkit.runtime.processes import THREADS_VARIABLE, collect_seldom, stop_with_children
+from omrkit.runtime.processes import (
+    THREADS_VARIABLE,
+    collect_seldom,
+    end_with_parent,
+    stop_with_children,
+)
 
 if TYPE_CHECKING:
     from omrkit.engine.config import Step
     from omrkit.engine.stage import Stage
 
 Message = dict[str, Any]
-_START_UP, _GRACE = 300.0, 3.0  # seconds
+_START_UP = 300.0  # seconds in which the stages must load; TensorFlow on a busy machine is slow
+_GRACE = 3.0  # seconds for a stage to stop the programs that it started
 _THREAD_VARIABLES = (
     THREADS_VARIABLE, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
     "OPENCV_FOR_THREADS_NUM", "TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS",
@@ -74,13 +81,11 @@ class Worker:
         try:
             refusal = self._exchange(self._setup, _START_UP)
         except (TimeoutError, EOFError):
-            refusal = {
-                "cause": "the pipeline died or hung on loading",
-                "remedy": "Try omrkit read without -j.",
-            }
+            cause = "the pipeline died or hung on loading"
+            raise ConfigError(cause, "Try omrkit read without -j.") from None
         if refusal:
             self.close()
-            raise ConfigError(refusal["cause"], refusal["remedy"])
+            raise replace(Failure(**refusal), kind=ConfigError.__name__).error()
 
     def ask(self, request: Message, limit: float) -> Any:
         self.start()
@@ -157,9 +162,10 @@ def serve(answer: Callable[[list[Stage], Message, Message], object]) -> None:
     from omrkit.engine.config import make_step
     from omrkit.engine.registry import installed
     from omrkit.engine.stage import Stage
-    from omrkit.files.pages import standing_in
+    from omrkit.files.opening import standing_in
 
     collect_seldom()
+    end_with_parent(_GRACE)
     # Whatever a stage prints must not get among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -177,7 +183,7 @@ def serve(answer: Callable[[list[Stage], Message, Message], object]) -> None:
             steps = (make_step(kind, table, installed()) for kind, table in setup["steps"])
             stages = [Stage.load(index, step) for index, step in enumerate(steps)]
         except OmrkitError as error:
-            send({"cause": error.cause, "remedy": error.remedy})
+            send(Failure.of(error))
             return
         send({})
         for request in map(json.loads, sys.stdin):

@@ -1,89 +1,160 @@
-"""Decide which scores `read` reads, and which files it writes for each."""
+"""Decide which files a command writes for each score, and refuse to write over its inputs."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-import click
-
-from omrkit.errors import ConfigError, InputError, nearest
-from omrkit.files.folders import input_files
-from omrkit.files.writing import distinct_stems
+from omrkit.batch.rendering import Output
+from omrkit.cli.inputs import STANDARD_STREAM
+from omrkit.cli.naming import Names
+from omrkit.engine.registry import Registry, installed
+from omrkit.errors import ConfigError, nearest
+from omrkit.files.folders import Input
+from omrkit.files.opening import archive_of
+from omrkit.music.arranging import Arrangement
+from omrkit.plugin import ExporterSpec
 from omrkit.runtime.extras import require
 
-if TYPE_CHECKING:
-    from omrkit.engine.registry import Registry
+_DEFAULT_FORMAT = "musicxml"
 
-Targets = list[tuple[Path, str]]
+
+class InputGuard:
+    """Knows a run's inputs under any name: through links, or in another case."""
+
+    def __init__(self, inputs: Iterable[Input]) -> None:
+        files = (archive_of(path) or path for score in inputs for path in score.paths)
+        self._inputs = {identity: path for path in files if (identity := _identity(path))}
+
+    def check(self, path: Path) -> None:
+        if source := self._inputs.get(_identity(path) or (0, 0)):
+            what = "is an input" if source == path else f"is the input {source}"
+            cause = f"{path}: {what}, which writing there would destroy"
+            raise ConfigError(cause, "Give the output another name or folder.")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = os.stat(os.path.realpath(path))  # "new/../song.pdf" is there once "new" is made
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
 
 
 @dataclass(frozen=True)
 class Task:
-    """A score: what the user calls it, its files, its place among the outputs, and those."""
+    """A score, and where its outputs go.
 
-    name: Path
-    paths: list[Path]
+    Attributes:
+        input: Its files.
+        command: "read" or "convert".
+        folder: What `-o` names, or the folder of the file that it names; None for standard output.
+        stem: The outputs' path within that, without a suffix.
+        suffixes: Of each format that is asked for, by its name.
+        guard: Of all the run's inputs.
+        named: Whether `-o` names the file itself.
+        unsure: Whether outputs without a record may be another input's.
+    """
+
+    input: Input
+    command: str
+    folder: Path | None
     stem: Path
-    targets: Targets
+    suffixes: dict[str, str]
+    guard: InputGuard
+    named: bool = False
+    unsure: bool = False
 
     @property
-    def done(self) -> bool:
-        return all(os.path.isfile(path) for path, _ in self.targets)
+    def formats(self) -> tuple[str, ...]:
+        return tuple(self.suffixes)
+
+    @property
+    def place(self) -> Path:
+        """The outputs' path without a suffix."""
+        return (self.folder or Path()) / self.stem
+
+    def plain_paths(self) -> list[Path]:
+        """The outputs of the whole score."""
+        return [Path(f"{self.place}{suffix}") for suffix in self.suffixes.values()]
+
+    def paths_of(self, outputs: Sequence[Output], arrangement: Arrangement) -> list[Path]:
+        """A file that `-o` names gets the one part that was asked for, under just that name."""
+        versions = {output.suffix for output in outputs if not output.extra}
+        exact = self.named and len(versions) == 1 and not arrangement.split
+        return [
+            Path(f"{self.place}{'' if exact and not output.extra else output.suffix}{suffix}")
+            for output in outputs
+            for usual in [installed().exporter(output.format).suffixes[0]]
+            for suffix in [self.suffixes.get(output.format, usual)]
+        ]
 
 
 def plan(
-    inputs: Sequence[Path],
-    join: bool,
+    inputs: Sequence[Input],
     output: str | None,
     formats: Sequence[str],
-    registry: Registry,
-) -> tuple[list[Task], bool]:
-    """The tasks, and whether a folder had nothing to read."""
-    files, failed = list[tuple[Path, Path]](), False
-    for given in inputs:
-        try:
-            found = input_files(given, recursive=not join)
-            files += [(f, f.relative_to(given) if f != given else Path(f.name)) for f in found]
-        except InputError as error:
-            click.echo(error, err=True)
-            failed = True
-    scores = [(file, [file], place) for file, place in files]
-    if join:  # half a joined score would pass for the whole
-        whole = (inputs[0], [file for file, _ in files], Path(inputs[0].resolve().name))
-        scores = [] if failed else [whole]
-    stems = distinct_stems([place for _, _, place in scores])
-    targets = _targets(stems, output, formats, registry)
-    own = zip(scores, stems, targets, strict=True)
-    return [Task(name, paths, stem, written) for (name, paths, _), stem, written in own], failed
-
-
-def _targets(
-    names: Sequence[Path], output: str | None, formats: Sequence[str], registry: Registry
-) -> list[Targets]:
+    arrangement: Arrangement,
+    command: str = "read",
+    resume: bool = False,
+) -> list[Task]:
+    """A task for each input, from `-o` and `-f`. To `resume` is what `--skip-existing` asks."""
+    registry, guard = installed(), InputGuard(inputs)
     specs = [registry.exporter(name) for name in dict.fromkeys(formats)]
+    path = Path(output or ".")
+    file_suffix = None if output == STANDARD_STREAM else _file_suffix(output, len(inputs), registry)
+    if file_suffix:
+        specs.insert(0, registry.suffixes()[file_suffix.lower()])
+    specs = specs or [registry.exporter(_DEFAULT_FORMAT)]
     for spec in specs:
         require(f"the format '{spec.name}'", spec.extra or "", *spec.needs)
-    path, suffixes = Path(output or "."), registry.suffixes()
+    suffixes = {spec.name: spec.suffixes[0] for spec in specs}
+    if output == STANDARD_STREAM:
+        _check_one_stream(len(inputs), specs, arrangement)
+        return [
+            Task(score, command, None, Path(score.place.stem), suffixes, guard) for score in inputs
+        ]
+    if file_suffix:
+        stem, suffixes[specs[0].name] = Path(path.name[: -len(file_suffix)]), file_suffix
+        tasks = [Task(score, command, path.parent, stem, suffixes, guard, True) for score in inputs]
+    else:
+        names = Names(inputs, path, list(suffixes.values()), command, resume)
+        tasks = [
+            Task(score, command, path, stem, suffixes, guard, unsure=index in names.unsure)
+            for index, (score, stem) in enumerate(zip(inputs, names.stems, strict=True))
+        ]
+    renamed = arrangement.split or (arrangement.parts and not file_suffix)
+    for target in () if renamed else (target for task in tasks for target in task.plain_paths()):
+        guard.check(target)
+    return tasks
+
+
+def _file_suffix(output: str | None, scores: int, registry: Registry) -> str | None:
+    """The suffix of the file that `-o` names, as it is typed; None if that is a folder."""
+    if not output or os.path.isdir(output) or output.endswith(("/", os.sep)):
+        return None
+    path, suffixes = Path(output), registry.suffixes()
     suffix = next((s for s in suffixes if path.name.lower().endswith(s)), None)
-    folder = output is None or os.path.isdir(path) or output.endswith(("/", os.sep))
-    if not folder and suffix:
-        if len(names) > 1:
-            cause = f"{path}: is one file, but there are {len(names)} scores"
-            raise ConfigError(cause, "Give -o a folder, or --join the inputs into one score.")
-        own, stem = suffixes[suffix], path.name[: -len(suffix)]
-        further = [(path.with_name(stem + s.suffixes[0]), s.name) for s in specs if s != own]
-        return [[(path, own.name), *further]]
-    if not folder and (os.path.exists(path) or _looks_like_a_file(path, len(names))):
+    if suffix and scores > 1:
+        cause = f"{path}: is one file, but there are {scores} scores"
+        raise ConfigError(cause, "Give -o a folder, or --join the inputs into one score.")
+    if suffix and not path.name[: -len(suffix)].strip("."):
+        raise ConfigError(f"{path}: has no name before its suffix", "Give it one.")
+    # `-o score.mscz` is a mistake to report, and `-o run.2` a folder to make.
+    if not suffix and (os.path.exists(path) or (scores == 1 and path.suffix[1:2].isalpha())):
         remedy = f"{nearest(path.suffix, suffixes)} A folder's name may end in '/'."
         raise ConfigError(f"{path}: no format has the suffix '{path.suffix}'", remedy)
-    specs = specs or [registry.exporter("musicxml")]
-    return [[(path / f"{name}{spec.suffixes[0]}", spec.name) for spec in specs] for name in names]
+    return path.name[-len(suffix) :] if suffix else None
 
 
-def _looks_like_a_file(path: Path, scores: int) -> bool:
-    """`-o score.mscz` is a mistake to report, and `-o run.2` a folder to make."""
-    return scores == 1 and path.suffix[1:2].isalpha()
+def _check_one_stream(scores: int, specs: Sequence[ExporterSpec], arrangement: Arrangement) -> None:
+    several = arrangement.split or arrangement.practice or len(arrangement.parts) > 1
+    if scores > 1 or len(specs) > 1 or several:
+        raise too_much_for_a_stream()
+
+
+def too_much_for_a_stream() -> ConfigError:
+    cause = "-o - is standard output, which takes one score in one format"
+    return ConfigError(cause, "Give -o a folder, or ask for less.")

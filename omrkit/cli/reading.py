@@ -1,85 +1,124 @@
-"""Carry out the `read` command's tasks, say how each went, and return whether any failed."""
+"""Carry out the `read` command's tasks, in this process or in workers."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import click
-
-from omrkit.batch.messages import ScoreSummary
+from omrkit.batch.driver import Driver
+from omrkit.batch.finishing import Order, finish
+from omrkit.batch.records import fingerprints
+from omrkit.batch.rendering import Rendering
 from omrkit.cli.outputs import Task
+from omrkit.cli.saving import Saved, save
+from omrkit.cli.telling import RunLog
 from omrkit.engine.config import Step, describe
-from omrkit.errors import ConfigError, OmrkitError
-from omrkit.files.writing import write_whole
-from omrkit.runtime.extras import import_target
-from omrkit.runtime.processes import cores
-from omrkit.runtime.progress import progress_bar
+from omrkit.engine.running import Run
+from omrkit.engine.stage import Stage
+from omrkit.errors import ConfigError, InputError, OmrkitError, explained
+from omrkit.files.memory import MemoryFile
+from omrkit.files.opening import real_file
+from omrkit.files.page_numbers import chosen_pages
+from omrkit.music.arranging import Arrangement
+from omrkit.runtime.progress import Progress, bars_are_shown, pages_bar, progress_bar
+
+Reader = Callable[[Sequence[Path], Order, Progress], Rendering]
+Mapper = Callable[[Callable[[int], Any], Iterable[int]], Iterator[Any]]
 
 
-def _tell(task: Task, report: ScoreSummary | OmrkitError) -> bool:
-    if isinstance(report, OmrkitError):
-        click.echo(report, err=True)
-        return True
-    for line in (*report.warnings, *report.failures):
-        click.echo(line, err=True)
-    written = ", ".join(click.format_filename(path) for path, _ in task.targets)
-    click.echo(f"{click.format_filename(task.name)}: {report.line} -> {written}")
-    return bool(report.failures)
+@dataclass(frozen=True)
+class Settings:
+    """How all scores of a run are read.
+
+    Attributes:
+        steps: The pipeline.
+        pages: The numbers of the pages to read; None for all.
+        timeout: In seconds a page.
+        arrangement: What is made of each score.
+        debug: A folder for pictures of what each stage gave.
+        jobs: How many workers there are on this machine; None to read in this process.
+        scheduler: The address of a Dask cluster, whose workers read instead.
+    """
+
+    steps: tuple[Step, ...]
+    pages: set[int] | None
+    timeout: float
+    arrangement: Arrangement
+    debug: Path | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
 
 
-def read_here(
-    tasks: Sequence[Task], pipeline: str, overrides: Mapping[str, Any], pages: set[int] | None,
-    timeout: float, debug: Path | None,
-) -> bool:  # fmt: skip
-    from omrkit.pipeline import Pipeline
+def read_all(
+    tasks: Sequence[Task], settings: Settings, log: RunLog, piped: Sequence[MemoryFile] = ()
+) -> None:
+    """Read and write each score, and tell the log. Only a fault of the pipeline ends the run."""
+    if not tasks:
+        return
+    with ExitStack() as stack:
+        stdout = sys.stdout.buffer if tasks[0].folder is None else None
+        if stdout:  # what a stage prints must not get into the score
+            stack.enter_context(redirect_stdout(sys.stderr))
+        reader, each = _reader(settings, piped, stack)
+        bar = stack.enter_context(pages_bar("Reading", _page_counts(tasks, settings.pages)))
 
-    reader, failed = Pipeline(pipeline, overrides), False
-    for task in tasks:
-        try:
-            pictures = debug and debug / task.stem
-            result = reader.read(
-                task.paths, pages=pages, progress=True, debug=pictures, timeout=timeout
-            )
-            for path, name in task.targets:
-                result.save(path, name)
-            failed |= _tell(task, ScoreSummary.of(result))
-        except OmrkitError as error:
-            failed |= _tell(task, error)
-    return failed
+        def carry_out(index: int) -> tuple[int, Saved | OmrkitError]:
+            task, arrangement = tasks[index], settings.arrangement
+            draws = settings.debug and not settings.scheduler
+            debug = str(settings.debug / task.stem) if settings.debug and draws else None
+            try:
+                inputs = fingerprints(task.input.paths)
+                order = Order(task.formats, arrangement, debug)
+                rendering = reader(task.input.paths, order, bar.of_score(index))
+                return index, save(task, rendering, arrangement, inputs, stdout, settings.pages)
+            except (ConfigError, BrokenPipeError):
+                raise
+            except Exception as error:
+                return index, explained(error, task.input.name)
+
+        for index, outcome in each(carry_out, range(len(tasks))):
+            bar.end_score(index)
+            if isinstance(outcome, Saved):
+                log.saved(tasks[index], outcome)
+            else:
+                log.failed(tasks[index], outcome)
 
 
-def read_with_workers(
-    tasks: Sequence[Task], steps: tuple[Step, ...], pages: set[int] | None, timeout: float,
-    jobs: int, scheduler: str | None,
-) -> bool:  # fmt: skip
-    from omrkit.batch.driver import WORKER, Driver
-    from omrkit.batch.workers import LocalPool, WorkerPool, setup_of
+def _reader(
+    settings: Settings, piped: Sequence[MemoryFile], stack: ExitStack
+) -> tuple[Reader, Mapper]:
+    """What reads one score, and what goes through all of them."""
+    steps, timeout, pages = settings.steps, settings.timeout, settings.pages
+    if settings.scheduler:
+        driver = Driver.on_cluster(steps, settings.scheduler, timeout, pages)
+    elif settings.jobs:
+        driver = Driver.local(steps, settings.jobs, timeout, pages)
+        driver.copies = {name: str(stack.enter_context(real_file(Path(name)))) for name in piped}
+    else:
+        stages = [Stage.load(index, step) for index, step in enumerate(steps)]
 
-    setup, failed = setup_of(steps) | {"config": describe(steps)}, False
-    pool: WorkerPool = LocalPool(WORKER, setup, jobs, threads=max(1, cores() // jobs))
-    if scheduler:
-        cluster = import_target("--scheduler", "omrkit.batch.cluster:DaskPool", "dask")
-        pool = cluster(scheduler, WORKER, setup, steps)
+        def read_here(paths: Sequence[Path], order: Order, progress: Progress) -> Rendering:
+            run = Run(stages, paths, order.watcher(), timeout)
+            return finish(run, run.outcomes(pages, progress), describe(steps), order)
 
-    def carry_out(task: Task) -> tuple[Task, ScoreSummary | OmrkitError]:
-        try:
-            outputs, report = driver.read(task.paths, [name for _, name in task.targets])
-            for (path, _), data in zip(task.targets, outputs, strict=True):
-                write_whole(path, data)
-        except ConfigError:
-            raise
-        except OmrkitError as error:
-            return task, error
-        return task, report
+        return read_here, map
+    stack.enter_context(closing(driver))
+    return driver.read, driver.each
 
-    with (
-        closing(Driver(pool, pages, timeout)) as driver,
-        progress_bar("Reading", len(tasks)) as advance,
-    ):
-        for task, report in driver.each(carry_out, tasks):
-            failed |= _tell(task, report)
-            advance()
-    return failed
+
+def _page_counts(tasks: Sequence[Task], wanted: set[int] | None) -> list[int]:
+    """Opening every file ahead is worth it only for a bar that somebody sees."""
+    counts = [len(task.input.paths) for task in tasks]
+    if len(tasks) > 1 and bars_are_shown():
+        with progress_bar("Counting pages", len(tasks)) as advance:
+            for index, task in enumerate(tasks):
+                try:
+                    counts[index] = len(chosen_pages(task.input.paths, wanted, task.input.name))
+                except InputError:  # it is reported in its turn
+                    counts[index] = 0
+                advance()
+    return counts

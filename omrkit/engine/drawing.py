@@ -128,7 +128,7 @@ class DebugPictures(Watcher):
                 self._write(number, stage, _symbols(page.image, answer))
         return answer
 
-    def finish(self, stage: Stage, result: Result) -> None:
+    def finished(self, stage: Stage, result: Result) -> None:
         for index, page in enumerate(result.pages):
             number = self._numbers.get((page.source.path, page.source.number), index + 1)
             self._write(number, stage, notes_picture(result, index))

@@ -47,6 +47,9 @@ class Watcher:
         """`page` is what the stage is given, and None for one that takes the whole score."""
         return call()
 
+    def finished(self, stage: Stage, result: Result) -> None:
+        """`stage` is the last one."""
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -96,13 +99,16 @@ class Run:
     def result(
         self, wanted: Container[int] | None = None, progress: Progress = no_progress
     ) -> Result:
+        return self.finish(self.outcomes(wanted, progress))
+
+    def outcomes(self, wanted: Container[int] | None, progress: Progress) -> Iterator[Outcome]:
         pages = self.pages(wanted)
-        outcomes = self.whole_file() if wanted is None else []
-        progress(len(outcomes), len(pages))
-        for path, number in [] if outcomes else pages:
-            outcomes.append(self.page(path, number))
-            progress(len(outcomes), len(pages))
-        return self.finish(outcomes)
+        whole = self.whole_file() if wanted is None else []
+        progress(len(whole), len(pages))
+        yield from whole
+        for done, (path, number) in enumerate([] if whole else pages, 1):
+            yield self.page(path, number)
+            progress(done, len(pages))
 
     def pages(self, wanted: Container[int] | None) -> list[tuple[Path, int]]:
         return chosen_pages(self._paths, wanted, self.name)
@@ -149,13 +155,15 @@ class Run:
         score = replace(score, warnings=(*score.warnings, *self.notices, *named))
         read_so_far = accumulate(bool(page.reading) for page in pages)
         gaps = {count for count, page in zip(read_so_far, pages, strict=True) if page.failure}
-        return Result(
+        result = Result(
             finished(score, gaps, (self._zip or self._paths[0]).stem),
             tuple(self.readings),
             tuple(page.skipped for page in pages if page.skipped),
             tuple(str(failure.error()) for failure in self.failures),
             gaps=tuple(sorted(gaps)),
         )
+        self._watcher.finished(self._stages[-1], result)
+        return result
 
     def _score(self, pages: list[Outcome]) -> tuple[Score, list[Outcome]]:
         """With the pages again, of which more may have failed."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
@@ -33,6 +34,11 @@ def hold(data: bytes, name: str) -> MemoryFile:
     """Give bytes a path that ends in `name`, and that no other bytes have."""
     folder = _FOLDER.format(hashlib.sha256(data).hexdigest()[:12])
     return _carrying(str(Path(folder, name)), data)
+
+
+def shown(message: str) -> str:
+    """A message without the made-up folders of files in memory."""
+    return re.sub(_FOLDER.format("[0-9a-f]+") + r"[/\\]", "", message)
 
 
 def held(path: Path) -> MemoryFile | None:

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -19,6 +20,7 @@ from omrkit.errors import ConfigError, TimeLimitError
 
 THREADS_VARIABLE = "OMRKIT_THREADS"
 _LONGEST_LIMIT = 1e8  # seconds: three years, and within what an interval timer takes
+_PARENT_CHECK = 0.5  # seconds between looks at whether the parent is still there
 _MALLOC_OPTIONS = {-1: 128 << 20, -3: 32 << 20}  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 
@@ -79,6 +81,24 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
+
+
+def end_with_parent(grace: float) -> None:
+    """For a worker: once its parent is killed, nobody wants its page, and nobody would stop it.
+
+    It gets SIGTERM, and so many seconds to clean up.
+    """
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_CHECK)
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+        time.sleep(grace)
+        os._exit(1)
+
+    if sys.platform != "win32":
+        threading.Thread(target=watch, name="end-with-parent", daemon=True).start()
 
 
 def stop_with_children(process: subprocess.Popen[Any], grace: float = 0.0) -> None:

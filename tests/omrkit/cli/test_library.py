@@ -42,7 +42,7 @@ def read(*arguments):
 
 
 def files(folder):
-    found = (path for path in Path(folder).rglob("*") if path.is_file())
+    found = (path for path in Path(folder).rglob("*") if path.is_file() and path.suffix != ".rec")
     return {str(path.relative_to(folder)): path.read_bytes() for path in sorted(found)}
 
 

@@ -23,7 +23,7 @@ def run(*arguments):
 
 
 def names(folder):
-    return sorted(path.name for path in Path(folder).iterdir())
+    return sorted(path.name for path in Path(folder).iterdir() if path.name != ".omrkit")
 
 
 def test_one_summary_line_and_no_progress_bar_off_a_terminal():
