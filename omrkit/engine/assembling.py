@@ -31,6 +31,11 @@ def assemble(
     ]
 
 
-def finished(score: Score, gaps: Collection[int], untitled: str) -> Score:
+def finished(
+    score: Score,
+    gaps: Collection[int],
+    untitled: str,
+    complete: Callable[[Score], Score] = completed,
+) -> Score:
     """With its gaps marked, ids, and a title: `untitled` if the pages have none."""
-    return completed(replace(mark_gaps(score, gaps), title=score.title or untitled))
+    return complete(replace(mark_gaps(score, gaps), title=score.title or untitled))

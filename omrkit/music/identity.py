@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from omrkit.score import Bar, Chord, Direction, Mark, Note, Score
+from omrkit.score import Bar, Chord, Direction, LineEnd, Mark, Note, Score, SpanEnd
 from omrkit.score.places import Placed
 
 Thing = TypeVar("Thing", bound=Placed | Note)
@@ -65,6 +65,7 @@ class _Namer:
             # A bar is known by its start, since a new barline moves its end.
             x, y = place.box.corners[0] if isinstance(thing, Bar) else (place.box.x, place.box.y)
             name = f"{letter}{place.page}-{x:.0f}-{y:.0f}"
+            name += "e" * (isinstance(thing, LineEnd | SpanEnd) and not thing.start)
         names = itertools.chain([name], (f"{name}_{n}" for n in itertools.count(2)))
         return next(free for free in names if free not in self._used and free not in self._given)
 

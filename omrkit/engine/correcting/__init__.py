@@ -18,6 +18,7 @@ from omrkit.engine.assembling import assemble, finished
 from omrkit.engine.config import make_step
 from omrkit.engine.correcting.amending import amended
 from omrkit.engine.correcting.checking import checked
+from omrkit.engine.correcting.completing import Completer
 from omrkit.engine.correcting.pages import corrected_page
 from omrkit.engine.correcting.superseding import in_force
 from omrkit.engine.registry import installed
@@ -26,6 +27,7 @@ from omrkit.errors import NoMusicError
 from omrkit.result import Result
 from omrkit.score import Score
 
+_COMPLETER = Completer()
 _NAMES_A_CLASS = re.compile(r'"[\w.]+:[\w.]+"')
 
 
@@ -60,7 +62,7 @@ def correct(result: Result, corrections: Sequence[Correction], assembler: object
     )
     return replace(
         result,
-        score=finished(score, result.gaps, Path(name).stem),
+        score=finished(score, result.gaps, Path(name).stem, _COMPLETER),
         pages=tuple(pages),
         corrections=tuple(corrections),
     )

@@ -23,7 +23,7 @@ def corrected_page(page: PageReading, index: int, corrections: Sequence[Correcti
         ((x, y),) = page.to_source.inverse(np.array([(correction.at.x, correction.at.y)]))
         layout = _regrouped(layout, (x, y), bool(correction.value))
     graph = NotationGraph(page.graph.symbols[: page.detected])
-    return replace(page, layout=layout, graph=graph, corrections=here)
+    return replace(page, layout=layout, graph=graph, detected=len(graph.symbols), corrections=here)
 
 
 def _regrouped(layout: Layout, point: Point, begins: bool) -> Layout:
@@ -35,12 +35,11 @@ def _regrouped(layout: Layout, point: Point, begins: bool) -> Layout:
     former = [system for system in layout.systems for _ in system.staves]
     starts = {n for n, system in enumerate(former) if not n or system is not former[n - 1]}
     starts = starts | {meant} if begins else starts - {meant}
-    return Layout(
-        tuple(
-            replace(former[a], staves=staves[a:b], barlines=_shared(former[a], former[b - 1]))
-            for a, b in itertools.pairwise([*sorted(starts), len(staves)])
-        )
+    systems = (
+        replace(former[a], staves=staves[a:b], barlines=_shared(former[a], former[b - 1]))
+        for a, b in itertools.pairwise([*sorted(starts), len(staves)])
     )
+    return replace(layout, systems=tuple(systems))
 
 
 def _shared(upper: System, lower: System) -> tuple[float, ...]:

@@ -88,13 +88,16 @@ def _tied_alike(was: ReadBar, now: ReadBar) -> bool:
     return all((a.alter, a.tie_stop) == (b.alter, b.tie_stop) for a, b in pairs)
 
 
+def _share_a_head(one: Voiced, other: Voiced) -> bool:
+    return any(a.index == b.index for a in one.event.signs for b in other.event.signs)
+
+
 def _heir(item: Voiced, voiced: Sequence[Voiced]) -> Voiced | None:
     """The chord that has one of a former chord's heads, or else the nearest on its staff."""
-    heads = {sign.index for sign in item.event.signs}
     return min(
         (other for other in voiced if other.event.staff is item.event.staff),
         key=lambda other: (
-            heads.isdisjoint(sign.index for sign in other.event.signs),
+            not _share_a_head(item, other),
             abs(other.event.x - item.event.x) + (other.event.stem != item.event.stem),
         ),
         default=next(iter(voiced), None),
@@ -110,9 +113,8 @@ def _inherited(was: ReadBar, frozen: Bar, now: ReadBar) -> dict[Voiced, Hung]:
     former = defaultdict[Voiced | None, list[tuple[Chord, bool]]](list)
     for item, chord in zip(was.voiced, frozen.chords, strict=True):
         heir = _heir(item, now.voiced)
-        former[heir].append(
-            (chord, bool(heir and abs(heir.event.x - item.event.x) < _IN_ITS_PLACE))
-        )
+        near = heir is not None and abs(heir.event.x - item.event.x) < _IN_ITS_PLACE
+        former[heir].append((chord, near or (heir is not None and _share_a_head(item, heir))))
     return {item: _hung(former[item], item) for item in now.voiced}
 
 

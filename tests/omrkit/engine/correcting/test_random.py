@@ -7,8 +7,10 @@ import pytest
 
 import omrkit
 from omrkit import Anchor, Correction
+from omrkit.files.storing import as_json
 from omrkit.music.identity import everything
 from omrkit.music.signatures import position_of
+from omrkit_context.assembler import ContextAssembler
 from tests.judges import assert_valid
 from tests.music import piano, true_result
 
@@ -146,5 +148,8 @@ def test_random_corrections_are_all_obeyed_and_leave_other_bars_alone(seed, tmp_
     rng = random.Random(seed)
     result = check(random_page(rng).correct([]), rng, 8)
     stored = omrkit.load(result.save(tmp_path / "a.json"))
-    assert stored == result == stored.correct([])
+    afresh = replace(stored, corrections=()).correct(
+        stored.corrections, assembler=ContextAssembler()
+    )
+    assert stored == result and as_json(afresh) == as_json(result)
     assert_valid(stored.save(tmp_path / "a.musicxml").read_bytes())
