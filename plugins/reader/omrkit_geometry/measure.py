@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.page import Floats, Page, Pixels
 
+_LONGEST_SIDE = 32_767  # pixels: cv2.remap takes only shorter ones
 _SMALLEST_SPACE, _LARGEST_SPACE = 4, 160  # pixels
 _USUAL_SPACES = 150  # along a page
 _FEWEST_CROSSINGS = 12  # columns that must cross a staff
@@ -125,9 +128,24 @@ def _spacing(columns: Pixels, step: int) -> tuple[float | None, float]:
     return float(sums[near].sum() / votes[near].sum()), float(votes[near].sum() * step)
 
 
+def remapped(image: NDArray[Any], where: Floats, border: float = 0) -> NDArray[Any]:
+    """The picture at rows of (x, y). OpenCV counts in 16 bits, so a long strip goes in pieces."""
+    if max(image.shape) >= _LONGEST_SIDE:  # only the part that is looked at
+        corner = np.array(image.shape[1::-1]) - 1
+        first = np.clip(np.floor(where.min(axis=(0, 1))), 0, corner).astype(int)
+        last = np.clip(np.ceil(where.max(axis=(0, 1))), 0, corner).astype(int)
+        image = image[first[1] : last[1] + 1, first[0] : last[0] + 1]
+        where = where - first.astype(np.float32)
+    if max(*image.shape, *where.shape) < _LONGEST_SIDE:
+        return cv2.remap(image, where, None, cv2.INTER_LINEAR, borderValue=(border,))
+    axis = int(where.shape[1] > len(where))
+    halves = np.array_split(where, 2, axis)
+    return np.concatenate([remapped(image, half, border) for half in halves], axis)
+
+
 def sampled(image: Floats, xs: NDArray[np.floating], ys: NDArray[np.floating]) -> Floats:
     across, down = (np.array(a, np.float32) for a in np.broadcast_arrays(xs, ys))
-    return np.asarray(cv2.remap(image, across, down, cv2.INTER_LINEAR), np.float32)
+    return np.asarray(remapped(image, np.stack([across, down], axis=-1)), np.float32)
 
 
 def ridges(ink: Pixels, reach: int = 3) -> Pixels:
