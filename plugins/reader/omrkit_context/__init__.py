@@ -21,6 +21,7 @@ def register_stages() -> list[StageSpec]:
             kind="assemble",
             name="context",
             summary="Reads pitch by clef and key, and searches for the rhythm that fits each bar.",
+            licence="MIT",
             target="omrkit_context.assembler:ContextAssembler",
             needs=("staves",),
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from omrkit.errors import NoMusicError
 from omrkit.result import PageReading
@@ -14,11 +14,13 @@ from omrkit_context.primitives import with_values
 from omrkit_context.rhythm.timing import time_bars
 from omrkit_context.signs import systems_of
 from omrkit_context.structure.bars import cut_bars, without_ossias
+from omrkit_context.structure.captions import read_captions
 from omrkit_context.structure.clefs import read_clefs, unread_staves
+from omrkit_context.structure.document import read_document, without_headings
 from omrkit_context.structure.form import with_form
-from omrkit_context.structure.heading import with_heading
 from omrkit_context.structure.keys import read_keys
 from omrkit_context.structure.parts import match_parts
+from omrkit_context.structure.pieces import find_pieces
 
 
 @dataclass(frozen=True)
@@ -41,15 +43,20 @@ def read_draft(given: Sequence[PageReading]) -> Draft:
     if not spans:
         raise NoMusicError("its staves hold no notes", "Give a sharp picture of printed music.")
     systems = list(dict.fromkeys(span.system for span in spans))
-    parts = match_parts(systems)
+    captions = read_captions(systems)
+    pieces = find_pieces(spans, captions)
+    pages = without_headings(pages, pieces)
+    whole, ensembles = match_parts(pieces, captions)
+    parts = whole.parts
     clefs = with_clefs(read_clefs(systems), systems)
     timed = time_bars(spans, parts)
     spans = [bar.span for bar in timed]
     keys = with_keys(read_keys(spans, parts, clefs), spans, parts)
     warnings = tuple(unread_staves(systems, pages))
+    built = build_bars(pages, timed, parts, clefs, keys)
+    document = read_document(built.bars, pieces, whole, ensembles, captions)
 
     def finish(bars: Sequence[Bar]) -> Score:
-        score = Score(parts, with_form(bars, spans, parts), warnings=warnings)
-        return with_heading(score, systems[0], pages[systems[0].page])
+        return replace(document.score(with_form(bars, spans, parts)), warnings=warnings)
 
-    return Draft(pages, build_bars(pages, timed, parts, clefs, keys), finish)
+    return Draft(pages, built, finish)

@@ -12,12 +12,16 @@ from omrkit_context.markings.placed import StaffChords
 from omrkit_context.signs import LIKELY
 
 _PHRASE_GAP = 0.9  # of the letters' height
+_SAME_LINE = 0.3  # likewise, between the middles of two words
 
 
 @dataclass(frozen=True)
 class Phrase:
+    """One word or several. `confidence` is 1 for a PDF's own text."""
+
     text: str
     box: Box
+    confidence: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class Row:
 
 def words_of(page: PageReading) -> list[Phrase]:
     return [
-        Phrase(text, symbol.box)
+        Phrase(text, symbol.box, symbol.confidence)
         for symbol in page.graph.symbols
         if symbol.label == "text" and symbol.confidence >= LIKELY and (text := symbol.best("text"))
     ]
@@ -44,7 +48,7 @@ def levels(words: Sequence[Phrase]) -> list[list[Phrase]]:
     rows: list[list[Phrase]] = []
     for word in sorted(words, key=lambda word: word.box.y):
         last = rows[-1][-1].box if rows else None
-        if not last or word.box.y - last.y > 0.3 * min(word.box.height, last.height):
+        if not last or word.box.y - last.y > _SAME_LINE * min(word.box.height, last.height):
             rows.append([])
         rows[-1].append(word)
     return [sorted(row, key=lambda word: word.box.left) for row in rows]
@@ -57,10 +61,16 @@ def phrases(words: Sequence[Phrase]) -> list[Phrase]:
         last = joined[-1] if joined else None
         if last and word.box.left - last.box.right < _PHRASE_GAP * word.box.height:
             text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", f"{last.text} {word.text}")
-            joined[-1] = Phrase(text, Box.around((*last.box.corners, *word.box.corners)))
+            box = Box.around((*last.box.corners, *word.box.corners))
+            joined[-1] = Phrase(text, box, min(last.confidence, word.confidence))
         else:
             joined.append(word)
     return joined
+
+
+def lines_of(words: Sequence[Phrase]) -> list[Phrase]:
+    """The phrases that some words form, from the top and from the left."""
+    return [phrase for row in levels(words) for phrase in phrases(row)]
 
 
 def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:

@@ -1,82 +1,243 @@
-"""What the first system and the lines over it say: title, composer, and the names of the parts."""
+"""The lines over a piece's first system and at its page's foot, each in its role."""
 
 from __future__ import annotations
 
+import itertools
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from omrkit.music.notation import CHORD_SYMBOL
-from omrkit.result import PageReading
-from omrkit.score import Part, Score
-from omrkit_context.markings.directions import REACH, is_term
-from omrkit_context.markings.rows import Phrase, levels, phrases, words_of
-from omrkit_context.signs import SystemSigns
-from omrkit_context.structure.instruments import instrument_of
+from omrkit.symbols import Box
+from omrkit_context.markings.directions import is_term
+from omrkit_context.markings.rows import Phrase, levels, lines_of, phrases
+from omrkit_context.structure.captions import Captions
+from omrkit_context.structure.names import meaning
 
-_OFF_CENTRE, _AT_THE_RIGHT = 0.18, 0.1  # shares of the staff's width
-# From a catalogue number on, or the whole of an arranger's or an imprint's line.
-_NO_NAME = re.compile(
-    r"(\b(op|opus|no|nr|bwv|kv?|hob)\b\.? ?[\dIVX]|^\W*\d|^(arr|ed)\b|.*(©|\.org|\.com)).*", re.I
+Role = Literal[
+    "title", "composer", "instrument", "subtitle", "movement", "arranger", "poet", "rights", "other"
+]  # fmt: skip
+
+_OFF_CENTRE = 0.12  # of the page's width, for a line that is centred
+_AT_THE_MARGIN = 0.1  # likewise, for one at the left or the right
+_OVER_DIRECTIONS = 5.5  # staff spaces over a staff from which plain words are no direction
+_OVER_STAFF = 2.5  # the same for large words
+_UNDER_VERSES = 3.0  # staff spaces between a title and the system before it, at least
+_UNDER_MUSIC = 4.5  # staff spaces under a page's last staff from which its footer starts
+_LARGE = 1.2  # times the page's usual letters
+_LARGE_ALONE = 2.6  # staff spaces: letters that are large whatever the others are
+_SAME_SIZE = 0.9  # of a title's height, for its second line
+_TEMPO_INDENT = 2.0  # staff spaces from a staff's start from which words over it are a tempo
+_CROWDED = 4  # phrases in a row make it a verse, or chords
+_SURELY_AN_INSTRUMENT = 0.9  # a score
+
+NUMBERED = re.compile(r"N[or°º?0]?\.? ?\d{1,3}\.?")  # as OCR reads "Nº 2" too
+_MOVEMENT = re.compile(
+    rf"{NUMBERED.pattern}|[IVX]{{1,6}}\.?|\d{{1,2}}\.|[IVX]{{1,6}}(?:\. ?| - )\w{{3}}.*"
+    r"|(?i:(?:\w+\.? )?(?:movement|mvt\.?|satz|mouvement|movimento)(?: \w+\.?)?)"
 )
-_VOICE = 53  # in General MIDI
+_RIGHTS = re.compile(
+    r"©|\(c\) ?\d{4}|copyright|all rights|public domain|permission|creative commons|\bCC[ -]?(BY|0)"
+    r"|rechte vorbehalten|droits réservés|diritti riservati|licen[sc]ed",
+    re.IGNORECASE,
+)
+_BY = r"(?:\s*:|\s+(?:by|von|de|di|par)\b:?)\s*"
+_ARRANGER = re.compile(
+    r"(?:arr|harm|bearb|transcr|orch|adapt|hrsg|(?-i:ed|rev))\b\.?|(?:ed|rev)\. by"
+    r"|revis|arrang|harmoni[sz]|bearbeit|transcri"
+    r"|orchestr|adapted|edited|satz\b|setting|herausg",
+    re.IGNORECASE,
+)
+_POET = re.compile(
+    rf"(?:words|lyrics?|texte?|poem|poésie|paroles|parole|testo|worte|gedicht|dichtung){_BY}"
+    r"|(?=tr(?:ans(?:l|lated)?)?\b)",
+    re.IGNORECASE,
+)
+_COMPOSER = re.compile(
+    rf"(?:(?:words|lyrics|text) (?:and|&|und) )?(?:musi[ck]a?|musique|tune|melod(?:y|ie)|composed)"
+    rf"(?: (?:and|&) (?:words|lyrics))?{_BY}|(?:by|von) ",
+    re.IGNORECASE,
+)
+_DEDICATION = re.compile(
+    r"(?:à|a|to|an|für|for) |.*(?:dedicat|dédié|gewidmet|zugeeignet)", re.IGNORECASE
+)
+_BY_ALONE = re.compile(r"(?:\w+ )?(?:by|von|par|di|de)", re.IGNORECASE)
+_SCORE = re.compile(r"\b(score|partitur\w?|partition|conductor|capo|tuning|pitch)\b", re.IGNORECASE)
+# From a catalogue number or a year on, or the whole of an address.
+_NO_NAME = re.compile(
+    r"(\b(op|opus|no|nr|bwv|kv?|hob)\b\.? ?[\dIVX]|^\W*\d|\(?\b[bc]?\.? ?\d{4}|.*\.(org|com)\b).*",
+    re.IGNORECASE,
+)
 
 
-def _lettered(words: Sequence[Phrase]) -> list[Phrase]:
-    lines = (phrase for row in levels(words) for phrase in phrases(row))
-    return [phrase for phrase in lines if sum(map(str.isalpha, phrase.text)) > 1]
+@dataclass
+class Heading:
+    """A piece's credits.
+
+    Attributes:
+        lines: Each one's role and text, as printed from the top.
+        prominent: Whether its title is in larger letters than the page's other words.
+    """
+
+    lines: list[tuple[Role, Phrase]] = field(default_factory=list)
+    prominent: bool = False
+
+    def text(self, role: Role) -> str:
+        """The first line in a role; empty if there is none."""
+        return next((line.text for own, line in self.lines if own == role), "")
 
 
-def _credits(words: Sequence[Phrase], system: SystemSigns) -> tuple[str, str]:
-    """The largest line near the middle, and the first name at the right margin."""
-    staff = system.staves[0].staff.box
-    lines = _lettered([word for word in words if word.box.bottom < staff.top - system.space])
-    middle = [
+def _free_lines(words: Sequence[Phrase]) -> list[Phrase]:
+    """The phrases that are no verses or chords, which fill their rows."""
+    rows = (phrases(row) for row in levels(words))
+    return [
         line
-        for line in lines
-        if abs(line.box.x - staff.x) < _OFF_CENTRE * staff.width
-        and line.box.y < staff.top - REACH * system.space
-        and not all(map(CHORD_SYMBOL.fullmatch, line.text.split()))
+        for row in rows
+        if len(row) < _CROWDED
+        for line in row
+        if _MOVEMENT.fullmatch(line.text) or not all(map(CHORD_SYMBOL.fullmatch, line.text.split()))
     ]
-    title = max(middle, key=lambda line: round(line.box.height / system.space * 4), default=None)
-    names = (
-        _NO_NAME.sub("", line.text).rstrip(" .,;")
-        for line in lines
-        if line.box.left > staff.x
-        and staff.right - line.box.right < _AT_THE_RIGHT * staff.width
-        and line is not title
-        and (not title or line.box.y > title.box.top)
-        and not is_term(line.text.split()[0])
-    )
-    return title.text.removesuffix(".") if title else "", next(filter(None, names), "")
 
 
-def _names(words: Sequence[Phrase], system: SystemSigns, parts: Sequence[Part]) -> dict[Part, str]:
-    """Each line left of the system goes to the part whose staves it is level with."""
-    boxes = {own.number: own.staff.box for own in system.staves}
-    left, names = min(box.left for box in boxes.values()), dict[Part, str]()
-    for line in _lettered([word for word in words if word.box.right < left]):
-        for part in parts:
-            own = [boxes[staff] for staff in part.staves if staff in boxes]
-            if own and own[0].top - system.space < line.box.y < own[-1].bottom + system.space:
-                names[part] = f"{names.get(part, '')} {line.text}".strip().removesuffix(".")
-    return names
+def _worded(line: Phrase) -> bool:
+    return sum(map(str.isalpha, line.text)) > 1
 
 
-def _played(part: Part, name: str, score: Score) -> Part:
-    chords = (chord for bar in score.bars for chord in bar.chords if chord.staff in part.staves)
-    sung = len(part.staves) == 1 and any(chord.lyrics for chord in chords)
-    program, semitones = instrument_of(name) or (_VOICE if sung else part.program, 0)
-    keys, clefs = score.bars[0].keys, score.bars[0].clefs
-    # A score at concert pitch gives all parts one key, and an octave clef has done its work.
-    concert = semitones % 12 and len(score.parts) > 1 and set(keys) == {keys[0]} != {0}
-    shifted = any(own.clef.octave for own in clefs if own.staff in part.staves)
-    transposition = 0 if concert or shifted else semitones
-    return replace(part, name=name or part.name, program=program, transposition=transposition)
+def _tempo(line: Phrase) -> bool:
+    return any(map(is_term, line.text.split()[:3])) or "=" in line.text
 
 
-def with_heading(score: Score, system: SystemSigns, page: PageReading) -> Score:
-    words = words_of(page)
-    names, (title, composer) = _names(words, system, score.parts), _credits(words, system)
-    parts = tuple(_played(part, names.get(part, ""), score) for part in score.parts)
-    return replace(score, parts=parts, title=title, composer=composer)
+def _person(line: Phrase, role: Role) -> tuple[Role, Phrase]:
+    """A line at a margin, in the role that its first words state, else in that of its side."""
+    text = line.text
+    if _RIGHTS.search(text):
+        return "rights", line
+    if stated := _COMPOSER.match(text):
+        role, text = "composer", text[stated.end() :]
+    elif stated := _POET.match(text):
+        role, text = "poet", text[stated.end() :]
+    elif _ARRANGER.match(text):
+        return "arranger", line
+    name = _NO_NAME.sub("", text).rstrip(" .,;") if role == "composer" else text
+    if sum(map(str.isalpha, name)) < 2 or not _NO_NAME.sub("", text):
+        return "other", line
+    return role, Phrase(name, line.box)
+
+
+def _stated(line: Phrase) -> bool:
+    patterns = (_COMPOSER, _POET, _ARRANGER)
+    return any(own.match(line.text) for own in patterns) or bool(_RIGHTS.search(line.text))
+
+
+def _title(centred: Sequence[Phrase], space: float) -> tuple[Phrase, list[Phrase]] | None:
+    """The largest line, with any second line of its size; and the lines that it is made of."""
+    worded = [line for line in centred if _worded(line) and not _MOVEMENT.fullmatch(line.text)]
+    worded = [line for line in worded if not line.text.startswith("(")]
+    if not worded:
+        return None
+    first = max(worded, key=lambda line: round(4 * line.box.height / space))
+    own = [first]
+    for line in worded[worded.index(first) + 1 :]:
+        close = line.box.top - own[-1].box.bottom < first.box.height / 2
+        if close and line.box.height > _SAME_SIZE * first.box.height and not _stated(line):
+            own.append(line)
+    box = Box.around(corner for line in own for corner in line.box.corners)
+    return Phrase(" ".join(line.text for line in own).removesuffix("."), box), own
+
+
+class _Zone(NamedTuple):
+    """The paper over a system."""
+
+    captions: Captions
+    space: float
+
+    def height(self, line: Phrase) -> float:
+        """In staff spaces over the system."""
+        return (self.captions.boxes[0].top - line.box.y) / self.space
+
+    def large(self, line: Phrase) -> bool:
+        usual = min(_LARGE * self.captions.text_size, _LARGE_ALONE * self.space)
+        return line.box.height > usual
+
+    def side(self, line: Phrase) -> Literal["left", "middle", "right", ""]:
+        """Where a line stands; empty if it does so as a direction would."""
+        staff, area, box = self.captions.boxes[0], self.captions.text_area, line.box
+        near = self.height(line) < _OVER_DIRECTIONS
+        if _tempo(line) and (near or "=" in line.text):
+            return ""
+        # A short last line of music leaves its heading in the middle of the page.
+        off = min(abs(box.x - x) for x in (staff.x, area.x, self.captions.middle)) / area.width
+        if off < _OFF_CENTRE and (
+            not near or (self.large(line) and self.height(line) > _OVER_STAFF)
+        ):
+            return "middle"
+        if _tempo(line) or (
+            near and 0 < box.left - staff.left - _TEMPO_INDENT * self.space < staff.width / 3
+        ):
+            return ""
+        if box.left < area.left + _AT_THE_MARGIN * area.width:
+            return "left"
+        at_right = box.left > area.x and box.right > area.right - _AT_THE_MARGIN * area.width
+        return "right" if at_right else ""
+
+
+def _role(line: Phrase, side: str, title: Phrase | None) -> tuple[Role, Phrase] | None:
+    """The role of a line other than the title; None if it is no credit."""
+    over_title = bool(title and line.box.bottom < title.box.top)
+    if _MOVEMENT.fullmatch(line.text) and side != "right":
+        return "movement", line
+    if not _worded(line):
+        return None
+    if side == "middle":
+        plain: Role = "other" if over_title or _DEDICATION.match(line.text) else "subtitle"
+        return _person(line, "other") if _stated(line) else (plain, line)
+    if meaning(line.text.split("(")[0], _SURELY_AN_INSTRUMENT):
+        return "instrument", line
+    if over_title or _SCORE.search(line.text) or _DEDICATION.match(line.text):
+        return _person(line, "other")
+    if side == "right":
+        return _person(line, "composer")
+    return _person(line, "poet") if title or _stated(line) else None
+
+
+def read_heading(captions: Captions, space: float, floor: float | None) -> Heading:
+    """What stands over a system, taken as a heading. `floor` is the foot of the system before."""
+    zone, heading, top = _Zone(captions, space), Heading(), captions.boxes[0].top
+    ceiling = -math.inf if floor is None else floor + _UNDER_VERSES * space
+    words = [word for word in captions.over[0] if ceiling < word.box.y and word.box.bottom < top]
+    sides = {line: side for line in _free_lines(words) if (side := zone.side(line))}
+    middle = [line for line, side in sides.items() if side == "middle"]
+    # Old title pages set "von" on a line of its own, and the composer larger than the title.
+    signed = [b for a, b in itertools.pairwise(middle) if _BY_ALONE.fullmatch(a.text)][:1]
+    middle = [line for line in middle if line not in signed and not _BY_ALONE.fullmatch(line.text)]
+    # A dance or a song in a collection may have its title at the left.
+    left = [line for line, side in sides.items() if side == "left" and not _stated(line)]
+    left = [line for line in left if zone.large(line) and not meaning(line.text)]
+    title, taken = _title(middle, space) or _title(left, space) or (None, [])
+    if title:
+        heading.lines.append(("title", title))
+        heading.prominent = zone.large(taken[0]) and taken[0] in middle
+    heading.lines += [_person(line, "composer") for line in signed]
+    for line, side in sides.items():
+        # Between two systems, what stands well over the title belongs to the piece before.
+        before = title and floor is not None and line.box.y < title.box.top - title.box.height
+        if line not in (*taken, *signed) and not before and not _BY_ALONE.fullmatch(line.text):
+            heading.lines += filter(None, [_role(line, side, title)])
+    numbers = (line for line in lines_of(captions.margin) if NUMBERED.fullmatch(line.text))
+    heading.lines += [("movement", Phrase(n.text.replace("?", "º"), n.box)) for n in numbers]
+    return heading
+
+
+def read_footer(captions: Captions, space: float) -> Iterator[tuple[Role, Phrase]]:
+    """The credits under a system: rights, and lines that state their role."""
+    floor = captions.boxes[-1].bottom + _UNDER_MUSIC * space
+    for row in levels([word for word in captions.under if word.box.y > floor]):
+        lines = phrases(row)
+        if len(lines) < _CROWDED and any(_RIGHTS.search(line.text) for line in lines):
+            box = Box.around(corner for line in lines for corner in line.box.corners)
+            yield "rights", Phrase(" ".join(line.text for line in lines), box)
+        elif len(lines) < _CROWDED:
+            stated = (line for line in lines if ":" in line.text and _stated(line))
+            yield from (_person(line, "other") for line in stated)

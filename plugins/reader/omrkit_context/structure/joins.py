@@ -1,0 +1,53 @@
+"""Which staves of a system a brace, a bracket or the barlines join."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from omrkit.symbols import Box
+from omrkit.vocabulary import PLAUSIBLE
+from omrkit_context.signs import SystemSigns
+
+_BEFORE = 8.0  # staff spaces from a system within which its brackets stand
+_CENTRED = 0.25  # of the distance between two staves
+
+
+class Joins(NamedTuple):
+    """For each kind of sign, the staves that one joins to the next, by their index in a system."""
+
+    brace: frozenset[int]
+    bracket: frozenset[int]
+    square: frozenset[int]
+    barlines: frozenset[int]
+
+
+def runs(joined: frozenset[int] | set[int]) -> Iterator[range]:
+    """The staves under each sign."""
+    for first in sorted(index for index in joined if index - 1 not in joined):
+        last = next(index for index in itertools.count(first) if index not in joined)
+        yield range(first, last + 1)
+
+
+def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
+    """From the layout's connectors and the detector's braces. `boxes` are those of the staves."""
+    pairs = list(enumerate(itertools.pairwise(box.y for box in boxes)))
+    left, right = min(box.left for box in boxes) - _BEFORE * system.space, boxes[0].right
+    traced: dict[str, set[int]] = {kind: set() for kind in Joins._fields}
+    for connector in system.reading.layout.connectors:
+        box = connector.box
+        if left < box.x < right:
+            traced[connector.kind] |= {n for n, (a, b) in pairs if box.top < a and b < box.bottom}
+    braces = [s.symbol.box for staff in system.staves for s in staff.named("brace", PLAUSIBLE)]
+    seen = {
+        index
+        for index, (upper, lower) in pairs
+        for box in braces
+        # The net knows a brace's centre better than its height.
+        if abs(box.y - (upper + lower) / 2) < _CENTRED * (lower - upper)
+        or box.top < upper < lower < box.bottom
+    }
+    # A detector that knows no brackets takes one for a brace.
+    traced["brace"] |= seen - traced["bracket"]
+    return Joins(*(frozenset(traced[kind]) for kind in Joins._fields))

@@ -1,0 +1,189 @@
+"""Find the systems with which a piece or a movement begins."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+
+from omrkit_context.markings.directions import is_term
+from omrkit_context.markings.rows import Phrase, lines_of
+from omrkit_context.signs import LIKELY, SystemSigns
+from omrkit_context.structure.bars import Span
+from omrkit_context.structure.captions import Captions
+from omrkit_context.structure.flags import Flag
+from omrkit_context.structure.heading import Heading, read_footer, read_heading
+from omrkit_context.structure.names import numbers_of
+
+# What each sign says for a new piece, in points.
+_ENOUGH = 4.0
+_UNSURE = 1.0  # points from that bound within which the decision is a doubt
+_CLOSINGS = {"barlineFinal": 2.5, "repeatRight": 1.0, "barlineDouble": 0.5}
+_PLAIN_CLOSING = -2.5
+_METER, _NO_METER, _ANNOUNCED = 2.0, -1.5, -3.0
+_LARGE_TITLE, _PLAIN_TITLE, _NUMERAL, _COMPOSER = 4.0, 1.0, 3.0, 1.0
+_INDENT, _SHORT_LINE, _TEMPO, _FIRST_VERSE = 1.5, 1.0, 0.5, 1.0
+_UNHEADED = -1.0  # after a piece that has a heading
+_COUNTS_ON, _FINE, _SECTION = -3.0, -3.0, -8.0
+
+_LEAST_INDENT = 2.0  # staff spaces
+_LEAST_SHORTFALL = 6.0  # staff spaces by which a piece's last line stops short
+_OPENING = 16.0  # staff spaces from a system's start within which a tempo or a verse begins
+_NEAR = 7.0  # staff spaces from a staff within which words belong to it
+_SAME_TITLE = 0.92  # the share of its letters that a title keeps when it is read again
+_SECTION_NAME = re.compile(
+    r"\W*(trio|coda|var(\.|iat|iaz|\b)|alternativo|minore|maggiore|double|refrain|chorus|verse"
+    r"|interlud\w* \d|(menuett?o?|minuett?o?|bourr[ée]e|gavott?[ea]|passepied) (II|2))",
+    re.IGNORECASE,
+)
+_MAY_BEGIN = "a new piece may begin here"
+_MAY_GO_ON = "the piece before may go on here"
+
+
+@dataclass(eq=False)
+class PieceSigns:
+    """A piece or a movement.
+
+    Attributes:
+        systems: In order.
+        heading: Its credits.
+        footer: Those of them that stand under a system, with that system.
+        flags: Where it may begin, or end.
+    """
+
+    systems: list[SystemSigns]
+    heading: Heading
+    footer: dict[Phrase, SystemSigns] = field(default_factory=dict)
+    flags: list[Flag] = field(default_factory=list)
+
+
+def opens_with_meter(span: Span) -> bool:
+    """Whether most staves of a system's first bar print a meter."""
+    staves = span.system.staves
+    shown = sum(
+        bool(staff.between("meter", span.start, span.first_note(index), LIKELY))
+        for index, staff in enumerate(staves)
+    )
+    return 2 * shown >= len(staves)
+
+
+def _announces(span: Span) -> bool:
+    """Whether signatures after a system's last barline warn of a change within the piece."""
+    return span.announces is not None and any(
+        staff.between("meter", span.right, span.announces, LIKELY) for staff in span.system.staves
+    )
+
+
+def _told(first: Span) -> bool | None:
+    """What a person said of a system's first bar."""
+    said = sorted(
+        (own.turn, bool(own.correction.value))
+        for staff in first.system.staves
+        for own in staff.said
+        if own.correction.kind == "piece" and own.point[0] / first.system.space < first.right
+    )
+    return said[-1][1] if said else None
+
+
+def _word_points(before: Captions, own: Captions, space: float, indent: float) -> Iterator[float]:
+    staff, last = own.boxes[0], before.boxes[-1]
+    start = staff.left + _OPENING * space
+    near = [w for w in (*own.over[0], *own.margin) if abs(staff.top - w.box.y) < _NEAR * space]
+    opening = [line for line in lines_of(near) if line.box.left < start]
+    yield _TEMPO * any(is_term(line.text.split()[0]) for line in opening)
+    yield _SECTION * any(_SECTION_NAME.match(line.text) for line in opening)
+    numbers = (w for w in near if w.text.isdecimal() and w.box.x < staff.left + 3 * space)
+    yield _COUNTS_ON * (indent < _LEAST_INDENT and any(w.text != "1" for w in numbers))
+    verses = (word for word in own.below(0) if word.box.left < start)
+    if any(word.text.startswith("1.") for word in verses):
+        yield _FIRST_VERSE * (not any(word.text.startswith("1.") for word in before.below(0)))
+    ending = (w for words in (*before.over, before.under) for w in words)
+    yield _FINE * any(
+        word.text.lower().strip(".()") == "fine" and word.box.y < last.bottom + _NEAR * space
+        for word in ending
+        if word.box.left > last.right - _OPENING * space
+        if not _ends_a_jump(word, before)
+    )
+
+
+def _ends_a_jump(word: Phrase, captions: Captions) -> bool:
+    """Whether "Fine" is that of "D.C. al Fine", which a piece may well end with."""
+    others = (other for words in (*captions.over, captions.under) for other in words)
+    return any(
+        other.text.lower() in ("al", "il")
+        and abs(other.box.y - word.box.y) < word.box.height
+        and 0 < word.box.x - other.box.x < 2 * word.box.width
+        for other in others
+    )
+
+
+def _points(last: Span, first: Span, before: Captions, own: Captions, heading: Heading) -> float:
+    """How much speaks for a new piece between two systems."""
+    space, area = first.system.space, own.text_area
+    indent = (min(box.left for box in own.boxes) - area.left) / space
+    shortfall = (
+        before.text_area.right - max(box.right for box in before.boxes)
+    ) / last.system.space
+    points = [
+        _CLOSINGS.get(last.closing, _PLAIN_CLOSING),
+        _METER if opens_with_meter(first) else _NO_METER,
+        _INDENT * (indent > _LEAST_INDENT),
+        _SHORT_LINE * (shortfall > _LEAST_SHORTFALL),
+        _NUMERAL * bool(heading.text("movement")),
+        *_word_points(before, own, space, indent),
+    ]
+    if title := heading.text("title"):
+        points += [_LARGE_TITLE if heading.prominent else _PLAIN_TITLE]
+        points += [_COMPOSER * bool(heading.text("composer"))]
+        points += [_SECTION * bool(_SECTION_NAME.fullmatch(re.sub(r"[\s\dIVX.]+$", "", title)))]
+    # Some programs announce the next piece's meter too, but only after a final barline.
+    return sum(points) + _ANNOUNCED * (_announces(last) and not heading.prominent)
+
+
+def _is_running_head(heading: Heading, before: Heading) -> bool:
+    """Whether the line at a page's top only names the work that goes on."""
+    title, known = heading.text("title").upper(), before.text("title").upper()
+    repeats = bool(title) and SequenceMatcher(a=title, b=known).ratio() > _SAME_TITLE
+    repeats &= numbers_of(title) == numbers_of(known)
+    return repeats or (bool(known and heading.text("movement")) and not heading.prominent)
+
+
+def find_pieces(
+    spans: Sequence[Span], captions: Mapping[SystemSigns, Captions]
+) -> list[PieceSigns]:
+    """The pieces in order. Sets `begins_piece` on the first system of each."""
+    pieces: list[PieceSigns] = []
+    last: Span | None = None
+    for system, group in itertools.groupby(spans, key=lambda span: span.system):
+        bars, own = list(group), captions[system]
+        before = captions[last.system] if last else own
+        floor = None if own.opens_page else before.boxes[-1].bottom
+        heading, flags = read_heading(own, system.space, floor), []
+        system.begins_piece = True
+        if last:
+            if own.opens_page and _is_running_head(heading, pieces[-1].heading):
+                heading = Heading([line for line in heading.lines if line[0] == "movement"])
+            points, told = _points(last, bars[0], before, own, heading), _told(bars[0])
+            points += _UNHEADED * bool(pieces[-1].heading.lines and not heading.lines)
+            system.begins_piece = points >= _ENOUGH if told is None else told
+            if told is None and -_UNSURE < points - _ENOUGH < _UNSURE / 2:
+                reason = _MAY_GO_ON if system.begins_piece else _MAY_BEGIN
+                flags = [Flag(system, reason, choices=(("piece", not system.begins_piece),))]
+        if system.begins_piece:
+            pieces.append(PieceSigns([], heading))
+        pieces[-1].systems.append(system)
+        pieces[-1].flags += flags
+        last = bars[-1]
+    for piece in pieces:
+        ends = [s for s in piece.systems if captions[s].closes_page][:1] + piece.systems[-1:]
+        known = {role for role, _ in piece.heading.lines}
+        for system in dict.fromkeys(ends):
+            footer = [
+                own for own in read_footer(captions[system], system.space) if own[0] not in known
+            ]
+            piece.heading.lines += footer
+            piece.footer |= {line: system for _, line in footer}
+            known |= {role for role, _ in footer}
+    return pieces
