@@ -69,6 +69,7 @@ class PartGroup:
         symbol: The sign.
         name: What is printed before it.
         barlines: Whether barlines run through it.
+        short_name: What is printed before it in later systems.
     """
 
     first: int
@@ -76,6 +77,7 @@ class PartGroup:
     symbol: Literal["bracket", "brace", "line", "square", "none"] = "bracket"
     name: str = ""
     barlines: bool = True
+    short_name: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from omrkit.music.musicxml_names import usual_steps
 from omrkit.score import Bar, Clef, ClefChange, Meter, Part, Score, StaffType
 
 _MOST_ALTERED = 1.8  # semitones between an interval and the mean one of its steps
+_WINDS = range(57, 81)  # General MIDI's, whose transposition music21 guesses if none is stated
 _CLEFS = {"percussion": Clef("percussion", 3), "tablature": Clef("TAB", 5)}
 
 
@@ -83,7 +84,8 @@ def write_attributes(
         if stated or not last:
             write_clef(attributes, part, stated[-1] if stated else _first_clef(score, staff, kind))
     _staff_details(attributes, part, now, before)
-    if now.transposition != (before.transposition if before else (0, 0)):
+    assumed = None if now.player.program in _WINDS else (0, 0)
+    if now.transposition != (before.transposition if before else assumed):
         _transpose(add(attributes, "transpose"), *now.transposition)
     _measure_styles(attributes, part, bar, last)
     if not len(attributes):

@@ -38,6 +38,8 @@ def write_part_list(root: Element, score: Score) -> None:
             start = add(listing, "part-group", type="start", number=number)
             if group.name:
                 add(start, "group-name", group.name)
+            if group.short_name:
+                add(start, "group-abbreviation", group.short_name)
             add(start, "group-symbol", group.symbol)
             add(start, "group-barline", yes_no(group.barlines))
         _score_part(listing, score, index, part)

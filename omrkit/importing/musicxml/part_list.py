@@ -74,5 +74,6 @@ def read_groups(root: Element, ids: Sequence[str | None]) -> tuple[PartGroup, ..
             symbol, opened[name] = text(element, "group-symbol"), len(groups)
             sign = cast(Any, symbol if symbol in _SYMBOLS else "none")
             through = text(element, "group-barline") == "yes"
-            groups.append(PartGroup(count, count - 1, sign, _name(element, "group-name"), through))
+            full, short = _name(element, "group-name"), _name(element, "group-abbreviation")
+            groups.append(PartGroup(count, count - 1, sign, full, through, short))
     return tuple(group for group in groups if group.first <= group.last < len(ids))
