@@ -181,12 +181,12 @@ def extracted(score: Score, index: int) -> Score:
 
 def as_sheet(part: Score) -> Score:
     """A part with its name in its heading, and the sizes of page and staff left to the engraver."""
-    name = part.parts[0].name
+    label = Credit("other", part.parts[0].name)
     bars = (
         replace(bar, piece=replace(bar.piece, page_size=None, staff_size=None))
         if bar.piece
         else bar
         for bar in part.bars
     )
-    credits = (*part.credits, Credit("other", name)) if name else part.credits
+    credits = (*part.credits, label) if label.text and label not in part.credits else part.credits
     return replace(part, bars=tuple(bars), credits=credits, page_size=None, staff_size=None)

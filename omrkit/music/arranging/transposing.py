@@ -23,7 +23,7 @@ from omrkit.music.arranging.targets import By, For, Target, ToKey
 from omrkit.music.concert import concert_keys, first_clef, is_pitched, transpositions
 from omrkit.music.instruments import Candidate, Instrument
 from omrkit.music.intervals import Interval, octaves
-from omrkit.score import Bar, Chord, Note, Part, Pitch, Score, StaffType
+from omrkit.score import Bar, Chord, Credit, Note, Part, Pitch, Score, StaffType
 
 _MOST_IN_KEY = 6  # sharps or flats; a key with more has a plainer twin
 _MOST_IN_NAMED_KEY = 7  # where the user spelled the interval or the key
@@ -284,4 +284,7 @@ def transposed(score: Score, target: Target, only: Collection[int] = ()) -> Scor
         chosen = [n for n in chosen if len(score.parts[n].staves) == 1] or chosen
     for index in chosen:
         score = _rewritten(score, index, target, concert)
+    if len(score.parts) == len(chosen) == 1 and (target.instrument or target.key):
+        # Programs do not print the name of a lone part.
+        score = replace(score, credits=(*score.credits, Credit("other", score.parts[0].name)))
     return score

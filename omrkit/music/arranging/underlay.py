@@ -17,8 +17,10 @@ def syllables(chords: Sequence[Chord], verse: int) -> Verse:
 
 
 def merged(own: Verse, shared: Verse) -> Verse:
-    """A voice's syllables, and those of its neighbour that it does not sing at another time."""
-    elsewhere = {lyric.text for onset, lyric in own.items() if shared.get(onset) != lyric}
+    """A voice's syllables with its neighbour's between them, unless it has another text."""
+    if any(onset in shared and shared[onset].text != lyric.text for onset, lyric in own.items()):
+        return own
+    elsewhere = {lyric.text for onset, lyric in own.items() if onset not in shared}
     return {t: lyric for t, lyric in shared.items() if lyric.text not in elsewhere} | own
 
 
@@ -39,15 +41,42 @@ def _placed(verse: Verse, onsets: Sequence[Fraction]) -> Verse:
     return placed
 
 
+def _run_together(first: Lyric, second: Lyric) -> Lyric:
+    inside = first.syllabic in ("begin", "middle")
+    starts, ends = first.syllabic in ("single", "begin"), second.syllabic in ("single", "end")
+    text = first.text + " " * (not inside) + second.text
+    if starts:
+        return replace(first, text=text, syllabic="single" if ends else "begin")
+    return replace(first, text=text, syllabic="end" if ends else "middle")
+
+
+def _with_leftovers(placed: Verse, verse: Verse, line: Sequence[Chord]) -> Verse:
+    """A held note also takes the rest of its word, or a single syllable that has no note."""
+    used, placed = set(map(id, placed.values())), dict(placed)
+    for chord in (own for own in line if own.onset in placed):
+        under = [verse[time] for time in sorted(verse) if chord.onset < time < chord.end]
+        left = [lyric for lyric in under if id(lyric) not in used]
+        for lyric in left:
+            if len(left) > 1 and placed[chord.onset].syllabic in ("single", "end"):
+                break
+            placed[chord.onset] = _run_together(placed[chord.onset], lyric)
+    return placed
+
+
 def underlaid(line: Sequence[Chord], verses: Sequence[Verse]) -> list[Chord]:
-    """One bar of a voice with these verses. A note that is tied over takes no new syllable."""
+    """One bar of a voice with these verses.
+
+    A note that is tied over takes no syllable, unless the tie is there for only some of the verses.
+    """
 
     def sung(chord: Chord) -> bool:
-        held = all(note.tie_stop for note in chord.notes) and not chord.lyrics
+        optional = len({chord.onset in verse for verse in verses if verse}) > 1
+        held = all(note.tie_stop for note in chord.notes) and not (chord.lyrics or optional)
         return bool(chord.notes) and chord.voice == 1 and not (chord.grace or held)
 
-    onsets = [chord.onset for chord in line if sung(chord)]
-    placed = [_placed(verse, onsets) for verse in verses]
+    notes = [chord for chord in line if sung(chord)]
+    onsets = [chord.onset for chord in notes]
+    placed = [_with_leftovers(_placed(verse, onsets), verse, notes) for verse in verses]
     return [
         replace(c, lyrics=tuple(own[c.onset] for own in placed if sung(c) and c.onset in own))
         for c in line

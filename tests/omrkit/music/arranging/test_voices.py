@@ -40,7 +40,13 @@ def test_every_voice_gets_every_verse_in_its_own_rhythm():
     )
     assert words(score, 0) == ["Sing", "a", "song"]
     assert words(score, 1, 2) == ["Hear", "the", "bell", ""]
-    assert words(score, 2) == words(score, 3) == ["Sing", "song"]
+    assert words(score, 2) == words(score, 3) == ["Sing a", "song"]
+
+
+def test_a_tie_for_some_verses_leaves_the_others_their_syllable():
+    score = choir("E4~+G4~:2/=Lord/=All E4+G4:2/=the", "C3~+G3~:2 C3+G3:2")
+    assert (words(score, 3), words(score, 3, 2)) == (["Lord", "the"], ["All", ""])
+    assert words(choir("G4:2/=Lord E4+G4:2/=of", "C3~+G3~:2 C3+G3:2"), 3) == ["Lord", ""]
 
 
 def test_the_men_keep_words_of_their_own():
