@@ -9,10 +9,11 @@ from fractions import Fraction
 from omrkit.corrections import Anchor, Correction
 from omrkit.score import Doubt, Stem
 from omrkit_context.pitch.spelling import Spelled
-from omrkit_context.rhythm.events import QUARTER, Event, Value, possible_values
+from omrkit_context.rhythm.events import QUARTER, Event, Value
 from omrkit_context.rhythm.meters import ticks
 from omrkit_context.rhythm.search import Timed
 from omrkit_context.rhythm.timing import TimedBar
+from omrkit_context.rhythm.values import possible_values
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import Sign, SystemSigns
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from omrkit_context.rhythm.events import QUARTER, Event, Value, possible_values
+from omrkit_context.rhythm.events import QUARTER, Event, Value
+from omrkit_context.rhythm.values import possible_values
 from omrkit_context.signs import LIKELY
 
 _IN_LINE = 0.9  # staff spaces from a head that was added to the chord that it joins

@@ -7,23 +7,27 @@ from collections.abc import Iterator, Sequence
 
 from omrkit.music.notation import ARTICULATIONS, BREATHS, ORNAMENTS
 from omrkit.score import Mark
+from omrkit.vocabulary import CONVINCING
 from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import Sign
 
 _MARKS = {*ARTICULATIONS, *ORNAMENTS, "fermata"}
 _TURNS = ("ornamentTurn", "ornamentTurnInverted")
-_LEAST_CONFIDENCE = 0.6
-# In staff spaces: to either side of a chord, after one for a turn, and over or under it.
-_BESIDE, _DELAYED, _FARTHEST = 1.2, 4.0, 12.0
-# Costs: for each staff space of height, for an ornament under its chord, and for a mark's voice.
-_HEIGHT, _UNDER, _HEAD_SIDE = 0.3, 1.5, 0.6
+_BESIDE = 1.2  # staff spaces from a mark's centre to its chord's
+_DELAYED = 4.0  # staff spaces after its chord, for a turn
+_DELAY = (0.7, 0.3)  # what that counts as, in shares of _BESIDE: at once, and more at the farthest
+_FARTHEST = 12.0  # staff spaces over or under its chord
+_STEM_OFFSET = 0.6  # staff spaces from a head's centre to its stem
+_HEIGHT = 0.3  # the cost of each staff space of height
+_UNDER = 1.5  # the cost of an ornament under its chord
+_HEAD_SIDE = 0.6  # the cost of a mark at the heads, where two voices share a staff
 
 
 def _signs(staff: StaffChords) -> Iterator[Sign]:
     for family in ("dot", "mark", "typeset"):
         for sign in staff.signs.families[family]:
-            sure = min(sign.confidence, sign.labels()[sign.label]) > _LEAST_CONFIDENCE
+            sure = min(sign.confidence, sign.labels()[sign.label]) > CONVINCING
             if sure and sign.label in _MARKS:
                 yield sign
 
@@ -34,10 +38,10 @@ def _misfit(
     """A mark is centred on the heads, or on the stem if it stands beyond that."""
     box, event = sign.symbol.box, chord.item.event
     side, after = (1 if box.y < chord.heads.y else -1), (box.x - chord.x) / space
-    aside = min(abs(after), abs(after - 0.6 * side)) if event.side == side else abs(after)
+    aside = min(abs(after), abs(after - _STEM_OFFSET * side)) if event.side == side else abs(after)
     gap = chord.gap(box.y) / space
     if sign.label in _TURNS and 0 < after < _DELAYED:
-        aside = min(aside, _BESIDE * (0.7 + 0.3 * after / _DELAYED))
+        aside = min(aside, _BESIDE * (_DELAY[0] + _DELAY[1] * after / _DELAYED))
     elif sign.label == "fermata" and chord.item.whole_bar:
         aside = min(aside, abs(box.x - chord.heads.x) / space)
     if aside >= _BESIDE or gap > _FARTHEST or (event.rest and sign.label != "fermata"):
@@ -61,7 +65,7 @@ def _host(sign: Sign, staves: Sequence[StaffChords]) -> PlacedChord | None:
         for chord in staff.chords
         if (abs(chord.x - x) < _DELAYED * space or chord.item.whole_bar) and not chord.item.grace
     ]
-    fits = {own: fit for own in near if (fit := _misfit(sign, own, near, space)) is not None}
+    fits = {host: fit for host in near if (fit := _misfit(sign, host, near, space)) is not None}
     return min(fits, key=fits.__getitem__, default=None)
 
 

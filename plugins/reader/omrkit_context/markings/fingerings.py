@@ -9,9 +9,13 @@ from omrkit.symbols import Box
 from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.signs import LIKELY, Sign
 
-# In staff spaces: to either side of a chord, before a head as on a guitar, and over or under it.
-_BESIDE, _BEFORE, _FARTHEST = 1.3, 2.6, 7.0
-_FINGERED, _FAINT = 6, 0.2  # on a page with so many sure digits, faint ones are believed too
+_BESIDE = 1.3  # staff spaces from a digit's centre to its chord's
+_BEFORE = 2.6  # staff spaces before its head, as on a guitar
+_FARTHEST = 7.0  # staff spaces over or under its chord
+_ASIDE = 3  # what a staff space aside counts against one of height
+_FINGERED = 6  # on a page with so many sure digits, faint ones are believed too
+_FAINT = 0.2  # a confidence
+_SAME_DIGIT = 0.2  # the overlap from which a digit is a tuplet's number
 
 
 def _digits(staff: StaffChords, least: float) -> Iterator[Sign]:
@@ -19,7 +23,9 @@ def _digits(staff: StaffChords, least: float) -> Iterator[Sign]:
     marks = [mark for mark in staff.signs.families["mark"] if mark.confidence > LIKELY]
     for sign in staff.signs.families["finger"]:
         box = sign.symbol.box
-        if sign.confidence > least and all(box.iou(mark.symbol.box) < 0.2 for mark in marks):
+        if sign.confidence > least and all(
+            box.iou(mark.symbol.box) < _SAME_DIGIT for mark in marks
+        ):
             yield sign
 
 
@@ -28,7 +34,7 @@ def _distance(box: Box, chord: PlacedChord, space: float) -> float:
     if chord.heads.top < box.y < chord.heads.bottom and 0 < aside < _BEFORE:
         return aside / 2
     gap = chord.gap(box.y) / space
-    return gap + 3 * abs(aside) if abs(aside) < _BESIDE else float("inf")
+    return gap + _ASIDE * abs(aside) if abs(aside) < _BESIDE else float("inf")
 
 
 def _on_heads(chord: PlacedChord, digits: list[Sign]) -> Iterator[tuple[Sign, Sign]]:
@@ -37,7 +43,7 @@ def _on_heads(chord: PlacedChord, digits: list[Sign]) -> Iterator[tuple[Sign, Si
     digits = sorted(digits, key=lambda digit: digit.symbol.box.y)
     for digit in [d for d in digits if chord.heads.top < d.symbol.box.y < chord.heads.bottom]:
         if heads:
-            head = min(heads, key=lambda own: abs(own.symbol.box.y - digit.symbol.box.y))
+            head = min(heads, key=lambda other: abs(other.symbol.box.y - digit.symbol.box.y))
             heads.remove(head)
             yield head, digit
     over = [digit for digit in digits if digit.symbol.box.y <= chord.heads.top]
@@ -52,7 +58,10 @@ def read_fingerings(staves: Sequence[StaffChords]) -> dict[Sign, str]:
     sure = Counter(staff.system.page for staff in staves for _ in _digits(staff, LIKELY))
     for index, staff in enumerate(staves):
         near = (s for s in staves[max(0, index - 1) : index + 2] if s.system is staff.system)
-        notes, space = [chord for own in near for chord in own.notes], staff.system.space
+        notes, space = (
+            [chord for neighbour in near for chord in neighbour.notes],
+            staff.system.space,
+        )
         for digit in _digits(staff, _FAINT if sure[staff.system.page] >= _FINGERED else LIKELY):
             box = digit.symbol.box
             close = (chord for chord in notes if abs(chord.x - box.x) < _BEFORE * space)

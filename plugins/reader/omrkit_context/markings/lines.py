@@ -18,9 +18,18 @@ from omrkit_context.pitch.spelling import Spelled
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import LIKELY, SystemSigns
 
-# In staff spaces.
-_FARTHEST, _OTHER_VOICE = 3.4, 0.7  # costs: of a slur's end from its chord, and of a new voice
-_EDGE, _TIE_REACH, _HAIRPIN_REACH, _OPEN = 2.0, 1.7, 9.0, 0.15
+_FARTHEST = 3.4  # the cost from which a slur does not end at a chord: about staff spaces
+_OUTSIDE = 0.4  # the cost of each staff space beyond the stem
+_INSIDE = 1.5  # and of each on the wrong side of the heads
+_OTHER_VOICE = 0.7  # the cost of ending in another voice
+_RUNS_OFF = 1.2  # the cost of running off the system
+_BEFORE_THE_FIRST = 0.6  # staff spaces before the first head, from which a slur comes in
+_WHOLE_LINE = 0.6  # the least share of a staff under a slur that neither starts nor ends on it
+_EDGE = 2.0  # staff spaces before a staff's end, from which a line goes on
+_TIE_REACH = 1.7  # staff spaces from a tie's end to the row of its head
+_HAIRPIN_REACH = 9.0  # staff spaces from its staff's middle line
+_BETWEEN_STAVES = 4  # and more between two staves of a system
+_OPEN = 0.15  # staff spaces between a hairpin's two strokes, from which that end is open
 _MOST_AT_ONCE = 6  # that older programs read
 Kind = Literal["slur", "crescendo", "diminuendo"]
 Following = Mapping[SystemSigns, SystemSigns]
@@ -47,37 +56,37 @@ def _misfit(chord: PlacedChord, point: Point, above: bool, space: float) -> floa
     (x, y), heads, whole = point, chord.heads, chord.whole
     top, bottom = (whole.top, heads.y) if above else (heads.y, whole.bottom)
     outside, inside = (top - y, y - bottom) if above else (y - bottom, top - y)
-    return (abs(x - chord.x) + 0.4 * max(outside, 0) + 1.5 * max(inside, 0)) / space
+    return (abs(x - chord.x) + _OUTSIDE * max(outside, 0) + _INSIDE * max(inside, 0)) / space
 
 
 def _slur(symbol: Symbol, staves: Sequence[StaffChords]) -> _Line | None:
     box = symbol.box
     start, *middle, end = symbol.outline or ((box.left, box.y), (box.x, box.y), (box.right, box.y))
-    near = sorted(staves, key=lambda own: _distance(own, symbol))[:2]
-    near = [own for own in near if own.system is near[0].system]
+    near = sorted(staves, key=lambda host: _distance(host, symbol))[:2]
+    near = [host for host in near if host.system is near[0].system]
     x, y = middle[len(middle) // 2] if middle else start
     bulge = start[1] + (end[1] - start[1]) * (x - start[0]) / max(end[0] - start[0], 1e-6) - y
     above, space = bulge > 0 if bulge else box.y < near[0].staff.box.y, near[0].system.space
 
     def options(point: Point, opens: bool) -> list[tuple[float, StaffChords, PlacedChord | None]]:
         found: list[tuple[float, StaffChords, PlacedChord | None]] = [
-            (_misfit(chord, point, above, space), own, chord)
-            for own in near
-            for chord in own.chords
+            (_misfit(chord, point, above, space), host, chord)
+            for host in near
+            for chord in host.chords
             if abs(chord.x - point[0]) < _FARTHEST * space and not chord.item.event.rest
         ]
-        own, chords = near[0], near[0].chords
-        before = chords and point[0] < chords[0].heads.left - 0.6 * space
-        after = chords and point[0] > max(own.staff.right - _EDGE * space, chords[-1].x + space)
-        found += [(1.2, own, None)] if (before if opens else after) else []
+        host, chords = near[0], near[0].chords
+        before = chords and point[0] < chords[0].heads.left - _BEFORE_THE_FIRST * space
+        after = chords and point[0] > max(host.staff.right - _EDGE * space, chords[-1].x + space)
+        found += [(_RUNS_OFF, host, None)] if (before if opens else after) else []
         return [option for option in found if option[0] < _FARTHEST]
 
     pairs = [
-        (one + other + _OTHER_VOICE * bool(a and b and a.item.voice != b.item.voice), own, a, b)
-        for (one, own, a), (other, _, b) in itertools.product(
+        (one + other + _OTHER_VOICE * bool(a and b and a.item.voice != b.item.voice), host, a, b)
+        for (one, host, a), (other, _, b) in itertools.product(
             options(start, True), options(end, False)
         )
-        if (a or b or box.width > 0.6 * own.staff.box.width)
+        if (a or b or box.width > _WHOLE_LINE * host.staff.box.width)
         and not (a and b and (a.time >= b.time or b.x - a.x < space))
     ]
     if not pairs:
@@ -85,8 +94,8 @@ def _slur(symbol: Symbol, staves: Sequence[StaffChords]) -> _Line | None:
     return _Line("slur", *min(pairs, key=lambda pair: pair[0])[1:], above, box)
 
 
-def _distance(own: StaffChords, symbol: Symbol) -> float:
-    staff, box = own.staff, symbol.box
+def _distance(host: StaffChords, symbol: Symbol) -> float:
+    staff, box = host.staff, symbol.box
     return abs(staff.middle[0][1] - box.y) + max(staff.left - box.x, box.x - staff.right, 0)
 
 
@@ -143,12 +152,15 @@ def _passes_over(line: _Line, tied: Tied) -> bool:
 
 def _hairpin(symbol: Symbol, staves: Sequence[StaffChords]) -> _Line | None:
     box = symbol.box
-    near = sorted(staves, key=lambda own: _distance(own, symbol))[:2]
+    near = sorted(staves, key=lambda host: _distance(host, symbol))[:2]
     upper, lower = min(near, key=lambda s: s.staff.box.y), max(near, key=lambda s: s.staff.box.y)
     between = upper.system is lower.system and upper.staff.box.y < box.y < lower.staff.box.y
-    own, space = upper if between else near[0], near[0].system.space
-    chords = [chord for chord in own.chords if not chord.item.grace]
-    if not chords or abs(own.staff.box.y - box.y) > (_HAIRPIN_REACH + 4 * between) * space:
+    host, space = upper if between else near[0], near[0].system.space
+    chords = [chord for chord in host.chords if not chord.item.grace]
+    if (
+        not chords
+        or abs(host.staff.box.y - box.y) > (_HAIRPIN_REACH + _BETWEEN_STAVES * between) * space
+    ):
         return None
     first = min(chords, key=lambda chord: abs(chord.x - box.left - space / 2))
     under = [s for s in chords if s.item.voice == first.item.voice and s.x < box.right + space / 2]
@@ -162,15 +174,15 @@ def _hairpin(symbol: Symbol, staves: Sequence[StaffChords]) -> _Line | None:
         for a, b in ((0, -1), (1, -2))
     )
     enters = left and box.left < chords[0].x + space / 2
-    leaves = right and box.right > own.staff.right - _EDGE * space
-    return _Line(kind, own, first, last, box.y < own.staff.box.y, box, enters, leaves)
+    leaves = right and box.right > host.staff.right - _EDGE * space
+    return _Line(kind, host, first, last, box.y < host.staff.box.y, box, enters, leaves)
 
 
 def _carried_on(hairpins: Sequence[_Line], following: Following) -> list[_Line]:
     """Each hairpin that leaves a system, with the one that enters the next on its staff."""
     whole: list[_Line] = []
     running: dict[tuple[SystemSigns | None, int, Kind], int] = {}
-    for line in sorted(hairpins, key=lambda own: own.first.time if own.first else ()):
+    for line in sorted(hairpins, key=lambda hairpin: hairpin.first.time if hairpin.first else ()):
         staff, at = line.staff, len(whole)
         if line.enters and (key := (staff.system, staff.number, line.kind)) in running:
             at = running.pop(key)
@@ -194,7 +206,7 @@ def _joined(lines: Sequence[_Line], following: Following) -> Iterator[_Line]:
             rest = entering[following.get(piece.staff.system), line.staff.number]
             if not rest:
                 break
-            rest.remove(piece := max(rest, key=lambda own: own.above == line.above))
+            rest.remove(piece := max(rest, key=lambda other: other.above == line.above))
         if line.first and piece.last:
             yield replace(line, last=piece.last)
 
@@ -210,18 +222,18 @@ def read_lines(
             tied[note.voiced, starts].append(note.head.symbol.box.y)
     lines, hairpins = list[_Line](), []
     for index, group in itertools.groupby(staves, key=lambda staff: staff.system.page):
-        own, curves = list(group), []
+        on_page, curves = list(group), []
         for symbol in (s for s in pages[index].graph.symbols if s.confidence >= LIKELY):
-            if symbol.label == "slur" and (line := _slur(symbol, own)):
+            if symbol.label == "slur" and (line := _slur(symbol, on_page)):
                 curves.append((line, symbol))
-            elif symbol.label in HAIRPINS and (line := _hairpin(symbol, own)):
+            elif symbol.label in HAIRPINS and (line := _hairpin(symbol, on_page)):
                 hairpins.append(line)
         lines += _without_ties(curves, tied)
     following = dict(itertools.pairwise(dict.fromkeys(staff.system for staff in staves)))
     lines = [*_joined(lines, following), *_carried_on(hairpins, following)]
     whole = {(o.kind, o.first, o.last, o.above): o for o in lines}
     ends = [(first, last, o) for (_, first, last, _), o in whole.items() if first and last]
-    return _numbered(sorted(ends, key=lambda own: own[0].time))
+    return _numbered(sorted(ends, key=lambda entry: entry[0].time))
 
 
 def _numbered(

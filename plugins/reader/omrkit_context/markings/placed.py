@@ -55,7 +55,9 @@ class StaffChords:
 
 def place_chords(spans: Sequence[Span], voiced: Sequence[Sequence[Voiced]]) -> list[StaffChords]:
     """The staves of all systems, in reading order."""
-    staves = {own: StaffChords(span.system, own) for span in spans for own in span.system.staves}
+    staves = {
+        other: StaffChords(span.system, other) for span in spans for other in span.system.staves
+    }
     for index, (span, items) in enumerate(zip(spans, voiced, strict=True)):
         for item in items:
             event = item.event
@@ -63,7 +65,7 @@ def place_chords(spans: Sequence[Span], voiced: Sequence[Sequence[Voiced]]) -> l
             stem = event.stem_sign.symbol.box.corners[::2] if event.stem_sign else ()
             # A whole bar's rest is printed in the middle, and stands for the start.
             x = (
-                min(own.event.x for own in items) if item.whole_bar else event.x
+                min(other.event.x for other in items) if item.whole_bar else event.x
             ) * span.system.space
             chord = PlacedChord(item, index, x, Box.around(heads), Box.around([*heads, *stem]))
             staves[event.staff].chords.append(chord)

@@ -17,6 +17,9 @@ from omrkit_context.structure.brackets import Ottavas
 from omrkit_context.structure.clefs import Clefs, clef_at
 
 _ACCIDENTAL_REACH = 6.5  # staff spaces before its head, in a chord with many
+_OWN_COLUMN = 1.0  # staff spaces before a head within which another is of its own chord
+_NO_SIGN_SEEN = 0.7  # the weight of there being no accidental's symbol before a head
+_SEEN_FROM_THE_HEAD = 0.9  # the weight of what the detector says at the head
 _GRACE_AHEAD = 2.0  # likewise, before the 8 that stands over its chord
 _TIED = 0.3  # the sum of both heads' chances, and of a curve's weight
 _HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
@@ -72,7 +75,7 @@ def _accidental_sign(note: Spelled, key: int) -> Sign | None:
     ]
     if not signs:
         return None
-    between = staff.between("head", signs[-1].x, head.left - 1.0, 0.5)
+    between = staff.between("head", signs[-1].x, head.left - _OWN_COLUMN, LIKELY)
     return None if any(other.position == head.position for other in between) else signs[-1]
 
 
@@ -81,11 +84,13 @@ def _printed_alter(note: Spelled) -> int | None:
     if said := note.head.corrections("accidental"):
         return ALTER_NAMES.get(str(said[-1].correction.value))
     sign, seen = note.accidental, note.head.symbol.attributes.get("accidental")
-    odds: dict[str, float] = defaultdict(float, {"none": 1 - sign.confidence if sign else 0.7})
+    odds: dict[str, float] = defaultdict(
+        float, {"none": 1 - sign.confidence if sign else _NO_SIGN_SEEN}
+    )
     for label, chance in sign.labels().items() if sign else ():
         odds[label] += chance * (sign.confidence if sign else 0)
     for label, chance in (seen or {}).items():
-        odds[label] += 0.9 * chance
+        odds[label] += _SEEN_FROM_THE_HEAD * chance
     return ALTERS.get(max(odds, key=odds.__getitem__))
 
 
@@ -175,9 +180,11 @@ def _hold(bar: Sequence[Spelled], note: Spelled, tie_curves: TieCurves) -> None:
     for first in bar if len(note.voiced.event.signs) > 1 and not note.tie_stop else ():
         if first.step == note.step and tie_curves.weight(first.head, note.head, False):
             start, end = first.voiced.onset, note.voiced.onset
-            voice = (own for own in bar if own.voiced.voice == first.voiced.voice)
-            run = {own.pitch for own in voice if start < own.voiced.onset < end}
-            others = {own.pitch for own in bar if own.voiced is note.voiced and own is not note}
+            voice = (other for other in bar if other.voiced.voice == first.voiced.voice)
+            run = {other.pitch for other in voice if start < other.voiced.onset < end}
+            others = {
+                other.pitch for other in bar if other.voiced is note.voiced and other is not note
+            }
             untied = not first.tied_on and _said_tied(first) is not False
             if start < end and first.pitch == note.pitch and untied and run <= others:
                 first.tie_start = first.tied_on = note.tie_stop = True

@@ -11,9 +11,19 @@ from omrkit.symbols import Point, Symbol
 from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
 # In staff spaces, from a head's centre to the end of its tie.
-_BEHIND, _AHEAD, _DOTS, _INSIDE, _OUTSIDE = 0.4, 1.8, 0.9, 0.25, 1.6
-_USUAL_RISE, _STEEPEST = 0.5, 0.7
-_OPENING, _CLOSING = 15.0, 10.0  # what signatures may take at the ends of a staff
+_BEHIND = 0.4
+_AHEAD = 1.8
+_DOTS = 0.9  # further ahead, after dots
+_INSIDE = 0.25  # on the side from which it bends away
+_OUTSIDE = 1.6
+_USUAL_RISE = 0.5
+_HEADS_TRIED = 3  # staff spaces to either side of a curve's end
+_ALONG = 0.2  # what a staff space ahead counts against one of height
+_STEEPEST = 0.7  # staff spaces between the heights of a tie's ends
+_STAFF_REACH = 10  # staff spaces from a tie to its staff's middle line
+_ARTICULATION_REACH = 4  # half spaces from a head to its dot or dash
+_OPENING = 15.0  # staff spaces that signatures may take at a staff's start
+_CLOSING = 10.0  # and at its end
 _WEIGHT = 0.4  # enough alone
 
 
@@ -30,19 +40,24 @@ def _head_at(
     """The head that a tie would leave or reach at a point. It bends away from that head."""
     x, y = point[0] / space, point[1]
     misfits = {}
-    for head in (h for staff in staves for h in staff.between("head", x - 3, x + 3, LIKELY)):
+    for head in (
+        h
+        for staff in staves
+        for h in staff.between("head", x - _HEADS_TRIED, x + _HEADS_TRIED, LIKELY)
+    ):
         along = x - head.x if opens else head.x - x
         rise = rising * (head.symbol.box.y - y) / space
         reach = _AHEAD + _DOTS * (opens and head.symbol.best("dots") not in (None, "0"))
         if -_BEHIND < along < reach and -_INSIDE < rise < _OUTSIDE:
-            misfits[head] = abs(rise - _USUAL_RISE) + 0.2 * along
+            misfits[head] = abs(rise - _USUAL_RISE) + _ALONG * along
     return min(misfits, key=misfits.__getitem__, default=None)
 
 
 def _detached(head: Sign, staff: StaffSigns) -> bool:
     """Under a dot or a dash a note is struck again, so its curve is a slur."""
     return head in staff.between("head", head.left, head.right) and any(
-        sign.label in ("articStaccato", "articTenuto") and abs(sign.height - head.height) < 4
+        sign.label in ("articStaccato", "articTenuto")
+        and abs(sign.height - head.height) < _ARTICULATION_REACH
         for family in ("dot", "mark")
         for sign in staff.between(family, head.left, head.right, LIKELY)
     )
@@ -54,7 +69,9 @@ def _ends(curve: Symbol, system: SystemSigns) -> Iterator[tuple[Sign, bool, bool
     if not middle or abs(start[1] - end[1]) > _STEEPEST * space:
         return
     rising = 1 if middle[len(middle) // 2][1] < (start[1] + end[1]) / 2 else -1
-    near = [own for own in system.staves if abs(own.staff.box.y - start[1]) < 10 * space]
+    near = [
+        signs for signs in system.staves if abs(signs.staff.box.y - start[1]) < _STAFF_REACH * space
+    ]
     first, last = (_head_at(at, rising, at is start, near, space) for at in (start, end))
     if first and any(_detached(first, staff) for staff in near):
         return

@@ -9,10 +9,15 @@ from omrkit_context.rhythm.events import QUARTER, Event
 from omrkit_context.signs import StaffSigns
 from omrkit_context.structure.bars import Span
 
-_SMALL, _FULL = 0.8, 0.86  # of the usual width
+_SMALL = 0.8  # of the usual width, under which a head is small
+_FULL = 0.86  # and over which it is not
 _WHOLE = 1.35  # the width of a whole note, likewise
-_LIKELY, _UNLIKELY, _HARDLY = 0.55, 0.1, 0.01  # chances of being small
+_LIKELY = 0.55  # the least chance of being small, for a head that measures so
+_UNLIKELY = 0.1  # the most, for one that does not
+_HARDLY = 0.01  # the most, for a cue
 _SAME_COLUMN = 0.5  # staff spaces
+_FULL_IN_A_SYSTEM = (0.9, 12)  # the quantile of widths that is full size, and the fewest to tell
+_USUAL_ON_A_STAFF = (2 / 3, 4)
 
 
 def _usual(staves: Sequence[StaffSigns], share: float, fewest: int) -> float | None:
@@ -28,12 +33,12 @@ def _width(event: Event) -> float:
 def weigh_sizes(span: Span, events: Sequence[Event]) -> None:
     widths = {e: _width(e) for e in events if not e.rest}
     # In an edition with small heads throughout, the detector takes some for grace notes.
-    full = _usual(span.system.staves, 0.9, 12)
+    full = _usual(span.system.staves, *_FULL_IN_A_SYSTEM)
     for event, width in widths.items():
         if full and width > _FULL * full:
             event.small = min(event.small, _UNLIKELY)
     # Those that it misses are short, and unlike cues share no column with a full note.
-    usual = {staff: _usual([staff], 2 / 3, 4) or 0 for staff in span.system.staves}
+    usual = {staff: _usual([staff], *_USUAL_ON_A_STAFF) or 0 for staff in span.system.staves}
     small = [
         event
         for event, width in widths.items()
@@ -46,7 +51,7 @@ def weigh_sizes(span: Span, events: Sequence[Event]) -> None:
         return
     # A grace note leans on a full one. Where a staff has none in the bar, its small notes are cues.
     for staff in span.system.staves:
-        own = {e: width / full for e, width in widths.items() if e.staff is staff}
-        if own and max(own.values()) < _FULL and fmean(own.values()) < _SMALL:
-            for event in own:
+        sizes = {e: width / full for e, width in widths.items() if e.staff is staff}
+        if sizes and max(sizes.values()) < _FULL and fmean(sizes.values()) < _SMALL:
+            for event in sizes:
                 event.small, event.cue = min(event.small, _HARDLY), True

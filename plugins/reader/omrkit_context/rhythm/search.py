@@ -15,22 +15,52 @@ from typing import NamedTuple
 
 from omrkit_context.rhythm.events import QUARTER, Event, Value
 from omrkit_context.rhythm.tuplets import openings
-from omrkit_context.signs import cost
+from omrkit_context.signs import LIKELY, cost
 
 GRID = QUARTER // 64  # every time outside a tuplet is a multiple of this
 Ratio = tuple[int, int]
 _PLAIN: Ratio = (1, 1)
 
-# A voice that starts or stops within the bar: beside another on its staff, or leaving it silent.
-_EXTRA_VOICE, _SILENT_STAFF = 0.9, 2.6
-_TURNED_STEM, _OTHER_STAFF, _BROKEN_BEAM = 0.15, 1.6, 3.0
+# Costs of voices.
+_EXTRA_VOICE = 0.9  # one starts or stops within the bar, beside another on its staff
+_SILENT_STAFF = 2.6  # or so that its staff is silent
+_SILENT_WHILE_CROSSING = 1.3  # likewise, where a hand has gone to the other staff
+_TURNED_STEM = 0.15  # for each step from up by none to down
+_OTHER_STAFF = 1.6  # it goes on in its part's other staff
+_BROKEN_BEAM = 3.0  # it leaves or joins a beam midway
+_SAME_STEMS = 1.0  # two sound at once on a staff with their stems one way
+_THIRD_VOICE = 0.7
+# Costs of columns. Distances are in staff spaces.
+_IN_LINE = 0.45  # the distance up to which chords sound together for nothing
+_OUT_OF_LINE = 4.0  # for each staff space more
+_FAR_OUT_OF_LINE = 9.0  # at most
+_MOVED = 0.4  # the distance from its column at which a chord has stepped aside
+_MOVED_TOGETHER = 0.3  # it has, and sounds with its column
+_MOVED_YET_LATER = 0.6  # it has, and sounds later
+_NEXT_COLUMN = 1.15  # the distance from which a chord sounds later for nothing
+_CRAMPED = 6.5  # for each staff space less
+_ENDS_TRIED = 3  # the next so many ends of notes at which a column may start
 _SKIPPED_TIME = 3.0  # a column that starts where nothing ends: a rest was missed
 _SKIPS = (QUARTER // 4, QUARTER // 2, QUARTER)
-_SAME_BEAMS = 0.4  # beams that were miscounted at one stem were likely miscounted at the next
+# Costs of single chords.
+_FALSE_ALARM = 1.0  # beyond the detector's own doubt, of leaving it out
+_LEFT_UNDER_A_BEAM = 1.5  # and more, if it is of full size and beamed
+_WRONGLY_KEPT = 0.001  # how often what is surely there and of full size takes no time
+_WRONGLY_SMALL = 0.02  # how often what is surely small takes time
+_SAME_BEAMS = 0.4  # a share: beams that were miscounted at one stem likely were at the next
 _CENTRED = 1.0  # old editions centre a note that fills its bar
-_UNMET_NUMBER, _UNFINISHED_TUPLET = 2.5, 4.0
-_PAST_THE_END, _EACH_PAST_THE_END = 5.0, 1.5
-_SHORT_BAR, _PICKUP = 4.5, 0.6
+_OFF_ITS_BEAT = 0.25  # it starts between two multiples of its value
+_FAR_OFF_ITS_BEAT = 0.5  # and of half its value
+# Costs of tuplets.
+_UNMET_NUMBER = 2.5  # a printed number stands over plain values
+_UNFINISHED_TUPLET = 4.0
+_ENTERS_A_TRIPLET = 1.5  # a voice starts on the second or third note of another's
+_TUPLET_OFF_THE_BEAT = 2.0
+# Costs of the bar's length.
+_PAST_THE_END = 5.0  # the first note that runs over the barline
+_EACH_PAST_THE_END = 1.5
+_SHORT_BAR = 4.5
+_PICKUP = 0.6  # a short bar where one may be
 # What corrections say is never weighed: a reading against one costs more than any other can.
 _DISOBEYING = 1e6
 _LAST_RESORT = 12.0  # a corrected chord that fits nowhere starts a voice after all the others
@@ -106,9 +136,11 @@ def decode(events: Sequence[Event], part_of: Sequence[int], setting: Setting) ->
 
 def _prices(event: Event) -> tuple[float, float]:
     """The cost of leaving an event without a time, as a grace note or false, and of timing it."""
-    untimed = min(cost(event.small, 0.001), cost(1 - event.confidence, 0.001) + 1.0)
-    untimed += 1.5 * (bool(event.group) and event.small < 0.5)
-    timed = cost(1 - event.small, 0.02) + cost(event.confidence)
+    untimed = min(
+        cost(event.small, _WRONGLY_KEPT), cost(1 - event.confidence, _WRONGLY_KEPT) + _FALSE_ALARM
+    )
+    untimed += _LEFT_UNDER_A_BEAM * (bool(event.group) and event.small < LIKELY)
+    timed = cost(1 - event.small, _WRONGLY_SMALL) + cost(event.confidence)
     if event.said("grace"):
         return 0.0, _DISOBEYING
     if event.corrected and (event.small < LEAST_GRACE or event.ratio not in (None, _PLAIN)):
@@ -135,7 +167,7 @@ class _Search:
         # Where a beam crosses, a hand has left its staff, and silence there is no surprise.
         crossing = any(len({e.staff for e in event.group}) > 1 for event in events)
         crossing |= any(event.followers for event in events)
-        self.silent = 1.3 if crossing else _SILENT_STAFF
+        self.silent = _SILENT_WHILE_CROSSING if crossing else _SILENT_STAFF
         self.prices = [_prices(event) for event in events]
         self.corrected = [event.corrected for event in events]
         self.ratio = [event.ratio for event in events]
@@ -196,12 +228,16 @@ class _Search:
             return
         event, previous = self.events[index], self.events[state.latest]
         gap, apart = event.column - previous.column, abs(event.x - previous.x)
-        together = min(9.0, 4.0 * max(0.0, gap - 0.45)) + 0.3 * (apart > gap + 0.4)
-        later = 6.5 * max(0.0, 1.15 - max(gap, apart)) + 0.6 * (gap < 0.4 < apart)
+        together = min(
+            _FAR_OUT_OF_LINE, _OUT_OF_LINE * max(0.0, gap - _IN_LINE)
+        ) + _MOVED_TOGETHER * (apart > gap + _MOVED)
+        later = _CRAMPED * max(0.0, _NEXT_COLUMN - max(gap, apart)) + _MOVED_YET_LATER * (
+            gap < _MOVED < apart
+        )
         if together <= later:
             yield together, state.time, state.voices
         ends = sorted({voice.end for voice in state.voices if voice.end > state.time})
-        for end in ends[:3]:
+        for end in ends[:_ENDS_TRIED]:
             if so_far + later <= self.bound:
                 stops, alive = self._stops(state.voices, end)
                 yield later + stops, end, alive
@@ -239,7 +275,9 @@ class _Search:
             self.staff[v.last] == staff and v.end > time and self.side[v.last] == self.side[index]
             for v in voices
         )
-        hosts.append((unbeamed + price + 1.0 * clash + 0.7 * (len(beside) > 1), None))
+        hosts.append(
+            (unbeamed + price + _SAME_STEMS * clash + _THIRD_VOICE * (len(beside) > 1), None)
+        )
         return sorted(hosts, key=lambda host: host[0])[:2]
 
     def _offer(self, state: _State) -> None:
@@ -325,7 +363,7 @@ class _Search:
         if time % GRID:  # a voice may enter on the second or third note of another's triplet
             if 3 * time % GRID == 0 and value.plain <= 2 * QUARTER:
                 whole = 3 * value.plain
-                yield 1.5, (3, 2), (-3 * time // 2 - value.ticks) % whole
+                yield _ENTERS_A_TRIPLET, (3, 2), (-3 * time // 2 - value.ticks) % whole
             return
         event = self.events[index]
         if (ratio := self.ratio[index]) and ratio != _PLAIN:
@@ -338,7 +376,7 @@ class _Search:
         for tuplet in self.openings(index, value.plain, value.dots):
             taken = tuplet.written * tuplet.normal // tuplet.actual
             price = tuplet.later_cost if state.in_tuplets else tuplet.first_cost
-            price += 2.0 * bool(time % min(taken & -taken, QUARTER & -QUARTER))
+            price += _TUPLET_OFF_THE_BEAT * bool(time % min(taken & -taken, QUARTER & -QUARTER))
             yield price, (tuplet.actual, tuplet.normal), tuplet.written - value.ticks
 
     def _offbeat(self, index: int, value: Value, time: int) -> float:
@@ -348,4 +386,4 @@ class _Search:
         unit = min(value.plain, QUARTER // 2)
         if self.next[index] is not None and self.before[index] is None:
             unit = min(2 * value.plain, QUARTER // 2)
-        return 0.25 * bool(time % unit) + 0.5 * bool(time % (unit // 2))
+        return _OFF_ITS_BEAT * bool(time % unit) + _FAR_OFF_ITS_BEAT * bool(time % (unit // 2))

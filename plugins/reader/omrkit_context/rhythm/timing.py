@@ -10,7 +10,8 @@ from omrkit.score import Meter, Part
 from omrkit_context.corrections.chords import fix_tuplets, fix_values, with_added_heads
 from omrkit_context.corrections.structure import joined, with_meters
 from omrkit_context.rhythm.beams import link_beams
-from omrkit_context.rhythm.events import QUARTER, Event, events_of
+from omrkit_context.rhythm.chords import events_of
+from omrkit_context.rhythm.events import QUARTER, Event
 from omrkit_context.rhythm.graces import weigh_sizes
 from omrkit_context.rhythm.meters import read_meters, ticks
 from omrkit_context.rhythm.search import Rhythm, Setting, decode

@@ -36,7 +36,7 @@ def _chains(rhythm: Rhythm) -> list[list[Timed]]:
     chains: dict[Event | None, list[Timed]] = {}
     for timed in rhythm.timed:
         chains[timed.event] = [*chains.pop(timed.after, []), timed]
-        chains |= {own: [timed._replace(event=own)] for own in timed.event.followers}
+        chains |= {follower: [timed._replace(event=follower)] for follower in timed.event.followers}
     return list(chains.values())
 
 
