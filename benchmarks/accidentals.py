@@ -10,9 +10,9 @@ from pathlib import Path
 import click
 
 from omrkit.layout import Layout
-from omrkit.learning.material import labelled_leaves
 from omrkit.metrics import average_precision
 from omrkit.page import Page, Source
+from omrkit.sdk.labelled import labelled_pages
 from omrkit.vocabulary import FAMILIES
 from omrkit_stn.detector import StnDetector
 
@@ -25,7 +25,7 @@ CLASSES = FAMILIES["accidental"][:3]  # the paper's: sharp, flat and natural
 def main(pages: Path, weights: Path | None) -> None:
     """Key signatures stand before no head, and are left out."""
     detector, wanted, found = StnDetector(weights, threshold=0.05), [], []
-    for leaf in labelled_leaves([pages]):
+    for leaf in labelled_pages([pages]):
         page = leaf.load()
         source, symbols = Source(leaf.name, 1, *page.image.shape[::-1]), page.graph.symbols
         heads = tuple(symbol for symbol in symbols if symbol.label in FAMILIES["head"])

@@ -24,10 +24,11 @@ import click
 from lxml import etree
 
 from omrkit.errors import InputError
-from omrkit.export.markings import harmony
+from omrkit.export.musicxml.harmony import write_harmony
 from omrkit.files.markup import Element, add, serialised
 from omrkit.files.writing import write_whole
 from omrkit.files.xml import open_musicxml
+from omrkit.music import harmony
 from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.worker import MEMORY_LIMIT
 
@@ -125,7 +126,9 @@ def _annotate(root: Element, rng: random.Random) -> None:
     for bar in first.iter("measure"):
         notes = [note for note in bar.findall("note[voice='1'][duration]") if not _stacked(note)]
         for note in notes[:: max(2, len(notes) // rng.choice((1, 2)) + 1)]:
-            harmony(bar, rng.choice(_ROOTS) + rng.choice(_KINDS) + rng.choice(_BASSES))
+            text = rng.choice(_ROOTS) + rng.choice(_KINDS) + rng.choice(_BASSES)
+            if symbol := harmony.parse(text):
+                write_harmony(bar, symbol)
             note.addprevious(bar[-1])
         for value in bar.iterfind("note[pitch][duration]/type") if rng.random() < 0.12 else ():
             value.set("size", "cue")

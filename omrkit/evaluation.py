@@ -22,9 +22,15 @@ Mask = NDArray[np.bool_]
 class Notation:
     """What is on a piece's pages, as its truth has it or as a pipeline read it. None is unknown.
 
-    `symbols` are those of the first page, in its pixels, and `edges` join their indices. Where
-    only edges to some classes are labelled, `linked` names them. `ink` is the first page's ink
-    without its staff lines, `staff_ink` those lines, and `head_ink` its noteheads.
+    Attributes:
+        score: The music.
+        tokens: The top staff, as PrIMuS writes it.
+        symbols: Those of the first page, in its pixels.
+        edges: Pairs of indices into the symbols.
+        linked: The classes to which edges are labelled, where that is not all.
+        ink: The first page's ink without its staff lines.
+        staff_ink: Those lines.
+        head_ink: Its noteheads.
     """
 
     score: Score | None = None
@@ -39,7 +45,12 @@ class Notation:
 
 @dataclass(frozen=True)
 class Example:
-    """A piece's file, which may have many pages, and its truth."""
+    """A piece to measure on.
+
+    Attributes:
+        path: Its file, which may have many pages.
+        truth: What is on them.
+    """
 
     path: Path
     truth: Notation
@@ -63,7 +74,13 @@ class Dataset(Protocol):
 
 @dataclass(frozen=True)
 class Mistake:
-    """A place to mark on a page, counted from 0: something `missed`, or else wrongly read."""
+    """A place to mark in a report.
+
+    Attributes:
+        page: Counted from 0.
+        box: In the source's pixels.
+        missed: Something was missed there; else it was wrongly read.
+    """
 
     page: int
     box: Box
@@ -74,7 +91,10 @@ class Mistake:
 class Finding:
     """What a metric saw in one piece.
 
-    `counts` is any JSON from which it pools figures. `confusions` counts errors by description.
+    Attributes:
+        counts: Any JSON, from which it pools figures.
+        confusions: The number of errors of each description.
+        mistakes: Where they are.
     """
 
     counts: Any
@@ -84,7 +104,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text and numbers for the report."""
+    """Rows of text and numbers for the report.
+
+    Attributes:
+        title: Its heading.
+        columns: The heading of each.
+        rows: A value for each column.
+    """
 
     title: str
     columns: tuple[str, ...]

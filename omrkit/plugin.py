@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import pkgutil
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pluggy
@@ -38,11 +38,23 @@ class Options(BaseModel):
 class StageSpec:
     """A stage, described without importing it.
 
-    `target` is "module:Class"; the class is called with the options as keywords. A detector that
-    `owns` some classes replaces only those. All that a stage `needs`, an earlier one `provides`.
-    `extra` names what to install if the import fails. `trainer` is "module:function".
-    `card` and `weights` are files in a package, as "package:file". `licence` is an SPDX expression
-    for the terms on which the stage and its weights may be used.
+    Attributes:
+        kind: Its place in a pipeline.
+        name: What a config calls it.
+        summary: One line for `omrkit plugins`.
+        target: "module:Class". The class is called with the options as keywords.
+        options: The model that checks them.
+        needs: What an earlier stage must provide.
+        provides: What later stages can count on.
+        owns: For a detector, the only classes whose symbols it replaces.
+        extra: What to install if the import fails.
+        trainer: "module:function", an `omrkit.training.Trainer`.
+        trainer_extra: What to install if that import fails.
+        card: Its model card, as "package:file".
+        weights: Its shipped weights, likewise.
+        licence: An SPDX expression for the terms of its code and shipped weights.
+        option_licences: The terms that hold in place of those while an option is set.
+        api_version: The plugin API that it was written for.
     """
 
     kind: Kind
@@ -59,12 +71,20 @@ class StageSpec:
     card: str | None = None
     weights: str | None = None
     licence: str | None = None
+    option_licences: Mapping[str, str] = field(default_factory=dict, hash=False)
     api_version: int = API_VERSION
 
 
 @dataclass(frozen=True, kw_only=True)
 class PipelineSpec:
-    """A preset: a config under a name, as TOML text."""
+    """A preset: a config under a name.
+
+    Attributes:
+        name: What `-p` calls it.
+        summary: One line for `omrkit pipelines`.
+        config: As TOML text.
+        api_version: The plugin API that it was written for.
+    """
 
     name: str
     summary: str
@@ -74,10 +94,16 @@ class PipelineSpec:
 
 @dataclass(frozen=True, kw_only=True)
 class ExporterSpec:
-    """An output format. `target` is "module:function", from a result to the file's bytes.
+    """An output format.
 
-    The first of `suffixes` is the one that files written into a folder get. If it `needs` modules
-    that are missing, the user is told to install `extra` before anything is read.
+    Attributes:
+        name: What `-f` calls it.
+        summary: One line for `omrkit plugins`.
+        suffixes: Those that pick it. Files that are written into a folder get the first.
+        target: "module:function", from a result to the file's bytes.
+        needs: Modules without which the user is told to install `extra`.
+        extra: What to install.
+        api_version: The plugin API that it was written for.
     """
 
     name: str
@@ -105,10 +131,16 @@ class ExporterSpec:
 
 @dataclass(frozen=True, kw_only=True)
 class ImporterSpec:
-    """A format of music that is already read. `target` is "module:function".
+    """A format of music that is already read, for `omrkit convert`.
 
-    The function takes a file's bytes and its name, and returns a `Score`, or a whole `Result`.
-    If it `needs` modules that are missing, the user is told to install `extra`.
+    Attributes:
+        name: The format's name.
+        summary: One line for `omrkit plugins`.
+        suffixes: Those of its files.
+        target: "module:function", from a file's bytes and name to a `Score` or a whole `Result`.
+        needs: Modules without which the user is told to install `extra`.
+        extra: What to install.
+        api_version: The plugin API that it was written for.
     """
 
     name: str
@@ -122,10 +154,17 @@ class ImporterSpec:
 
 @dataclass(frozen=True, kw_only=True)
 class MetricSpec:
-    """A metric. `target` is "module:Class", an `omrkit.evaluation.Metric`.
+    """A metric.
 
-    It is measured where the truth has the field that it `needs`; if it is `slow`, only on request.
-    `resamples` is the size of its bootstrap.
+    Attributes:
+        name: What `-m` calls it.
+        summary: One line for `omrkit plugins`.
+        target: "module:Class", an `omrkit.evaluation.Metric`.
+        needs: The field that a truth must have for it to be measured.
+        slow: It is measured only on request.
+        resamples: The size of its bootstrap.
+        extra: What to install if the import fails.
+        api_version: The plugin API that it was written for.
     """
 
     name: str
@@ -140,7 +179,15 @@ class MetricSpec:
 
 @dataclass(frozen=True, kw_only=True)
 class DatasetSpec:
-    """A dataset format. `target` is "module:Class", an `omrkit.evaluation.Dataset`."""
+    """A dataset format.
+
+    Attributes:
+        name: What `--dataset-format` calls it.
+        summary: One line for `omrkit plugins`.
+        target: "module:Class", an `omrkit.evaluation.Dataset`.
+        extra: What to install if the import fails.
+        api_version: The plugin API that it was written for.
+    """
 
     name: str
     summary: str

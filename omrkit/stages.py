@@ -21,7 +21,10 @@ __all__ = [
 
 @runtime_checkable
 class Preprocessor(Protocol):
-    """Makes a page upright, flat and evenly lit, at a known staff space."""
+    """Makes a page upright, flat and evenly lit, at a known staff space; or a part of that.
+
+    One that moves pixels keeps `to_source` true: see `Page.crop` and `SourceMap.compose`.
+    """
 
     def preprocess(self, page: Page, /) -> Page: ...
 
@@ -42,7 +45,11 @@ class StaffRemover(Protocol):
 
 @runtime_checkable
 class Detector(Protocol):
-    """Finds symbols. What it returns replaces the symbols so far, or those of its own classes."""
+    """Finds symbols. What it returns replaces the symbols so far, or those of its own classes.
+
+    `omrkit.vocabulary` has the classes and the levels of confidence; `Symbol` says what an outline
+    is for each class. Classes may also be named as in MUSCIMA++ or DeepScores.
+    """
 
     def detect(
         self, page: Page, layout: Layout, symbols: tuple[Symbol, ...], /
@@ -51,7 +58,11 @@ class Detector(Protocol):
 
 @runtime_checkable
 class Assembler(Protocol):
-    """Makes one score of all the pages' layouts and symbols."""
+    """Makes one score of all the pages' layouts and symbols.
+
+    It is called again after a person has corrected the score, and then must obey each page's
+    `corrections` whatever the symbols say.
+    """
 
     def assemble(self, pages: Sequence[PageReading], /) -> Assembly: ...
 

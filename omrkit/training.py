@@ -14,7 +14,19 @@ __all__ = ["Trainer", "TrainingJob"]
 
 @dataclass(frozen=True, kw_only=True)
 class TrainingJob:
-    """What to learn from, and where to put the result. None leaves a choice to the trainer."""
+    """What to learn from, and where to put the result. None leaves a choice to the trainer.
+
+    Attributes:
+        data: The folders and files to learn from.
+        output: The folder for the weights and the checkpoint.
+        steps: Batches to learn from.
+        batch_size: Examples in a batch.
+        learning_rate: The peak of the schedule.
+        seed: Fixes every random choice.
+        init: Weights to start from.
+        options: What `--set` gave; see `settings`.
+        report: Takes each line of progress.
+    """
 
     data: tuple[Path, ...]
     output: Path

@@ -12,17 +12,19 @@ from omrkit import importing
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
-from omrkit.files import folders
 from omrkit.files.folders import files_in
+from omrkit.files.kinds import kind_of
 from omrkit.synth.pages import SUFFIX, LabelledPage
 from omrkit.vocabulary import EXTRA_OF
 
 _INK = 0.7  # a pixel is ink if it is darker than this share of the paper around it
+_TRUTHS = (".musicxml", ".mxl", ".xml")
+_NO_PAGES = (None, "zip", "archive")  # kinds of file
 
 
 def truths_in(folder: Path) -> dict[str, Path]:
     """The files NAME.truth.mxl, .musicxml or .xml, by NAME."""
-    found = files_in(folder, importing.SUFFIXES) if folder.is_dir() else []
+    found = files_in(folder, _TRUTHS) if folder.is_dir() else []
     return {path.stem[:-6]: path for path in found if path.stem.lower().endswith(".truth")}
 
 
@@ -32,7 +34,9 @@ class Scores:
     def __init__(self, path: Path, split: str | None = None) -> None:
         choose_split(path, split)
         self._truths = truths_in(path)
-        self._pages = {page.stem: page for page in files_in(path, folders.SUFFIXES)}
+        self._pages = {
+            page.stem: page for page in files_in(path) if kind_of(page, b"") not in _NO_PAGES
+        }
 
     @staticmethod
     def recognises(path: Path) -> bool:

@@ -48,7 +48,7 @@ def _spec(kind: Kind, name: str, stage: object, options: type[Options]) -> Stage
     return StageSpec(kind=kind, name=name, summary=summary, target=name, options=options, owns=owns)
 
 
-def spec_of_class(kind: Kind, target: str, folder: Path) -> StageSpec:
+def _class_of(target: str, folder: Path) -> type:
     """The module is installed, beside the config that names it, or in the working folder."""
     for place in (str(folder.resolve()), str(Path.cwd())):
         if place not in sys.path:
@@ -56,6 +56,23 @@ def spec_of_class(kind: Kind, target: str, folder: Path) -> StageSpec:
     factory = import_target(f"the stage '{target}'", target)
     if not isinstance(factory, type):
         raise ConfigError(f"'{target}' is not a class", "Name one as module:Class.")
+    return factory
+
+
+def kind_of(stage: object, folder: Path) -> Kind:
+    """The kind of an object or of "module:Class", by the one method that it has."""
+    from omrkit.stages import METHODS
+
+    found = _class_of(stage, folder) if isinstance(stage, str) else stage
+    kinds = [kind for kind, method in METHODS.items() if hasattr(found, method)]
+    if len(kinds) != 1:
+        remedy = f"Name its kind too, or give it just one of {', '.join(METHODS.values())}."
+        raise ConfigError(f"the kind of {stage!r} is not plain", remedy)
+    return kinds[0]
+
+
+def spec_of_class(kind: Kind, target: str, folder: Path) -> StageSpec:
+    factory = _class_of(target, folder)
     return _spec(kind, target, factory, _options(factory))
 
 

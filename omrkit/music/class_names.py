@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from omrkit.errors import nearest
 from omrkit.music.notation import DYNAMICS
 from omrkit.music.outlines import with_agreed_outline
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import CLASSES, FAMILY_OF, MUNG_NAMES, ZONE
 
 _KNOWN = frozenset((*CLASSES, ZONE))
+_BY_CASEFOLD = {label.casefold(): label for label in CLASSES}
 _SYNONYMS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
     # MUSCIMA++ 2
     "articulationMarcato": "articMarcato", "arpeggio": "arpeggiato",
@@ -142,8 +143,10 @@ def unknown_classes(symbols: Iterable[Symbol]) -> tuple[str, str] | None:
         return None
     names = ", ".join(f"'{label}' ({count})" for label, count in unknown[:_MOST_NAMED])
     more = f" and {len(unknown) - _MOST_NAMED} more" * (len(unknown) > _MOST_NAMED)
-    guess = nearest(str(unknown[0][0]), CLASSES).partition(" Valid:")[0]
+    commonest = str(unknown[0][0])
+    close = difflib.get_close_matches(commonest.casefold(), _BY_CASEFOLD, 1)
+    guess = f" Is '{commonest}' our '{_BY_CASEFOLD[close[0]]}'?" if close else ""
     return (
         f"the detectors gave classes that omrkit does not read: {names}{more}",
-        f"Give the names of omrkit.vocabulary.CLASSES, MUSCIMA++ or DeepScores. {guess}",
+        f"Give the names of omrkit.vocabulary.CLASSES, MUSCIMA++ or DeepScores.{guess}",
     )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from omrkit.files.folders import input_files
+from omrkit.files.folders import input_files, natural_order
 from omrkit.files.pages import load_page, text_layer
 from omrkit.files.text import read_text
 
-__all__ = ["input_files", "load_page", "read_text", "text_layer"]
+__all__ = ["input_files", "load_page", "natural_order", "read_text", "text_layer"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +12,13 @@ from omrkit.errors import ConfigError
 from omrkit.runtime.offline import onnx_runtime
 from omrkit.runtime.processes import cores
 
-__all__ = ["OnnxModel", "description", "onnx_runtime", "onnx_session"]
+__all__ = ["OnnxModel", "describe_weights", "onnx_runtime", "onnx_session"]
 
-METADATA_KEY = "omrkit"
+METADATA_KEY = "omrkit"  # of the description, among an ONNX file's properties
 FORMAT_VERSION = 1
 
 
-def description(stage: str, provenance: dict[str, Any]) -> dict[str, Any]:
+def describe_weights(stage: str, provenance: dict[str, Any]) -> dict[str, Any]:
     """What every weights file says of itself."""
     return {"stage": stage, "format_version": FORMAT_VERSION, "training": provenance}
 
@@ -63,16 +62,17 @@ class OnnxModel:
         stage: str,
         part: str = "",
         threads: int | None = None,
-        kin: Collection[str] = (),
+        *,
+        any_stage: bool = False,
     ) -> None:
-        """The weights of a stage among `kin` are accepted too."""
+        """With `any_stage`, weights that another stage wrote are accepted too."""
         try:
             self._session = onnx_session(path.read_bytes(), threads)
             self.about = json.loads(self._session.get_modelmeta().custom_metadata_map[METADATA_KEY])
         except Exception as error:  # ONNX Runtime's errors share no narrower base
             raise unusable(path, stage, error) from error
-        owner = self.about.get("stage")
-        check_description(self.about, path, owner if owner in kin else stage, part)
+        check_description(self.about, path, self.about.get("stage") if any_stage else stage, part)
 
     def __call__(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        """The model's outputs for its one input."""
         return list(self._session.run(None, {self._session.get_inputs()[0].name: values}))

@@ -22,7 +22,16 @@ SUFFIX = ".labels.json"
 
 @dataclass(frozen=True, eq=False)
 class LabelledPage:
-    """A picture with its symbols. Nothing is known of what lies in the `unlabelled` boxes."""
+    """A picture with its symbols.
+
+    Attributes:
+        image: In grey, 0 for ink.
+        staff_space: In its pixels.
+        graph: The symbols, and edges from each head to its stems.
+        worn: It is a scan or a photo, or looks like one, and needs little more wear.
+        unlabelled: Boxes of which nothing is known.
+        staffless: The same picture without its staff lines, if there is one.
+    """
 
     image: Pixels
     staff_space: float

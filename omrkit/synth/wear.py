@@ -105,7 +105,13 @@ def photograph(ink: Floats, rng: Generator) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Bend:
-    """A smooth distortion: the pixel of the flat page that each pixel of the bent one shows."""
+    """A smooth distortion: the pixel of the flat page that each pixel of the bent one shows.
+
+    Attributes:
+        linear: The matrix of its zoom and tilt.
+        shift: What is added to that.
+        ripple: What is added besides, for each pixel.
+    """
 
     linear: Floats
     shift: Floats
@@ -130,6 +136,7 @@ class Bend:
         return cls(linear, shift, _floats(ripple))
 
     def picture(self, image: Pixels) -> Pixels:
+        """The view of a flat picture, with paper beyond its edges."""
         rows, columns = self.ripple.shape[:2]
         x = np.arange(columns, dtype=np.float32)[None] + 0.5
         y = np.arange(rows, dtype=np.float32)[:, None] + 0.5
@@ -150,6 +157,7 @@ class Bend:
         return _floats(bent)
 
     def symbol(self, symbol: Symbol) -> Symbol:
+        """A symbol of the flat page, where it lands."""
         moved = [(x, y) for x, y in self.points(_floats(symbol.box.corners + symbol.outline))]
         outline = tuple((float(x), float(y)) for x, y in moved[4:])
         return replace(symbol, box=Box.around(moved[:4]), outline=outline)

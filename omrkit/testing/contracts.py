@@ -9,6 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from omrkit.layout import Layout
+from omrkit.music.class_names import our_name
+from omrkit.music.outlines import outline_fault
 from omrkit.page import Page
 from omrkit.plugin import StageSpec
 from omrkit.result import Assembly, PageReading
@@ -17,6 +19,7 @@ from omrkit.symbols import Box, Symbol
 
 Faults = Iterator[str]
 _SLACK = 0.25  # of a page's size: how far a margin or a box may reach beyond it
+_ROUNDING = 0.05  # by how much rounded probabilities may add up to more than one
 
 
 def _within(x: float, y: float, width: int, height: int) -> bool:
@@ -28,11 +31,13 @@ def _on_page(box: Box, page: Page) -> bool:
     return all(_within(x, y, *page.image.shape[::-1]) for x, y in box.corners)
 
 
-def _preprocessed(given: Page, page: Page) -> Faults:
+def _preprocessed(spec: StageSpec, given: Page, page: Page) -> Faults:
     if page.source != given.source:
         yield "it must keep the page's source"
-    if page.staff_space is None or not 0 < page.staff_space < math.inf:
-        yield "it must say the page's staff space"
+    if page.staff_space is None and "staff_space" in spec.provides:
+        yield "it must say the page's staff space, which it provides"
+    if page.staff_space is not None and not 0 < page.staff_space < math.inf:
+        yield "a staff space must be above 0"
     (height, width), source = page.image.shape, given.source
     mapped = page.to_source.box(Box(0, 0, width, height))
     inside = all(_within(x, y, source.width, source.height) for x, y in mapped.corners)
@@ -59,15 +64,18 @@ def _without_staves(given: Page, page: Page) -> Faults:
 
 
 def _detected(spec: StageSpec, page: Page, found: Sequence[Symbol]) -> Faults:
+    owned = set(map(our_name, spec.owns))
     for symbol in found:
         if not 0 <= symbol.confidence <= 1:
             yield "a confidence must lie between 0 and 1"
         if min(symbol.box.width, symbol.box.height) <= 0 or not _on_page(symbol.box, page):
             yield "a box must have an area, and lie on the page that the stage was given"
-        if spec.owns and symbol.label not in spec.owns:
+        if spec.owns and symbol.label not in owned:
             yield "it must return only the classes that it owns"
+        if fault := outline_fault(symbol):
+            yield fault
         for odds in symbol.attributes.values():
-            if min(odds.values(), default=0) < 0 or sum(odds.values()) > 1.05:
+            if min(odds.values(), default=0) < 0 or sum(odds.values()) > 1 + _ROUNDING:
                 yield "an attribute's values must be probabilities"
 
 
@@ -116,7 +124,7 @@ def faults(spec: StageSpec, given: tuple[Any, ...], answer: Any) -> Faults:
     """The rules that an answer to some arguments breaks."""
     match spec.kind:
         case "preprocess":
-            return _preprocessed(given[0], answer)
+            return _preprocessed(spec, given[0], answer)
         case "layout":
             return _laid_out(given[0], answer)
         case "staff_removal":

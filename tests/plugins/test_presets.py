@@ -10,10 +10,10 @@ import omrkit
 from omrkit.engine.registry import installed
 from omrkit.files.pages import load_page
 from omrkit.layout import Layout
-from omrkit.learning.torch_nets import write_onnx
 from omrkit.metrics import mean_average_precision, pixel_scores
 from omrkit.runtime.extras import import_target
-from omrkit.sdk.weights import OnnxModel, description
+from omrkit.sdk.torch import write_onnx
+from omrkit.sdk.weights import OnnxModel, describe_weights
 from omrkit.stages import METHODS
 from omrkit.symbols import NotationGraph
 from omrkit.synth.engrave import STAFF_SPACE
@@ -136,6 +136,6 @@ def test_the_stored_forest_answers_as_scikit_learn_does(tmp_path):
     features = np.random.default_rng(0).random((300, 4), np.float32)
     forest = RandomForestClassifier(20, max_depth=4, random_state=0)
     forest.fit(features, features[:, 0] > features[:, 1])
-    write_onnx(as_onnx(forest), tmp_path / "forest.onnx", description("any", {}))
+    write_onnx(as_onnx(forest), tmp_path / "forest.onnx", describe_weights("any", {}))
     ours = OnnxModel(tmp_path / "forest.onnx", "any")(features)[0][:, 0]
     assert ours == pytest.approx(forest.predict_proba(features)[:, 1], abs=1e-5)

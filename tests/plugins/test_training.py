@@ -1,23 +1,28 @@
 """Every trainable stage, through the one `train` command and loop."""
 
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 import omrkit
 from omrkit.cli import main
 from omrkit.engine.registry import installed
-from omrkit.learning import loop
 from omrkit.metrics import note_f1
 from omrkit.runtime.extras import import_target, package_file
-from omrkit.sdk.weights import description
+from omrkit.sdk import loop
+from omrkit.sdk.labelled import LabelledPage, training_pages
+from omrkit.sdk.torch import stored_tensors
+from omrkit.sdk.weights import describe_weights
+from omrkit.symbols import NotationGraph
 from omrkit.testing import SAMPLE_PAGE
 from omrkit.training import TrainingJob
-from tests.music import MINUET, assembled, labelled_page
+from tests.music import MINUET, assembled, labelled_page, melody, picture, write_picture
 
 SPECS = {spec.name: spec for spec in installed().all_stages() if spec.trainer}
 SMALL = {
@@ -27,15 +32,24 @@ SMALL = {
     "notehead-rcnn": {"options": {"forest_pages": 1}},
     "isolating-gan": {"options": {"styles": 2}},
 }
+SHARPS = melody("4g 8a#L 8b-J = 4.cc# 8ddn = 4f# 4e- ==", meter="2/4")
 EACH = pytest.mark.parametrize("name", SPECS)
 
 
 @pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("data")
-    for font in ("Leipzig", "Bravura", "Leland"):
-        labelled_page(MINUET, font).save(folder / font)
-    return folder
+def folders(tmp_path_factory):
+    made = {music: tmp_path_factory.mktemp("data") for music in (MINUET, SHARPS)}
+    for music, folder in made.items():
+        for font in ("Leipzig", "Bravura", "Leland"):
+            labelled_page(music, font).save(folder / font)
+    return made
+
+
+@pytest.fixture
+def data(folders, request):
+    """The minuet has no accidental, which is all that stn learns."""
+    name = request.getfixturevalue("name") if "name" in request.fixturenames else ""
+    return folders[SHARPS if name == "stn" else MINUET]
 
 
 def train(*arguments):
@@ -58,13 +72,14 @@ def test_the_loss_falls_and_an_interrupted_run_resumes(name, data, tmp_path, mon
         )
         import_target(name, SPECS[name].trainer)(job)
 
-    def interrupt(line):
-        raise KeyboardInterrupt
+    def keep_checkpoint(line):
+        """What an interruption just after the first checkpoint leaves behind."""
+        if not whole:
+            shutil.copytree(tmp_path / "whole", tmp_path / "resumed")
+        whole.append(line)
 
     whole, resumed = [], []
-    run("whole", whole.append)
-    with pytest.raises(KeyboardInterrupt):
-        run("resumed", interrupt)
+    run("whole", keep_checkpoint)
     run("resumed", resumed.append)
     first, second, again = (float(re.search(r"loss ([\d.]+)", line)[1]) for line in whole + resumed)
     assert second < first
@@ -109,19 +124,18 @@ def test_wrong_weights_are_named(name, tmp_path):
 
 
 def test_a_keras_file_that_carries_code_is_refused(tmp_path):
-    from omrkit.learning.keras_import import keras
-    from omrkit.learning.keras_nets import save_model
+    from omrkit.sdk.keras import keras, save_model
 
     model = keras.Sequential([keras.Input((None, None, 1)), keras.layers.Lambda(lambda ink: ink)])
-    save_model(model, tmp_path / "code.keras", description("staff-unet", {}))
+    save_model(model, tmp_path / "code.keras", describe_weights("staff-unet", {}))
     assert "Lambda" in zipfile.ZipFile(tmp_path / "code.keras").read("config.json").decode()
     with pytest.raises(omrkit.ConfigError, match="not omrkit weights"):
         with_weights("staff-unet", tmp_path / "code.keras")
 
 
-@pytest.mark.parametrize("order", [("torch_nets", "keras_import"), ("keras_import", "torch_nets")])
+@pytest.mark.parametrize("order", [("torch", "keras"), ("keras", "torch")])
 def test_torch_and_tensorflow_share_a_process(order):
-    code = "".join(f"import omrkit.learning.{module}\n" for module in order) + (
+    code = "".join(f"import omrkit.sdk.{module}\n" for module in order) + (
         "import torch, omrkit\n"
         f"notes = omrkit.read({str(SAMPLE_PAGE)!r}, 'staff-unet').score.notes()\n"
         "print(int(torch.ones(sum(1 for _ in notes)).sum()))"
@@ -138,6 +152,32 @@ def test_semi_unet_learns_from_plain_scans_too(data, tmp_path):
     ]
     without, with_scans = (float(re.search(r"loss ([\d.]+)", line)[1]) for line in lines)
     assert with_scans > without + 0.1  # the reconstruction's loss is added
+
+
+@EACH
+def test_data_with_nothing_to_learn_from_is_refused(name, tmp_path):
+    paper = np.full((300, 300), 255, np.uint8)
+    LabelledPage(paper, 18, NotationGraph(), staffless=paper).save(tmp_path / "empty")
+    done = train(name, "--data", tmp_path, "-o", tmp_path / "out")
+    assert done.exit_code == 1 and re.search("empty.labels.json: no .* to learn from", done.stderr)
+    assert not (tmp_path / "out").exists()
+
+
+def test_stn_refuses_notes_without_accidentals(folders, tmp_path):
+    done = train("stn", "--data", folders[MINUET], "-o", tmp_path)
+    assert "no noteheads with accidentals to learn from" in done.stderr
+
+
+def test_the_gan_learns_from_what_plain_scans_show(tmp_path):
+    (page,) = training_pages(SAMPLE_PAGE, detect=True)
+    assert sum(s.label.startswith("notehead") for s in page.load().graph.symbols) == 22
+    other, weights = write_picture(tmp_path / "other.png", picture(SHARPS)), []
+    for number, scan in enumerate((SAMPLE_PAGE, SAMPLE_PAGE, other)):
+        small = ("--steps", 2, "--batch-size", 3, "--set", "styles=1")
+        train("isolating-gan", "--data", scan, "-o", tmp_path / str(number), *small)
+        tensors, _ = stored_tensors(tmp_path / f"{number}/isolating-gan.onnx", "isolating-gan")
+        weights.append({name: values.tobytes() for name, values in tensors.items()})
+    assert weights[0] == weights[1] != weights[2]
 
 
 def test_wrong_data_and_options_are_named(data, tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,6 +13,7 @@ from omrkit.errors import ConfigError
 from omrkit.runtime.extras import package_file
 
 if TYPE_CHECKING:
+    from omrkit.engine.config import Step
     from omrkit.engine.registry import Registry
     from omrkit.plugin import StageSpec
 
@@ -19,7 +21,7 @@ _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON, with m
 
 
 def _details(spec: StageSpec) -> dict[str, Any]:
-    names = ("kind", "name", "summary", "needs", "provides", "owns", "extra")
+    names = ("kind", "name", "summary", "needs", "provides", "owns", "extra", "licence")
     options = {
         name: {
             "required": field.is_required(),
@@ -31,7 +33,37 @@ def _details(spec: StageSpec) -> dict[str, Any]:
         for name, field in spec.options.model_fields.items()
     }
     about = {name: getattr(spec, name) for name in names}
-    return about | {"trainable": spec.trainer is not None, "options": options}
+    return about | {
+        "trainable": spec.trainer is not None,
+        "options": options,
+        "option_licences": dict(spec.option_licences),
+    }
+
+
+def _worded(licence: str | None) -> str:
+    """An SPDX expression, and in plain words what a reader most needs to know of it."""
+    return (licence or "licence not stated") + " (non-commercial)" * ("-NC" in (licence or ""))
+
+
+def _terms(spec: StageSpec) -> str:
+    others = (f"with {name}: {_worded(terms)}" for name, terms in spec.option_licences.items())
+    return "; ".join([_worded(spec.licence), *others])
+
+
+def _licence_of(steps: Iterable[Step]) -> str | None:
+    """The terms of all the stages together, with the options that they have."""
+    licences = []
+    for step in steps:
+        special = [
+            t for name, t in step.spec.option_licences.items() if getattr(step.options, name)
+        ]
+        licences += special or [step.spec.licence or ""]
+    parts = [part for terms in licences for part in _conjuncts(terms)]
+    return " AND ".join(dict.fromkeys(parts)) if all(licences) else None
+
+
+def _conjuncts(licence: str) -> list[str]:
+    return [f"({licence})"] if " OR " in licence else licence.split(" AND ")
 
 
 def _card(spec: StageSpec) -> str | None:
@@ -39,26 +71,22 @@ def _card(spec: StageSpec) -> str | None:
     return path.read_text(encoding="utf-8", errors="replace") if path else None
 
 
+def _default(option: dict[str, Any]) -> str:
+    if option["required"]:
+        return "required"
+    return "-" if option["default"] is None else json.dumps(option["default"], default=str)
+
+
 def _show(spec: StageSpec) -> None:
     details = _details(spec)
     click.echo(f"{spec.name} ({spec.kind}): {spec.summary}")
+    click.echo(f"licence: {_terms(spec)}")
     for name in ("needs", "provides", "owns"):
         if details[name]:
             click.echo(f"{name}: {', '.join(details[name])}")
     if spec.extra:
         click.echo(f"extra: {spec.extra}")
-    rows = [
-        (
-            name,
-            "required"
-            if o["required"]
-            else "-"
-            if o["default"] is None
-            else json.dumps(o["default"], default=str),
-            o["help"],
-        )
-        for name, o in details["options"].items()
-    ]
+    rows = [(name, _default(option), option["help"]) for name, option in details["options"].items()]
     click.echo("" if rows else "It has no options.")
     print_rows([("option", "default", "meaning"), *rows] if rows else [])
     if card := _card(spec):
@@ -68,6 +96,7 @@ def _show(spec: StageSpec) -> None:
 def _others(registry: Registry) -> dict[str, list[dict[str, str]]]:
     tables = {
         "formats": registry.exporters,
+        "importers": registry.importers,
         "metrics": registry.metrics,
         "datasets": registry.datasets,
     }
@@ -81,9 +110,9 @@ def _others(registry: Registry) -> dict[str, list[dict[str, str]]]:
 @click.argument("name", required=False)
 @_JSON
 def plugins(name: str | None, as_json: bool) -> None:
-    """List what is installed, and any plugin that did not load.
+    """List what is installed, each stage's licence, and any plugin that did not load.
 
-    With a stage's NAME, show its options, their defaults, and its model card.
+    With a stage's NAME, show its options, their defaults, its licence and its model card.
     """
     from omrkit.engine.registry import installed
 
@@ -106,7 +135,7 @@ def plugins(name: str | None, as_json: bool) -> None:
     else:
         others = _others(registry).items()
         print_rows(
-            [(spec.kind, spec.name, spec.summary) for spec in stages]
+            [(spec.kind, spec.name, f"{spec.summary} [{_terms(spec)}]") for spec in stages]
             + [(kind[:-1], e["name"], e["summary"]) for kind, entries in others for e in entries]
             + [("not loaded", plugin, reason) for plugin, reason in registry.problems]
         )
@@ -126,11 +155,17 @@ def pipelines(as_json: bool) -> None:
         try:
             steps = resolve(name, {}, registry)
             entries[-1] |= {"stages": [step.spec.name for step in steps], "config": describe(steps)}
+            entries[-1]["licence"] = _licence_of(steps)
         except ConfigError as error:
             entries[-1]["problem"] = str(error)
     if as_json:
         click.echo(json.dumps(entries, indent=2))
     else:
         print_rows(
-            (e["name"], e["summary"], e.get("problem") or " > ".join(e["stages"])) for e in entries
+            (
+                e["name"],
+                e["summary"],
+                e.get("problem") or f"{' > '.join(e['stages'])} [{_worded(e['licence'])}]",
+            )
+            for e in entries
         )

@@ -1,7 +1,8 @@
-"""Any other OMR program as a transcribe stage."""
+"""Other programs as stages: one that reads a whole score, or the boxes that a detector left."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
@@ -22,6 +23,19 @@ class ExternalOptions(Options):
     )
 
 
+class BoxesOptions(Options):
+    path: Path = Field(
+        description="A COCO file, a YOLO file or a folder of them, or JSON of 'omrkit stage'."
+    )
+    names: Path | None = Field(
+        None, description="The classes' names: classes.txt, data.yaml, or COCO's annotations."
+    )
+    class_map: dict[str | int, str] | Path | None = Field(
+        None, description="Their names or numbers to ours, or to 'none'; or a TOML or JSON file."
+    )
+    threshold: float = Field(0.15, ge=0, le=1, description="The least confidence that is kept.")
+
+
 @hookimpl
 def register_stages() -> list[StageSpec]:
     return [
@@ -31,5 +45,15 @@ def register_stages() -> list[StageSpec]:
             summary="Runs another program and takes its MusicXML.",
             target="omrkit_external.program:External",
             options=ExternalOptions,
-        )
+            licence="MIT",
+        ),
+        StageSpec(
+            kind="detect",
+            name="boxes",
+            summary="Replays the boxes that another detector wrote, as COCO or YOLO files.",
+            target="omrkit_external.boxes:Boxes",
+            options=BoxesOptions,
+            provides=("symbols",),
+            licence="MIT",
+        ),
     ]

@@ -11,15 +11,16 @@ from pathlib import Path
 
 from PIL import Image
 
-from omrkit.engine.joining import join_scores
 from omrkit.errors import ConfigError, InputError, StageError
-from omrkit.files.folders import natural_order
-from omrkit.importing import SUFFIXES, load_musicxml
+from omrkit.importing import load_musicxml
 from omrkit.layout import Layout
 from omrkit.page import Page
-from omrkit.runtime.processes import stop_with_children
 from omrkit.score import Score
+from omrkit.sdk.files import natural_order
+from omrkit.sdk.runtime import stop_with_children
+from omrkit.sdk.stages import join_scores
 
+_SUFFIXES = (".musicxml", ".mxl", ".xml")  # the plainest sign of MusicXML first
 _REMEDY = "Try the command by hand on this page."
 
 
@@ -69,7 +70,7 @@ class External:
             raise StageError(f"{name} exited with {code}" + f" ({last})" * bool(last), _REMEDY)
         written = sorted(folder.rglob("*"), key=natural_order)
         # Of several files, those of the first suffix: a program may leave other XML, or two forms.
-        groups = ([path for path in written if path.suffix.lower() == s] for s in SUFFIXES)
+        groups = ([path for path in written if path.suffix.lower() == s] for s in _SUFFIXES)
         try:
             return join_scores(
                 [load_musicxml(path) for path in next(filter(None, groups), [printed])]

@@ -37,6 +37,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="keras",
             card="omrkit_crnn:CARD.md",
             weights="omrkit_crnn:crnn.keras",
+            licence="MIT",
         )
     ]
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from omrkit.learning.keras_import import keras
 from omrkit.page import Floats
+from omrkit.sdk.keras import keras
 from omrkit_crnn.alphabet import misplaced
 
 _MISPLACED_COST = 4.0  # in the logarithm of a reading's chance

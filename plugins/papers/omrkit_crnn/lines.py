@@ -6,19 +6,21 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from omrkit.errors import InputError, NoMusicError
+from omrkit.errors import InputError
 from omrkit.evaluation import Example
-from omrkit.files.pages import load_page
 from omrkit.layout import Staff
-from omrkit.learning.material import layout_of, prepared
 from omrkit.music.semantic import VALUE_NAMES
 from omrkit.music.spelling import ALTERS
+from omrkit.sdk.augment import VIEW_SPACE
+from omrkit.sdk.files import load_page
+from omrkit.sdk.labelled import LabelledPage
+from omrkit.sdk.stages import StageRunner
 from omrkit.symbols import NotationGraph, Symbol
-from omrkit.synth.pages import LabelledPage
 from omrkit.vocabulary import FAMILIES, FAMILY_OF
 from omrkit_crnn.alphabet import ALPHABET, written
 
@@ -183,6 +185,11 @@ def _column(word: Word) -> float:
     return next(x for x, letter in word.letters if not letter.startswith("alter"))
 
 
+@cache
+def _staff_finder() -> StageRunner:
+    return StageRunner("layout", overrides={"preprocess.output_space": int(VIEW_SPACE)})
+
+
 @dataclass(frozen=True, eq=False)
 class Transcribed(LabelledPage):
     """A picture of one staff, labelled by its letters alone. None where they cannot be learned."""
@@ -196,11 +203,8 @@ class Transcribed(LabelledPage):
         except (ValueError, IndexError) as error:
             remedy = "Write tokens such as note-C4_quarter, parted by tabs."
             raise InputError(f"{labels}: has a token that cannot be read", remedy) from error
-        try:
-            page = prepared(load_page(example.path))
-            staves = layout_of(page).staves
-        except NoMusicError:
-            staves = ()
+        output = _staff_finder().run_page(load_page(example.path))
+        page, staves = output.page, output.layout.staves
         if not staves or not set(letters) <= set(ALPHABET):
             return cls(np.zeros((1, 1), np.uint8), 1.0, NotationGraph())
         staff = max(staves, key=lambda own: own.box.width)

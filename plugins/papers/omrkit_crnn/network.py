@@ -6,7 +6,7 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from omrkit.learning.keras_import import keras
+from omrkit.sdk.keras import keras
 from omrkit_crnn.alphabet import ALPHABET
 
 STAGE, SHIPPED = "crnn", Path(__file__).with_name("crnn.keras")

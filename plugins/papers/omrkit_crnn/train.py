@@ -12,16 +12,20 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from omrkit.datasets.primus import Primus
 from omrkit.errors import ConfigError, InputError
-from omrkit.learning.keras_import import keras
-from omrkit.learning.keras_nets import Batch, KerasLearner, load_model, save_model
-from omrkit.learning.loop import fit
-from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
-from omrkit.learning.views import weathered
 from omrkit.page import Floats, ink_of
-from omrkit.sdk.weights import description
-from omrkit.synth.wear import Bend
+from omrkit.sdk.augment import Bend, weathered
+from omrkit.sdk.keras import KerasBatch, KerasLearner, keras, load_model, save_model
+from omrkit.sdk.labelled import (
+    PagePool,
+    Primus,
+    TrainingPage,
+    labelled_pages,
+    require_examples,
+    split_pages,
+)
+from omrkit.sdk.loop import fit
+from omrkit.sdk.weights import describe_weights
 from omrkit.training import TrainingJob
 from omrkit_crnn.alphabet import ALPHABET
 from omrkit_crnn.lines import Line, Transcribed, Word, lines_of
@@ -33,15 +37,15 @@ _POOL, _PACE, _VALIDATION_BATCHES, _TRIES = 48, 5, 6, 50
 _INDEX = {letter: index for index, letter in enumerate(ALPHABET)}
 
 
-def _leaves(path: Path) -> list[Leaf]:
+def _pages(path: Path) -> list[TrainingPage]:
     if not Primus.recognises(path):
-        return labelled_leaves([path])
+        return labelled_pages([path])
     dataset = Primus(path)
 
     def load(name: str) -> Transcribed:
         return Transcribed.of(dataset.example(name, path), path / f"{name}.semantic")
 
-    return [Leaf(f"{path}/{name}", partial(load, name)) for name in dataset.names()]
+    return [TrainingPage(f"{path}/{name}", partial(load, name)) for name in dataset.names()]
 
 
 def _run(line: Line, reach: float, rng: Generator) -> tuple[list[Word], float, float]:
@@ -69,9 +73,13 @@ class _Batches:
     """Until `hints_until`, the net is also told each letter's frame, which CTC is slow to find."""
 
     def __init__(
-        self, leaves: Sequence[Leaf], size: int, seed: int, distort: bool, hints_until: float
+        self, pages: Sequence[TrainingPage], size: int, seed: int, distort: bool, hints_until: float
     ) -> None:
-        self._pool, self._size, self._seed = Pool(leaves, lines_of, seed, _POOL, _PACE), size, seed
+        self._pool, self._size, self._seed = (
+            PagePool(pages, lines_of, seed, _POOL, _PACE),
+            size,
+            seed,
+        )
         self._distort, self._hints_until = distort, hints_until
 
     def _sample(self, line: Line, rng: Generator) -> tuple[Floats, list[int], NDArray[Any]] | None:
@@ -107,7 +115,7 @@ class _Batches:
         frames = _frames([(at - left) * wide / 2 for at, _ in marks], letters, width // STRIDE)
         return small, letters, frames if line.placed else frames[:0]
 
-    def __call__(self, step: int) -> Batch:
+    def __call__(self, step: int) -> KerasBatch:
         rng, samples = np.random.default_rng((self._seed, step)), list[Any]()
         lines = [line for page in self._pool.draw(step, 2 * self._size, rng) for line in page]
         worth = np.array([line.worth for line in lines])
@@ -134,7 +142,8 @@ def train(job: TrainingJob) -> Path:
     """Train crnn on synth folders or PrIMuS folders."""
     distort = bool(job.settings(distortions=1)["distortions"])
     steps, weights = job.steps or _STEPS, job.output / "crnn.keras"
-    learned, held = held_out([leaf for path in job.data for leaf in _leaves(path)])
+    learned, held = split_pages([page for path in job.data for page in _pages(path)])
+    require_examples(learned, "staves with notes", lines_of)
     size = job.batch_size or _BATCH_SIZE
     unseen = _Batches(held, size, 0, distort, 0)
     keras.utils.set_random_seed(job.seed)
@@ -150,7 +159,7 @@ def train(job: TrainingJob) -> Path:
         rate=job.learning_rate or _LEARNING_RATE,
         steps=steps,
         write=lambda made: save_model(
-            model, weights, description(STAGE, made) | {"alphabet": ALPHABET}
+            model, weights, describe_weights(STAGE, made) | {"alphabet": ALPHABET}
         ),
     )
     fit(learner, job, steps)

@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout, Staff
-from omrkit.learning.keras_nets import load_model
 from omrkit.page import Floats, Page, ink_of
 from omrkit.score import Score
+from omrkit.sdk.keras import load_model
 from omrkit_crnn.alphabet import semantic
 from omrkit_crnn.decoding import beam, greedy
 from omrkit_crnn.network import HEIGHT, SHIPPED, STAFF_SPACE, STAGE

@@ -38,6 +38,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="torch",
             card="omrkit_detectors:CARD.md",
             weights=f"omrkit_detectors:{name}.onnx",
+            licence="MIT",
         )
         for name, target, summary in _METHODS
     ]

@@ -9,10 +9,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from omrkit.learning.backbone import CHANNELS, cells
-from omrkit.learning.box_coding import box_loss, moved, overlaps
-from omrkit.learning.boxes import MARGIN, SPACE
-from omrkit.learning.torch_nets import layer
+from omrkit.sdk.boxes import box_iou
+from omrkit.sdk.detection import BOX_MARGIN, BOX_SPACE
+from omrkit.sdk.torch import BACKBONE_CHANNELS, apply_deltas, box_loss, conv_block, features_at
 
 # Width and height in staff spaces, margins included, on the maps of strides 4 and 8.
 _SHAPES = (
@@ -39,9 +38,9 @@ class Level(nn.Module):
 
     def __init__(self, number: int, classes: int) -> None:
         super().__init__()
-        self.stride, width = _STRIDES[number], CHANNELS[number]
-        self.register_buffer("shapes", torch.tensor(_SHAPES[number]) * SPACE, persistent=False)
-        self.mix = layer(width, 96, 1)
+        self.stride, width = _STRIDES[number], BACKBONE_CHANNELS[number]
+        self.register_buffer("shapes", torch.tensor(_SHAPES[number]) * BOX_SPACE, persistent=False)
+        self.mix = conv_block(width, 96, 1)
         self.presence = nn.Conv2d(96, len(self.shapes), 1)
         self.fit = nn.Linear(96, len(self.shapes) * 4)
         self.name = nn.Linear(96, len(self.shapes) * classes) if classes else None
@@ -62,7 +61,7 @@ class Level(nn.Module):
     def read(self, mixed: Tensor, anchors: Tensor) -> tuple[Tensor, Tensor]:
         """Some anchors' fitted boxes and class logits: a 1 x 1 convolution, where it is needed."""
         image, shape, y, x = anchors.unbind(1)
-        here, count = cells(mixed, image, y, x).float(), len(self.shapes)
+        here, count = features_at(mixed, image, y, x).float(), len(self.shapes)
         own = torch.arange(shape.shape[0]) * count + shape
         deltas = self.fit(here).reshape(-1, 4)[own]
         logits = (
@@ -70,7 +69,7 @@ class Level(nn.Module):
             if self.name
             else deltas[:, :0]
         )
-        return moved(self.boxes(anchors), deltas), logits
+        return apply_deltas(self.boxes(anchors), deltas), logits
 
     def near(self, boxes: Tensor, presence: Tensor) -> Tensor:
         """For each box, the anchors of the nine cells about its centre."""
@@ -95,7 +94,7 @@ def _matched(
         own = level.boxes(anchors)
         # An anchor inside a long box fits equally well anywhere; the nearest to the centre wins.
         apart = ((own - boxes[:, None]).reshape(len(boxes), -1, 2, 2).sum(2)).abs().sum(-1)
-        fits.append(overlaps(own, boxes[:, None]) - 1e-3 * apart)
+        fits.append(box_iou(own, boxes[:, None]) - 1e-3 * apart)
     best = torch.cat(fits, 1).topk(_MATCHES, dim=1).values
     least = torch.maximum(best[:, -1:], torch.minimum(0.75 * best[:, :1], best[:, :1]))
     return [
@@ -130,7 +129,7 @@ def anchor_loss(
         anchors, owners = anchors[whole], owners[whole]
         found, logits = level.read(mixed, torch.cat([anchors, negatives]))
         # An unmatched anchor whose box lands on a symbol is no false alarm, and learns that box.
-        fits = overlaps(found[len(anchors) :, None].detach(), boxes) * (negatives[:, :1] == images)
+        fits = box_iou(found[len(anchors) :, None].detach(), boxes) * (negatives[:, :1] == images)
         fit, nearest = fits.max(1)
         landed = fit > torch.where(classes[nearest] < 0, 0.15, 0.5)
         total = total + functional.softplus(-presence[anchors.unbind(1)]).sum()
@@ -139,7 +138,7 @@ def anchor_loss(
             [torch.ones(len(anchors), dtype=torch.bool), landed & (classes[nearest] >= 0)]
         )
         owners = torch.cat([owners, nearest])[taught]
-        total = total + 2 * box_loss(found[taught], boxes[owners], float(MARGIN[-1]))
+        total = total + 2 * box_loss(found[taught], boxes[owners], float(BOX_MARGIN[-1]))
         if level.name:
             total = total + functional.cross_entropy(
                 logits[taught], classes[owners], reduction="sum"

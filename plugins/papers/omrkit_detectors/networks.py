@@ -8,15 +8,22 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from omrkit.learning.backbone import CHANNELS, Backbone
-from omrkit.learning.box_coding import box_loss, distinct, moved, overlaps
-from omrkit.learning.box_crops import BoxCrop
-from omrkit.learning.boxes import BOX_CLASSES, MARGIN
-from omrkit.learning.torch_nets import fast_precision, layer
+from omrkit.sdk.box_crops import BoxCrop
+from omrkit.sdk.boxes import box_iou
+from omrkit.sdk.detection import BOX_CLASSES, BOX_MARGIN
+from omrkit.sdk.torch import (
+    BACKBONE_CHANNELS,
+    Backbone,
+    apply_deltas,
+    box_loss,
+    conv_block,
+    fast_precision,
+)
 from omrkit_detectors.anchors import Level, Truth, anchor_loss
+from omrkit_detectors.suppression import distinct
 
 Outputs = Sequence[tuple[Tensor, Tensor]]
-_MARGIN = torch.from_numpy(MARGIN)
+_MARGIN = torch.from_numpy(BOX_MARGIN)
 _FAINTEST, _MOST_PROPOSALS = -2.5, 128  # a logit; and for each crop in training
 _SAME_PROPOSAL_IOU, _RIGHT_PROPOSAL_IOU = 0.8, 0.6
 _ANSWERS = len(BOX_CLASSES) + 1 + 4  # the classes, the background, and the box's deltas
@@ -97,7 +104,7 @@ class _TwoStage(_Anchored):
         kept = distinct(boxes, chances, _SAME_PROPOSAL_IOU)
         answers = self.answers(self.maps(fine), boxes[kept])
         sure = chances[kept, None].sqrt() * answers[:, :-4].softmax(1)[:, :-1]
-        return moved(boxes[kept], answers[:, -4:]) - _MARGIN, sure
+        return apply_deltas(boxes[kept], answers[:, -4:]) - _MARGIN, sure
 
     def second_loss(self, fine: Tensor, outputs: Outputs, truths: Sequence[Truth]) -> Tensor:
         with torch.no_grad():
@@ -111,8 +118,8 @@ class _TwoStage(_Anchored):
             kept = distinct(own, chances[images == image], _SAME_PROPOSAL_IOU)[:_MOST_PROPOSALS]
             # The true boxes are regions too, a little off, or nothing is right at first.
             shake = torch.sin(boxes.flip(1) * 1e3)
-            regions = torch.cat([own[kept], moved(boxes, 0.4 * shake), _MARGIN[None]])
-            fit, nearest = functional.pad(overlaps(regions[:, None], boxes), (0, 1)).max(1)
+            regions = torch.cat([own[kept], apply_deltas(boxes, 0.4 * shake), _MARGIN[None]])
+            fit, nearest = functional.pad(box_iou(regions[:, None], boxes), (0, 1)).max(1)
             labels = functional.pad(classes, (0, 1))[nearest]
             right, cut = fit > _RIGHT_PROPOSAL_IOU, (labels < 0) & (fit > 0.15)
             labels = torch.where(right, labels, len(BOX_CLASSES))
@@ -121,8 +128,8 @@ class _TwoStage(_Anchored):
                 answers[~cut, :-4], labels[~cut], reduction="sum"
             )
             near = (fit > 0.4) & ~cut
-            fitted = moved(regions[near], answers[near, -4:])
-            total = total + 2 * box_loss(fitted, boxes[nearest[near]], float(MARGIN[-1]))
+            fitted = apply_deltas(regions[near], answers[near, -4:])
+            total = total + 2 * box_loss(fitted, boxes[nearest[near]], float(BOX_MARGIN[-1]))
             count += len(regions)
         return total / count
 
@@ -132,7 +139,7 @@ class FasterRcnn(_TwoStage):
 
     def __init__(self) -> None:
         super().__init__()
-        self.thin = layer(CHANNELS[0], 32, 1)
+        self.thin = conv_block(BACKBONE_CHANNELS[0], 32, 1)
         self.region = nn.Sequential(
             nn.Linear(32 * 25 + 2, 256), nn.ReLU(), nn.Linear(256, 256), nn.ReLU()
         )
@@ -156,7 +163,7 @@ class Rfcn(_TwoStage):
 
     def __init__(self) -> None:
         super().__init__()
-        self.wide = layer(CHANNELS[0], 96, 1)
+        self.wide = conv_block(BACKBONE_CHANNELS[0], 96, 1)
         self.banks = nn.Conv2d(96, 9 * _ANSWERS, 1)
         nn.init.zeros_(self.banks.weight)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from omrkit.learning.boxes import BoxDetector
+from omrkit.sdk.detection import BoxDetector
 
 
 class _Shipped(BoxDetector):

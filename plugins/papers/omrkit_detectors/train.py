@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from omrkit.learning.box_crops import BoxBatches
-from omrkit.learning.boxes import BOX_CLASSES
-from omrkit.learning.team import Recipe
+from omrkit.sdk.box_crops import box_batches
+from omrkit.sdk.detection import BOX_CLASSES
+from omrkit.sdk.labelled import has_classes
+from omrkit.sdk.torch import Recipe
 from omrkit.training import Trainer, TrainingJob
 from omrkit_detectors.networks import FasterRcnn, Rfcn, Ssd
 
@@ -19,9 +20,10 @@ def _train(stage: str, kind: type[FasterRcnn | Rfcn | Ssd], job: TrainingJob) ->
     return Recipe(
         stage=stage,
         build=lambda init: kind().started_from(init, stage),
-        batches=BoxBatches,
+        batches=box_batches,
         loss=lambda net, crops: net.loss(crops),
         outer=_OUTER,
+        has_examples=has_classes(BOX_CLASSES),
         about={"classes": BOX_CLASSES},
     ).train(job)
 

@@ -36,6 +36,7 @@ def register_stages() -> list[StageSpec]:
             options=GrammarOptions,
             needs=("staves",),
             card="omrkit_grammar:CARD.md",
+            licence="MIT",
         ),
         StageSpec(
             kind="detect",
@@ -45,6 +46,7 @@ def register_stages() -> list[StageSpec]:
             options=ZoneOptions,
             needs=("staves", "symbols"),
             card="omrkit_grammar:CARD.md",
+            licence="MIT",
         ),
     ]
 

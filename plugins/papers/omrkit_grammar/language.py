@@ -10,8 +10,9 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from omrkit.errors import ConfigError, nearest
-from omrkit.files.text import read_text
+from omrkit.errors import ConfigError
+from omrkit.sdk.files import read_text
+from omrkit.sdk.runtime import nearest
 
 SHIPPED, FORMAT_VERSION = Path(__file__).with_name("grammar.toml"), 1
 SIDES = ("left", "top", "right", "bottom", "x", "y")

@@ -7,14 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from omrkit.engine.config import make_step
-from omrkit.engine.registry import installed
-from omrkit.engine.stage import Stage
 from omrkit.errors import ConfigError
 from omrkit.layout import Layout
 from omrkit.music.graphs import with_attributes
 from omrkit.page import Page
 from omrkit.result import Assembly, PageReading
+from omrkit.sdk.stages import load_stage
 from omrkit.symbols import NotationGraph, Symbol
 from omrkit.vocabulary import ZONE
 from omrkit_grammar.language import Grammar, load
@@ -52,7 +50,7 @@ class GrammarAssembler:
                 "grammar.timing names the grammar itself", 'Write timing = "context".'
             )
         self._grammar = load(rules)
-        self._timing = Stage.load(0, make_step("assemble", {"use": timing}, installed()))
+        self._timing = load_stage("assemble", timing)
 
     def graph(self, layout: Layout, symbols: Sequence[Symbol]) -> NotationGraph:
         """The symbols with the edges that the rules give them."""
@@ -67,5 +65,5 @@ class GrammarAssembler:
             replace(page, graph=NotationGraph(tuple(with_attributes(graph))))
             for page, graph in zip(pages, graphs, strict=True)
         ]
-        timed: Assembly = self._timing.call("its timing", Assembly, read)
+        timed: Assembly = self._timing(read)
         return Assembly(timed.score, graphs)

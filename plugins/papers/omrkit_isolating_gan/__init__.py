@@ -38,6 +38,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="train",
             card="omrkit_isolating_gan:CARD.md",
             weights="omrkit_isolating_gan:isolating-gan.onnx",
+            licence="MIT",
         )
     ]
 

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.learning.tiles import at_space
 from omrkit.page import Floats, Page
+from omrkit.sdk.tiles import ink_at_space
 from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit_isolating_gan import CLASSES
@@ -46,7 +46,7 @@ class IsolatingGanDetector:
         self._model, self._output = OnnxModel(weights or SHIPPED, STAGE), 0 if isolate else 1
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
-        space, ink, edge = page.staff_space or SPACE, at_space(page, SPACE), _BORDER // STRIDE
+        space, ink, edge = page.staff_space or SPACE, ink_at_space(page, SPACE), _BORDER // STRIDE
         padded = np.pad(ink, ((_BORDER, _BORDER + -len(ink) % _BAND), (0, -ink.shape[1] % 8)))
         bands = (
             padded[None, None, top : top + _BAND + 2 * _BORDER] for top in range(0, len(ink), _BAND)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import random
 from typing import NamedTuple
 
 import cv2
@@ -11,9 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from omrkit.page import Floats
+from omrkit.sdk.augment import glyph_variants, old_print, photograph
 from omrkit.symbols import Point
-from omrkit.synth import glyphs
-from omrkit.synth.wear import old_print, photograph
 from omrkit_isolating_gan import CLASSES
 from omrkit_isolating_gan.regions import SIDE, SPACE, STRIDE
 
@@ -24,6 +22,7 @@ _UNWANTED = (
     "E4E6", "E4E7", "E050", "E062", "E05C", "E08A", "E082", "E083", "E084", "E084", "E086", "E088",
     "E881", "E883", "E884", "E886", "E520", "E522", "E566", "E263", "E264", "E4A2", "E4A2", "E650",
 )  # fmt: skip
+_UNWANTED_STYLES = 8  # enough for glyphs that only have to be erased
 
 
 class Canvas(NamedTuple):
@@ -73,16 +72,8 @@ class Canvases:
     """Pastes the glyphs of `styles` imaginary engravers at random."""
 
     def __init__(self, styles: int, seed: int) -> None:
-        rng = random.Random(seed)
-        punches = [glyphs.Punches(glyphs.FONTS[n % 5], rng, float(n >= 5)) for n in range(styles)]
-        self._stamps = {
-            code: [
-                glyphs.rasterised(g, SPACE)
-                for own in punches[: None if code in _WANTED else 8]
-                if (g := own[code])
-            ]
-            for code in dict.fromkeys(_WANTED + _UNWANTED)
-        }
+        counts = dict.fromkeys(_WANTED + _UNWANTED, min(styles, _UNWANTED_STYLES))
+        self._stamps = glyph_variants(counts | dict.fromkeys(_WANTED, styles), SPACE, seed)
 
     def _stamp(self, code: str, rng: Generator) -> Floats:
         stamp = self._stamps[code][rng.integers(len(self._stamps[code]))]

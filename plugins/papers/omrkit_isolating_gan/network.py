@@ -5,7 +5,7 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
-from omrkit.learning.torch_nets import doubled, layer
+from omrkit.sdk.torch import conv_block, upsample
 from omrkit_isolating_gan import CLASSES
 
 
@@ -14,17 +14,19 @@ class Generator(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.fine = layer(1, 16, 4, 2)
-        self.middle = nn.Sequential(layer(16, 32, 3, 2), layer(32, 32))
-        self.coarse = nn.Sequential(layer(32, 64, 3, 2), layer(64, 64), layer(64, 32))
-        self.middle_up = layer(32, 16)
-        self.fine_up = nn.Sequential(layer(16, 16), nn.Conv2d(16, 4, 1), nn.PixelShuffle(2))
+        self.fine = conv_block(1, 16, 4, 2)
+        self.middle = nn.Sequential(conv_block(16, 32, 3, 2), conv_block(32, 32))
+        self.coarse = nn.Sequential(
+            conv_block(32, 64, 3, 2), conv_block(64, 64), conv_block(64, 32)
+        )
+        self.middle_up = conv_block(32, 16)
+        self.fine_up = nn.Sequential(conv_block(16, 16), nn.Conv2d(16, 4, 1), nn.PixelShuffle(2))
 
     def logits(self, ink: Tensor) -> Tensor:
         fine = self.fine(ink)
         middle = self.middle(fine)
-        middle = self.middle_up(middle + doubled(self.coarse(middle)))
-        return torch.as_tensor(self.fine_up(fine + doubled(middle))).float()
+        middle = self.middle_up(middle + upsample(self.coarse(middle)))
+        return torch.as_tensor(self.fine_up(fine + upsample(middle))).float()
 
     def forward(self, ink: Tensor) -> Tensor:
         return ink * torch.sigmoid(self.logits(ink))
@@ -44,8 +46,8 @@ def detector() -> nn.Sequential:
         nn.init.constant_(last.bias[: len(CLASSES)], -3.0)
     tall = nn.Conv2d(32, 32, (5, 3), padding=(4, 1), dilation=(2, 1), bias=False)
     return nn.Sequential(
-        layer(1, 16, 4, 2), layer(16, 32, 4, 2), layer(32, 32),
-        tall, nn.BatchNorm2d(32), nn.ReLU(), layer(32, 32), last,
+        conv_block(1, 16, 4, 2), conv_block(16, 32, 4, 2), conv_block(32, 32),
+        tall, nn.BatchNorm2d(32), nn.ReLU(), conv_block(32, 32), last,
     )  # fmt: skip
 
 

@@ -16,22 +16,27 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from omrkit.learning.loop import fit
-from omrkit.learning.material import Pool, leaves_of
-from omrkit.learning.torch_nets import (
-    Resumable,
+from omrkit.page import Floats, ink_of
+from omrkit.sdk.labelled import (
+    LabelledPage,
+    PagePool,
+    has_classes,
+    require_examples,
+    training_pages,
+)
+from omrkit.sdk.loop import fit
+from omrkit.sdk.torch import (
+    TorchLearner,
     descend,
     evaluating,
     export_net,
     fast_precision,
     focal_loss,
-    load_into,
+    load_weights,
 )
-from omrkit.page import Floats, ink_of
-from omrkit.sdk.weights import description
-from omrkit.synth.pages import LabelledPage
+from omrkit.sdk.weights import describe_weights
 from omrkit.training import TrainingJob
-from omrkit.vocabulary import FAMILY_OF
+from omrkit.vocabulary import FAMILIES, FAMILY_OF
 from omrkit_isolating_gan import CLASSES, network
 from omrkit_isolating_gan.detector import STAGE
 from omrkit_isolating_gan.isolated import Canvases
@@ -72,16 +77,18 @@ def _detection_loss(maps: Tensor, heat: Tensor, numbers: Tensor) -> Tensor:
     )
 
 
-class _Learner(Resumable):
+class _Learner(TorchLearner):
     def __init__(self, job: TrainingJob, steps: int, weights: Path) -> None:
         settings = job.settings(adversarial_weight=0.02, styles=60)
-        leaves = [leaf for path in job.data for leaf in leaves_of(path, detect=True)]
+        pages = [page for path in job.data for page in training_pages(path, detect=True)]
+        places = has_classes((*FAMILIES["head"], *FAMILIES["clef"]))
+        require_examples(pages, "noteheads or clefs", places)
         self._seed, self._steps, self._weights = job.seed, steps, weights
         self._size, self._adversarial = (
             job.batch_size or _BATCH_SIZE,
             settings["adversarial_weight"],
         )
-        self._pool = Pool(leaves, _real_crops, job.seed, _POOL, _PACE)
+        self._pool = PagePool(pages, _real_crops, job.seed, _POOL, _PACE)
         self._canvases, rng = (
             Canvases(max(1, settings["styles"]), job.seed),
             np.random.default_rng(0),
@@ -91,7 +98,7 @@ class _Learner(Resumable):
         self._reader, self._critic = network.Reader(), network.discriminator()
         nets = nn.ModuleList([self._reader, self._critic]).to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         if job.init:
-            load_into(self._reader, job.init, STAGE)
+            load_weights(self._reader, job.init, STAGE)
         rate = job.learning_rate or _LEARNING_RATE
         self._adam = torch.optim.AdamW(self._reader.parameters(), rate, (0.9, 0.99))
         self._critic_adam = torch.optim.AdamW(
@@ -143,7 +150,11 @@ class _Learner(Resumable):
 
     def export(self, provenance: dict[str, Any]) -> None:
         export_net(
-            self._reader, (1, 1, SIDE, SIDE), (2, 3), self._weights, description(STAGE, provenance)
+            self._reader,
+            (1, 1, SIDE, SIDE),
+            (2, 3),
+            self._weights,
+            describe_weights(STAGE, provenance),
         )
 
 

@@ -41,6 +41,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="all",
             card="omrkit_notehead_rcnn:CARD.md",
             weights="omrkit_notehead_rcnn:notehead-rcnn.onnx",
+            licence="MIT AND CC-BY-NC-SA-4.0",
         )
     ]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from omrkit.layout import Layout
-from omrkit.learning.heads import head_classes
-from omrkit.learning.tiles import at_space
 from omrkit.page import Page
+from omrkit.sdk.detection import head_classes
+from omrkit.sdk.tiles import ink_at_space
 from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit_notehead_rcnn.proposals import SPACE, propose
@@ -30,7 +30,7 @@ class NoteheadRcnn:
         )
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
-        found = propose(at_space(page, SPACE), lambda batch: self._net(batch)[0])
+        found = propose(ink_at_space(page, SPACE), lambda batch: self._net(batch)[0])
         chances = (
             self._forest(found.features)[0][:, 0]
             if self._forest and len(found.boxes)

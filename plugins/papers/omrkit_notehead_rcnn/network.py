@@ -5,7 +5,7 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
-from omrkit.learning.torch_nets import layer
+from omrkit.sdk.torch import conv_block
 from omrkit_notehead_rcnn.proposals import PATCH
 
 
@@ -15,10 +15,10 @@ class PatchNet(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            layer(1, 16, 5, 2),
-            layer(16, 32, 3, 2),
-            layer(32, 32),
-            layer(32, 64, 3, 2),
+            conv_block(1, 16, 5, 2),
+            conv_block(16, 32, 3, 2),
+            conv_block(32, 32),
+            conv_block(32, 64, 3, 2),
             nn.Flatten(),
             nn.Linear(64 * (PATCH // 8) ** 2, 128),
             nn.ReLU(),

@@ -13,26 +13,33 @@ from torch import Tensor
 from torch.nn import functional
 
 from omrkit.errors import InputError
-from omrkit.learning import views
-from omrkit.learning.heads import HEADS
-from omrkit.learning.loop import fit
-from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
-from omrkit.learning.torch_nets import (
-    Resumable,
+from omrkit.page import Floats, ink_of
+from omrkit.sdk.augment import VIEW_SPACE, random_place, random_view, weathered
+from omrkit.sdk.boxes import match_symbols
+from omrkit.sdk.labelled import (
+    LabelledPage,
+    PagePool,
+    TrainingPage,
+    has_classes,
+    labelled_pages,
+    require_examples,
+    split_pages,
+)
+from omrkit.sdk.loop import fit
+from omrkit.sdk.runtime import progress_bar
+from omrkit.sdk.torch import (
+    TorchLearner,
     descend,
     evaluating,
     export_net,
     fast_precision,
-    load_into,
+    load_weights,
     write_onnx,
 )
-from omrkit.metrics.boxes import match
-from omrkit.page import Floats, ink_of
-from omrkit.runtime.progress import progress_bar
-from omrkit.sdk.weights import OnnxModel, description
+from omrkit.sdk.weights import OnnxModel, describe_weights
 from omrkit.symbols import Box, Symbol
-from omrkit.synth.pages import LabelledPage
 from omrkit.training import TrainingJob
+from omrkit.vocabulary import FAMILIES
 from omrkit_notehead_rcnn.detector import FOREST, STAGE
 from omrkit_notehead_rcnn.forest import as_onnx, fit_forest
 from omrkit_notehead_rcnn.network import PatchNet
@@ -45,7 +52,7 @@ _Sheet = tuple[LabelledPage, Floats]
 
 
 def _with_boxes(page: LabelledPage) -> _Sheet:
-    corners = [symbol.box.corners[::2] for symbol in page.graph.symbols if symbol.label in HEADS]
+    corners = [s.box.corners[::2] for s in page.graph.symbols if s.label in FAMILIES["head"]]
     return page, np.array(corners, np.float32).reshape(-1, 2, 2)
 
 
@@ -53,9 +60,9 @@ def _seen(
     sheet: _Sheet, centre: tuple[float, float], shape: tuple[int, int], rng: Generator
 ) -> tuple[Floats, Floats]:
     """A worn view at the net's scale, and the heads' boxes in it."""
-    (page, corners), shrink = sheet, SPACE / views.SPACE
-    bend = views.view(page, centre, shape, rng)
-    ink = views.weathered(ink_of(bend.picture(page.image)), page, rng)
+    (page, corners), shrink = sheet, SPACE / VIEW_SPACE
+    bend = random_view(page, centre, shape, rng)
+    ink = weathered(ink_of(bend.picture(page.image)), page, rng)
     small = cv2.resize(ink, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
     return np.asarray(small, np.float32), np.asarray(bend.points(corners).reshape(-1, 4) * shrink)
 
@@ -64,7 +71,7 @@ def _batch(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
     """Patches, and for each 1 or 0 followed by the distances to its head's sides."""
     pictures, targets = [], []
     for sheet in sheets:
-        ink, boxes = _seen(sheet, views.somewhere(sheet[0], rng), (_SIDE, _SIDE), rng)
+        ink, boxes = _seen(sheet, random_place(sheet[0], rng), (_SIDE, _SIDE), rng)
         points, margin = target_pixels(ink), PATCH // 2
         points = points[((points >= margin) & (points < len(ink) - margin)).all(axis=1)]
         points = np.vstack([points, [(margin, margin)]])
@@ -86,21 +93,21 @@ def _batch(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
     ).float()
 
 
-class _Learner(Resumable):
+class _Learner(TorchLearner):
     def __init__(
-        self, job: TrainingJob, learned: list[Leaf], held: list[Leaf], weights: Path
+        self, job: TrainingJob, learned: list[TrainingPage], held: list[TrainingPage], weights: Path
     ) -> None:
         self._seed, self.steps, self._weights = job.seed, job.steps or _STEPS, weights
         self._views = max(1, (job.batch_size or _BATCH_SIZE) // _PATCHES_A_VIEW)
-        self._pool = Pool(learned, _with_boxes, job.seed, _POOL, _PACE)
-        unseen, rng = Pool(held, _with_boxes, 0, _POOL, _PACE), np.random.default_rng(0)
+        self._pool = PagePool(learned, _with_boxes, job.seed, _POOL, _PACE)
+        unseen, rng = PagePool(held, _with_boxes, 0, _POOL, _PACE), np.random.default_rng(0)
         self._validation = [
             _batch(unseen.draw(0, self._views, rng), rng) for _ in range(_VALIDATION_BATCHES)
         ]
         torch.manual_seed(job.seed)
         self._net = PatchNet().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         if job.init:
-            load_into(self._net, job.init, STAGE)
+            load_weights(self._net, job.init, STAGE)
         self._adam = torch.optim.AdamW(
             self._net.parameters(),
             job.learning_rate or _LEARNING_RATE,
@@ -130,23 +137,27 @@ class _Learner(Resumable):
 
     def export(self, provenance: dict[str, Any]) -> None:
         export_net(
-            self._net, (2, 1, PATCH, PATCH), (0,), self._weights, description(STAGE, provenance)
+            self._net,
+            (2, 1, PATCH, PATCH),
+            (0,),
+            self._weights,
+            describe_weights(STAGE, provenance),
         )
 
 
-def _train_forest(leaves: list[Leaf], weights: Path, seed: int) -> None:
+def _train_forest(pages: list[TrainingPage], weights: Path, seed: int) -> None:
     net, rng, features, right = OnnxModel(weights, STAGE), np.random.default_rng(seed), [], []
-    with progress_bar("Proposing", len(leaves)) as advance:
-        for leaf in leaves:
-            sheet = _with_boxes(leaf.load())
-            (height, width), zoom = sheet[0].image.shape, views.SPACE / sheet[0].staff_space
+    with progress_bar("Proposing", len(pages)) as advance:
+        for page in pages:
+            sheet = _with_boxes(page.load())
+            (height, width), zoom = sheet[0].image.shape, VIEW_SPACE / sheet[0].staff_space
             shape = (2 * int(height * zoom / 2), 2 * int(width * zoom / 2))
             ink, boxes = _seen(sheet, (width / 2, height / 2), shape, rng)
             found = propose(ink, lambda batch: net(batch)[0])
             true, proposed = (
                 [Symbol("", Box(*box)) for box in side.tolist()] for side in (boxes, found.boxes)
             )
-            hits = match(true, proposed, 0.5)
+            hits = match_symbols(true, proposed, 0.5)
             features.append(found.features)
             right += [index in hits for index in range(len(proposed))]
             advance()
@@ -154,7 +165,9 @@ def _train_forest(leaves: list[Leaf], weights: Path, seed: int) -> None:
         raise InputError(f"{weights}: proposes no noteheads yet", "Train for more --steps.")
     forest = as_onnx(fit_forest(np.concatenate(features), np.array(right), seed))
     write_onnx(
-        forest, weights.with_name(FOREST), description(STAGE, {"seed": seed}) | {"part": "forest"}
+        forest,
+        weights.with_name(FOREST),
+        describe_weights(STAGE, {"seed": seed}) | {"part": "forest"},
     )
 
 
@@ -164,7 +177,8 @@ def train(job: TrainingJob) -> Path:
         job.settings(forest_pages=60)["forest_pages"],
         job.output / "notehead-rcnn.onnx",
     )
-    learned, held = held_out(labelled_leaves(job.data))
+    learned, held = split_pages(labelled_pages(job.data))
+    require_examples(learned, "noteheads", has_classes(FAMILIES["head"]))
     learner = _Learner(job, learned, held, weights)
     fit(learner, job, learner.steps)
     # Pages that the net has not seen show the forest the errors that it will meet.

@@ -38,6 +38,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="torch",
             card="omrkit_semi_unet:CARD.md",
             weights="omrkit_semi_unet:semi-unet.onnx",
+            licence="MIT AND CC-BY-NC-SA-4.0",
         )
     ]
 

@@ -10,32 +10,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.layout import Layout
-from omrkit.learning.heads import head_classes
-from omrkit.learning.tiles import at_space, tiled
-from omrkit.learning.views import SPACE
 from omrkit.page import Page
+from omrkit.sdk.augment import VIEW_SPACE
+from omrkit.sdk.detection import head_classes
+from omrkit.sdk.tiles import ink_at_space, map_by_tiles
 from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 
 STAGE, SHIPPED = "semi-unet", Path(__file__).with_name("semi-unet.onnx")
-_SMALLEST_AREA = 0.06 * SPACE**2
-_USUAL_AREA = 1.15 * SPACE**2  # of a printed head
+_SMALLEST_AREA = 0.06 * VIEW_SPACE**2
+_USUAL_AREA = 1.15 * VIEW_SPACE**2  # of a printed head
 Mask = NDArray[np.bool_]
 
 
 def _separated(blob: Mask) -> Iterator[Mask]:
     """A chord's heads touch. Each gets the pixels nearest to one of the blob's fattest points."""
     count = round(blob.sum() / _USUAL_AREA)
-    if count < 2 or len(blob) < 1.4 * SPACE:
+    if count < 2 or len(blob) < 1.4 * VIEW_SPACE:
         yield blob
         return
     depth = cv2.distanceTransform(np.pad(blob, 1).astype(np.uint8), cv2.DIST_L2, 3)[1:-1, 1:-1]
     rows, columns = np.indices(blob.shape)
     distances: list[NDArray[np.float64]] = []
-    while len(distances) <= count and depth.max() > 0.3 * SPACE:
+    while len(distances) <= count and depth.max() > 0.3 * VIEW_SPACE:
         y, x = np.unravel_index(depth.argmax(), depth.shape)
         distances.append(np.hypot(rows - y, (columns - x) * 0.8))
-        depth[distances[-1] < 0.75 * SPACE] = 0
+        depth[distances[-1] < 0.75 * VIEW_SPACE] = 0
     owner = np.argmin(distances, axis=0) if distances else np.zeros(blob.shape, int)
     yield from (blob & (owner == head) for head in range(max(1, len(distances))))
 
@@ -47,11 +47,13 @@ class SemiUnetDetector:
         self._model, self._threshold = OnnxModel(weights or SHIPPED, STAGE), threshold
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
-        chances = tiled(at_space(page, SPACE), lambda tile: self._model(tile[None, None])[0][0, 0])
+        chances = map_by_tiles(
+            ink_at_space(page, VIEW_SPACE), lambda tile: self._model(tile[None, None])[0][0, 0]
+        )
         _, blobs, stats, _ = cv2.connectedComponentsWithStats(
             (chances > self._threshold).astype(np.uint8)
         )
-        scale, found = (page.staff_space or SPACE) / SPACE, []
+        scale, found = (page.staff_space or VIEW_SPACE) / VIEW_SPACE, []
         for number, (left, top, width, height, area) in enumerate(stats.tolist()):
             window = np.s_[top : top + height, left : left + width]
             for head in (

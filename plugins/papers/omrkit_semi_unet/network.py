@@ -5,7 +5,7 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
-from omrkit.learning.torch_nets import doubled, layer
+from omrkit.sdk.torch import conv_block, upsample
 
 _WIDTHS = (16, 32, 48, 64)
 
@@ -20,12 +20,12 @@ class SemiUnet(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.down = nn.ModuleList(
-            nn.Sequential(layer(inputs, width, 3 + (inputs == 1), 2), layer(width, width))
+            nn.Sequential(conv_block(inputs, width, 3 + (inputs == 1), 2), conv_block(width, width))
             for inputs, width in zip((1, *_WIDTHS), _WIDTHS, strict=False)
         )
         pairs = list(zip(_WIDTHS[:0:-1], _WIDTHS[-2::-1], strict=True))
         self.narrow = nn.ModuleList(nn.Conv2d(wide, width, 1) for wide, width in pairs)
-        self.up = nn.ModuleList(layer(width, width) for _, width in pairs)
+        self.up = nn.ModuleList(conv_block(width, width) for _, width in pairs)
         self.segment, self.reconstruct = _head(), _head()
 
     def trunk(self, ink: Tensor, gate: Tensor | None = None) -> Tensor:
@@ -37,7 +37,7 @@ class SemiUnet(nn.Module):
         features = skips.pop()
         for narrow, level in zip(self.narrow, self.up, strict=True):
             skip = skips.pop()
-            features = level(doubled(narrow(features)) + (skip if gate is None else skip * gate))
+            features = level(upsample(narrow(features)) + (skip if gate is None else skip * gate))
         return torch.as_tensor(features)
 
     def forward(self, ink: Tensor) -> Tensor:

@@ -14,46 +14,62 @@ from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
 
 from omrkit.errors import InputError
-from omrkit.learning.heads import HEADS, head_shape
-from omrkit.learning.loop import fit
-from omrkit.learning.material import Leaf, Pool, held_out, leaves_of
-from omrkit.learning.torch_nets import (
-    Resumable,
+from omrkit.page import Floats, Pixels, ink_of
+from omrkit.sdk.augment import VIEW_SPACE, random_place, random_view, weathered
+from omrkit.sdk.labelled import (
+    LabelledPage,
+    PagePool,
+    TrainingPage,
+    has_classes,
+    require_examples,
+    split_pages,
+    training_pages,
+)
+from omrkit.sdk.loop import fit
+from omrkit.sdk.torch import (
+    TorchLearner,
     descend,
     evaluating,
     export_net,
     fast_precision,
-    load_into,
+    load_weights,
 )
-from omrkit.learning.views import SPACE, somewhere, view, weathered
-from omrkit.page import Floats, Pixels, ink_of
-from omrkit.sdk.weights import description
-from omrkit.symbols import NotationGraph
-from omrkit.synth.pages import LabelledPage
+from omrkit.sdk.weights import describe_weights
+from omrkit.symbols import NotationGraph, Symbol
 from omrkit.training import TrainingJob
+from omrkit.vocabulary import FAMILIES
 from omrkit_semi_unet.detector import STAGE
 from omrkit_semi_unet.network import SemiUnet
 
 _STEPS, _BATCH_SIZE, _LEARNING_RATE = 3000, 12, 4e-3
 _SIDE = 128
-_NOISE_SQUARE, _NOISE_SHARE = int(2 * SPACE), 0.25
+_NOISE_SQUARE, _NOISE_SHARE = int(2 * VIEW_SPACE), 0.25
 _POOL, _PACE, _VALIDATION_BATCHES = 48, 20, 8
 _Sheet = tuple[LabelledPage, Pixels]
+
+
+def _head_shape(head: Symbol) -> Floats:
+    """A head's outline; a tilted oval in its box where its label has none."""
+    if head.outline:
+        return np.array(head.outline, np.float32)
+    turns, box = np.linspace(0, 2 * np.pi, 16, endpoint=False), head.box
+    oval = (box.x + box.width / 2 * np.cos(turns), box.y + box.height / 2 * np.sin(turns - 0.25))
+    return np.stack(oval, axis=1).astype(np.float32)
 
 
 def _with_mask(page: LabelledPage) -> _Sheet:
     """The page, and a picture of its heads alone, filled in."""
     heads = np.full_like(page.image, 255)
     for symbol in page.graph.symbols:
-        if symbol.label in HEADS:
-            cv2.fillPoly(heads, [np.rint(head_shape(symbol) - 0.5).astype(np.int32)], (0,))
+        if symbol.label in FAMILIES["head"]:
+            cv2.fillPoly(heads, [np.rint(_head_shape(symbol) - 0.5).astype(np.int32)], (0,))
     return page, heads
 
 
 def _labelled(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
     inks, masks = [], []
     for page, heads in sheets:
-        bend = view(page, somewhere(page, rng), (_SIDE, _SIDE), rng)
+        bend = random_view(page, random_place(page, rng), (_SIDE, _SIDE), rng)
         ink, mask = ink_of(bend.picture(page.image)), ink_of(bend.picture(heads))
         # Paper just outside a head counts as head, so that an outline never cuts into its ink.
         rim = np.asarray(cv2.dilate(mask, np.ones((3, 3), np.uint8))) * (ink < 0.5)
@@ -65,7 +81,8 @@ def _labelled(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
 def _unlabelled(pages: list[LabelledPage], rng: Generator) -> tuple[Tensor, Tensor]:
     """Crops with squares of two staff spaces blanked out, and the same crops whole."""
     views = (
-        view(page, somewhere(page, rng), (_SIDE, _SIDE), rng).picture(page.image) for page in pages
+        random_view(page, random_place(page, rng), (_SIDE, _SIDE), rng).picture(page.image)
+        for page in pages
     )
     whole = _stacked([ink_of(picture) for picture in views])
     kept = rng.random((len(pages), 1, *[_SIDE // _NOISE_SQUARE + 1] * 2)) > _NOISE_SHARE
@@ -81,20 +98,25 @@ def _without_labels(page: LabelledPage) -> LabelledPage:
     return replace(page, graph=NotationGraph(), staffless=None)
 
 
-def _split(job: TrainingJob, most: int) -> tuple[list[Leaf], list[Leaf], list[Leaf]]:
+def _split(
+    job: TrainingJob, most: int
+) -> tuple[list[TrainingPage], list[TrainingPage], list[TrainingPage]]:
     """The labelled pages, those held out, and the unlabelled, among them any beyond `most`."""
-    leaves = [leaf for path in job.data for leaf in leaves_of(path)]
-    if not any(leaf.labelled for leaf in leaves):
+    pages = [page for path in job.data for page in training_pages(path)]
+    if not any(page.labelled for page in pages):
         raise InputError(
             f"{job.data[0]}: holds no labelled pages", "Add a synth folder or MUSCIMA++."
         )
-    learned, held = held_out([leaf for leaf in leaves if leaf.labelled])
+    learned, held = split_pages([page for page in pages if page.labelled])
     order = np.random.default_rng(job.seed).permutation(len(learned))
     learned, most = [learned[index] for index in order], most or len(learned)
-    return learned[:most], held, learned[most:] + [leaf for leaf in leaves if not leaf.labelled]
+    require_examples(learned[:most], "noteheads", has_classes(FAMILIES["head"]))
+    if scans := [page for page in pages if not page.labelled]:
+        require_examples(scans, "music", lambda page: page.image.min() < 255)
+    return learned[:most], held, learned[most:] + scans
 
 
-class _Learner(Resumable):
+class _Learner(TorchLearner):
     def __init__(self, job: TrainingJob, steps: int, weights: Path) -> None:
         settings = job.settings(labelled_pages=0, unsupervised_weight=0.5)
         learned, held, bare = _split(job, settings["labelled_pages"])
@@ -103,19 +125,19 @@ class _Learner(Resumable):
             job.batch_size or _BATCH_SIZE,
             settings["unsupervised_weight"],
         )
-        self._pool = Pool(learned, _with_mask, job.seed, _POOL, _PACE)
+        self._pool = PagePool(learned, _with_mask, job.seed, _POOL, _PACE)
         wanted = bare and self._unsupervised
         self._bare = (
-            Pool(bare, _without_labels, job.seed, _POOL // 4, 4 * _PACE) if wanted else None
+            PagePool(bare, _without_labels, job.seed, _POOL // 4, 4 * _PACE) if wanted else None
         )
-        unseen, rng = Pool(held, _with_mask, 0, _POOL, _PACE), np.random.default_rng(0)
+        unseen, rng = PagePool(held, _with_mask, 0, _POOL, _PACE), np.random.default_rng(0)
         self._validation = [
             _labelled(unseen.draw(0, self._size, rng), rng) for _ in range(_VALIDATION_BATCHES)
         ]
         torch.manual_seed(job.seed)
         self._net = SemiUnet().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         if job.init:
-            load_into(self._net, job.init, STAGE)
+            load_weights(self._net, job.init, STAGE)
         self._adam = torch.optim.AdamW(
             self._net.parameters(), job.learning_rate or _LEARNING_RATE, (0.9, 0.99)
         )
@@ -150,7 +172,11 @@ class _Learner(Resumable):
 
     def export(self, provenance: dict[str, Any]) -> None:
         export_net(
-            self._net, (1, 1, _SIDE, _SIDE), (2, 3), self._weights, description(STAGE, provenance)
+            self._net,
+            (1, 1, _SIDE, _SIDE),
+            (2, 3),
+            self._weights,
+            describe_weights(STAGE, provenance),
         )
 
 

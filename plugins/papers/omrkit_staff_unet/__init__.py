@@ -37,6 +37,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="keras",
             card="omrkit_staff_unet:CARD.md",
             weights="omrkit_staff_unet:staff-unet.keras",
+            licence="MIT AND CC-BY-NC-SA-4.0",
         ),
         StageSpec(
             kind="staff_removal",
@@ -44,6 +45,7 @@ def register_stages() -> list[StageSpec]:
             summary="The classical baseline: erases short vertical runs of ink along each line.",
             target="omrkit_staff_unet.run_length:RunLength",
             needs=("staves",),
+            licence="MIT",
         ),
     ]
 

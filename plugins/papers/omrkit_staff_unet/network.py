@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from omrkit.learning.keras_import import keras
+from omrkit.sdk.keras import keras
 
 STAGE, SHIPPED = "staff-unet", Path(__file__).with_name("staff-unet.keras")
 

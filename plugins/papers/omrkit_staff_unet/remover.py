@@ -9,10 +9,10 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.learning.keras_nets import load_model
-from omrkit.learning.tiles import at_space, tiled
-from omrkit.learning.views import SPACE
 from omrkit.page import Floats, Page
+from omrkit.sdk.augment import VIEW_SPACE
+from omrkit.sdk.keras import load_model
+from omrkit.sdk.tiles import ink_at_space, map_by_tiles
 from omrkit_staff_unet.network import SHIPPED, STAGE
 
 
@@ -27,7 +27,9 @@ class StaffUnet:
         return np.asarray(0.5 + np.tanh(logits / 2) / 2, np.float32)
 
     def remove_staves(self, page: Page, layout: Layout) -> Page:
-        chances = cv2.resize(tiled(at_space(page, SPACE), self._chances), page.image.shape[::-1])
+        chances = cv2.resize(
+            map_by_tiles(ink_at_space(page, VIEW_SPACE), self._chances), page.image.shape[::-1]
+        )
         return replace(
             page, image=np.where(chances > self._threshold, 255, page.image).astype(np.uint8)
         )

@@ -8,15 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from omrkit.errors import InputError
-from omrkit.learning.keras_import import keras
-from omrkit.learning.keras_nets import KerasLearner, load_model, save_model
-from omrkit.learning.loop import fit
-from omrkit.learning.material import Leaf, Pool, held_out, labelled_leaves
-from omrkit.learning.views import somewhere, view, weathered
 from omrkit.page import Floats, ink_of
-from omrkit.sdk.weights import description
-from omrkit.synth.pages import LabelledPage
-from omrkit.synth.wear import line_zone
+from omrkit.sdk.augment import line_zone, random_place, random_view, weathered
+from omrkit.sdk.keras import KerasLearner, keras, load_model, save_model
+from omrkit.sdk.labelled import (
+    LabelledPage,
+    PagePool,
+    TrainingPage,
+    labelled_pages,
+    require_examples,
+    split_pages,
+)
+from omrkit.sdk.loop import fit
+from omrkit.sdk.weights import describe_weights
 from omrkit.training import TrainingJob
 from omrkit_staff_unet.network import STAGE, build
 
@@ -31,10 +35,14 @@ def _with_both(page: LabelledPage) -> LabelledPage:
     return page
 
 
+def _has_lines(page: LabelledPage) -> bool:
+    return bool(np.any(_with_both(page).staffless != page.image))
+
+
 class _Batches:
-    def __init__(self, leaves: Sequence[Leaf], size: int, seed: int) -> None:
+    def __init__(self, pages: Sequence[TrainingPage], size: int, seed: int) -> None:
         self._pool, self._size, self._seed = (
-            Pool(leaves, _with_both, seed, _POOL, _PACE),
+            PagePool(pages, _with_both, seed, _POOL, _PACE),
             size,
             seed,
         )
@@ -44,7 +52,7 @@ class _Batches:
         rng, inks, zones = np.random.default_rng((self._seed, step)), [], []
         for page in self._pool.draw(step, self._size, rng):
             assert page.staffless is not None
-            bend = view(page, somewhere(page, rng), _SHAPE, rng)
+            bend = random_view(page, random_place(page, rng), _SHAPE, rng)
             ink = ink_of(bend.picture(page.image))
             zones.append(line_zone(ink, ink_of(bend.picture(page.staffless))))
             inks.append(weathered(ink, page, rng))
@@ -58,7 +66,8 @@ def train(job: TrainingJob) -> Path:
     """Train staff-unet on synth folders or MUSCIMA++."""
     job.settings()
     steps, weights = job.steps or _STEPS, job.output / "staff-unet.keras"
-    learned, held = held_out(labelled_leaves(job.data))
+    learned, held = split_pages(labelled_pages(job.data))
+    require_examples(learned, "staff lines", _has_lines)
     size = job.batch_size or _BATCH_SIZE
     unseen = _Batches(held, size, 0)
     keras.utils.set_random_seed(job.seed)
@@ -70,7 +79,7 @@ def train(job: TrainingJob) -> Path:
         validation=[unseen(step) for step in range(_VALIDATION_BATCHES)],
         rate=job.learning_rate or _LEARNING_RATE,
         steps=steps,
-        write=lambda provenance: save_model(model, weights, description(STAGE, provenance)),
+        write=lambda provenance: save_model(model, weights, describe_weights(STAGE, provenance)),
     )
     fit(learner, job, steps)
     return weights

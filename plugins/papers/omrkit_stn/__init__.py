@@ -39,6 +39,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="torch",
             card="omrkit_stn:CARD.md",
             weights="omrkit_stn:stn.onnx",
+            licence="MIT",
         )
     ]
 

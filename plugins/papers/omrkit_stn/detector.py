@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.learning.boxes import suppressed
-from omrkit.learning.tiles import at_space
 from omrkit.page import Floats, Page
+from omrkit.sdk.boxes import suppress_overlaps
+from omrkit.sdk.tiles import ink_at_space
 from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import FAMILIES, ZONE
@@ -45,7 +45,7 @@ class StnDetector:
     def _before(self, page: Page, places: Floats) -> list[Symbol]:
         if not len(places):
             return []
-        ink, corners, answers = at_space(page, SPACE), places - HEAD, []
+        ink, corners, answers = ink_at_space(page, SPACE), places - HEAD, []
         for start in range(0, len(corners), _BATCH):
             centres = corners[start : start + _BATCH] + np.array([WIDTH - 1, HEIGHT - 1]) / 2
             windows = [
@@ -55,7 +55,7 @@ class StnDetector:
         boxes, chances = (np.concatenate(column) for column in zip(*answers, strict=True))
         boxes = (boxes + np.tile(corners, 2)) * (page.staff_space or SPACE) / SPACE
         scores, found = chances[:, :-1].max(axis=1), []
-        for row in suppressed(boxes, scores * (scores >= self._threshold), _SAME_SIGN_IOU):
+        for row in suppress_overlaps(boxes, scores * (scores >= self._threshold), _SAME_SIGN_IOU):
             shares = (chances[row, :-1] / chances[row, :-1].sum()).tolist()
             odds = {label: round(share, 3) for label, share in zip(CLASSES, shares, strict=True)}
             box = Box.around(boxes[row].round(1).reshape(2, 2).tolist())

@@ -6,8 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from omrkit.learning.box_coding import box_loss, moved
-from omrkit.learning.torch_nets import fast_precision, layer
+from omrkit.sdk.torch import apply_deltas, box_loss, conv_block, fast_precision
 from omrkit_stn import CLASSES
 from omrkit_stn.detector import HEAD, HEIGHT, SPACE, WIDTH
 
@@ -19,8 +18,9 @@ _USUAL = torch.from_numpy(HEAD).repeat(2) + SPACE * torch.tensor([-1.3, -1.5, -0
 
 def _reader(first: int, cells: int) -> nn.Sequential:
     return nn.Sequential(
-        layer(1, 16, 4, 2), layer(16, 32, 3, first), layer(32, 32), layer(32, 48, 3, 2),
-        layer(48, 48), layer(48, 48, 3, 2), nn.Flatten(), nn.Linear(48 * cells, 128), nn.ReLU(),
+        conv_block(1, 16, 4, 2), conv_block(16, 32, 3, first), conv_block(32, 32),
+        conv_block(32, 48, 3, 2), conv_block(48, 48), conv_block(48, 48, 3, 2),
+        nn.Flatten(), nn.Linear(48 * cells, 128), nn.ReLU(),
     )  # fmt: skip
 
 
@@ -51,12 +51,12 @@ class Stn(nn.Module):
         with fast_precision(fast):
             seen = self.locator(windows)
         theta = self.place(seen.float())
-        first = moved(_USUAL[None], theta * torch.tensor([6.0, 1, 1, 1]))
+        first = apply_deltas(_USUAL[None], theta * torch.tensor([6.0, 1, 1, 1]))
         glimpses = self._glimpses(windows, first)
         with fast_precision(fast):
             examined = self.examiner(glimpses)
         verdict = self.verdict(self.think(torch.cat([examined.float(), seen.float(), theta], 1)))
-        return first, moved(first, verdict[:, :4] / 2), verdict[:, 4:]
+        return first, apply_deltas(first, verdict[:, :4] / 2), verdict[:, 4:]
 
     def forward(self, windows: Tensor) -> tuple[Tensor, Tensor]:
         _, boxes, logits = self.stages(windows)

@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from omrkit.errors import InputError
-from omrkit.learning import views
-from omrkit.learning.material import Leaf, Pool
-from omrkit.learning.team import Recipe
-from omrkit.learning.torch_nets import load_into
 from omrkit.page import Floats, ink_of
-from omrkit.synth.pages import LabelledPage
+from omrkit.sdk.augment import VIEW_SPACE, random_view, weathered
+from omrkit.sdk.labelled import LabelledPage, PagePool, TrainingPage
+from omrkit.sdk.torch import Recipe, load_weights
 from omrkit.training import TrainingJob
 from omrkit.vocabulary import FAMILIES
 from omrkit_stn import CLASSES
@@ -28,7 +26,7 @@ from omrkit_stn.network import Stn
 
 _POOL, _PACE = 48, 8
 _REACH = 5.0  # staff spaces from a head to the centre of its accidental
-_SHRINK = views.SPACE / SPACE
+_SHRINK = VIEW_SPACE / SPACE
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +71,8 @@ class _Heads:
         row, space = rng.choice(len(self.odds), p=self.odds), self.page.staff_space
         offset = (np.array([WIDTH, HEIGHT]) / 2 - HEAD) / SPACE + rng.normal(0, (0.08, 0.05))
         shape = (round(HEIGHT * _SHRINK), round(WIDTH * _SHRINK))
-        bend = views.view(self.page, tuple(self.places[row] + offset * space), shape, rng)
-        ink = views.weathered(ink_of(bend.picture(self.page.image)), self.page, rng)
+        bend = random_view(self.page, tuple(self.places[row] + offset * space), shape, rng)
+        ink = weathered(ink_of(bend.picture(self.page.image)), self.page, rng)
         small = np.asarray(
             cv2.resize(ink, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA), np.float32
         )
@@ -83,8 +81,12 @@ class _Heads:
 
 
 class _Batches:
-    def __init__(self, leaves: Sequence[Leaf], size: int, seed: int) -> None:
-        self._pool, self._size, self._seed = Pool(leaves, _Heads.of, seed, _POOL, _PACE), size, seed
+    def __init__(self, pages: Sequence[TrainingPage], size: int, seed: int) -> None:
+        self._pool, self._size, self._seed = (
+            PagePool(pages, _Heads.of, seed, _POOL, _PACE),
+            size,
+            seed,
+        )
 
     def __call__(self, step: int) -> tuple[Tensor, Tensor, Tensor]:
         rng = np.random.default_rng((self._seed, step))
@@ -102,7 +104,7 @@ class _Batches:
 def _started(init: Path | None) -> Stn:
     net = Stn()
     if init:
-        load_into(net, init, STAGE)
+        load_weights(net, init, STAGE)
     return net
 
 
@@ -115,6 +117,8 @@ def train(job: TrainingJob) -> Path:
         batches=_Batches,
         loss=Stn.loss,
         outer=("locator.0.", "examiner.0.", "place.", "verdict."),
+        examples="noteheads with accidentals",
+        has_examples=lambda page: (_Heads.of(page).classes < len(CLASSES)).any(),
         batch_size=64,
         shape=(2, 1, HEIGHT, WIDTH),
         free=(0,),

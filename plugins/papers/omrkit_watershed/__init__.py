@@ -38,6 +38,7 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="torch",
             card="omrkit_watershed:CARD.md",
             weights="omrkit_watershed:watershed.onnx",
+            licence="MIT AND CC-BY-NC-SA-4.0",
         )
     ]
 

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from omrkit.learning.boxes import SPACE, BoxDetector, Found
 from omrkit.page import Floats
+from omrkit.sdk.detection import BOX_SPACE, BoxDetector, ScoredBoxes
 
 STAGE, SHIPPED = "watershed", Path(__file__).with_name("watershed.onnx")
 STRIDE = 2  # pixels in a cell of the maps
@@ -19,7 +19,7 @@ _SURE = 0.7  # the energy that a symbol's highest cell usually reaches
 
 def _basins(
     cut: float, stem: int, energy: Floats, cells: NDArray[np.int64], odds: Floats, sizes: Floats
-) -> Found:
+) -> ScoredBoxes:
     """A symbol for each connected region above the cut. Classes and sizes come for `cells` only."""
     # The hills of two beams or of a chord's heads run together, but with a valley between them.
     padded = np.pad(energy, ((1, 1), (0, 0)))
@@ -40,7 +40,7 @@ def _basins(
     np.add.at(sums, owners, rows * weights)
     np.maximum.at(tops, owners, heights)
     centres, sides, votes = np.split(sums[:, 1:] / np.maximum(sums[:, :1], 1e-9), (2, 4), axis=1)
-    half = np.exp(np.minimum(sides, 4)) * SPACE / 2
+    half = np.exp(np.minimum(sides, 4)) * BOX_SPACE / 2
     chances = (votes * np.tanh(2.5 * (tops[:, None] / _SURE) ** 3)).astype(np.float32)
     return np.concatenate([centres - half, centres + half], axis=1), chances
 
@@ -52,5 +52,5 @@ class Watershed(BoxDetector):
         super().__init__(weights or SHIPPED, STAGE, 0.1, self._found)
         self._cut = cut
 
-    def _found(self, *maps: Any) -> Found:
-        return _basins(self._cut, self._classes.index("stem"), *maps)
+    def _found(self, *maps: Any) -> ScoredBoxes:
+        return _basins(self._cut, self.classes.index("stem"), *maps)

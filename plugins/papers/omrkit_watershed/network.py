@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
-from omrkit.learning.backbone import CHANNELS, Backbone, cells
-from omrkit.learning.box_crops import BoxCrop
-from omrkit.learning.boxes import BOX_CLASSES, SPACE
-from omrkit.learning.torch_nets import fast_precision
 from omrkit.page import Floats
+from omrkit.sdk.box_crops import BoxCrop
+from omrkit.sdk.detection import BOX_CLASSES, BOX_SPACE
+from omrkit.sdk.torch import BACKBONE_CHANNELS, Backbone, fast_precision, features_at
 from omrkit_watershed.detector import STRIDE
 
 _LEVELS, _FEATURES = 8, 40  # of quantised energy; and at the maps' own resolution
@@ -48,7 +47,7 @@ class WatershedNet(Backbone):
 
     def __init__(self) -> None:
         super().__init__()
-        up = nn.ConvTranspose2d(CHANNELS[0], _FEATURES, 2, 2, bias=False)
+        up = nn.ConvTranspose2d(BACKBONE_CHANNELS[0], _FEATURES, 2, 2, bias=False)
         self.refine = nn.Sequential(up, nn.BatchNorm2d(_FEATURES), nn.ReLU(inplace=True))
         self.energy = nn.Conv2d(_FEATURES, _LEVELS, 1)
         self.classes, self.sizes = nn.Linear(_FEATURES, len(BOX_CLASSES)), nn.Linear(_FEATURES, 2)
@@ -61,7 +60,7 @@ class WatershedNet(Backbone):
         levels = torch.linspace(0, 1, _LEVELS)[:, None, None]
         energy = (self.energy(features)[0].softmax(0) * levels).sum(0)
         at = (energy > _FAINTEST).nonzero()
-        here = cells(features, at[:, 0] * 0, at[:, 0], at[:, 1])
+        here = features_at(features, at[:, 0] * 0, at[:, 0], at[:, 1])
         return energy, at, self.classes(here).softmax(1), self.sizes(here)
 
     def loss(self, crops: Sequence[BoxCrop]) -> Tensor:
@@ -84,8 +83,8 @@ class WatershedNet(Backbone):
         weights = energy[image, y, x] * whole
         # A large symbol has many cells, and should count no more than a small one.
         weights = weights / (torch.bincount(rows, weights)[rows].float() + 1e-3)
-        here = cells(features, image, y, x).float()
-        sides = torch.log((boxes[:, 2:] - boxes[:, :2]).clamp(min=0.5) / SPACE)
+        here = features_at(features, image, y, x).float()
+        sides = torch.log((boxes[:, 2:] - boxes[:, :2]).clamp(min=0.5) / BOX_SPACE)
         wrong = functional.cross_entropy(self.classes(here), classes.clamp(min=0), reduction="none")
         wrong = wrong + 2 * functional.smooth_l1_loss(
             self.sizes(here), sides, reduction="none", beta=0.05

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from omrkit.learning.box_crops import BoxBatches
-from omrkit.learning.boxes import BOX_CLASSES
-from omrkit.learning.team import Recipe
+from omrkit.sdk.box_crops import box_batches
+from omrkit.sdk.detection import BOX_CLASSES
+from omrkit.sdk.labelled import has_classes
+from omrkit.sdk.torch import Recipe
 from omrkit.training import TrainingJob
 from omrkit_watershed.detector import STAGE
 from omrkit_watershed.network import WatershedNet
@@ -18,8 +19,9 @@ def train(job: TrainingJob) -> Path:
     return Recipe(
         stage=STAGE,
         build=lambda init: WatershedNet().started_from(init, STAGE),
-        batches=BoxBatches,
+        batches=box_batches,
         loss=WatershedNet.loss,
         outer=("fine.0.", "refine.", "energy.", "classes.", "sizes."),
+        has_examples=has_classes(BOX_CLASSES),
         about={"classes": BOX_CLASSES},
     ).train(job)

@@ -30,6 +30,7 @@ def register_stages() -> list[StageSpec]:
             summary="Follows thin strokes, and keeps slurs, ties, hairpins and 8va lines.",
             target="omrkit_markings.curves:Curves",
             needs=("staff_space", "staves"),
+            licence="MIT",
         ),
         StageSpec(
             kind="detect",
@@ -38,5 +39,6 @@ def register_stages() -> list[StageSpec]:
             target="omrkit_markings.text:Text",
             options=TextOptions,
             needs=("staff_space", "staves"),
+            licence="MIT",
         ),
     ]

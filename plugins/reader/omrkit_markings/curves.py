@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from omrkit.layout import Layout
-from omrkit.learning.tiles import at_space
 from omrkit.page import Floats, Page
+from omrkit.sdk.tiles import ink_at_space
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, HAIRPINS
 from omrkit_markings.dashes import octave_lines
@@ -142,7 +142,7 @@ class Curves:
             for symbol in symbols
             if GROUP_OF.get(symbol.label, symbol.label) in _SOLID and symbol.confidence > 0.5
         )
-        ink = at_space(page, SPACE)
+        ink = ink_at_space(page, SPACE)
         smooth = [
             piece
             for stroke in strokes(ink, layout.staves, scale, signs)

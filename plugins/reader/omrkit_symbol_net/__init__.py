@@ -39,6 +39,8 @@ def register_stages() -> list[StageSpec]:
             trainer_extra="train",
             card="omrkit_symbol_net:CARD.md",
             weights="omrkit_symbol_net:symbol-net.onnx",
+            licence="MIT",
+            option_licences={"handwritten": "MIT AND CC-BY-NC-SA-4.0"},
         )
     ]
 

@@ -12,10 +12,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from omrkit.learning.material import Leaf, Pool
 from omrkit.page import Floats, ink_of
-from omrkit.synth.pages import LabelledPage
-from omrkit.synth.wear import Bend, old_print, photograph
+from omrkit.sdk.augment import Bend, old_print, photograph
+from omrkit.sdk.labelled import LabelledPage, PagePool, TrainingPage
 from omrkit.vocabulary import ATTRIBUTES, EXTRAS, FAMILIES
 from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT, Readout
 
@@ -219,8 +218,10 @@ def _forget_unseen(corners: Floats, choices: Integers, numbers: Floats) -> None:
 class Batches:
     """The batch of every step, fixed by the seed, from a pool that slides over all pages."""
 
-    def __init__(self, readout: Readout, leaves: Sequence[Leaf], size: int, seed: int) -> None:
-        self._pool = Pool(leaves, partial(Sheet.of, readout), seed, _POOL, _STEPS_A_PAGE)
+    def __init__(
+        self, readout: Readout, pages: Sequence[TrainingPage], size: int, seed: int
+    ) -> None:
+        self._pool = PagePool(pages, partial(Sheet.of, readout), seed, _POOL, _STEPS_A_PAGE)
         self._size, self._seed = size, seed
 
     def __call__(self, step: int) -> Crop:

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from omrkit.layout import Layout, Staff, System
-from omrkit.learning.tiles import at_space, music_area
 from omrkit.page import Page
+from omrkit.sdk.tiles import ink_at_space, music_area
 from omrkit.symbols import Box, Symbol
 from omrkit_symbol_net.decode import decode
 from omrkit_symbol_net.found import Found
@@ -79,7 +79,10 @@ class SymbolNetDetector:
     def _found(self, page: Page, layout: Layout, given_space: float) -> list[Symbol]:
         """The symbols about some staves of one size."""
         space = self._model.readout.staff_space
-        scale, whole = given_space / space, at_space(replace(page, staff_space=given_space), space)
+        scale, whole = (
+            given_space / space,
+            ink_at_space(replace(page, staff_space=given_space), space),
+        )
         area = music_area(layout, scale, space, whole.shape)
         (left, first), (right, last) = (map(int, corner) for corner in area.corners[::2])
         found = []

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from omrkit.learning.torch_nets import fast_precision, focal_loss
+from omrkit.sdk.torch import fast_precision, focal_loss
 from omrkit_symbol_net.crops import UNKNOWN, Crop
 from omrkit_symbol_net.network import SymbolNet, find_peaks
 

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from omrkit.learning.backbone import Backbone, cells
+from omrkit.sdk.torch import Backbone, features_at
 from omrkit_symbol_net.readout import NUMBERS, Readout
 
 WEAKEST_PEAK = 0.08
@@ -62,10 +62,10 @@ class SymbolNet(Backbone):
         """A reading for each row (image, family, y, x) of `peaks`."""
         _, trace, *levels = features
         image, family, y, x = peaks.unbind(1)
-        around = cells(
+        around = features_at(
             trace, image[:, None], y[:, None] + self.taps[:, 0], x[:, None] + self.taps[:, 1]
         ).reshape(-1, _TRACE * len(_TAPS))
-        here = [cells(level, image, y // 2**n, x // 2**n) for n, level in enumerate(levels)]
+        here = [features_at(level, image, y // 2**n, x // 2**n) for n, level in enumerate(levels)]
         # The cell's place within the coarser cells tells the perceptron how to take them.
         kind = self.family(family * 16 + y % 4 * 4 + x % 4)
         hidden = torch.relu(self.gather(torch.cat([around, *here], 1)) + kind)

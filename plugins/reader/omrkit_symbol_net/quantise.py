@@ -17,9 +17,9 @@ import click
 import onnx
 
 from omrkit.errors import ConfigError, OmrkitError
-from omrkit.learning.material import labelled_leaves
-from omrkit.learning.torch_nets import halved, stored_tensors, write_onnx
 from omrkit.page import Floats
+from omrkit.sdk.labelled import labelled_pages
+from omrkit.sdk.torch import halve_matrices, stored_tensors, write_onnx
 from omrkit.sdk.weights import onnx_runtime
 from omrkit_symbol_net.crops import Batches
 from omrkit_symbol_net.readout import Readout
@@ -56,7 +56,7 @@ def quantise(weights: Path, data: Iterable[Path], output: Path) -> None:
         raise ConfigError(f"{weights}: has eight bits already", "Use it as it is.")
     onnxruntime = onnx_runtime()
     quantization = importlib.import_module("onnxruntime.quantization")
-    batches = Batches(Readout.of(about), labelled_leaves(list(data)), 1, 0)
+    batches = Batches(Readout.of(about), labelled_pages(list(data)), 1, 0)
     with tempfile.TemporaryDirectory() as folder:
         folded, small = Path(folder, "folded.onnx"), Path(folder, "small.onnx")
         options = onnxruntime.SessionOptions()
@@ -79,7 +79,7 @@ def quantise(weights: Path, data: Iterable[Path], output: Path) -> None:
         for name, values in tensors.items()
         if name not in there and not name.endswith("/16")
     )
-    write_onnx(halved(model), output, about | {"bits": 8})
+    write_onnx(halve_matrices(model), output, about | {"bits": 8})
 
 
 @click.command()

@@ -18,15 +18,14 @@ import cv2
 import numpy as np
 
 from omrkit.errors import OmrkitError
-from omrkit.files.folders import input_files
-from omrkit.files.pages import load_page
 from omrkit.page import Pixels
 from omrkit.pipeline import Pipeline
 from omrkit.result import PageReading, Result
-from omrkit.runtime.progress import progress_bar
 from omrkit.score import Chord, Note
+from omrkit.sdk.files import input_files, load_page
+from omrkit.sdk.labelled import LabelledPage
+from omrkit.sdk.runtime import progress_bar
 from omrkit.symbols import Box, NotationGraph, Symbol
-from omrkit.synth.pages import LabelledPage
 from omrkit.vocabulary import EXTRAS, FAMILIES
 
 _SCALE = 2  # pages are stored at twice the size that the net reads, as synthetic ones are

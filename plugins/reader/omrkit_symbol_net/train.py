@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from omrkit.learning.loop import CHECKPOINT
-from omrkit.learning.team import Recipe
-from omrkit.learning.torch_nets import assign, stored_tensors
+from omrkit.sdk.labelled import has_classes
+from omrkit.sdk.loop import CHECKPOINT
+from omrkit.sdk.torch import Recipe, assign_tensors, stored_tensors
 from omrkit.training import TrainingJob
 from omrkit_symbol_net.crops import Batches
 from omrkit_symbol_net.loss import loss
@@ -33,7 +33,7 @@ def _started(readout: Readout, init: Path | None) -> SymbolNet:
                 blank[:] = np.mean([rows[own] for own in pairs if own[0] == "label"], axis=0)
             own = zip(names, blank * (tensor != "maps.weight"), strict=True)
             stored[tensor] = np.stack([rows.get(name, row) for name, row in own])
-        assign(net, stored, init)
+        assign_tensors(net, stored, init)
     return net
 
 
@@ -49,6 +49,7 @@ def train(job: TrainingJob) -> Path:
         batches=partial(Batches, readout),
         loss=loss,
         outer=("fine.0.", "maps.", "family.", "answer."),
+        has_examples=has_classes(readout.choices["label"]),
         about=asdict(readout),
         steps=8000,
     ).train(job)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import omrkit
-from omrkit.learning.torch_nets import assign, export_net, stored_tensors
+from omrkit.sdk.torch import assign_tensors, export_net, stored_tensors
 from omrkit.synth.engrave import STAFF_SPACE
 from omrkit.synth.glyphs import FONTS
 from omrkit.synth.pages import LabelledPage
@@ -90,7 +90,7 @@ def test_reads_what_a_perfect_detector_would(reader, name, font, tmp_path):
 def test_eight_bit_weights_read_alike_and_keep_their_tensors(tmp_path):
     labelled_page(MINUET).save(tmp_path / "pages" / "minuet")
     tensors, about = stored_tensors(SHIPPED, "symbol-net")
-    assign(net := SymbolNet(PRINTED), tensors, SHIPPED)
+    assign_tensors(net := SymbolNet(PRINTED), tensors, SHIPPED)
     export_net(net, (1, 1, 64, 64), (2, 3), tmp_path / "exact.onnx", about | {"bits": 32})
     quantise(tmp_path / "exact.onnx", [tmp_path / "pages"], tmp_path / "fast.onnx")
     again = stored_tensors(tmp_path / "fast.onnx", "symbol-net")[0]

@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from omrkit.learning.optimiser import _Muon
+from omrkit.sdk.torch.optimiser import _Muon
 
 
 @pytest.mark.parametrize("shape", [(8, 40), (40, 8)])

@@ -13,12 +13,18 @@ from omrkit.layout import Layout
 from omrkit.page import Floats, Page, ink_of
 from omrkit.symbols import Box, Point
 
-_TILE, _BORDER = 640, 48  # pixels; the border is context, and its answers are thrown away
-_LARGEST_TILE, _CONTEXT = 768, 96  # likewise, for nets that find boxes
-_SIDE, _ABOVE = 6, 11  # staff spaces around the staves: room for braces, ledger lines and voltas
+__all__ = ["ink_at_space", "map_by_tiles", "music_area", "overlapping_tiles"]
+
+_TILE = 640  # pixels a side, which bounds a net's memory
+_BORDER = 48  # pixels of a tile that are only context; the answers there are thrown away
+_LARGEST_TILE = 768  # pixels a side, for nets that find boxes
+_CONTEXT = 96  # pixels around such a tile, so that a symbol on its edge is seen whole
+_SIDE = 6  # staff spaces before the staves: room for braces
+_ABOVE = 11  # staff spaces over and under them: room for ledger lines and voltas
+_FAINTEST_INK = 0.3  # of black; a tile with nothing darker is empty
 
 
-def at_space(page: Page, space: float) -> Floats:
+def ink_at_space(page: Page, space: float) -> Floats:
     """A page's ink at another staff space."""
     scale, image = space / (page.staff_space or space), page.image
     if scale != 1:
@@ -27,13 +33,13 @@ def at_space(page: Page, space: float) -> Floats:
     return ink_of(image)
 
 
-def tiled(ink: Floats, net: Callable[[Floats], Floats]) -> Floats:
+def map_by_tiles(ink: Floats, net: Callable[[Floats], Floats]) -> Floats:
     """The net's map of the whole picture. Tiles without ink are zero."""
     inner = _TILE - 2 * _BORDER
     padded = np.pad(ink, [(_BORDER, _BORDER + -side % inner) for side in ink.shape])
     answer = np.zeros([side - 2 * _BORDER for side in padded.shape], np.float32)
     for top, left in itertools.product(*(range(0, side, inner) for side in ink.shape)):
-        if ink[top : top + inner, left : left + inner].max() > 0.3:
+        if ink[top : top + inner, left : left + inner].max() > _FAINTEST_INK:
             tile = net(padded[top : top + _TILE, left : left + _TILE])
             answer[top : top + inner, left : left + inner] = tile[
                 _BORDER:-_BORDER, _BORDER:-_BORDER
@@ -52,7 +58,7 @@ def music_area(layout: Layout, scale: float, space: float, shape: tuple[int, ...
     )
 
 
-def tiles_of(ink: Floats, area: Box) -> Iterator[tuple[Floats, Point, Box]]:
+def overlapping_tiles(ink: Floats, area: Box) -> Iterator[tuple[Floats, Point, Box]]:
     """Overlapping tiles of an area: each one's ink, top left corner, and the part it reads."""
     spans = []
     for start, end in ((area.left, area.right), (area.top, area.bottom)):

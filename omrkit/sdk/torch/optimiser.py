@@ -7,8 +7,10 @@ from concurrent.futures import Executor
 import torch
 from torch import Tensor, nn
 
-from omrkit.learning.loop import rate_share
-from omrkit.learning.torch_nets import HALF_PRECISION
+from omrkit.sdk.loop import rate_share
+from omrkit.sdk.torch.learner import HALF_PRECISION
+
+_LARGEST_GRADIENT = 5.0  # its norm, so that one odd batch does not undo many good ones
 
 
 def _matrix(weight: Tensor) -> Tensor:
@@ -23,7 +25,7 @@ class _Muon(torch.optim.Muon):
     def step(self, closure: None = None) -> None:  # type: ignore[override]
         (group,) = self.param_groups
         rate, keep, (a, b, c) = group["lr"], group["momentum"], group["ns_coefficients"]
-        for matrix in (own for own in group["params"] if own.grad is not None):
+        for matrix in (weight for weight in group["params"] if weight.grad is not None):
             moment = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
             update = matrix.grad.lerp(moment.lerp_(matrix.grad, 1 - keep), keep)
             tall = len(update) > update.shape[1]
@@ -38,14 +40,21 @@ class _Muon(torch.optim.Muon):
 
 
 class Optimiser:
-    """Steps a channels-last net. Layers whose names hold one of `outer` are left to AdamW."""
+    """Steps a channels-last net. AdamW gets the layers whose names hold one of `outer`.
+
+    Without any such names, it gets the first layer and the last.
+    """
 
     def __init__(self, net: nn.Module, outer: tuple[str, ...], rate: float, steps: int) -> None:
         self._net, self._rate, self._steps = net, rate, steps
         rest = []
         self._inner: list[tuple[Tensor, Tensor]] = []
+        layers = [name for name, weight in net.named_parameters() if weight.dim() > 1]
+        inner = (
+            [n for n in layers if not any(part in n for part in outer)] if outer else layers[1:-1]
+        )
         for name, weight in net.named_parameters():
-            if weight.dim() > 1 and not any(part in name for part in outer):
+            if name in inner:
                 self._inner.append((weight, _matrix(weight.data)))
             else:
                 rest.append(weight)
@@ -56,13 +65,14 @@ class Optimiser:
             *(
                 muon(part, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
                 for part in (matrices[::2], matrices[1::2])
+                if part
             ),
             torch.optim.AdamW(rest, betas=(0.9, 0.99), weight_decay=0.01, fused=True),
         )
 
     def step(self, number: int, threads: Executor) -> None:
         """Apply and clear the gradients."""
-        torch.nn.utils.clip_grad_norm_(self._net.parameters(), 5.0)
+        torch.nn.utils.clip_grad_norm_(self._net.parameters(), _LARGEST_GRADIENT)
         for weight, matrix in self._inner:
             matrix.grad = None if weight.grad is None else _matrix(weight.grad)
         for part in self.parts:

@@ -19,9 +19,14 @@ from omrkit.files.writing import write_whole
 from omrkit.runtime.progress import progress_bar
 from omrkit.training import TrainingJob
 
+__all__ = ["CHECKPOINT", "Learner", "State", "fit", "rate_share"]
+
 State = dict[str, NDArray[Any]]
-CHECK_EVERY = 400  # steps
-CHECKPOINT, _CHECKPOINT_VERSION = "checkpoint.safetensors", 1
+CHECK_EVERY = 400  # steps: some minutes, which is all that an interruption loses
+CHECKPOINT = "checkpoint.safetensors"
+_CHECKPOINT_VERSION = 1
+_WARM_UP = 100  # steps, until the optimiser's moments mean something
+_FALL = 0.65  # of all steps, over which the rate falls to nothing
 
 
 class Learner(Protocol):
@@ -36,7 +41,8 @@ class Learner(Protocol):
     def state(self) -> State:
         """All that it needs to carry on: weights, and the optimiser's moments."""
 
-    def restore(self, state: State) -> None: ...
+    def restore(self, state: State) -> None:
+        """Carry on from what `state` gave."""
 
     def export(self, provenance: dict[str, Any]) -> None:
         """Write the weights that the stage reads."""
@@ -92,4 +98,4 @@ def fit(learner: Learner, job: TrainingJob, steps: int) -> None:
 
 def rate_share(step: int, steps: int) -> float:
     """The learning rate as a share of its peak: a short climb, a plateau, and a long fall to 0."""
-    return min(1.0, (step + 1) / min(100, steps / 4), (1 - step / steps) / 0.65)
+    return min(1.0, (step + 1) / min(_WARM_UP, steps / 4), (1 - step / steps) / _FALL)

@@ -1,8 +1,10 @@
-"""Keras models as weights files and as learners."""
+"""Keras models as weights files and as learners. It needs the extra `keras`."""
 
 from __future__ import annotations
 
+import importlib
 import json
+import os
 import tempfile
 import zipfile
 from collections.abc import Callable, Sequence
@@ -12,15 +14,36 @@ from typing import Any
 from numpy.typing import NDArray
 
 from omrkit.files.writing import write_whole
-from omrkit.learning.keras_import import keras
-from omrkit.learning.loop import State, rate_share
+from omrkit.sdk.loop import State, rate_share
 from omrkit.sdk.weights import check_description, unusable
 
-Batch = tuple[NDArray[Any], ...]
+__all__ = ["KerasBatch", "KerasLearner", "keras", "load_model", "save_model"]
+
+KerasBatch = tuple[NDArray[Any], ...]
 _ABOUT = "omrkit.json"  # a member of the archive that Keras passes over
 
 
+def _import_quietly() -> Any:
+    """Keras on TensorFlow, without the notices that TensorFlow prints whatever it is told."""
+    os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    stderr = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        module = importlib.import_module("keras")
+        module.ops.zeros(1)  # the first operation looks for GPUs, and says so
+        return module
+    finally:
+        os.dup2(stderr, 2)
+        os.close(stderr)
+
+
+keras = _import_quietly()
+
+
 def save_model(model: Any, path: Path, about: dict[str, Any]) -> None:
+    """Write a model of one input and one output, with its description."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft.keras")
         # A model that was never compiled is saved without the optimiser's moments.
@@ -52,8 +75,8 @@ class KerasLearner:
         model: Any,
         loss: Any,
         *,
-        batch: Callable[[int], Batch],
-        validation: Sequence[Batch],
+        batch: Callable[[int], KerasBatch],
+        validation: Sequence[KerasBatch],
         rate: float,
         steps: int,
         write: Callable[[dict[str, Any]], None],
