@@ -30,6 +30,7 @@ _MOST_IN_NAMED_KEY = 7  # where the user spelled the interval or the key
 _OCTAVE_SHIFTS = (0, -1, 1, -2, 2, -3, 3)  # in the order of preference
 _STRAY_SHARE = 0.02  # of a part's notes; an octave's move must bring more than these into range
 _KEY_IN_NAME = re.compile(r"^[A-G][b♭#♯]? (?=\w{2})| (?:in|en) \S+(?: flat| bémol| basso| alto)?")
+_AT_CONCERT_PITCH = "Concert pitch"
 _UNPLAYABLE = "a note lies beyond the strings"
 
 
@@ -180,10 +181,10 @@ def _renamed(part: Part, target: For, alone: bool) -> Part:
         types = tuple(StaffType(scale=own.scale) for own in part.staff_types)
         return replace(part, name=name, short_name=instrument.abbreviation,
                        program=instrument.program, staff_types=types)  # fmt: skip
-    if not target.key and not part.transposition % 12:
+    if not target.key:
         return part
     bare, short = (_KEY_IN_NAME.sub("", name) for name in (part.name, part.short_name))
-    return replace(part, name=f"{bare} in {_with_signs(target.key or 'C')}", short_name=short)
+    return replace(part, name=f"{bare} in {_with_signs(target.key)}", short_name=short)
 
 
 def _without_frets(bar: Bar, staves: Collection[int]) -> Bar:
@@ -276,7 +277,7 @@ def transposed(score: Score, target: Target, only: Collection[int] = ()) -> Scor
         return score
     if not isinstance(target, For):
         return _by(score, target)
-    concert = concert_keys(score)
+    concert, before = concert_keys(score), score.parts
     chosen = [n for n, part in enumerate(score.parts) if is_pitched(score, part)]
     if only:
         chosen = [n for n in chosen if n in only]
@@ -287,4 +288,6 @@ def transposed(score: Score, target: Target, only: Collection[int] = ()) -> Scor
     if len(score.parts) == len(chosen) == 1 and (target.instrument or target.key):
         # Programs do not print the name of a lone part.
         score = replace(score, credits=(*score.credits, Credit("other", score.parts[0].name)))
+    elif not (target.instrument or target.key) and score.parts != before:
+        score = replace(score, credits=(*score.credits, Credit("other", _AT_CONCERT_PITCH)))
     return score

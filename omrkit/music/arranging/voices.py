@@ -86,7 +86,7 @@ class _Parter:
         staves = {other.staff for other in self._singers}
         staves = staves if any(self._words[s, verse] for s in staves) else set(self._sung)
         richest = max(staves, key=lambda staff: (self._words[staff, verse], staff == singer.staff))
-        return merged(own, on(richest)) if len(own) < len(on(richest)) else own
+        return own or on(richest)
 
     def _signs(self, bar: Bar, singer: _Singer, line: Sequence[Chord], new: int) -> list[Direction]:
         """Its staff's directions, and the dynamics that are printed once for several voices."""

@@ -83,6 +83,7 @@ def test_at_concert_pitch_all_have_one_key_and_the_bass_keeps_its_octave():
     assert score.bars[0].keys == (-3, -3, -3, -3, -3, 0)
     assert [part.transposition for part in score.parts] == [0, 0, 0, 0, -12, 0]
     assert {c.staff: c.clef for c in score.bars[0].clefs}[2] == BASS
+    assert [credit.text for credit in score.credits] == ["Concert pitch"]
 
 
 def test_an_interval_leaves_drums_alone_and_a_horn_without_a_key():
