@@ -47,8 +47,7 @@ def remark(measure: Element, words: str) -> Element:
 def write_tempo(at: Position, tempo: Tempo) -> None:
     speed = decimal(float(tempo.beat * tempo.per_minute))
     if not tempo.shown:
-        sound = add(at.measure, "sound", tempo=speed, id=tempo.id)
-        Position(at.measure, offset=at.offset).place(sound)
+        add(at.measure, "sound", tempo=speed, id=tempo.id)
         return
     value, dots = DOTTED_VALUES.get(tempo.beat, (Fraction(1), 0))
     mark = at.add(True, "metronome", id=tempo.id)
@@ -121,10 +120,13 @@ def write_starts(at: Position, owner: Chord | Direction) -> None:
     for end in owner.spans:
         if end.start:
             _span(at, end, owner)
-    if owner.chord_symbol:
-        at.place(write_harmony(at.measure, owner.chord_symbol))
     if isinstance(owner, Direction) and owner.tempo:
         write_tempo(at, owner.tempo)
+
+
+def write_chord_symbol(at: Position, owner: Chord | Direction) -> None:
+    if owner.chord_symbol:
+        at.place(write_harmony(at.measure, owner.chord_symbol))
 
 
 def write_stops(at: Position, owner: Chord | Direction) -> None:

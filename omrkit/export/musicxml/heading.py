@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 
 from omrkit.export.musicxml.spacing import write_gaps
@@ -15,11 +16,11 @@ _STAFF_SIZE = 7.0  # millimetres, where the source's is not known: what most pro
 _PAPER = PageSize(210.0, 297.0)  # A4, on which credits are placed where the paper is not known
 _MARGIN = 12.0  # millimetres, likewise
 _LINE_PITCH = 0.48  # millimetres from one line of a heading to the next, for each point of its size
-# Each role's side of the page, and its size in points.
+# Each role's column, and its size in points.
 _STYLES = {
     "title": ("center", 22), "subtitle": ("center", 14), "movement": ("center", 14),
     "composer": ("right", 11), "arranger": ("right", 11), "poet": ("left", 11),
-    "other": ("left", 10), "rights": ("center", 8),
+    "other": ("left", 10), "rights": ("foot", 8),
 }  # fmt: skip
 
 
@@ -84,23 +85,33 @@ def heading_lines(head: Score | Piece) -> list[tuple[str, str]]:
 
 
 def _credits(root: Element, score: Score) -> None:
-    """The centred lines stand at the top, and under them the names at either side."""
-    paper, lines = score.page_size or _PAPER, heading_lines(score)
+    """The centred lines stand at the top, and under them the names at either side.
+
+    Each column is one credit, since MuseScore 3 prints a column's credits on top of each other.
+    """
+    paper = score.page_size or _PAPER
     left, top, right, bottom = paper.margins or (_MARGIN,) * 4
-    across = {"left": left, "center": paper.width / 2, "right": paper.width - right}
-    heights = [_LINE_PITCH * _STYLES[role][1] * (text.count("\n") + 1) for role, text in lines]
-    columns = ["foot" if role == "rights" else _STYLES[role][0] for role, _ in lines]
-    total = {
-        c: sum(h for h, own in zip(heights, columns, strict=True) if own == c) for c in columns
-    }
-    names = paper.height - top - total.get("center", 0)
-    tops = {"center": paper.height - top, "left": names, "right": names}
-    tops["foot"] = bottom + total.get("foot", 0)
-    for (role, text), height, column in zip(lines, heights, columns, strict=True):
-        credit, (justify, size) = add(root, "credit", page=1), _STYLES[role]
-        if role != "other":
+    columns: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for role, text in heading_lines(score):
+        columns[_STYLES[role][0]].append((role, text))
+
+    def height(column: str) -> float:
+        lines = columns.get(column, ())
+        return sum(_LINE_PITCH * _STYLES[role][1] * (text.count("\n") + 1) for role, text in lines)
+
+    names = paper.height - top - height("center")
+    corners = {
+        "center": (paper.width / 2, paper.height - top), "left": (left, names),
+        "right": (paper.width - right, names), "foot": (paper.width / 2, bottom + height("foot")),
+    }  # fmt: skip
+    for column, lines in columns.items():
+        credit = add(root, "credit", page=1)
+        for role, _ in lines:
             add(credit, "credit-type", CREDIT_TYPES.get(role, role))
-        x, y = _tenths(across[justify], score), _tenths(tops[column], score)
-        style = {"font_size": size, "justify": justify, "valign": "top"}
-        add(credit, "credit-words", text, default_x=x, default_y=y, **style)
-        tops[column] -= height
+        x, y = (_tenths(length, score) for length in corners[column])
+        justify = "center" if column == "foot" else column
+        place = {"default_x": x, "default_y": y, "justify": justify, "valign": "top"}
+        for number, (role, text) in enumerate(lines, 1):
+            ended = text + "\n" * (number < len(lines))
+            add(credit, "credit-words", ended, font_size=_STYLES[role][1], **place)
+            place = {}

@@ -9,7 +9,13 @@ from fractions import Fraction
 
 from omrkit.export.musicxml import notations
 from omrkit.export.musicxml.attributes import staff_number, write_clef
-from omrkit.export.musicxml.directions import Pedal, Position, write_starts, write_stops
+from omrkit.export.musicxml.directions import (
+    Pedal,
+    Position,
+    write_chord_symbol,
+    write_starts,
+    write_stops,
+)
 from omrkit.export.musicxml.harmony import write_figures
 from omrkit.export.musicxml.part_list import drums_of, instrument_id
 from omrkit.export.musicxml.values import decimal, yes
@@ -22,7 +28,7 @@ from omrkit.score import Chord, ClefChange, Direction, Lyric, Note, Pitch, Score
 
 @dataclass(slots=True)
 class Slot:
-    """A chord, and what is written before it because it falls within the chord's time."""
+    """A chord, and what is written with it because it falls within the chord's time."""
 
     chord: Chord
     shown: bool
@@ -88,20 +94,22 @@ class VoiceWriter:
                     _lyrics(note, chord.lyrics)
                 if not len(marks):
                     note.remove(marks)
+            self._under(measure, slot)
             write_stops(at, chord)
             self._pedal.write(at, chord, ended=True)
-            self._clefs(measure, [c for c in slot.clefs if c.onset > chord.onset], chord.end)
-            for direction in [d for d in slot.directions if d.onset >= chord.end > chord.onset]:
-                self._direction(measure, direction, chord.end)
 
     def _before(self, at: Position, slot: Slot) -> None:
         chord = slot.chord
-        self._clefs(at.measure, [c for c in slot.clefs if c.onset <= chord.onset], chord.onset)
+        for change in slot.clefs:
+            if change.onset <= chord.onset:
+                write_clef(add(at.measure, "attributes"), self._part, change)
         self._pedal.write(at, chord, ended=False)
         write_starts(at, chord)
+        write_chord_symbol(at, chord)
         for direction in slot.directions:
-            if direction.onset < chord.end or chord.end == chord.onset:
-                self._direction(at.measure, direction, chord.onset)
+            if direction.onset <= chord.onset:
+                self._direction(at.measure, direction)
+            write_chord_symbol(self._at(at.measure, direction, chord.onset), direction)
         stacks = {d.onset: d.figured_bass for d in slot.directions if d.figured_bass}
         if stacks or chord.figured_bass:
             stacks = {time: stack for time, stack in stacks.items() if time < chord.end}
@@ -111,21 +119,38 @@ class VoiceWriter:
                 own = chord.figured_bass if time == chord.onset else None
                 write_figures(at.measure, own or stacks.get(time), duration)
 
-    def _direction(self, measure: Element, direction: Direction, now: Fraction) -> None:
+    def _under(self, measure: Element, slot: Slot) -> None:
+        """What comes while a chord is held follows it, by a step back in time.
+
+        An <offset> would be plainer, but MuseScore 3 heeds one only on a chord symbol.
+        """
+        now = end = slot.chord.end
+        things: list[ClefChange | Direction] = [*slot.clefs, *slot.directions]
+        for thing in sorted(things, key=lambda thing: thing.onset):
+            if thing.onset <= slot.chord.onset or (isinstance(thing, Direction) and _bare(thing)):
+                continue
+            now = self._step(measure, now, min(thing.onset, end))
+            if isinstance(thing, ClefChange):
+                write_clef(add(measure, "attributes"), self._part, thing)
+            else:
+                self._direction(measure, thing)
+        self._step(measure, now, end)
+
+    def _step(self, measure: Element, now: Fraction, to: Fraction) -> Fraction:
+        if to != now:
+            step = add(measure, "forward" if to > now else "backup")
+            add(step, "duration", self._ticks(abs(to - now)))
+        return to
+
+    def _at(self, measure: Element, direction: Direction, now: Fraction) -> Position:
         number = staff_number(self._part, direction.staff)
-        at = Position(measure, number, self._ticks(direction.onset - now))
+        return Position(measure, number, self._ticks(direction.onset - now))
+
+    def _direction(self, measure: Element, direction: Direction) -> None:
+        at = self._at(measure, direction, direction.onset)
         write_stops(at, direction)
         self._pedal.write(at, direction, ended=False)
         write_starts(at, direction)
-
-    def _clefs(self, measure: Element, changes: Sequence[ClefChange], now: Fraction) -> None:
-        """A clef that changes under a held note is written after it, by a step back in time."""
-        for change in changes:
-            if back := max(0, self._ticks(now - change.onset)):
-                add(add(measure, "backup"), "duration", back)
-            write_clef(add(measure, "attributes"), self._part, change)
-            if back:
-                add(add(measure, "forward"), "duration", back)
 
     def _note(self, measure: Element, slot: Slot, head: Note | None, stacked: bool) -> Element:
         chord, name = slot.chord, head.id if head else slot.chord.id
@@ -148,6 +173,12 @@ class VoiceWriter:
         if number := staff_number(self._part, chord.staff if staff is None else staff):
             add(note, "staff", number)
         return note
+
+
+def _bare(direction: Direction) -> bool:
+    """Whether it has nothing but a chord symbol or figures, which precede the chord."""
+    lines = direction.lines or direction.spans
+    return not (lines or direction.marks or direction.words or direction.tempo)
 
 
 def _displayed(element: Element, pitch: Pitch) -> None:

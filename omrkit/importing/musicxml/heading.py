@@ -18,6 +18,7 @@ _ROLES = {
     **inverse(CREDIT_TYPES), "poet": "poet", "title": "title", "composer": "composer",
     "page number": "", "part name": "",
 }  # fmt: skip
+_ORDER = ("subtitle", "movement", "arranger", "poet", "other", "rights")
 _DIGITS = 2  # of a length in millimetres
 Line = tuple[str, str]  # a role and a text
 
@@ -25,10 +26,13 @@ Line = tuple[str, str]  # a role and a text
 def _printed(root: Element) -> Iterator[Line]:
     """The first page's credits. Those of later pages are running heads."""
     for credit in root.iterfind("credit"):
-        words = "".join(word.text or "" for word in credit.iterfind("credit-words")).strip()
-        role = _ROLES.get(text(credit, "credit-type"), "other")
-        if words and role and credit.get("page", "1") == "1":
-            yield role, words
+        roles = [_ROLES.get(text(kind), "other") for kind in credit.iterfind("credit-type")]
+        lines = [words.text or "" for words in credit.iterfind("credit-words")]
+        if len(roles) != len(lines):
+            roles, lines = roles[:1] or ["other"], ["".join(lines)]
+        for role, words in zip(roles, map(str.strip, lines), strict=True):
+            if words and role and credit.get("page", "1") == "1":
+                yield role, words
 
 
 def _catalogued(root: Element) -> Iterator[Line]:
@@ -65,6 +69,7 @@ def read_heading(root: Element) -> Score:
         for role, words in lines
         if (role, words) not in (("title", title), ("composer", composer))
     )
+    credits = tuple(sorted(credits, key=lambda credit: _ORDER.index(credit.role)))
     staff_size, page_size = _sizes(root)
     staff_gap, system_gap = (
         max(0, float(amount(root, f"defaults/{name}-layout/{name}-distance") / TENTHS_A_SPACE))
