@@ -74,7 +74,7 @@ def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     long = sorted((s for s in staves if s.box.width > 0.6 * widest), key=_row)
     lines = np.array([[staff.y_at(x) for x in xs.tolist()] for staff in long])
     levels = np.array([_row(staff) for staff in long])
-    # Of two pages side by side, each follows its own staves.
+    # Beyond the end of a shorter staff, the others lead.
     apart = np.array([np.maximum(0, np.maximum(s.left - xs, xs - s.right)) for s in long])
     near = apart <= apart.min(axis=0) + 0.25 * widest
     columns = zip((lines - levels[:, None]).T, near.T, strict=True)
@@ -106,6 +106,26 @@ def _drift(image: Pixels, staves: Sequence[Staff], shape: tuple[int, ...]) -> Fl
     lean = np.clip(line(np.arange(shape[1]) * _STEP), -_STEEPEST_LEAN, _STEEPEST_LEAN)
     down = (np.arange(shape[0]) - shape[0] / 2) * _STEP
     return np.asarray(np.outer(down, lean) * (np.abs(lean).max() > _LEAST_LEAN), np.float32)
+
+
+def _sides(staves: Sequence[Staff]) -> list[tuple[Sequence[Staff], slice]]:
+    """The staves of each page of a spread, or of the one page, with its columns of the grid."""
+    for index in range(1, len(staves)):
+        end, start = max(s.right for s in staves[:index]), min(s.left for s in staves[index:])
+        if end < start and _row(staves[index]) < _row(staves[index - 1]) + SPACE:
+            gutter = math.ceil((end + start) / 2 / _STEP)
+            return [(staves[:index], slice(gutter)), (staves[index:], slice(gutter, None))]
+    return [(staves, slice(None))]
+
+
+def _straightened(small: Pixels, grid: Floats, staves: Sequence[Staff]) -> Floats:
+    """A grid with level staves and upright barlines. Each page of a spread lies its own way."""
+    sides = _sides(staves)
+    sags = [_sag(own, grid.shape)[:, columns] for own, columns in sides]
+    grid = _moved(grid, np.hstack(sags), axis=0)
+    image = _drawn(small, grid)
+    drifts = [_drift(image, own, grid.shape)[:, columns] for own, columns in sides]
+    return _moved(grid, np.hstack(drifts), axis=1)
 
 
 class _Level(NamedTuple):
@@ -173,8 +193,7 @@ class Flatten:
             page = rectified(page)
         page, large, small, grid, image, staves = self._level(page)
         if staves and self._straighten:
-            grid = _moved(grid, _sag(staves, grid.shape), axis=0)
-            grid = _moved(grid, _drift(_drawn(small, grid), staves, grid.shape), axis=1)
+            grid = _straightened(small, grid, staves)
         if staves and self._turn and upside_down(ink_of(image), staves):
             grid = np.ascontiguousarray(grid[::-1, ::-1])
         source = page.to_source.points(grid * np.divide(page.image.shape, small.shape)[::-1])

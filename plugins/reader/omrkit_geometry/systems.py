@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.layout import Layout, Staff, System
-from omrkit.page import Page
-from omrkit_geometry.measure import resized
+from omrkit.page import Page, Pixels
+from omrkit.symbols import Box
+from omrkit_geometry.connectors import trace_connectors
+from omrkit_geometry.measure import resized, ridges, transposed
 from omrkit_geometry.staves import SPACE, trace_staves
 
 Mask = NDArray[np.bool_]
-_INKED, _HEAD = 0.3, np.ones((5, 8), np.uint8)
+_INKED = 0.3  # how black a pixel of a line is, at least
+_HEAD = np.ones((5, 8), np.uint8)  # pixels that fit into a black notehead, and into no barline
+_PALEST = 25  # greys by which a hairline is darker than the paper beside it
+_PAPER = 215  # grey: beside a darker strip, a line is the edge of a shadow
+_HAIRLINE_REACH = 5  # pixels from the staves' start within which their opening line stands
 _UNBROKEN = 0.9  # the share of its length that a worn line still covers
 
 
@@ -44,6 +51,20 @@ def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
     # The edge of the sheet or a pencil line may cross once; barlines do so again and again.
     right = min(upper.right, lower.right)
     return len(_runs(through[int(x) : int(right) + 2])) >= 2
+
+
+def _hairline(image: Pixels, upper: Staff, lower: Staff) -> bool:
+    """Whether an opening line that is too pale to count as ink runs from one staff to the next."""
+    if abs(upper.left - lower.left) > SPACE:
+        return False
+    x = round((upper.left + lower.left) / 2)
+    top, bottom = (round(staff.y_at(x)) for staff in (upper, lower))
+    gap = image[top + round(2 * upper.space) + 2 : bottom - round(2 * lower.space) - 2]
+    strip = gap[:, max(0, x - _HAIRLINE_REACH) : x + _HAIRLINE_REACH + 1]
+    if not strip.size:
+        return False
+    line = ridges(~transposed(strip), 2)[2:-2] > _PALEST
+    return bool(line.size and line.any(axis=0).mean() > _UNBROKEN and strip.mean() > _PAPER)
 
 
 def _page_edges(wide: Mask, staves: Sequence[Staff]) -> Mask:
@@ -113,10 +134,16 @@ class StaffTracer:
         if staves := trace_staves(image):
             wide &= ~_page_edges(wide, staves)
         for staff in staves:
-            if groups and _linked(wide, groups[-1][-1], staff):
+            upper = groups[-1][-1] if groups else None
+            if upper and (_linked(wide, upper, staff) or _hairline(image, upper, staff)):
                 groups[-1].append(staff)
             else:
                 groups.append([staff])
         heads = cv2.morphologyEx(inked.view(np.uint8), cv2.MORPH_OPEN, _HEAD) > 0
-        systems = (System(tuple(own), _barlines(inked, wide, heads, own)) for own in groups)
-        return Layout(tuple(_scaled(system, factor) for system in systems))
+        systems = [System(tuple(own), _barlines(inked, wide, heads, own)) for own in groups]
+        connectors = (
+            replace(own, box=Box.around((x * factor, y * factor) for x, y in own.box.corners))
+            for system in systems
+            for own in trace_connectors(image, system)
+        )
+        return Layout(tuple(_scaled(system, factor) for system in systems), tuple(connectors))

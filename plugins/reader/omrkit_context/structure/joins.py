@@ -11,6 +11,7 @@ from omrkit.vocabulary import PLAUSIBLE
 from omrkit_context.signs import SystemSigns
 
 _BEFORE = 8.0  # staff spaces from a system within which its brackets stand
+_SAME_SIGN = 0.5  # staff spaces between the middles of a bracket and of what was seen there
 _CENTRED = 0.25  # of the distance between two staves
 
 
@@ -35,11 +36,22 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
     pairs = list(enumerate(itertools.pairwise(box.y for box in boxes)))
     left, right = min(box.left for box in boxes) - _BEFORE * system.space, boxes[0].right
     traced: dict[str, set[int]] = {kind: set() for kind in Joins._fields}
+    brackets = [own.box for own in system.reading.layout.connectors if own.kind == "bracket"]
     for connector in system.reading.layout.connectors:
         box = connector.box
         if left < box.x < right:
             traced[connector.kind] |= {n for n, (a, b) in pairs if box.top < a and b < box.bottom}
-    braces = [s.symbol.box for staff in system.staves for s in staff.named("brace", PLAUSIBLE)]
+    # A detector that knows no brackets may take one for a brace.
+    braces = [
+        box
+        for staff in system.staves
+        for sign in staff.named("brace", PLAUSIBLE)
+        for box in [sign.symbol.box]
+        if not any(
+            abs(box.x - own.x) < _SAME_SIGN * system.space and own.top < box.y < own.bottom
+            for own in brackets
+        )
+    ]
     seen = {
         index
         for index, (upper, lower) in pairs
@@ -48,6 +60,5 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
         if abs(box.y - (upper + lower) / 2) < _CENTRED * (lower - upper)
         or box.top < upper < lower < box.bottom
     }
-    # A detector that knows no brackets takes one for a brace.
-    traced["brace"] |= seen - traced["bracket"]
+    traced["brace"] |= seen
     return Joins(*(frozenset(traced[kind]) for kind in Joins._fields))

@@ -23,6 +23,7 @@ _OFF_CENTRE = 1.8  # staff spaces by which a name may miss the middle of its bra
 _OVER_START = 4.5  # staff spaces over a staff within which a name may stand instead
 _FROM_START = 14.0  # staff spaces from its start, likewise
 _SURE_LETTERS = 5  # a name so long is not another one misread
+_FEWEST_LETTERS = 3  # in the only name before a system
 _PLAINLY_NAMED = 0.95  # a score: over a staff, anything less may be a direction
 _FLAT = re.compile(r"(?<![^\W\d])([ABDEG]|Si|Mi|La|Re) ?b(?![^\W\d])")
 
@@ -146,7 +147,13 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
                 own[index].insert(0, block)
             else:
                 labels.groups[staves] = block.text
-    if not any(letters_of(piece.text) for piece in itertools.chain(*own)):
+    # A blot in the margin of a scan is read as a letter or two.
+    letters = [
+        (len(letters_of(p.text)), p.confidence) for p in dict.fromkeys(itertools.chain(*own))
+    ]
+    if sum(count > 0 for count, _ in letters) < 2 and all(
+        count < _FEWEST_LETTERS and (confidence < 1 or not count) for count, confidence in letters
+    ):
         own = _over_starts(captions, space)
     names = [_name(*pair) if pair[0] else None for pair in zip(own, shared, strict=True)]
     # OCR loses a stroke of "II" easily.

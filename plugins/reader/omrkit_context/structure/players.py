@@ -60,6 +60,8 @@ def _goes_on(part: Sequence[Look], lower: Look) -> bool:
     if len(part) >= _MOST_STAVES or len(told) > 1:
         return False
     braced = min(upper.share("brace under"), lower.share("brace over")) > _BRACED
+    # Old scores brace their two violins, within the bracket of the strings.
+    braced &= not (lower.joined[0] and not name and upper.clef == lower.clef)
     if numbers_of(name) and numbers_of(own) and numbers_of(name) != numbers_of(own):
         return braced and bool((found := meaning(name)) and found.instrument.name == "Organ")
     if braced and not (_is_soloist(name) or _is_soloist(own)):
