@@ -12,7 +12,7 @@ from omrkit_context.building import Built, build_bars
 from omrkit_context.corrections.structure import with_barlines, with_clefs, with_keys
 from omrkit_context.primitives import with_values
 from omrkit_context.rhythm.timing import time_bars
-from omrkit_context.signs import systems_of
+from omrkit_context.signs import SystemSigns, systems_of
 from omrkit_context.structure.bars import cut_bars, without_ossias
 from omrkit_context.structure.captions import read_captions
 from omrkit_context.structure.clefs import read_clefs, unread_staves
@@ -21,6 +21,7 @@ from omrkit_context.structure.form import with_form
 from omrkit_context.structure.keys import read_keys
 from omrkit_context.structure.parts import match_parts
 from omrkit_context.structure.pieces import find_pieces
+from omrkit_context.structure.systems import with_loose_staves
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,18 @@ class Draft:
     finish: Callable[[Sequence[Bar]], Score]
 
 
-def read_draft(given: Sequence[PageReading]) -> Draft:
+def read_draft(
+    given: Sequence[PageReading],
+    systems_of: Callable[[int, PageReading], list[SystemSigns]] = systems_of,
+) -> Draft:
+    """`systems_of` may hand in the staves of an earlier draft: only their numbers are set anew."""
     pages = [with_values(page) for page in given]
     systems = [
-        system
+        replace(system)
         for index, page in enumerate(pages)
         for system in without_ossias(systems_of(index, page))
     ]
-    spans = with_barlines(cut_bars(systems))
+    spans = with_barlines(cut_bars(with_loose_staves(systems)))
     if not spans:
         raise NoMusicError("its staves hold no notes", "Give a sharp picture of printed music.")
     systems = list(dict.fromkeys(span.system for span in spans))

@@ -132,7 +132,7 @@ def _staff_flags(
             continue
         others = replace(match.place, names=match.place.names - look.names)
         alone = len(match.place.staves) == 1 and len(own.staves) == 1 and not first
-        alone &= not look.share("sung")  # a singer enters after a prelude
+        alone &= any(player.named for player in players.values())
         if names_cost(look, others) > _CONFLICT or (alone and not any(n.sure for n in look.names)):
             yield Flag(system.signs, _NO_PART, staff)
         elif rival and rival is not own and match.margin < _CLEAR_MARGIN:

@@ -32,6 +32,7 @@ _LEAST_INDENT = 2.0  # staff spaces
 _LEAST_SHORTFALL = 6.0  # staff spaces by which a piece's last line stops short
 _OPENING = 16.0  # staff spaces from a system's start within which a tempo or a verse begins
 _NEAR = 7.0  # staff spaces from a staff within which words belong to it
+_SMALLER_TITLE = 0.8  # of the work's title: a line so small over a movement is no new title
 _SAME_TITLE = 0.92  # the share of its letters that a title keeps when it is read again
 _SECTION_NAME = re.compile(
     r"\W*(trio|coda|var(\.|iat|iaz|\b)|alternativo|minore|maggiore|double|refrain|chorus|verse"
@@ -147,7 +148,12 @@ def _is_running_head(heading: Heading, before: Heading) -> bool:
     title, known = heading.text("title").upper(), before.text("title").upper()
     repeats = bool(title) and SequenceMatcher(a=title, b=known).ratio() > _SAME_TITLE
     repeats &= numbers_of(title) == numbers_of(known)
-    return repeats or (bool(known and heading.text("movement")) and not heading.prominent)
+    sizes = (
+        next((line.box.height for _, line in own.lines if line.text == own.text("title")), 0)
+        for own in (heading, before)
+    )
+    smaller = next(sizes) < _SMALLER_TITLE * next(sizes)
+    return repeats or (smaller and bool(heading.text("movement")))
 
 
 def find_pieces(
