@@ -9,8 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
-import numpy as np
-
 from omrkit.result import PageReading
 from omrkit.symbols import Box
 from omrkit_context.markings.rows import Phrase, words_of
@@ -103,9 +101,12 @@ def _of_side(
     return found
 
 
-def _middle(page: PageReading) -> float:
-    centre = np.array([(page.source.width / 2, page.source.height / 2)])
-    return float(page.to_source.inverse(centre)[0, 0])
+def _middle(page: PageReading, area: Box) -> float:
+    """The column of the source's middle. The map to the source is nearly linear."""
+    start, end = (page.to_source.point(x, area.y) for x in (area.left, area.right))
+    axis = int(abs(end[1] - start[1]) > abs(end[0] - start[0]))  # a page may have lain sideways
+    centre = (page.source.width, page.source.height)[axis] / 2
+    return area.left + area.width * (centre - start[axis]) / (end[axis] - start[axis] or 1)
 
 
 def read_captions(systems: Sequence[SystemSigns]) -> dict[SystemSigns, Captions]:
@@ -119,7 +120,7 @@ def read_captions(systems: Sequence[SystemSigns]) -> dict[SystemSigns, Captions]
             area = Box.around(corner for box in boxes for corner in box.corners[::2])
             right = math.inf if side is sides[-1] else area.right + _GUTTER * side[0].space
             within = [word for word in words if left <= word.box.x < right]
-            middle = area.x if len(sides) > 1 else _middle(side[0].reading)
+            middle = area.x if len(sides) > 1 else _middle(side[0].reading, area)
             captions.update(zip(side, _of_side(side, within, area, middle), strict=True))
             left = right
     return captions

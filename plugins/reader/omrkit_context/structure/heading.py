@@ -30,6 +30,7 @@ _LARGE = 1.2  # times the page's usual letters
 _LARGE_ALONE = 2.6  # staff spaces: letters that are large whatever the others are
 _SAME_SIZE = 0.9  # of a title's height, for its second line
 _TEMPO_INDENT = 2.0  # staff spaces from a staff's start from which words over it are a tempo
+_LONGEST_NAME = 5  # words of an instrument's name
 _CROWDED = 4  # phrases in a row make it a verse, or chords
 _SURELY_AN_INSTRUMENT = 0.9  # a score
 
@@ -84,9 +85,13 @@ class Heading:
     lines: list[tuple[Role, Phrase]] = field(default_factory=list)
     prominent: bool = False
 
+    def line(self, role: Role) -> Phrase | None:
+        """The first line in a role."""
+        return next((line for own, line in self.lines if own == role), None)
+
     def text(self, role: Role) -> str:
-        """The first line in a role; empty if there is none."""
-        return next((line.text for own, line in self.lines if own == role), "")
+        """Its text; empty if there is none."""
+        return line.text if (line := self.line(role)) else ""
 
 
 def _free_lines(words: Sequence[Phrase]) -> list[Phrase]:
@@ -107,6 +112,11 @@ def _worded(line: Phrase) -> bool:
 
 def _tempo(line: Phrase) -> bool:
     return any(map(is_term, line.text.split()[:3])) or "=" in line.text
+
+
+def _instrument(line: Phrase) -> bool:
+    name = line.text.split("(")[0]
+    return len(name.split()) <= _LONGEST_NAME and bool(meaning(name, _SURELY_AN_INSTRUMENT))
 
 
 def _person(line: Phrase, role: Role) -> tuple[Role, Phrase]:
@@ -193,7 +203,7 @@ def _role(line: Phrase, side: str, title: Phrase | None) -> tuple[Role, Phrase] 
     if side == "middle":
         plain: Role = "other" if over_title or _DEDICATION.match(line.text) else "subtitle"
         return _person(line, "other") if _stated(line) else (plain, line)
-    if meaning(line.text.split("(")[0], _SURELY_AN_INSTRUMENT):
+    if _instrument(line):
         return "instrument", line
     if over_title or _SCORE.search(line.text) or _DEDICATION.match(line.text):
         return _person(line, "other")
@@ -214,7 +224,7 @@ def read_heading(captions: Captions, space: float, floor: float | None) -> Headi
     middle = [line for line in middle if line not in signed and not _BY_ALONE.fullmatch(line.text)]
     # A dance or a song in a collection may have its title at the left.
     left = [line for line, side in sides.items() if side == "left" and not _stated(line)]
-    left = [line for line in left if zone.large(line) and not meaning(line.text)]
+    left = [line for line in left if zone.large(line) and not _instrument(line)]
     title, taken = _title(middle, space) or _title(left, space) or (None, [])
     if title:
         heading.lines.append(("title", title))

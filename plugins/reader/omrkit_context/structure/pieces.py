@@ -15,7 +15,6 @@ from omrkit_context.structure.bars import Span
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.flags import Flag
 from omrkit_context.structure.heading import Heading, read_footer, read_heading
-from omrkit_context.structure.names import numbers_of
 
 # What each sign says for a new piece, in points.
 _ENOUGH = 4.0
@@ -39,6 +38,7 @@ _SECTION_NAME = re.compile(
     r"|interlud\w* \d|(menuett?o?|minuett?o?|bourr[ée]e|gavott?[ea]|passepied) (II|2))",
     re.IGNORECASE,
 )
+_NUMBER = re.compile(r"\d+|\b[IVX]+\b")
 _MAY_BEGIN = "a new piece may begin here"
 _MAY_GO_ON = "the piece before may go on here"
 
@@ -145,15 +145,14 @@ def _points(last: Span, first: Span, before: Captions, own: Captions, heading: H
 
 def _is_running_head(heading: Heading, before: Heading) -> bool:
     """Whether the line at a page's top only names the work that goes on."""
-    title, known = heading.text("title").upper(), before.text("title").upper()
-    repeats = bool(title) and SequenceMatcher(a=title, b=known).ratio() > _SAME_TITLE
-    repeats &= numbers_of(title) == numbers_of(known)
-    sizes = (
-        next((line.box.height for _, line in own.lines if line.text == own.text("title")), 0)
-        for own in (heading, before)
-    )
-    smaller = next(sizes) < _SMALLER_TITLE * next(sizes)
-    return repeats or (smaller and bool(heading.text("movement")))
+    title, known = heading.line("title"), before.line("title")
+    if not (title and known):
+        return False
+    if heading.text("movement") and title.box.height < _SMALLER_TITLE * known.box.height:
+        return True
+    ours, theirs = title.text.upper(), known.text.upper()
+    alike = SequenceMatcher(a=ours, b=theirs).ratio() > _SAME_TITLE
+    return alike and _NUMBER.findall(ours) == _NUMBER.findall(theirs)
 
 
 def find_pieces(

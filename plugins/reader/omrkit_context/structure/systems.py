@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -99,6 +99,16 @@ def _treble_to_bass(
     return runs
 
 
+def _fits(lines: Sequence[_Line], models: Collection[tuple[str, ...]]) -> bool:
+    """Whether some lines have the clefs of a whole system, as far as those were read."""
+    clefs = _clefs(lines)
+    return 2 * clefs.count("") < len(clefs) and any(
+        len(model) == len(clefs)
+        and all(own in ("", other) for own, other in zip(clefs, model, strict=True))
+        for model in models
+    )
+
+
 def _as_one(lines: Sequence[_Line]) -> SystemSigns:
     first = lines[0].system
     if len(lines) == 1:
@@ -130,7 +140,7 @@ def with_loose_staves(systems: Sequence[SystemSigns]) -> list[SystemSigns]:
     models, joined, start = set(_models(lines, steps)), [], 0
     while start < len(lines):
         most = 1 + sum(1 for _ in itertools.takewhile(bool, steps[start : start + _MOST_LINES]))
-        fitting = (n for n in range(most, 1, -1) if _clefs(lines[start : start + n]) in models)
+        fitting = (n for n in range(most, 1, -1) if _fits(lines[start : start + n], models))
         count = next(fitting, 1)
         joined.append(_as_one(lines[start : start + count]))
         start += count
