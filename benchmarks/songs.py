@@ -81,14 +81,14 @@ def _unround(truth: Element) -> None:
         for bar in part.iter("measure"):
             rounded, exact = Fraction(0), {Fraction(0): Fraction(0)}
             for duration in bar.iterfind("*/duration"):
-                own = next(duration.iterancestors())
-                way, length = -1 if own.tag == "backup" else 1, Fraction(duration.text or 0)
-                start, rounded = rounded, rounded + way * length * (own.find("chord") is None)
-                if actual := own.findtext("time-modification/actual-notes"):
-                    normal = int(own.findtext("time-modification/normal-notes") or 1)
+                element = next(duration.iterancestors())
+                way, length = -1 if element.tag == "backup" else 1, Fraction(duration.text or 0)
+                start, rounded = rounded, rounded + way * length * (element.find("chord") is None)
+                if actual := element.findtext("time-modification/actual-notes"):
+                    normal = int(element.findtext("time-modification/normal-notes") or 1)
                     written = Fraction(length * int(actual), normal * quarter)
                     length = Fraction(round(16 * written) * quarter * normal, 16 * int(actual))
-                elif own.tag != "note" and rounded in exact:
+                elif element.tag != "note" and rounded in exact:
                     length = abs(exact[rounded] - exact[start])
                 if rounded != start:
                     exact[rounded] = exact[start] + way * length
@@ -96,12 +96,12 @@ def _unround(truth: Element) -> None:
 
 
 def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
-    own, job, truth = (music.with_suffix(suffix) for suffix in (".mscx", ".json", ".xml"))
-    _run("mscore3", "-o", own, music)
-    repeated = _shorten(score := etree.parse(own).getroot()) if part else []
+    imported, job, truth = (music.with_suffix(suffix) for suffix in (".mscx", ".json", ".xml"))
+    _run("mscore3", "-o", imported, music)
+    repeated = _shorten(score := etree.parse(imported).getroot()) if part else []
     if part:
-        own.write_bytes(serialised(score))
-    job.write_text(json.dumps([{"in": str(own), "out": str(out)} for out in (pdf, truth)]))
+        imported.write_bytes(serialised(score))
+    job.write_text(json.dumps([{"in": str(imported), "out": str(out)} for out in (pdf, truth)]))
     _run("mscore3", "-j", job)
     _write_out(root := open_musicxml(truth), repeated)
     _unround(root)

@@ -21,7 +21,10 @@ from pathlib import Path
 import click
 from PIL import Image
 
-SECONDS_TO_ANSWER, COLD_SECONDS, MEGABYTES, TIMES_PDFTOPPM = 0.4, 2.5, 800, 4
+SECONDS_TO_ANSWER = 0.4  # the target for a command that reads nothing
+COLD_SECONDS = 2.5  # the target for one page, from the start of the process
+MEGABYTES = 800  # the target for peak memory
+TIMES_PDFTOPPM = 4  # the target for a folder, against only drawing its pages
 SAMPLE = Path(__file__).parents[1] / "docs" / "examples" / "minuet.jpg"
 OMRKIT = (sys.executable, "-m", "omrkit")
 Rows = Iterator[tuple[str, float, float | None]]  # a name, a figure and its budget

@@ -28,7 +28,9 @@ from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.wear import worn
 
-_BARS, _FEWEST_NOTES, _DISTORTED_SPACE = 3, 8, 12
+_BARS = 3  # in one staff
+_FEWEST_NOTES = 8  # a staff with fewer says little
+_DISTORTED_SPACE = 12  # pixels of a staff space in the distorted pictures
 # What the encoding cannot say, or what one staff cut from a score does not show.
 _UNFIT = (
     "//chord|//backup|//forward|//staves|//octave-shift|//clef-octave-change|//*[@print-object]"

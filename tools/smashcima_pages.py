@@ -33,8 +33,10 @@ from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.worker import MEMORY_LIMIT
 
-_BARS, _ONE_PAGE_IN = 8, 3  # cutting the glyphs out of a page takes seconds
-_TIME_LIMIT, _STAFF_SPACE = 60, 28.75  # seconds a score; pixels
+_BARS = 8  # of each score
+_ONE_PAGE_IN = 3  # cutting the glyphs out of a page takes seconds
+_TIME_LIMIT = 60  # seconds a score
+_STAFF_SPACE = 28.75  # pixels
 _VERSION_1 = {
     "noteheadFull": "notehead-full", "noteheadHalf": "notehead-empty",
     "noteheadWhole": "notehead-empty", "barline": "thin_barline", "legerLine": "ledger_line",

@@ -83,9 +83,11 @@ def make_entries(
             steps = resolve(pipeline, dict(map(parse_override, changes)), registry)
             hashes = [_weights(step) for step in steps]
             keys = [version("omrkit")]
-            for step, own in zip(steps, hashes, strict=True):
-                keys.append(digest(keys[-1], step.spec.kind, step.describe(), own, _code(step)))
-            weights = {option: sha for own in hashes for option, sha in own.items()}
+            for step, step_hashes in zip(steps, hashes, strict=True):
+                keys.append(
+                    digest(keys[-1], step.spec.kind, step.describe(), step_hashes, _code(step))
+                )
+            weights = {option: sha for step_hashes in hashes for option, sha in step_hashes.items()}
             contender = Contender(
                 name=" ".join((name, *swept)), config=describe(steps), weights=weights
             )

@@ -45,13 +45,13 @@ def peak_megabytes() -> float:
     import resource
 
     unit = 2**20 if sys.platform == "darwin" else 2**10
-    own, children = (
+    itself, children = (
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     with suppress(OSError, IndexError):
-        own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return max(own, children) / unit
+        itself = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return max(itself, children) / unit
 
 
 class Meter(Watcher):

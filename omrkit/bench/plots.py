@@ -9,7 +9,8 @@ from omrkit.files.markup import Element, add
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a900")
-_WIDTH, _ROW = 420, 38
+_WIDTH = 420  # SVG units of a plot
+_ROW = 38  # SVG units of a bar with its label
 
 
 def colour(index: int) -> str:

@@ -16,7 +16,16 @@ CLEAN = "clean"
 
 @dataclass(frozen=True, kw_only=True)
 class PieceResult:
-    """One pipeline on one piece. `seconds` is by stage, and includes the stages that it shared."""
+    """One pipeline on one piece.
+
+    Attributes:
+        name: The piece's.
+        pages: How many it has.
+        figures: By name.
+        seconds: By stage, including the stages that it shared with other pipelines.
+        peak_megabytes: Of the process that read it.
+        failures: A line for each page that could not be read.
+    """
 
     name: str
     pages: int
@@ -28,7 +37,18 @@ class PieceResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """One pipeline on all pieces, clean or under one degradation. Intervals hold 95%."""
+    """One pipeline on all pieces, clean or under one degradation.
+
+    Attributes:
+        pipeline: Its name.
+        degradation: What was done to the pages, or "clean".
+        severity: How much of it.
+        figures: Pooled over the pieces.
+        intervals: For each figure, the range that holds 95% of its bootstrap.
+        pieces: Each on its own.
+        tables: The metrics' detail.
+        confusions: The commonest errors, and how often each occurred.
+    """
 
     pipeline: str
     degradation: str
@@ -59,7 +79,13 @@ class Outcome:
 class Comparison:
     """The second pipeline's figure less the first's, on clean pages.
 
-    `significant` is None where there are too few pieces to tell.
+    Attributes:
+        first: A pipeline's name.
+        second: Another's.
+        figure: Its name.
+        difference: Over all pieces.
+        interval: The range that holds 95% of its bootstrap.
+        significant: None where there are too few pieces to tell.
     """
 
     first: str
@@ -72,7 +98,13 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True)
 class Contender:
-    """A pipeline: its name in the tables, its whole config, and the SHA-256 of its weights."""
+    """A pipeline in a benchmark.
+
+    Attributes:
+        name: As the tables show it.
+        config: With every option spelled out.
+        weights: The SHA-256 of each file.
+    """
 
     name: str
     config: dict[str, Any]
@@ -81,7 +113,19 @@ class Contender:
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """A whole benchmark. `problems` names pieces with unreadable truth, and metrics that failed."""
+    """A whole benchmark.
+
+    Attributes:
+        dataset: What was measured on.
+        pipelines: Those that were compared.
+        outcomes: One for each pipeline and condition.
+        comparisons: Between the pipelines.
+        lower_is_better: The figures of which that is true.
+        problems: Pieces with unreadable truth, and metrics that failed.
+        packages: The version of each.
+        machine: What it ran on.
+        date: When it ran.
+    """
 
     dataset: dict[str, Any]
     pipelines: tuple[Contender, ...]

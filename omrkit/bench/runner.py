@@ -83,9 +83,9 @@ class Runner:
                     removes = any(step.spec.kind == "staff_removal" for step in entry.steps)
                     trial = Trial(contestant, self.panel, removes, self.timeout)
                     for condition in self.conditions:
-                        own = records[entry.contender.name, condition] = []
+                        kept = records[entry.contender.name, condition] = []
                         for found in self._pieces(entry, trial, condition):
-                            own += found
+                            kept += found
                             advance()
         shutil.rmtree(self._shared_folder, ignore_errors=True)
         return records
@@ -134,7 +134,7 @@ class Runner:
         folder = self.folder / "outputs" / _file_name(entry.contender.name)
         try:
             with blamed(f"{name}: writing the score of '{entry.contender.name}'"):
-                data = score.original.encode() or plain(Result(score))
+                data = plain(Result(score))
         except OmrkitError as error:
             self.problems.append(str(error))
         else:

@@ -20,7 +20,7 @@ from omrkit.bench.runner import Records, Runner
 from omrkit.bench.trial import Condition, Record
 from omrkit.scoring.panel import Panel
 
-_CONFUSIONS = 15
+_CONFUSIONS = 15  # the commonest kinds of error that a report lists
 _PACKAGES = (
     "omrkit", "numpy", "opencv-python-headless", "onnxruntime", "Pillow", "pypdfium2", "torch",
     "tensorflow", "keras", "scikit-learn", "musicdiff", "music21",
@@ -32,8 +32,8 @@ def _outcome(
 ) -> tuple[Outcome, Draws]:
     findings = [record.findings for record in records]
     counts, draws, confusions = panel.counts(findings), Draws(), Counter[str]()
-    for metric, own in counts.items():
-        draws |= resampled(own, panel.metrics[metric].pool, panel.specs[metric].resamples)
+    for metric, metric_counts in counts.items():
+        draws |= resampled(metric_counts, panel.metrics[metric].pool, panel.specs[metric].resamples)
     for finding in (finding for piece in findings for finding in piece.values()):
         confusions.update(finding.confusions)
     pieces = (
@@ -52,10 +52,12 @@ def _outcome(
         degradation=condition[0],
         severity=condition[1],
         figures=panel.figures(findings),
-        intervals={figure: interval(own) for figure, own in draws.items()},
+        intervals={figure: interval(samples) for figure, samples in draws.items()},
         pieces=tuple(pieces),
         tables=tuple(
-            t for metric, own in counts.items() for t in panel.metrics[metric].tables(own)
+            t
+            for metric, metric_counts in counts.items()
+            for t in panel.metrics[metric].tables(metric_counts)
         ),
         confusions=dict(confusions.most_common(_CONFUSIONS)),
     )
@@ -109,11 +111,11 @@ def _machine() -> dict[str, Any]:
 def summarise(runner: Runner, records: Records, dataset: dict[str, Any]) -> Results:
     """Pool the figures, bootstrap them, and say how they were made."""
     panel = runner.panel
-    outcomes = [_outcome(name, condition, own, panel) for (name, condition), own in records.items()]
+    outcomes = [_outcome(name, condition, run, panel) for (name, condition), run in records.items()]
     lower = {
         figure: None
-        for own in records.values()
-        for metric, counts in panel.counts([record.findings for record in own]).items()
+        for run in records.values()
+        for metric, counts in panel.counts([record.findings for record in run]).items()
         if panel.metrics[metric].lower_is_better
         for figure in panel.metrics[metric].pool(counts)
     }

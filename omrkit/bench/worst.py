@@ -15,7 +15,7 @@ from omrkit.engine import drawing
 from omrkit.errors import OmrkitError
 from omrkit.files.pages import load_page
 
-_PIECES = 3
+_PIECES = 3  # the worst pieces that a report shows
 
 
 class Exhibit(NamedTuple):

@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 from PIL import Image
 
+from omrkit.cli.telling import tracebacks_shown
 from omrkit.engine.contents import dump_contents
 from omrkit.errors import ConfigError, InputError, NoMusicError, OmrkitError
 from omrkit.files.folders import survey
@@ -52,13 +53,13 @@ def _picture(output: StageOutput, kind: Kind, suffix: str) -> bytes:
 
 
 def _files(
-    runner: StageRunner, file: Path, target: Path, pages: str | None
+    runner: StageRunner, file: Path, target: Path, pages: set[int] | None
 ) -> Iterator[tuple[Path, bytes]]:
     """One JSON file for all pages, or a picture for each page that holds music."""
     contents, any_music, count = [], False, page_count(file)
     for output in runner.run(file, pages=pages):
         number, any_music = output.original.source.number, any_music or output.has_music
-        lone = count == 1 or (pages or "").isdecimal()
+        lone = count == 1 or len(pages or ()) == 1
         no_staves = ["no staves were found"] * (not output.has_music and not lone)
         for line in (*output.notices, *no_staves):
             click.echo(f"{file}, page {number}: {line}", err=True)
@@ -78,8 +79,20 @@ def _files(
         yield target, dump_contents(contents)
 
 
+def _write(path: Path, data: bytes, taken: set[Path]) -> None:
+    if path.resolve() in taken:
+        cause = f"{path}: is an input, or the output of another"
+        raise InputError(cause, "Give -o another name or folder.")
+    write_whole(path, data)
+    taken.add(path.resolve())
+
+
 def write_stage_outputs(
-    runner: StageRunner, inputs: Sequence[Path], output: str | None, pages: str | None
+    runner: StageRunner,
+    inputs: Sequence[Path],
+    output: str | None,
+    pages: set[int] | None,
+    debug: bool,
 ) -> bool:
     """Whether every input could be read. One that fails costs only itself."""
     places, whole = dict[Path, Path](), True
@@ -93,13 +106,10 @@ def write_stage_outputs(
     taken = {file.resolve() for file in places}
     for file, target in zip(places, _targets(runner.kind, [*places.values()], output), strict=True):
         try:
-            for path, data in _files(runner, file, target, pages):
-                if path.resolve() in taken:
-                    cause = f"{path}: is an input, or the output of another"
-                    raise InputError(cause, "Give -o another name or folder.")
-                write_whole(path, data)
-                taken.add(path.resolve())
-                click.echo(f"{file} -> {path}")
+            with tracebacks_shown(debug):
+                for path, data in _files(runner, file, target, pages):
+                    _write(path, data, taken)
+                    click.echo(f"{file} -> {path}")
         except ConfigError:
             raise
         except OmrkitError as error:

@@ -22,7 +22,8 @@ from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth.pages import LabelledPage
 
-_PREFIX, _TEST_LIST = "CVC-MUSCIMA_W", "testset-independent.txt"
+_PREFIX = "CVC-MUSCIMA_W"
+_TEST_LIST = "testset-independent.txt"
 _REGIONS = ("staff", "staffSpace")  # their masks are areas, not ink
 _NUMERALS = {"timeSignature": "timeSig", "tuple": "tuplet"}
 _STAFF_SPACE = 29.0  # pixels: all its writers had the same paper

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from omrkit.engine.config import Step, resolve
+from omrkit.engine.config import Config, Overrides, Step, resolve
 from omrkit.engine.registry import Registry
 from omrkit.engine.unpackaged import kind_of
 from omrkit.errors import ConfigError, nearest
@@ -42,8 +41,8 @@ def _placed(stage: object, kind: Kind, steps: tuple[Step, ...], registry: Regist
 
 def steps_up_to(
     stage: object,
-    pipeline: str | os.PathLike[str] | None,
-    overrides: Mapping[str, Any],
+    pipeline: Config | None,
+    overrides: Overrides,
     registry: Registry,
 ) -> tuple[Step, ...]:
     """`stage` is a kind, an installed name, "module:Class" or an object.
@@ -69,9 +68,10 @@ def steps_up_to(
             changes[kind] = _placed(stage, kind, steps, registry)
         elif kind == "staff_removal":
             changes[kind] = _PLAIN_REMOVER
-    steps = resolve(pipeline, {**changes, **overrides}, registry)
+    given = overrides.items() if isinstance(overrides, Mapping) else overrides
+    steps = resolve(pipeline, [*changes.items(), *given], registry)
     places = [index for index, step in enumerate(steps) if is_wanted(step)]
     if not places:
-        cause = f"{os.fspath(pipeline)}: has no {'' if whole_kind else 'such '}{kind} stage"
+        cause = f"the pipeline has no {'' if whole_kind else 'such '}{kind} stage"
         raise ConfigError(cause, "Check what --set changes, or choose another pipeline.")
     return steps[: places[-1] + 1]

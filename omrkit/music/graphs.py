@@ -43,15 +43,17 @@ class _Reader:
         up = min(rows) - box.top > box.bottom - max(rows)
         way = "up" if up else "down"
 
-        def own(symbol: Symbol) -> bool:
+        def on_its_side(symbol: Symbol) -> bool:
             return not shared or (symbol.box.y < head.y) == up
 
         beams = [
             n
             for n in self._out[index]
-            if self._symbols[n].label == "beam" and own(self._symbols[n])
+            if self._symbols[n].label == "beam" and on_its_side(self._symbols[n])
         ]
-        flags = [_FLAG_COUNTS[s.label] for s in self._linked(index, *_FLAG_COUNTS) if own(s)]
+        flags = [
+            _FLAG_COUNTS[s.label] for s in self._linked(index, *_FLAG_COUNTS) if on_its_side(s)
+        ]
         place = "none"
         if beams:
             longest = max(beams, key=lambda n: self._symbols[n].box.width)

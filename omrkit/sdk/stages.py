@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from omrkit.engine.config import make_step
+from omrkit.engine.config import Config, Overrides, make_step
 from omrkit.engine.contents import PageContents, SourceStaff, SourceSystem, load_contents
 from omrkit.engine.joining import join_scores
 from omrkit.engine.partial import StageOutput, run_on_page
@@ -25,8 +24,6 @@ __all__ = [
     "load_contents", "load_stage", "run_stage",
 ]  # fmt: skip
 
-PathLike = str | os.PathLike[str]
-
 
 class StageRunner:
     """A stage and those before it, loaded once, to run on any number of pages.
@@ -39,8 +36,8 @@ class StageRunner:
     def __init__(
         self,
         stage: object,
-        pipeline: PathLike | None = None,
-        overrides: Mapping[str, Any] | None = None,
+        pipeline: Config | None = None,
+        overrides: Overrides | None = None,
     ) -> None:
         steps = steps_up_to(stage, pipeline, overrides or {}, installed())
         self._stages = [Stage.load(index, step) for index, step in enumerate(steps)]
@@ -69,9 +66,9 @@ class StageRunner:
 def run_stage(
     stage: object,
     source: Readable | Iterable[Readable],
-    pipeline: PathLike | None = None,
+    pipeline: Config | None = None,
     *,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Overrides | None = None,
     pages: Pages | None = None,
 ) -> list[StageOutput]:
     """What a stage gives for each page. For many files or long ones, use a `StageRunner`."""

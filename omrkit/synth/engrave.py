@@ -20,7 +20,8 @@ from omrkit.synth.labels import MEI, UNITS_PER_PIXEL, XML_ID, PageLabeller
 from omrkit.synth.svg import SVG, Element, groups, margins, points
 
 STAFF_SPACE = plates.STAFF_SPACE / UNITS_PER_PIXEL
-_WIDTH, _HEIGHT = 2100, 2970
+_WIDTH = 2100  # tenths of a millimetre: A4
+_HEIGHT = 2970  # likewise
 _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
 _SPACINGS = (
     (0.06, 0.18),

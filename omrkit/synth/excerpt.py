@@ -36,8 +36,8 @@ def keep_bars(root: Element, start: int, length: int) -> None:
         bars = part.findall("measure")
         if 0 < start < len(bars):
             # Of two signatures in one place, Verovio draws the first, and a reader takes the last.
-            own = list(takewhile(lambda item: item.tag != "note", bars[start]))
-            opening = [item for item in own if item.tag == "attributes"]
+            before_notes = list(takewhile(lambda item: item.tag != "note", bars[start]))
+            opening = [item for item in before_notes if item.tag == "attributes"]
             earlier = [item for bar in bars[:start] for item in bar.iterfind("attributes")]
             bars[start].insert(0, _in_force(earlier + opening))
             for item in opening:
@@ -47,7 +47,9 @@ def keep_bars(root: Element, start: int, length: int) -> None:
 
 
 def _in_force(stated: list[Element]) -> Element:
-    latest = {(item.tag, item.get("number", "1")): item for own in stated for item in own}
+    latest = {
+        (item.tag, item.get("number", "1")): item for attributes in stated for item in attributes
+    }
     attributes = etree.Element("attributes")
     for tag in ("divisions", "key", "time", "staves", "clef"):
         attributes.extend(item for (name, _), item in latest.items() if name == tag)

@@ -160,9 +160,15 @@ class Punches:
         if code in _OCTAVE_CLEFS and code not in self._made:
             self._made[code] = self._octave_clef(*_OCTAVE_CLEFS[code])
         if code not in self._made:
-            own = verovio_glyph(self._font, code) or verovio_glyph("Leipzig", code)
-            vary = own and own.box.width and own.box.height and self._variety and code != "E000"
-            self._made[code] = self._varied(code, own) if own and vary else own
+            original = verovio_glyph(self._font, code) or verovio_glyph("Leipzig", code)
+            vary = (
+                original
+                and original.box.width
+                and original.box.height
+                and self._variety
+                and code != "E000"
+            )
+            self._made[code] = self._varied(code, original) if original and vary else original
         return self._made[code]
 
     def finger(self, digit: int) -> Glyph | None:
@@ -205,8 +211,8 @@ class Punches:
             return verovio_glyph(rng.choice(FONTS[:4]), code)
         return None
 
-    def _varied(self, code: str, own: Glyph) -> Glyph:
-        rng, glyph, box = self._rng, self._borrowed(code) or own, own.box
+    def _varied(self, code: str, original: Glyph) -> Glyph:
+        rng, glyph, box = self._rng, self._borrowed(code) or original, original.box
         wide, high = rng.uniform(0.85, 1.15), rng.uniform(0.9, 1.1)
         slant = rng.uniform(-0.07, 0.07)
         if code[:3] == "E0A":  # a head must still touch its stem

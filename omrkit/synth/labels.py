@@ -17,7 +17,7 @@ from omrkit.vocabulary import FAMILIES, FAMILY_OF
 
 MEI = "{http://www.music-encoding.org/ns/mei}"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
-UNITS_PER_PIXEL = 10
+UNITS_PER_PIXEL = 10  # of Verovio's drawing
 
 
 def _run(first: int, labels: tuple[str, ...]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,14 @@ from omrkit.errors import InputError
 from omrkit.files.png import read_png, write_png
 from omrkit.files.text import read_text
 from omrkit.files.writing import write_whole
+from omrkit.music.class_names import in_our_terms
 from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph, Symbol
 
-FORMAT, VERSION = "omrkit-labels", 1
+FORMAT = "omrkit-labels"
+VERSION = 1
 SUFFIX = ".labels.json"
+_LEAST_SPACE = 2  # pixels; below this, the lines of a staff cannot be apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,22 +66,30 @@ class LabelledPage:
         picture = labels.with_name(labels.name.removesuffix(SUFFIX) + ".png")
         try:
             document = json.loads(read_text(labels))
-            if document["format"] != FORMAT or document["version"] > VERSION:
+            if document["format"] != FORMAT or float(document["version"]) > VERSION:
                 raise ValueError(f"this release reads {FORMAT} up to version {VERSION}")
             twin = picture.parent / "staffless" / picture.name
             image, staffless = read_png(picture), read_png(twin) if twin.exists() else None
-            symbols = tuple(map(_symbol, document["symbols"]))
-            graph = NotationGraph(symbols, tuple((a, b) for a, b in document["edges"]))
-            unlabelled = tuple(Box(*sides) for sides in document["unlabelled"])
-            space, worn = document["staff_space"], document["worn"]
-            return cls(image, space, graph, worn, unlabelled, staffless)
+            symbols = in_our_terms(map(_symbol, document["symbols"]))
+            edges = tuple((int(a), int(b)) for a, b in document.get("edges", ()))
+            if any(not 0 <= end < len(document["symbols"]) for edge in edges for end in edge):
+                raise ValueError("an edge names a symbol that is not there")
+            unlabelled = tuple(map(_box, document.get("unlabelled", ())))
+            space, worn = float(document["staff_space"]), bool(document.get("worn"))
+            if not _LEAST_SPACE <= space < max(image.shape):
+                raise ValueError(f"its staff_space of {space:g} pixels does not fit its picture")
+            if staffless is not None and staffless.shape != image.shape:
+                raise ValueError(f"{twin} has another size")
+            return cls(image, space, NotationGraph(symbols, edges), worn, unlabelled, staffless)
         except (OSError, ValueError, KeyError, TypeError, AttributeError, cv2.error) as error:
-            cause = f"{labels}: not a readable labelled page ({error})"
-            raise InputError(cause, "Delete it, and run omrkit synth again.") from error
+            fault = f"it lacks {error}" if isinstance(error, KeyError) else error
+            cause = f"{labels}: not a readable labelled page ({fault})"
+            remedy = "Correct it; or if omrkit synth wrote it, delete it and run that again."
+            raise InputError(cause, remedy) from error
 
 
 def _sides(box: Box) -> list[float]:
-    return [round(side, 1) for side in (box.left, box.top, box.right, box.bottom)]
+    return [round(side, 1) for side in box.sides]
 
 
 def _entry(symbol: Symbol) -> dict[str, Any]:
@@ -89,7 +101,22 @@ def _entry(symbol: Symbol) -> dict[str, Any]:
     return entry
 
 
+def _box(sides: list[Any]) -> Box:
+    box = Box(*sides)
+    if not (box.width >= 0 and box.height >= 0 and math.isfinite(box.width + box.height)):
+        raise ValueError(f"the box {sides} is not [left, top, right, bottom]")
+    return box
+
+
+def _value(value: object) -> str:
+    """An attribute's value as the vocabulary spells it, though JSON has numbers and booleans."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:g}" if isinstance(value, float) else str(value).strip()
+
+
 def _symbol(entry: dict[str, Any]) -> Symbol:
-    certain = {name: {value: 1.0} for name, value in entry.get("attributes", {}).items()}
-    outline = tuple((x, y) for x, y in entry.get("outline", ()))
-    return Symbol(entry["class"], Box(*entry["box"]), 1.0, certain, outline)
+    given = (entry.get("attributes") or {}).items()
+    certain = {name: {_value(value): 1.0} for name, value in given if value is not None}
+    outline = entry.get("outline") or ()
+    return Symbol(entry["class"].strip(), _box(entry["box"]), 1.0, certain, outline)

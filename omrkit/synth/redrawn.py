@@ -16,7 +16,8 @@ from omrkit.synth.glyphs import SPACE, Punches
 from omrkit.synth.plates import STAFF_SPACE
 from omrkit.synth.svg import SVG, Element, child, draw, groups, placed, points
 
-_LABEL, _BOX = "data-label", "data-box"
+_LABEL = "data-label"
+_BOX = "data-box"
 _FINGERS = ("0", "1", "2", "3", "4", "5")
 _WIGGLE = 0.8 * STAFF_SPACE  # the length of one glyph of Verovio's arpeggio
 
@@ -71,10 +72,10 @@ def add_fingerings(page: Element, punches: Punches, rng: random.Random) -> None:
         if not heads:
             continue
         if guitar and rng.random() < 0.5 and not any(len(a) for a in groups(owner, "accid")):
-            for own in heads:
-                x = own.x - 0.6 * high
-                if not any(-330 < at.x - x < 60 and abs(at.y - own.y) < 200 for at in taken):
-                    _finger(page, punches, rng.choice("01234"), (x, own.y), high)
+            for fingered in heads:
+                x = fingered.x - 0.6 * high
+                if not any(-330 < at.x - x < 60 and abs(at.y - fingered.y) < 200 for at in taken):
+                    _finger(page, punches, rng.choice("01234"), (x, fingered.y), high)
             continue
         ys = [y for _, y in points(line)] + [head.y for head in heads]
         gap, above = STAFF_SPACE * rng.uniform(0.7, 1.8), rng.random() < 0.6
@@ -98,11 +99,11 @@ def recut_arpeggios(page: Element, rng: random.Random, plain: bool) -> None:
         x, foot = glyphs[0].x - 0.25 * STAFF_SPACE, glyphs[0].y
         top = foot - (glyphs[-1].x - glyphs[0].x) - _WIGGLE * glyphs[0].high * SPACE / STAFF_SPACE
         x += closer * waved
-        own = _labelled(page, "arpeggiato", Box(x - 45, top, x + 45, foot))
+        wiggle = _labelled(page, "arpeggiato", Box(x - 45, top, x + 45, foot))
         if waved:
             group[:] = []
             rows = range(int(top), int(foot), 12)
-            _line(own, ((x + swing * math.sin(math.tau * y / period), y) for y in rows), weight)
+            _line(wiggle, ((x + swing * math.sin(math.tau * y / period), y) for y in rows), weight)
 
 
 def recut_pedal_lines(page: Element, rng: random.Random, plain: bool) -> None:

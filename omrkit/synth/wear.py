@@ -16,7 +16,7 @@ from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.synth.pages import LabelledPage
 
 KINDS = ("print", "photo")
-_GRAIN_SIZE = 1024
+_GRAIN_SIZE = 1024  # pixels a side of the tile that noise is cut from
 
 
 def _floats(array: object) -> Floats:

@@ -13,7 +13,7 @@ from pathlib import Path
 from omrkit.errors import OmrkitError
 from omrkit.runtime.processes import limit_memory
 
-MEMORY_LIMIT = 4 * 2**30
+MEMORY_LIMIT = 4 * 2**30  # bytes for one score, so that a runaway engraving costs only itself
 
 
 @dataclass(frozen=True)

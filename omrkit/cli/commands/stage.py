@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+from omrkit.cli.options import pages_option
+
 
 @click.command()
 @click.argument("name", metavar="STAGE")
@@ -16,14 +18,16 @@ import click
               help="The stages before it. Default: its own preset, or else default.")  # fmt: skip
 @click.option("--set", "overrides", multiple=True, metavar="KEY=VALUE",
               help="Change one stage or option, as in detect.threshold=0.3.")  # fmt: skip
-@click.option("--pages", metavar="1-3,7", help="Take only these pages of each file.")
+@pages_option
+@click.option("--debug", is_flag=True, help="Show the traceback of an error.")
 def stage(
     name: str,
     inputs: tuple[Path, ...],
     output: str | None,
     pipeline: str | None,
     overrides: tuple[str, ...],
-    pages: str | None,
+    pages: set[int] | None,
+    debug: bool,
 ) -> None:
     """Run one stage, and whatever must come before it.
 
@@ -36,9 +40,11 @@ def stage(
     detect         the layout and the symbols, as JSON in the source's pixels
     """
     from omrkit.cli.stage_outputs import write_stage_outputs
+    from omrkit.cli.telling import tracebacks_shown
     from omrkit.engine.config import parse_override
     from omrkit.sdk.stages import StageRunner
 
-    runner = StageRunner(name, pipeline, dict(map(parse_override, overrides)))
-    if not write_stage_outputs(runner, inputs, output, pages):
+    with tracebacks_shown(debug):
+        runner = StageRunner(name, pipeline, [parse_override(text) for text in overrides])
+    if not write_stage_outputs(runner, inputs, output, pages, debug):
         raise SystemExit(1)

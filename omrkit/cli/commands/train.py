@@ -31,6 +31,7 @@ from omrkit.training import Trainer, TrainingJob
     metavar="KEY=VALUE",
     help="An option of this stage's training; see its card.",
 )
+@click.option("--debug", is_flag=True, help="Show the traceback of an error.")
 def train(
     stage: str,
     data: tuple[Path, ...],
@@ -41,15 +42,14 @@ def train(
     seed: int,
     init: Path | None,
     options: tuple[str, ...],
+    debug: bool,
 ) -> None:
     """Train a stage. Running it again resumes from the last checkpoint."""
+    from omrkit.cli.telling import tracebacks_shown
     from omrkit.engine.config import parse_override
     from omrkit.engine.registry import installed
 
     spec = installed().trainable(stage)
-    trainer: Trainer = import_target(
-        f"training '{spec.name}'", spec.trainer or "", spec.trainer_extra
-    )
     job = TrainingJob(
         data=data,
         output=output,
@@ -61,4 +61,8 @@ def train(
         options=dict(map(parse_override, options)),
         report=click.echo,
     )
-    click.echo(f"weights: {trainer(job)}")
+    with tracebacks_shown(debug):
+        trainer: Trainer = import_target(
+            f"training '{spec.name}'", spec.trainer or "", spec.trainer_extra
+        )
+        click.echo(f"weights: {trainer(job)}")

@@ -25,7 +25,7 @@ from omrkit.vocabulary import FAMILIES, FAMILY_OF
 from omrkit_crnn.alphabet import ALPHABET, written
 
 _OPEN_HEADS = {"noteheadDoubleWhole": 1, "noteheadWhole": 2, "noteheadHalf": 3}  # of VALUE_NAMES
-_QUARTER = 4
+_QUARTER = 4  # its index in VALUE_NAMES
 
 
 @dataclass
@@ -137,12 +137,12 @@ def _sign(symbol: Symbol, others: Sequence[Symbol], staff: Staff) -> Word | None
 def _meters(symbols: Sequence[Symbol], staff: Staff) -> Iterator[Word]:
     digits = sorted((s for s in symbols if s.label[7:].isdigit()), key=lambda s: s.box.x)
     while digits:
-        own = [s for s in digits if s.box.x < digits[0].box.x + 2.6 * staff.space]
-        digits, middle = digits[len(own) :], staff.y_at(own[0].box.x)
+        stack = [s for s in digits if s.box.x < digits[0].box.x + 2.6 * staff.space]
+        digits, middle = digits[len(stack) :], staff.y_at(stack[0].box.x)
         beats, unit = (
-            "".join(s.label[7] for s in own if (s.box.y < middle) == up) for up in (1, 0)
+            "".join(s.label[7] for s in stack if (s.box.y < middle) == up) for up in (1, 0)
         )
-        left, right = own[0].box.left, own[-1].box.right
+        left, right = stack[0].box.left, stack[-1].box.right
         x = (left + right) / 2
         yield Word([(x - 4, f"beats:{beats}"), (x + 4, f"unit:{unit}")], left, right)
 
@@ -166,16 +166,16 @@ def lines_of(page: LabelledPage) -> list[Line]:
     staves, symbols, lines = _staves(page), page.graph.symbols, []
     stems = dict(sorted(page.graph.edges, key=lambda edge: -symbols[edge[1]].box.y))
     for number, indices in _by_staff(staves, page.graph).items() if staves else ():
-        staff, own = staves[number], [symbols[index] for index in indices]
+        staff, signs = staves[number], [symbols[index] for index in indices]
         chords = defaultdict(list)
         for index in indices:
             if FAMILY_OF[(head := symbols[index]).label] == "head":
                 ways = (w for w in ("up", "down") if head.best(f"stem_{w}") not in ("none", None))
                 way = next(ways, "")
                 chords[way, stems.get(index, round(head.box.x / staff.space / 3))].append(head)
-        words = [_note(heads, way, own, staff.space) for (way, _), heads in chords.items()]
-        words += [word for symbol in own if (word := _sign(symbol, own, staff))]
-        words = sorted([*words, *_meters(own, staff)], key=lambda word: word.left + word.right)
+        words = [_note(heads, way, signs, staff.space) for (way, _), heads in chords.items()]
+        words += [word for symbol in signs if (word := _sign(symbol, signs, staff))]
+        words = sorted([*words, *_meters(signs, staff)], key=lambda word: word.left + word.right)
         if words := list(_upper_voice(sorted(words, key=_column), staff.space)):
             lines.append(Line(page, staff, words))
     return [] if page.unlabelled else lines
@@ -207,6 +207,6 @@ class Transcribed(LabelledPage):
         page, staves = output.page, output.layout.staves
         if not staves or not set(letters) <= set(ALPHABET):
             return cls(np.zeros((1, 1), np.uint8), 1.0, NotationGraph())
-        staff = max(staves, key=lambda own: own.box.width)
+        staff = max(staves, key=lambda found: found.box.width)
         word = Word([(0.0, letter) for letter in letters], staff.left, staff.right)
         return cls(page.image, staff.space, NotationGraph(), True, content=(staff, [word]))

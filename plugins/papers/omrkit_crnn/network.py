@@ -9,8 +9,10 @@ from typing import Any
 from omrkit.sdk.keras import keras
 from omrkit_crnn.alphabet import ALPHABET
 
-STAGE, SHIPPED = "crnn", Path(__file__).with_name("crnn.keras")
-STAFF_SPACE, HEIGHT = 10.0, 128  # pixels; the middle line runs through the middle
+STAGE = "crnn"
+SHIPPED = Path(__file__).with_name("crnn.keras")
+STAFF_SPACE = 10.0  # pixels, in the net's input
+HEIGHT = 128  # pixels; the middle line runs through the middle
 STRIDE = 4  # pixels in a frame
 _WIDTH = 160  # features of a frame
 

@@ -136,7 +136,7 @@ def _bar(column: Sequence[_Measure | None], meter: Meter, keys: Sequence[int]) -
 def _tied(bars: Sequence[Bar]) -> tuple[Bar, ...]:
     """A tie holds only between notes of one pitch."""
     chords = [list(bar.chords) for bar in bars]
-    places = [(own, n) for own in chords for n, chord in enumerate(own) if not chord.grace]
+    places = [(in_bar, n) for in_bar in chords for n, chord in enumerate(in_bar) if not chord.grace]
     places.sort(key=lambda place: place[0][place[1]].staff)
     for (first, a), (second, b) in itertools.pairwise(places):
         for note in first[a].notes:
@@ -145,7 +145,9 @@ def _tied(bars: Sequence[Bar]) -> tuple[Bar, ...]:
                 second[b] = replace(second[b], notes=(replace(later[0], tie_stop=True),))
             elif later or second[b].staff == first[a].staff:
                 first[a] = replace(first[a], notes=(replace(note, tie_start=False),))
-    return tuple(replace(bar, chords=tuple(own)) for bar, own in zip(bars, chords, strict=True))
+    return tuple(
+        replace(bar, chords=tuple(in_bar)) for bar, in_bar in zip(bars, chords, strict=True)
+    )
 
 
 def score_of(systems: Sequence[Sequence[Sequence[str]]]) -> Score:

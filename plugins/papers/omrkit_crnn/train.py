@@ -31,9 +31,14 @@ from omrkit_crnn.alphabet import ALPHABET
 from omrkit_crnn.lines import Line, Transcribed, Word, lines_of
 from omrkit_crnn.network import HEIGHT, STAFF_SPACE, STAGE, STRIDE, build, loss
 
-_STEPS, _BATCH_SIZE, _LEARNING_RATE = 4000, 12, 3e-3
+_STEPS = 4000  # batches; this and the next two are defaults, which a job may change
+_BATCH_SIZE = 12  # examples
+_LEARNING_RATE = 3e-3  # the schedule's peak
 _WIDTH = 288  # pixels of a run; a PrIMuS staff is as wide as it is
-_POOL, _PACE, _VALIDATION_BATCHES, _TRIES = 48, 5, 6, 50
+_POOL = 48  # pages in memory
+_PACE = 5  # steps between two page loads
+_VALIDATION_BATCHES = 6  # enough to rank checkpoints
+_TRIES = 50  # staves that are tried for each example of a batch
 _INDEX = {letter: index for index, letter in enumerate(ALPHABET)}
 
 

@@ -62,10 +62,10 @@ class Level(nn.Module):
         """Some anchors' fitted boxes and class logits: a 1 x 1 convolution, where it is needed."""
         image, shape, y, x = anchors.unbind(1)
         here, count = features_at(mixed, image, y, x).float(), len(self.shapes)
-        own = torch.arange(shape.shape[0]) * count + shape
-        deltas = self.fit(here).reshape(-1, 4)[own]
+        rows = torch.arange(shape.shape[0]) * count + shape
+        deltas = self.fit(here).reshape(-1, 4)[rows]
         logits = (
-            self.name(here).reshape(-1, self.name.out_features // count)[own]
+            self.name(here).reshape(-1, self.name.out_features // count)[rows]
             if self.name
             else deltas[:, :0]
         )
@@ -91,10 +91,10 @@ def _matched(
     near = [level.near(boxes, presence) for level, presence in zip(levels, maps, strict=True)]
     fits = []
     for level, anchors in zip(levels, near, strict=True):
-        own = level.boxes(anchors)
+        anchored = level.boxes(anchors)
         # An anchor inside a long box fits equally well anywhere; the nearest to the centre wins.
-        apart = ((own - boxes[:, None]).reshape(len(boxes), -1, 2, 2).sum(2)).abs().sum(-1)
-        fits.append(box_iou(own, boxes[:, None]) - 1e-3 * apart)
+        apart = ((anchored - boxes[:, None]).reshape(len(boxes), -1, 2, 2).sum(2)).abs().sum(-1)
+        fits.append(box_iou(anchored, boxes[:, None]) - 1e-3 * apart)
     best = torch.cat(fits, 1).topk(_MATCHES, dim=1).values
     least = torch.maximum(best[:, -1:], torch.minimum(0.75 * best[:, :1], best[:, :1]))
     return [

@@ -24,8 +24,10 @@ from omrkit_detectors.suppression import distinct
 
 Outputs = Sequence[tuple[Tensor, Tensor]]
 _MARGIN = torch.from_numpy(BOX_MARGIN)
-_FAINTEST, _MOST_PROPOSALS = -2.5, 128  # a logit; and for each crop in training
-_SAME_PROPOSAL_IOU, _RIGHT_PROPOSAL_IOU = 0.8, 0.6
+_FAINTEST = -2.5  # a logit; a weaker anchor proposes nothing
+_MOST_PROPOSALS = 128  # for each crop in training
+_SAME_PROPOSAL_IOU = 0.8  # of two that overlap more, the weaker is dropped
+_RIGHT_PROPOSAL_IOU = 0.6  # with a true box, from which a proposal learns its class
 _ANSWERS = len(BOX_CLASSES) + 1 + 4  # the classes, the background, and the box's deltas
 
 
@@ -38,7 +40,9 @@ class _Anchored(Backbone):
     def outputs(self, ink: Tensor) -> tuple[Tensor, Outputs]:
         """The finest features, and each level's outputs."""
         features = self.levels(ink)
-        return features[0], [level(own) for level, own in zip(self._levels, features, strict=False)]
+        return features[0], [
+            level(maps) for level, maps in zip(self._levels, features, strict=False)
+        ]
 
     def candidates(self, outputs: Outputs, least: float | Tensor) -> tuple[Tensor, ...]:
         """The anchors that may hold a symbol: their images, boxes, chances and class logits."""
@@ -114,11 +118,13 @@ class _TwoStage(_Anchored):
             maps = torch.split(self.maps(fine), 1)
         total, count = torch.zeros(()), 8
         for image, (boxes, classes) in enumerate(truths):
-            own = proposals[images == image]
-            kept = distinct(own, chances[images == image], _SAME_PROPOSAL_IOU)[:_MOST_PROPOSALS]
+            proposed = proposals[images == image]
+            kept = distinct(proposed, chances[images == image], _SAME_PROPOSAL_IOU)[
+                :_MOST_PROPOSALS
+            ]
             # The true boxes are regions too, a little off, or nothing is right at first.
             shake = torch.sin(boxes.flip(1) * 1e3)
-            regions = torch.cat([own[kept], apply_deltas(boxes, 0.4 * shake), _MARGIN[None]])
+            regions = torch.cat([proposed[kept], apply_deltas(boxes, 0.4 * shake), _MARGIN[None]])
             fit, nearest = functional.pad(box_iou(regions[:, None], boxes), (0, 1)).max(1)
             labels = functional.pad(classes, (0, 1))[nearest]
             right, cut = fit > _RIGHT_PROPOSAL_IOU, (labels < 0) & (fit > 0.15)

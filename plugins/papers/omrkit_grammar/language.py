@@ -14,9 +14,11 @@ from omrkit.errors import ConfigError
 from omrkit.sdk.files import read_text
 from omrkit.sdk.runtime import nearest
 
-SHIPPED, FORMAT_VERSION = Path(__file__).with_name("grammar.toml"), 1
+SHIPPED = Path(__file__).with_name("grammar.toml")
+FORMAT_VERSION = 1
 SIDES = ("left", "top", "right", "bottom", "x", "y")
-_NAME, _SIDE = r"[\w-]+", "|".join(SIDES)
+_NAME = r"[\w-]+"
+_SIDE = "|".join(SIDES)
 _BOUND = re.compile(rf"({_SIDE})(?: *([+-] *\d+(?:\.\d+)?))?")
 _FIND = re.compile(rf"(?:(all|no|look) +)?({_NAME}): *((?:free +)?)({_NAME})(.*)")
 _CALL = re.compile(rf"(maybe +)?({_NAME})\(([\w, -]*)\)")
@@ -168,9 +170,10 @@ def load(extension: Path | None = None) -> Grammar:
             starts = tuple((name, kind) for name, kinds in map(_head, file.start) for kind in kinds)
             rules = {
                 name: Rule(
-                    parameters, tuple(tuple(_step(s.strip()) for s in steps) for steps in own)
+                    parameters,
+                    tuple(tuple(_step(s.strip()) for s in steps) for steps in alternatives),
                 )
-                for head, own in file.rules.items()
+                for head, alternatives in file.rules.items()
                 for name, parameters in [_head(head)]
             }
             grammar = Grammar(

@@ -15,7 +15,9 @@ from omrkit_grammar.language import RELATIONS, SIDES, Call, Find, Grammar, Link,
 
 Names = dict[str, int]
 Indices = NDArray[np.int64]
-_LIKELY, _FAR, _DEEPEST = 0.4, 1e6, 60
+_LEAST_CONFIDENCE = 0.4  # the confidence from which the rules see a symbol
+_FAR = 1e6  # beyond any page: the bound of a zone that is open
+_DEEPEST = 60  # calls of rules within rules, beyond which they must be circling
 
 
 class Parser:
@@ -28,7 +30,7 @@ class Parser:
             side: np.array([getattr(box, side) for box in boxes]) / space for side in SIDES
         }
         self._bounds = {
-            name: [own and [bound(text) for text in own] for own in (p.x, p.y, p.near)]
+            name: [limits and [bound(text) for text in limits] for limits in (p.x, p.y, p.near)]
             for name, p in grammar.positions.items()
         }
         self._kinds: dict[str, Indices] = {}
@@ -50,14 +52,16 @@ class Parser:
         """From left to right."""
         if kind not in self._kinds:
             labels = {symbol.label for symbol in self._symbols}
-            own = {
+            labels = {
                 label
                 for p in self._patterns(kind)
                 for label in labels
                 if fnmatch.fnmatchcase(label, p)
             }
             found = [
-                n for n, s in enumerate(self._symbols) if s.label in own and s.confidence >= _LIKELY
+                n
+                for n, s in enumerate(self._symbols)
+                if s.label in labels and s.confidence >= _LEAST_CONFIDENCE
             ]
             self._kinds[kind] = np.array(
                 sorted(found, key=self._sides["left"].__getitem__), np.int64
@@ -67,8 +71,8 @@ class Parser:
     def _spans(self, operator: str, anchor: int) -> list[list[float]]:
         """An operator's columns, rows and point of reference, beside a symbol."""
         return [
-            [self._sides[side][anchor] + by for side, by in own] if own else [-_FAR, _FAR]
-            for own in self._bounds[operator]
+            [self._sides[side][anchor] + by for side, by in limits] if limits else [-_FAR, _FAR]
+            for limits in self._bounds[operator]
         ]
 
     def _fit(

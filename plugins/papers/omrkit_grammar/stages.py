@@ -35,8 +35,8 @@ class GrammarZones:
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         zones = _parsed(self._grammar, layout, symbols).zones
         asked = (
-            Symbol(ZONE, box, 1.0, {"wanted": dict.fromkeys(own, 1 / len(own))})
-            for box, own in zones
+            Symbol(ZONE, box, 1.0, {"wanted": dict.fromkeys(wanted, 1 / len(wanted))})
+            for box, wanted in zones
         )
         return [*symbols, *asked]
 

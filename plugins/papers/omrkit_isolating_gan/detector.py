@@ -16,9 +16,11 @@ from omrkit.symbols import Box, Symbol
 from omrkit_isolating_gan import CLASSES
 from omrkit_isolating_gan.regions import SPACE, STRIDE, regions
 
-STAGE, SHIPPED = "isolating-gan", Path(__file__).with_name("isolating-gan.onnx")
-_BAND, _BORDER = 512, 64  # rows of pixels in one run of the nets, and their context
-_WEAKEST_PEAK = 0.2
+STAGE = "isolating-gan"
+SHIPPED = Path(__file__).with_name("isolating-gan.onnx")
+_BAND = 512  # rows of pixels in one run of the nets
+_BORDER = 64  # rows of context over and under them
+_WEAKEST_PEAK = 0.2  # of the heat map; a lower one is no candidate
 _SURE_PEAK = 0.7  # a centre between two cells lowers its peak to about this
 
 

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import FAMILY_OF
 
-SPACE, SIDE = 16.0, 80  # pixels, in the crops that the nets see
-STRIDE = 4
+SPACE = 16.0  # pixels, in the crops that the nets see
+SIDE = 80  # pixels of such a crop: five staff spaces
+STRIDE = 4  # pixels in a cell of the detector's maps
 
 
 def regions(symbols: Sequence[Symbol], space: float) -> Iterator[Box]:

@@ -42,9 +42,13 @@ from omrkit_isolating_gan.detector import STAGE
 from omrkit_isolating_gan.isolated import Canvases
 from omrkit_isolating_gan.regions import SIDE, SPACE
 
-_STEPS, _BATCH_SIZE, _LEARNING_RATE = 3000, 24, 4e-3
-_DISCRIMINATOR_SLOWER = 10
-_POOL, _PACE, _VALIDATION_BATCHES = 24, 40, 8
+_STEPS = 3000  # batches; this and the next two are defaults, which a job may change
+_BATCH_SIZE = 24  # examples
+_LEARNING_RATE = 4e-3  # the schedule's peak
+_DISCRIMINATOR_SLOWER = 10  # the ratio of the generator's learning rate to its own
+_POOL = 24  # pages in memory
+_PACE = 40  # steps between two page loads
+_VALIDATION_BATCHES = 8  # enough to rank checkpoints
 
 
 def _real_crops(page: LabelledPage) -> Floats:

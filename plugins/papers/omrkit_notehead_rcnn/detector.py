@@ -12,9 +12,10 @@ from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 from omrkit_notehead_rcnn.proposals import SPACE, propose
 
-STAGE, SHIPPED = "notehead-rcnn", Path(__file__).with_name("notehead-rcnn.onnx")
+STAGE = "notehead-rcnn"
+SHIPPED = Path(__file__).with_name("notehead-rcnn.onnx")
 FOREST = "notehead-forest.onnx"
-_LEAST_CHANCE = 0.2
+_LEAST_CHANCE = 0.2  # a weaker proposal is no candidate
 
 
 class NoteheadRcnn:

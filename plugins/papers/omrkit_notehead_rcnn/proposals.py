@@ -11,10 +11,12 @@ from skimage.morphology import skeletonize
 
 from omrkit.page import Floats
 
-SPACE, PATCH = 10.0, 40  # pixels
+SPACE = 10.0  # pixels, in the net's input
+PATCH = 40  # pixels a side: four staff spaces
 _CELL = 3  # one target pixel in each square of this side; more would only repeat its vote
-_VOTE, _SAME_HEAD = 0.3, 0.45 * SPACE
-_BATCH = 2048
+_VOTE = 0.3  # the chance from which a pixel votes
+_SAME_HEAD = 0.45 * SPACE  # pixels between votes for one head; heads lie half a space apart
+_BATCH = 2048  # patches in one run of the net, which bounds its memory
 Points = NDArray[np.int64]
 
 

@@ -45,33 +45,38 @@ from omrkit_notehead_rcnn.forest import as_onnx, fit_forest
 from omrkit_notehead_rcnn.network import PatchNet
 from omrkit_notehead_rcnn.proposals import PATCH, SPACE, patches, propose, target_pixels
 
-_STEPS, _BATCH_SIZE, _LEARNING_RATE = 4000, 256, 3e-3
-_SIDE, _PATCHES_A_VIEW = 256, 32
-_POOL, _PACE, _VALIDATION_BATCHES = 64, 20, 12
-_Sheet = tuple[LabelledPage, Floats]
+_STEPS = 4000  # batches; this and the next two are defaults, which a job may change
+_BATCH_SIZE = 256  # examples
+_LEARNING_RATE = 3e-3  # the schedule's peak
+_SIDE = 256  # pixels of a view, before it is shrunk
+_PATCHES_A_VIEW = 32  # so that the cost of wear is shared
+_POOL = 64  # pages in memory
+_PACE = 20  # steps between two page loads
+_VALIDATION_BATCHES = 12  # enough to rank checkpoints
+_BoxedPage = tuple[LabelledPage, Floats]
 
 
-def _with_boxes(page: LabelledPage) -> _Sheet:
+def _with_boxes(page: LabelledPage) -> _BoxedPage:
     corners = [s.box.corners[::2] for s in page.graph.symbols if s.label in FAMILIES["head"]]
     return page, np.array(corners, np.float32).reshape(-1, 2, 2)
 
 
 def _seen(
-    sheet: _Sheet, centre: tuple[float, float], shape: tuple[int, int], rng: Generator
+    boxed: _BoxedPage, centre: tuple[float, float], shape: tuple[int, int], rng: Generator
 ) -> tuple[Floats, Floats]:
     """A worn view at the net's scale, and the heads' boxes in it."""
-    (page, corners), shrink = sheet, SPACE / VIEW_SPACE
+    (page, corners), shrink = boxed, SPACE / VIEW_SPACE
     bend = random_view(page, centre, shape, rng)
     ink = weathered(ink_of(bend.picture(page.image)), page, rng)
     small = cv2.resize(ink, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
     return np.asarray(small, np.float32), np.asarray(bend.points(corners).reshape(-1, 4) * shrink)
 
 
-def _batch(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
+def _batch(boxed_pages: list[_BoxedPage], rng: Generator) -> tuple[Tensor, Tensor]:
     """Patches, and for each 1 or 0 followed by the distances to its head's sides."""
     pictures, targets = [], []
-    for sheet in sheets:
-        ink, boxes = _seen(sheet, random_place(sheet[0], rng), (_SIDE, _SIDE), rng)
+    for boxed in boxed_pages:
+        ink, boxes = _seen(boxed, random_place(boxed[0], rng), (_SIDE, _SIDE), rng)
         points, margin = target_pixels(ink), PATCH // 2
         points = points[((points >= margin) & (points < len(ink) - margin)).all(axis=1)]
         points = np.vstack([points, [(margin, margin)]])
@@ -149,10 +154,10 @@ def _train_forest(pages: list[TrainingPage], weights: Path, seed: int) -> None:
     net, rng, features, right = OnnxModel(weights, STAGE), np.random.default_rng(seed), [], []
     with progress_bar("Proposing", len(pages)) as advance:
         for page in pages:
-            sheet = _with_boxes(page.load())
-            (height, width), zoom = sheet[0].image.shape, VIEW_SPACE / sheet[0].staff_space
+            boxed = _with_boxes(page.load())
+            (height, width), zoom = boxed[0].image.shape, VIEW_SPACE / boxed[0].staff_space
             shape = (2 * int(height * zoom / 2), 2 * int(width * zoom / 2))
-            ink, boxes = _seen(sheet, (width / 2, height / 2), shape, rng)
+            ink, boxes = _seen(boxed, (width / 2, height / 2), shape, rng)
             found = propose(ink, lambda batch: net(batch)[0])
             true, proposed = (
                 [Symbol("", Box(*box)) for box in side.tolist()] for side in (boxes, found.boxes)

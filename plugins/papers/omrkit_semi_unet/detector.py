@@ -17,8 +17,9 @@ from omrkit.sdk.tiles import ink_at_space, map_by_tiles
 from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
 
-STAGE, SHIPPED = "semi-unet", Path(__file__).with_name("semi-unet.onnx")
-_SMALLEST_AREA = 0.06 * VIEW_SPACE**2
+STAGE = "semi-unet"
+SHIPPED = Path(__file__).with_name("semi-unet.onnx")
+_SMALLEST_AREA = 0.06 * VIEW_SPACE**2  # pixels; a smaller blob is a speck
 _USUAL_AREA = 1.15 * VIEW_SPACE**2  # of a printed head
 Mask = NDArray[np.bool_]
 

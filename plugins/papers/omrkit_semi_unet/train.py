@@ -41,11 +41,16 @@ from omrkit.vocabulary import FAMILIES
 from omrkit_semi_unet.detector import STAGE
 from omrkit_semi_unet.network import SemiUnet
 
-_STEPS, _BATCH_SIZE, _LEARNING_RATE = 3000, 12, 4e-3
-_SIDE = 128
-_NOISE_SQUARE, _NOISE_SHARE = int(2 * VIEW_SPACE), 0.25
-_POOL, _PACE, _VALIDATION_BATCHES = 48, 20, 8
-_Sheet = tuple[LabelledPage, Pixels]
+_STEPS = 3000  # batches; this and the next two are defaults, which a job may change
+_BATCH_SIZE = 12  # examples
+_LEARNING_RATE = 4e-3  # the schedule's peak
+_SIDE = 128  # pixels of a crop
+_NOISE_SQUARE = int(2 * VIEW_SPACE)  # pixels a side of what is blanked out
+_NOISE_SHARE = 0.25  # of those squares
+_POOL = 48  # pages in memory
+_PACE = 20  # steps between two page loads
+_VALIDATION_BATCHES = 8  # enough to rank checkpoints
+_MaskedPage = tuple[LabelledPage, Pixels]
 
 
 def _head_shape(head: Symbol) -> Floats:
@@ -57,7 +62,7 @@ def _head_shape(head: Symbol) -> Floats:
     return np.stack(oval, axis=1).astype(np.float32)
 
 
-def _with_mask(page: LabelledPage) -> _Sheet:
+def _with_mask(page: LabelledPage) -> _MaskedPage:
     """The page, and a picture of its heads alone, filled in."""
     heads = np.full_like(page.image, 255)
     for symbol in page.graph.symbols:
@@ -66,9 +71,9 @@ def _with_mask(page: LabelledPage) -> _Sheet:
     return page, heads
 
 
-def _labelled(sheets: list[_Sheet], rng: Generator) -> tuple[Tensor, Tensor]:
+def _labelled(masked: list[_MaskedPage], rng: Generator) -> tuple[Tensor, Tensor]:
     inks, masks = [], []
-    for page, heads in sheets:
+    for page, heads in masked:
         bend = random_view(page, random_place(page, rng), (_SIDE, _SIDE), rng)
         ink, mask = ink_of(bend.picture(page.image)), ink_of(bend.picture(heads))
         # Paper just outside a head counts as head, so that an outline never cuts into its ink.

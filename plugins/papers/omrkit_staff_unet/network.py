@@ -7,7 +7,8 @@ from typing import Any
 
 from omrkit.sdk.keras import keras
 
-STAGE, SHIPPED = "staff-unet", Path(__file__).with_name("staff-unet.keras")
+STAGE = "staff-unet"
+SHIPPED = Path(__file__).with_name("staff-unet.keras")
 
 
 def _conv(features: Any, channels: int, size: Any = 3, stride: int = 1) -> Any:

@@ -30,10 +30,10 @@ class RunLength:
                 # Runs are numbered down each column; the line's is the one nearest its centre.
                 runs = np.cumsum(~inked, axis=0)
                 distance = np.where(inked, np.abs(np.arange(-reach, reach + 1))[:, None], 2 * reach)
-                own = inked & (runs == runs[distance.argmin(axis=0), np.arange(len(xs))])
-                own &= distance.min(axis=0) <= reach / 2
-                lengths = own.sum(axis=0)
+                on_line = inked & (runs == runs[distance.argmin(axis=0), np.arange(len(xs))])
+                on_line &= distance.min(axis=0) <= reach / 2
+                lengths = on_line.sum(axis=0)
                 if lengths.any():
-                    own &= lengths <= _ALLOWANCE * np.median(lengths[lengths > 0])
-                    image[rows[own], np.broadcast_to(xs, rows.shape)[own]] = 255
+                    on_line &= lengths <= _ALLOWANCE * np.median(lengths[lengths > 0])
+                    image[rows[on_line], np.broadcast_to(xs, rows.shape)[on_line]] = 255
         return replace(page, image=image)

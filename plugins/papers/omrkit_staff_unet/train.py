@@ -24,9 +24,13 @@ from omrkit.sdk.weights import describe_weights
 from omrkit.training import TrainingJob
 from omrkit_staff_unet.network import STAGE, build
 
-_STEPS, _BATCH_SIZE, _LEARNING_RATE = 3000, 8, 3e-3
+_STEPS = 3000  # batches; this and the next two are defaults, which a job may change
+_BATCH_SIZE = 8  # examples
+_LEARNING_RATE = 3e-3  # the schedule's peak
 _SHAPE = (128, 160)
-_POOL, _PACE, _VALIDATION_BATCHES = 32, 20, 8
+_POOL = 32  # pages in memory
+_PACE = 20  # steps between two page loads
+_VALIDATION_BATCHES = 8  # enough to rank checkpoints
 
 
 def _with_both(page: LabelledPage) -> LabelledPage:

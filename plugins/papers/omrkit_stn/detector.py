@@ -13,13 +13,17 @@ from omrkit.sdk.boxes import suppress_overlaps
 from omrkit.sdk.tiles import ink_at_space
 from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import FAMILIES, ZONE
+from omrkit.vocabulary import FAMILIES, PLAUSIBLE, ZONE
 from omrkit_stn import CLASSES
 
-STAGE, SHIPPED = "stn", Path(__file__).with_name("stn.onnx")
-SPACE, HEIGHT, WIDTH = 14.0, 64, 96  # pixels of a window
+STAGE = "stn"
+SHIPPED = Path(__file__).with_name("stn.onnx")
+SPACE = 14.0  # pixels, in a window
+HEIGHT = 64  # pixels of a window: room for the tallest accidental
+WIDTH = 96  # pixels of a window: room for the accidentals of a chord
 HEAD = np.array([WIDTH - 18, HEIGHT / 2 + 3], np.float32)  # where its head's left edge stands
-_BATCH, _SAME_SIGN_IOU = 256, 0.4
+_BATCH = 256  # windows in one run of the net, which bounds its memory
+_SAME_SIGN_IOU = 0.4  # the windows of two heads may find one sign
 
 
 class StnDetector:
@@ -34,7 +38,7 @@ class StnDetector:
         places = [(zone.right, zone.y) for zone in zones] or [
             (s.box.left, s.box.y)
             for s in symbols
-            if s.label in FAMILIES["head"] and s.confidence > 0.3
+            if s.label in FAMILIES["head"] and s.confidence > PLAUSIBLE
         ]
         found = self._before(page, np.array(places, np.float32).reshape(-1, 2) * SPACE / space)
         # A key signature stands before no head, so it is left to the detector that found it.

@@ -24,7 +24,8 @@ from omrkit_stn import CLASSES
 from omrkit_stn.detector import HEAD, HEIGHT, SPACE, STAGE, WIDTH
 from omrkit_stn.network import Stn
 
-_POOL, _PACE = 48, 8
+_POOL = 48  # pages in memory
+_PACE = 8  # steps between two page loads
 _REACH = 5.0  # staff spaces from a head to the centre of its accidental
 _SHRINK = VIEW_SPACE / SPACE
 
@@ -56,11 +57,13 @@ class _Heads:
         gaps = (places[:, None] - marks.reshape(-1, 2)) / space
         near = (gaps[..., 0] > 0) & (gaps[..., 0] < _REACH) & (np.abs(gaps[..., 1]) < 1.6)
         for row, head in enumerate(heads):
-            own = [
+            fitting = [
                 n for n in np.flatnonzero(near[row]) if signs[n].label == head.best("accidental")
             ]
-            if own:
-                sign = signs[min(own, key=lambda n: 10 * abs(gaps[row, n, 1]) + gaps[row, n, 0])]
+            if fitting:
+                sign = signs[
+                    min(fitting, key=lambda n: 10 * abs(gaps[row, n, 1]) + gaps[row, n, 0])
+                ]
                 corners[row], classes[row] = sign.box.corners[::2], CLASSES.index(sign.label)
         # Rare classes more often; and of the heads without one, those near another's.
         odds = np.bincount(classes)[classes] ** -0.7 * (1 + 4 * near.any(axis=1))
@@ -91,12 +94,12 @@ class _Batches:
     def __call__(self, step: int) -> tuple[Tensor, Tensor, Tensor]:
         rng = np.random.default_rng((self._seed, step))
         windows = [
-            own.window(rng) for own in self._pool.draw(step, self._size, rng) if len(own.odds)
+            heads.window(rng) for heads in self._pool.draw(step, self._size, rng) if len(heads.odds)
         ]
         if not windows:
             raise InputError("the training pages hold no noteheads", "Make some with omrkit synth.")
         inks, boxes, classes = (
-            torch.from_numpy(np.stack(own)) for own in zip(*windows, strict=True)
+            torch.from_numpy(np.stack(column)) for column in zip(*windows, strict=True)
         )
         return inks[:, None], boxes, classes
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from omrkit.page import Floats
 from omrkit.sdk.detection import BOX_SPACE, BoxDetector, ScoredBoxes
 
-STAGE, SHIPPED = "watershed", Path(__file__).with_name("watershed.onnx")
+STAGE = "watershed"
+SHIPPED = Path(__file__).with_name("watershed.onnx")
 STRIDE = 2  # pixels in a cell of the maps
 _SURE = 0.7  # the energy that a symbol's highest cell usually reaches
 
@@ -28,11 +29,14 @@ def _basins(
     cells, odds, sizes = cells[above], odds[above], sizes[above]
     # A flag's centre lies close to its stem's, so stems have basins of their own.
     stems, owners, count = odds.argmax(axis=1) == stem, np.zeros(len(cells), np.int64), 1
-    for own in (stems, ~stems):
+    for group in (stems, ~stems):
         flooded = np.zeros(energy.shape, np.uint8)
-        flooded[cells[own, 0], cells[own, 1]] = 1
+        flooded[cells[group, 0], cells[group, 1]] = 1
         more, regions = cv2.connectedComponents(flooded, connectivity=4)
-        owners[own], count = regions[cells[own, 0], cells[own, 1]] + count - 2, count + more - 1
+        owners[group], count = (
+            regions[cells[group, 0], cells[group, 1]] + count - 2,
+            count + more - 1,
+        )
     heights = energy[cells[:, 0], cells[:, 1]]
     weights = (heights - cut)[:, None] + 1e-6
     rows = np.concatenate([np.ones_like(weights), (cells[:, ::-1] + 0.5) * STRIDE, sizes, odds], 1)

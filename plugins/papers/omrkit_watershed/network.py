@@ -16,8 +16,10 @@ from omrkit.sdk.detection import BOX_CLASSES, BOX_SPACE
 from omrkit.sdk.torch import BACKBONE_CHANNELS, Backbone, fast_precision, features_at
 from omrkit_watershed.detector import STRIDE
 
-_LEVELS, _FEATURES = 8, 40  # of quantised energy; and at the maps' own resolution
-_RADIUS, _RADIUS_SHARE = 4.5, 0.18  # pixels; and of a side, since a long symbol's centre is vague
+_LEVELS = 8  # of quantised energy
+_FEATURES = 40  # channels at the maps' own resolution
+_RADIUS = 4.5  # pixels, the least of a symbol's cone
+_RADIUS_SHARE = 0.18  # of a side, since a long symbol's centre is vague
 _FAINTEST = 0.1  # energy below which no class or box is worked out
 
 

@@ -10,19 +10,29 @@ from omrkit.layout import Layout
 from omrkit.page import Floats, Page
 from omrkit.sdk.tiles import ink_at_space
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import GROUP_OF, HAIRPINS
+from omrkit.vocabulary import GROUP_OF, HAIRPINS, LIKELY
 from omrkit_markings.dashes import octave_lines
 from omrkit_markings.floating import floating_strokes
 from omrkit_markings.strokes import SPACE, Stroke, strokes
 
-# In pixels, at ten a staff space.
-_SHORTEST_SLUR, _SHORTEST_HAIRPIN, _FLATTEST = 11, 18, 1.3
-_ROUGHEST, _NARROWEST_MOUTH, _WIDEST_MOUTH = 0.75, 4.5, 28
-_THINNEST_BEAM, _WIDEST_GAP, _LONGEST_ACCENT = 3.6, 12, 27
-_SHORTEST_OF_GRACE, _FLATTEST_OF_GRACE, _FLAWLESS = 6, 0.5, 0.25
-# The share of a fit's squared error that a cut may leave: in a smooth trace, and in a rough one.
-_KINKED, _BROKEN, _MOST_CUTS = 0.1, 0.5, 5
-_OUTLINE_POINTS = 7
+# Lengths are in pixels, at ten a staff space.
+_SHORTEST_SLUR = 11  # a shorter arc is part of a sign or a letter
+_SHORTEST_HAIRPIN = 18  # a shorter wedge is left to the detector of accents
+_FLATTEST = 1.3  # the bulge below which a hairpin's arm is straight
+_ROUGHEST = 0.75  # the mean error of a fit to a smooth line
+_NARROWEST_MOUTH = 4.5  # of a hairpin
+_WIDEST_MOUTH = 28  # likewise
+_THINNEST_BEAM = 3.6  # a thicker stroke is no slur
+_WIDEST_GAP = 12  # between two pieces of one slur
+_LONGEST_ACCENT = 27  # a longer wedge that closes is a hairpin
+_SHORTEST_OF_GRACE = 6  # a slur from a grace note may be this short
+_FLATTEST_OF_GRACE = 0.5  # and bulge this little
+_FLAWLESS = 0.25  # the mean error of a fit below which a trace is never cut
+_KINKED = 0.1  # the share of a fit's squared error that a cut may leave in a smooth trace
+_BROKEN = 0.5  # and in a rough one
+_MOST_CUTS = 5  # gaps of a trace at which a cut is tried
+_OUTLINE_POINTS = 7  # along a slur: enough for its ends and its bulge
+_CONFIDENCE = 0.9  # a stroke that passes all the tests is hardly ever anything else
 _SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "finger", "text")
 _CRESCENDO, _DIMINUENDO = HAIRPINS
 
@@ -40,7 +50,7 @@ def _shape(stroke: Stroke) -> tuple[float, float]:
 
 def _symbol(label: str, points: Stroke, scale: float) -> Symbol:
     outline = tuple(map(tuple, ((points + np.array([0.5, 0])) * scale).round(1).tolist()))
-    return Symbol(label, Box.around(outline), 0.9, outline=outline)
+    return Symbol(label, Box.around(outline), _CONFIDENCE, outline=outline)
 
 
 def _is_beam(stroke: Stroke, ink: Floats) -> bool:
@@ -117,7 +127,7 @@ def _mended(pieces: Sequence[Stroke]) -> list[Stroke]:
     near = (across > -3) & (across < _WIDEST_GAP) & (np.abs(down) < 3 + 0.7 * np.abs(across))
     first = list(whole)  # of the pieces that each has joined
     taken = set[int]()
-    for left, right in sorted(np.argwhere(near).tolist(), key=lambda own: across[*own]):
+    for left, right in sorted(np.argwhere(near).tolist(), key=lambda pair: across[*pair]):
         start = first[left]
         if left in taken or right not in whole or start == right:
             continue
@@ -128,7 +138,7 @@ def _mended(pieces: Sequence[Stroke]) -> list[Stroke]:
             whole[start] = both
             del whole[right]
             taken.add(left)
-            first = [start if own == right else own for own in first]
+            first = [start if head == right else head for head in first]
     return list(whole.values())
 
 
@@ -140,7 +150,7 @@ class Curves:
         signs = (
             symbol.box
             for symbol in symbols
-            if GROUP_OF.get(symbol.label, symbol.label) in _SOLID and symbol.confidence > 0.5
+            if GROUP_OF.get(symbol.label, symbol.label) in _SOLID and symbol.confidence > LIKELY
         )
         ink = ink_at_space(page, SPACE)
         smooth = [
@@ -154,7 +164,7 @@ class Curves:
         for label, points, arms in _hairpins(smooth):
             found.append(_symbol(label, points, scale))
             used |= arms
-        for stroke in _mended([own for index, own in enumerate(smooth) if index not in used]):
+        for stroke in _mended([piece for index, piece in enumerate(smooth) if index not in used]):
             width = stroke[-1, 0] - stroke[0, 0]
             shortest, flattest = _SHORTEST_SLUR, 0.8 + min(width / 30, 1 + width / 90)
             if width < 2 * _SHORTEST_SLUR and _leaves_a_grace(stroke, graces, scale):

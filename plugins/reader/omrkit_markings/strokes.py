@@ -16,10 +16,13 @@ from omrkit.symbols import Box
 
 SPACE = 10.0  # pixels; all lengths here are at this scale
 Stroke = NDArray[np.float64]  # rows of (x, y), from left to right
-_INKED, _THICKEST, _SHORTEST_SEED = 0.22, 6, 6
+_INKED = 0.22  # of black; a hairline is faint at this scale
+_THICKEST = 6  # a taller run of ink belongs to a sign
+_SHORTEST_SEED = 6  # columns that give a stroke its first direction
 _MEMORY = 14  # points from which the direction is taken
-_LONGEST_BREAK, _LONGEST_COVER = 3, 70  # in white, and under other ink
-_STEEPEST = 2.0
+_LONGEST_BREAK = 3  # white columns that a stroke may cross
+_LONGEST_COVER = 70  # columns that it may run under other ink
+_STEEPEST = 2.0  # rows a column; a steeper stroke is not followed
 
 
 def _middles(ink: Floats, staves: Sequence[Staff], scale: float) -> Floats:
@@ -39,8 +42,8 @@ def _middles(ink: Floats, staves: Sequence[Staff], scale: float) -> Floats:
         near = np.flatnonzero(np.abs(ys - box.y / scale) < box.height / scale / 2 + 3)
         line = (ys[near] - np.interp(xs[near], *(np.array(staff.middle) / scale).T)) / space
         level = (np.abs(line - line.round()) * space < 1.1) & (np.abs(line) < 2.5)
-        if len(own := near[level & (np.abs(xs[near] * scale - box.x) < box.width / 2 + 9)]):
-            free[own[mass[own] < 1.25 * np.median(mass[own]) + 0.45]] = False
+        if len(on_lines := near[level & (np.abs(xs[near] * scale - box.x) < box.width / 2 + 9)]):
+            free[on_lines[mass[on_lines] < 1.25 * np.median(mass[on_lines]) + 0.45]] = False
     middles = np.zeros(ink.shape, np.float32)
     middles[xs[free], ys[free].astype(int)] = ys[free]
     return middles

@@ -18,10 +18,12 @@ from omrkit.sdk.labelled import LabelledPage, PagePool, TrainingPage
 from omrkit.vocabulary import ATTRIBUTES, EXTRAS, FAMILIES
 from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT, Readout
 
-HEIGHT, WIDTH = 240, 224
+HEIGHT = 240  # pixels of a crop, at the net's scale
+WIDTH = 224  # likewise
 UNKNOWN = -100  # the target that cross entropy passes over
 _OVERSAMPLE = 2  # wear is applied at twice the size, as a scanner sees it
-_POOL, _STEPS_A_PAGE = 64, 6  # pages in memory, and how often one is replaced
+_POOL = 64  # pages in memory
+_STEPS_A_PAGE = 6  # between two page loads
 # How much more often a crop centres on a class. Beside notes: small signs that change many.
 _WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
     "gClef": 5, "gClef8vb": 40, "gClef8va": 30, "fClef": 3, "fClef8vb": 30, "fClef8va": 30,
@@ -47,7 +49,7 @@ class Crop(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class PageTargets:
     """A labelled page as arrays, with a row for each symbol that has a heat map."""
 
     readout: Readout
@@ -61,7 +63,7 @@ class Sheet:
     layers: Integers
 
     @classmethod
-    def of(cls, readout: Readout, page: LabelledPage) -> Sheet:
+    def of(cls, readout: Readout, page: LabelledPage) -> PageTargets:
         symbols = page.graph.symbols
         rows = [i for i, symbol in enumerate(symbols) if symbol.label in readout.choices["label"]]
         tips = {}
@@ -221,12 +223,12 @@ class Batches:
     def __init__(
         self, readout: Readout, pages: Sequence[TrainingPage], size: int, seed: int
     ) -> None:
-        self._pool = PagePool(pages, partial(Sheet.of, readout), seed, _POOL, _STEPS_A_PAGE)
+        self._pool = PagePool(pages, partial(PageTargets.of, readout), seed, _POOL, _STEPS_A_PAGE)
         self._size, self._seed = size, seed
 
     def __call__(self, step: int) -> Crop:
         rng = np.random.default_rng((self._seed, step))
-        crops = [sheet.crop(rng) for sheet in self._pool.draw(step, self._size, rng)]
+        crops = [targets.crop(rng) for targets in self._pool.draw(step, self._size, rng)]
         for number, crop in enumerate(crops):
             crop.peaks[:, 0] = number
         fields = list(zip(*crops, strict=True))

@@ -26,8 +26,8 @@ def _bands(top: int, bottom: int, width: int) -> Iterator[tuple[int, int, range]
     """Overlapping runs of rows, each with the rows whose symbols are taken from it."""
     step = max(_MOST_PIXELS // width, 4 * _OVERLAP)
     for start in range(top, bottom, step):
-        own = range(start, min(start + step, bottom))
-        yield max(top, own.start - _OVERLAP), min(bottom, own.stop + _OVERLAP), own
+        core = range(start, min(start + step, bottom))
+        yield max(top, core.start - _OVERLAP), min(bottom, core.stop + _OVERLAP), core
 
 
 def _placed(found: Found, left: int, top: int, scale: float) -> Symbol:
@@ -72,8 +72,8 @@ class SymbolNetDetector:
         # The net would take the notes of a small staff for grace notes, so that gets a second look.
         found = [symbol for symbol in found if _nearest(symbol, staves) not in odd]
         for staff in odd:
-            own = self._found(page, Layout((System((staff,)),)), staff.space)
-            found += [symbol for symbol in own if _nearest(symbol, staves) is staff]
+            rescaled = self._found(page, Layout((System((staff,)),)), staff.space)
+            found += [symbol for symbol in rescaled if _nearest(symbol, staves) is staff]
         return found
 
     def _found(self, page: Page, layout: Layout, given_space: float) -> list[Symbol]:
@@ -86,12 +86,12 @@ class SymbolNetDetector:
         area = music_area(layout, scale, space, whole.shape)
         (left, first), (right, last) = (map(int, corner) for corner in area.corners[::2])
         found = []
-        for top, bottom, own in _bands(first, last, right - left):
+        for top, bottom, core in _bands(first, last, right - left):
             ink = whole[top:bottom, left:right]
             ink = np.pad(ink, [(0, -side % MULTIPLE) for side in ink.shape])
             found += [
                 _placed(symbol, left, top, scale)
                 for symbol in decode(self._model, ink, self._threshold)
-                if int(symbol.box.y + top) in own
+                if int(symbol.box.y + top) in core
             ]
         return found

@@ -10,7 +10,7 @@ from omrkit.sdk.torch import fast_precision, focal_loss
 from omrkit_symbol_net.crops import UNKNOWN, Crop
 from omrkit_symbol_net.network import SymbolNet, find_peaks
 
-_MOST_FALSE_PEAKS = 64
+_MOST_FALSE_PEAKS = 64  # in a batch: the highest are learned as "not real"
 # A wrong pitch or value costs the reader a note; the other attributes are hints.
 _WEIGHTS = {"position": 1.5, "stem_up": 2.0, "stem_down": 2.0, "dots": 2.0, "label": 1.5,
             "beam_up": 0.5, "beam_down": 0.5, "tie_start": 0.7, "tie_stop": 0.7}  # fmt: skip

@@ -9,9 +9,9 @@ from torch.nn import functional
 from omrkit.sdk.torch import Backbone, features_at
 from omrkit_symbol_net.readout import NUMBERS, Readout
 
-WEAKEST_PEAK = 0.08
+WEAKEST_PEAK = 0.08  # of a heat map; a lower one is not read
 _TRACE = 20  # channels kept for the taps
-_HIDDEN = 320
+_HIDDEN = 320  # units of the perceptron that reads a peak
 
 # The cells, relative to a centre, that the perceptron looks at: along both places where a stem
 # may stand, sideways to accidentals, dots and ties, and close around.
@@ -22,7 +22,7 @@ _TAPS = (
     *((dy, dx) for dy in (-1, 1) for dx in (0, 3, 5)),
     (-2, 0), (2, 0),
 )  # fmt: skip
-_REACH = 18
+_REACH = 18  # cells from a peak to its farthest tap
 
 
 class SymbolNet(Backbone):

@@ -56,13 +56,13 @@ _HAND_FAMILIES = {
     "letter": tuple(f"dynamicLetter{letter}" for letter in "PMFS"),
     "group": ("keySignature",),
 }
-PEAK_OF = GROUP_OF | {label: name for name, own in _HAND_FAMILIES.items() for label in own}
+PEAK_OF = GROUP_OF | {label: name for name, members in _HAND_FAMILIES.items() for label in members}
 
 
 def _readout(
     families: Mapping[str, Sequence[str]], strokes: Sequence[str], space: float, unread: str = ""
 ) -> Readout:
-    labels = tuple(label for own in families.values() for label in own)
+    labels = tuple(label for members in families.values() for label in members)
     attributes = {
         "head": tuple(name for name in ATTRIBUTES if name != "in_key"),
         "accidental": ("position", "in_key"),

@@ -26,10 +26,10 @@ from omrkit.sdk.files import input_files, load_page
 from omrkit.sdk.labelled import LabelledPage
 from omrkit.sdk.runtime import progress_bar
 from omrkit.symbols import Box, NotationGraph, Symbol
-from omrkit.vocabulary import EXTRAS, FAMILIES
+from omrkit.vocabulary import EXTRAS, FAMILIES, SURE
 
 _SCALE = 2  # pages are stored at twice the size that the net reads, as synthetic ones are
-_SURE, _SURE_VALUE = 0.7, 0.85
+_SURE_VALUE = 0.85  # the chance above which a class or an attribute does
 _HEADS = {
     Fraction(8): "noteheadDoubleWhole",
     Fraction(4): "noteheadWhole",
@@ -88,7 +88,7 @@ def _labels(result: Result, index: int) -> Iterator[tuple[Symbol, dict[str, str]
             yield replace(symbol, label=label), values
         elif symbol.label in _LINES:
             yield symbol, {} if symbol.label == "stem" else None
-        elif symbol.confidence > _SURE and symbol.chance("label", symbol.label) > _SURE_VALUE:
+        elif symbol.confidence > SURE and symbol.chance("label", symbol.label) > _SURE_VALUE:
             kept = {
                 k: v for k, v in _sure_values(symbol).items() if not k.startswith(("stem", "dots"))
             }

@@ -29,10 +29,10 @@ def _started(readout: Readout, init: Path | None) -> SymbolNet:
             rows = dict(zip(older[tensor], stored[tensor], strict=False))
             blank = fresh[tensor].numpy().copy()
             if tensor.startswith("answer."):  # the mean of the known classes never beats them all
-                pairs = (own for own in rows if isinstance(own, tuple))
-                blank[:] = np.mean([rows[own] for own in pairs if own[0] == "label"], axis=0)
-            own = zip(names, blank * (tensor != "maps.weight"), strict=True)
-            stored[tensor] = np.stack([rows.get(name, row) for name, row in own])
+                pairs = (key for key in rows if isinstance(key, tuple))
+                blank[:] = np.mean([rows[key] for key in pairs if key[0] == "label"], axis=0)
+            named = zip(names, blank * (tensor != "maps.weight"), strict=True)
+            stored[tensor] = np.stack([rows.get(name, row) for name, row in named])
         assign_tensors(net, stored, init)
     return net
 

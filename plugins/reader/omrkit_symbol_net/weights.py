@@ -11,7 +11,8 @@ from omrkit.page import Floats
 from omrkit.sdk.weights import OnnxModel
 from omrkit_symbol_net.readout import Readout
 
-STAGE, SHIPPED = "symbol-net", Path(__file__).with_name("symbol-net.onnx")
+STAGE = "symbol-net"
+SHIPPED = Path(__file__).with_name("symbol-net.onnx")
 SHIPPED_HANDWRITTEN = SHIPPED.with_name("handwritten.onnx")
 
 
