@@ -51,11 +51,11 @@ class Parser:
     def _of_kind(self, kind: str) -> Indices:
         """From left to right."""
         if kind not in self._kinds:
-            labels = {symbol.label for symbol in self._symbols}
+            present = {symbol.label for symbol in self._symbols}
             labels = {
                 label
                 for p in self._patterns(kind)
-                for label in labels
+                for label in present
                 if fnmatch.fnmatchcase(label, p)
             }
             found = [
