@@ -14,19 +14,20 @@ if TYPE_CHECKING:
     from omrkit.importing import load_musicxml
     from omrkit.pipeline import Pipeline, read
     from omrkit.result import Result
+    from omrkit.sdk.stages import run_stage
 
     __version__: str
 
 __all__ = [
     "Anchor", "ConfigError", "Correction", "CorrectionError", "InputError", "NoMusicError",
     "OmrkitError", "Pipeline", "Result", "StageError", "__version__",
-    "load", "load_musicxml", "read",
+    "load", "load_musicxml", "read", "run_stage",
 ]  # fmt: skip
 
 # Imported on first use, so that `omrkit --help` need not wait for numpy.
 _HOMES = {
     "Pipeline": "pipeline", "read": "pipeline", "Result": "result", "load": "export.stored",
-    "load_musicxml": "importing",
+    "load_musicxml": "importing", "run_stage": "sdk.stages",
 }  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -11,7 +11,7 @@ import pytest
 
 from omrkit.testing import SAMPLE_PAGE
 from tests.music import MINUET, true_result
-from tools.make_docs import DOCS, command_reference
+from tools.make_docs import DOCS, PAGES
 
 ROOT = DOCS.parent
 
@@ -72,8 +72,14 @@ def test_the_example_plugin_installs_and_is_benchmarked(tmp_path):
     assert [outcome["figures"]["note_f1"] for outcome in outcomes] == [1, 0]
 
 
-def test_the_command_reference_is_current():
-    assert (DOCS / "commands.md").read_text() == command_reference(), "run tools/make_docs.py"
+@pytest.mark.parametrize("name", PAGES)
+def test_generated_pages_are_current(name):
+    assert (DOCS / name).read_text() == PAGES[name](), "run tools/make_docs.py"
+
+
+def test_the_top_of_the_package_stays_small():
+    package = ROOT / "omrkit"
+    assert len([*package.glob("*.py"), package / "score"]) <= 15
 
 
 def test_the_tutorial_shows_the_example_as_it_is():

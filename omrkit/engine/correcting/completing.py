@@ -24,12 +24,22 @@ class Completer:
     @staticmethod
     def _from(was: Score, done: Score, score: Score) -> Score | None:
         placed = all(bar.place for bar in score.bars)  # else ids count the bars from the start
-        if not placed or was.parts != score.parts or len(was.bars) != len(score.bars):
+        if not placed or [p.staves for p in was.parts] != [p.staves for p in score.parts]:
             return None
-        changed = [n for n, bar in enumerate(score.bars) if not _same(was.bars[n], bar)]
-        every = (*was.bars, *score.bars) if changed else ()
+        bars, stop, changed = list(score.bars), 0, list[int]()
+        # Where bars came or went, those after them are found by counting from the end.
+        shift = len(was.bars) - len(score.bars)
+        for index, bar in enumerate(score.bars):
+            places = (n for n in (index, index + shift) if 0 <= n < len(was.bars))
+            known = next((n for n in places if _same(was.bars[n], bar)), None)
+            if known is None:
+                changed.append(index)
+            else:
+                bars[index] = done.bars[known]
+        every = (*was.bars, *score.bars) if changed or shift else ()
         raised = {chord.staff for bar in every for chord in bar.chords if chord.ottava}
-        bars, stop = list(done.bars), 0
+        if shift and (raised or any(bar.long_rest for bar in every)):
+            return None
         for index in changed:
             if index >= stop:
                 start, stop = (_edge(score.bars, index, way, changed, raised) for way in (-1, 1))

@@ -5,15 +5,25 @@ from __future__ import annotations
 import threading
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from omrkit.result import Assembly, PageReading
 from omrkit.symbols import NotationGraph
 from omrkit_context.corrections.mending import mended
 from omrkit_context.corrections.symbols import edited, of_structure, signs_edited
 from omrkit_context.drafting import Draft, read_draft
+from omrkit_context.signs import StaffSigns, SystemSigns, systems_of
 
-_DRAFTS_KEPT = 3  # so that undoing, and a second score, find theirs
+_DRAFTS_KEPT = 3  # the scores that can be corrected in turn without reading them anew
+
+
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    """A draft, the pages that it was read from, and each page's staves."""
+
+    pages: list[PageReading]
+    staves: dict[int, list[StaffSigns]]
+    draft: Draft
 
 
 class ContextAssembler:
@@ -23,7 +33,7 @@ class ContextAssembler:
     """
 
     def __init__(self) -> None:
-        self._drafts = deque[tuple[list[PageReading], Draft]](maxlen=_DRAFTS_KEPT)
+        self._kept = deque[_Kept](maxlen=_DRAFTS_KEPT)
         self._lock = threading.Lock()
 
     def assemble(self, pages: Sequence[PageReading]) -> Assembly:
@@ -44,10 +54,28 @@ class ContextAssembler:
 
     def _draft(self, pages: Sequence[PageReading]) -> Draft:
         plain = [replace(page, corrections=of_structure(page.corrections)) for page in pages]
-        known = next((entry for entry in self._drafts if entry[0] == plain), None)
-        entry = known or (plain, read_draft(plain))
+        kept = next((k for k in self._kept if _seen(k.pages) == _seen(plain)), None)
+        if kept:
+            self._kept.remove(kept)  # a new draft takes over its staves
+        if not kept or kept.pages != plain:
+            kept = _read(plain, kept)
         # Pages that were assembled before are being corrected, and will come again.
         if all(page.detected is not None for page in pages):
-            others = [other for other in self._drafts if other is not entry]
-            self._drafts = deque([*others, entry], maxlen=_DRAFTS_KEPT)
-        return entry[1]
+            self._kept.append(kept)
+        return kept.draft
+
+
+def _seen(pages: Sequence[PageReading]) -> list[object]:
+    return [(page.graph, page.to_source) for page in pages]
+
+
+def _read(pages: list[PageReading], former: _Kept | None) -> _Kept:
+    staves: dict[int, list[StaffSigns]] = {}
+
+    def systems_on(index: int, page: PageReading) -> list[SystemSigns]:
+        same = former and former.pages[index].layout == page.layout
+        systems = systems_of(index, page, former.staves[index] if former and same else ())
+        staves[index] = [staff for system in systems for staff in system.staves]
+        return systems
+
+    return _Kept(pages, staves, read_draft(pages, systems_on))

@@ -77,7 +77,9 @@ class Built:
 def read_bar(
     bar: TimedBar, keys: Sequence[int], parts: Sequence[Part], speller: Speller
 ) -> ReadBar:
-    voiced, crowded = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
+    if "voices" not in bar.memory:
+        bar.memory["voices"] = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
+    voiced, crowded = bar.memory["voices"]
     spelled = speller.spell(voiced, keys, Fraction(bar.rhythm.length, QUARTER))
     return ReadBar(bar, voiced, spelled, crowded)
 
@@ -107,7 +109,7 @@ def build_bars(
             meter=bar.timed.meter,
             meter_shown=bar.timed.meter_shown,
             keys=keys[index],
-            chords=tuple(chords_in(bar, partial(_markings_of, markings))),
+            chords=chords_in(bar, partial(_markings_of, markings)),
             clefs=tuple(clef_changes(bar, clefs, in_force[-1])),
             barline=_BARLINES.get(span.closing, "single" if span.closed else "open"),
             repeat_start=span.opens_repeat,
@@ -183,14 +185,23 @@ def _markings_of(markings: Markings, item: Voiced) -> Hung:
     )
 
 
-def chords_in(bar: ReadBar, hung_on: Callable[[Voiced], Hung]) -> Iterator[Chord]:
-    """One for each of the bar's `voiced`."""
+def chords_in(bar: ReadBar, hung_on: Callable[[Voiced], Hung]) -> tuple[Chord, ...]:
+    """One for each of the bar's `voiced`: the very same as before, if nothing about them changed."""
+    hung = [hung_on(item) for item in bar.voiced]
+    pitches = [(n.step, n.alter, n.ottava, n.printed, n.tie_start, n.tie_stop) for n in bar.spelled]
+    if bar.timed.memory.get("made of") != (hung, pitches):
+        bar.timed.memory.update({"made of": (hung, pitches), "chords": tuple(_chords(bar, hung))})
+    chords: tuple[Chord, ...] = bar.timed.memory["chords"]
+    return chords
+
+
+def _chords(bar: ReadBar, markings: Sequence[Hung]) -> Iterator[Chord]:
     shaken, system = alternating(bar.voiced), bar.timed.span.system
     of_chord = defaultdict[Voiced, list[Spelled]](list)
     for note in sorted(bar.spelled, key=lambda note: note.step):
         of_chord[note.voiced].append(note)
-    for item in bar.voiced:
-        heads, hung = of_chord[item], hung_on(item)
+    for item, hung in zip(bar.voiced, markings, strict=True):
+        heads = of_chord[item]
         marks = [mark for mark in hung.marks if mark.name not in ALTERNATIONS]
         if item in shaken:
             marks = [*(mark for mark in marks if mark.name not in TREMOLOS), Mark(shaken[item])]

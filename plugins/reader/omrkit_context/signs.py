@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from operator import attrgetter
 from statistics import median_high
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -113,6 +113,8 @@ class StaffSigns:
     number: int = 0
     # The corrections that point at it, or at one of its bars.
     said: list[Said] = field(default_factory=list)
+    # What was worked out from its signs, for a later draft of the same page to use again.
+    memory: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
     def instrument(self) -> str:
@@ -235,23 +237,30 @@ class Placer:
         return [(staff, Sign(symbol, index, box.left / space, box.right / space, height, position))]
 
 
-def systems_of(page: int, reading: PageReading) -> list[SystemSigns]:
-    """A page's systems, with every symbol that stands near enough to a staff."""
+def systems_of(
+    page: int, reading: PageReading, former: Sequence[StaffSigns] = ()
+) -> list[SystemSigns]:
+    """A page's systems, with every symbol that stands near enough to a staff.
+
+    `former` are the staves of an earlier draft of this very page. They are taken over.
+    """
     if not reading.layout.staves:
         return []
+    staves = iter(former or map(StaffSigns, reading.layout.staves))
     systems = [
-        SystemSigns(page, system, space, [StaffSigns(staff) for staff in system.staves], reading)
+        SystemSigns(page, system, space, [next(staves) for _ in system.staves], reading)
         for system in reading.layout.systems
         if system.staves
         for space in [median_high(staff.space for staff in system.staves)]
     ]
     placer = Placer(systems)
-    for index, symbol in sorted(enumerate(reading.graph.symbols), key=lambda pair: pair[1].box.x):
+    symbols = enumerate(() if former else reading.graph.symbols)
+    for index, symbol in sorted(symbols, key=lambda pair: pair[1].box.x):
         if family := GROUP_OF.get(symbol.label):
             for staff, sign in placer.place(symbol, index):
                 staff.families[family].append(sign)
     for staff in (staff for system in systems for staff in system.staves):
-        staff.families["head"] = _clear_of_clefs(staff)
+        staff.families["head"], staff.number, staff.said = _clear_of_clefs(staff), 0, []
     for said in located(reading, reading.corrections):
         placer.nearest(said.point).said.append(said)
     return systems

@@ -50,7 +50,7 @@ def mended(built: Built, touched: Sequence[tuple[SystemSigns, float]]) -> tuple[
         bars[index] = replace(
             was,
             length=Fraction(bar.timed.rhythm.length, QUARTER),
-            chords=tuple(chords_in(bar, _inherited(built.read[index], was, bar).__getitem__)),
+            chords=chords_in(bar, _inherited(built.read[index], was, bar).__getitem__),
             clefs=tuple(clef_changes(bar, built.clefs, in_force)),
             doubts=(*(doubt.reason for doubt in doubts), *others),
             doubt_details=(*doubts, *(d for d in was.doubt_details if d.reason in others)),

@@ -21,7 +21,9 @@ _HEAD_WIDTH = 1.2  # staff spaces
 _REST_HEIGHT = 2.0  # staff spaces
 _AIM = 0.25  # staff spaces by which a point may miss the box that it means
 _SAME_SPOT = 0.35  # staff spaces between two candidates for one head
-_OF_STRUCTURE = ("clef", "key", "staff-key", "instrument", "meter", "barline", "repeat", "piece")
+_OF_STRUCTURE = (
+    "clef", "key", "staff-key", "instrument", "system", "meter", "barline", "repeat", "piece",
+)  # fmt: skip
 _OF_NOTES = (
     "position", "accidental", "tie", "value", "dots", "tuplet", "grace", "voice", "delete", "note",
     "rest",

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from omrkit.score import Meter, Part
 from omrkit_context.corrections.chords import fix_tuplets, fix_values, with_added_heads
@@ -41,6 +41,8 @@ class TimedBar:
     filled: int
     short: Short
     setting: Setting
+    # What later steps made of this rhythm, for a later draft to use again.
+    memory: dict[str, Any] = field(default_factory=dict)
 
 
 def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], list[Event]]:
@@ -65,8 +67,7 @@ def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], 
 
 def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
     """The meter and rhythm of each bar. Two that a false barline parts come back as one."""
-    readers = {span: _Reader(span, parts) for span in spans}
-    bars, whole = _timed(spans, list(readers.values())), list[Span]()
+    bars, whole = _timed(spans, _readers(spans, parts)), list[Span]()
     for before, bar in zip([None, *bars], bars, strict=False):
         if before and whole[-1] is before.span and _halves(before, bar):
             whole[-1] = joined(before.span, bar.span)
@@ -74,7 +75,7 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
             whole.append(bar.span)
     if len(whole) == len(bars):
         return bars
-    return _timed(whole, [readers.get(span) or _Reader(span, parts) for span in whole])
+    return _timed(whole, _readers(whole, parts))
 
 
 def _halves(first: TimedBar, second: TimedBar) -> bool:
@@ -101,29 +102,51 @@ def _events(span: Span) -> list[Event]:
 class _Reader:
     """The rhythm of one bar in any setting."""
 
-    def __init__(self, span: Span, parts: Sequence[Part]) -> None:
-        self._span, self._events = span, _events(span)
-        self._part_of = [index for index, part in enumerate(parts) for _ in part.staves]
-        self._known: dict[Setting, Rhythm] = {}
+    def __init__(self, span: Span, part_of: Sequence[int]) -> None:
+        self._events, self._part_of = _events(span), part_of
+        self._rhythms: dict[Setting, Rhythm] = {}
+        self._bars: dict[tuple[Meter, Setting], TimedBar] = {}
 
     def rhythm(self, setting: Setting) -> Rhythm:
-        if setting not in self._known:
+        if setting not in self._rhythms:
             timed, _ = _split_rests(self._events, setting.length)
-            self._known[setting] = decode(timed, self._part_of, setting)
-        return self._known[setting]
+            self._rhythms[setting] = decode(timed, self._part_of, setting)
+        return self._rhythms[setting]
 
-    def bar(self, meter: Meter, shown: bool, setting: Setting, short: Short) -> TimedBar:
+    def bar(
+        self, span: Span, meter: Meter, shown: bool, setting: Setting, short: Short
+    ) -> TimedBar:
+        if known := self._bars.get((meter, setting)):
+            return replace(known, span=span, meter_shown=shown, short=short)
         rhythm = self.rhythm(setting)
         filled = rhythm.length or ticks(meter) * meter.free
         length = filled if setting.may_be_short else max(filled, ticks(meter))
         timed, rests = _split_rests(self._events, setting.length)
         rhythm = replace(rhythm, length=length)
-        return TimedBar(self._span, meter, shown, rhythm, timed, rests, filled, short, setting)
+        bar = TimedBar(span, meter, shown, rhythm, timed, rests, filled, short, setting)
+        return self._bars.setdefault((meter, setting), bar)
+
+
+def _part_of(parts: Sequence[Part]) -> tuple[int, ...]:
+    return tuple(index for index, part in enumerate(parts) for _ in part.staves)
+
+
+def _readers(spans: Sequence[Span], parts: Sequence[Part]) -> list[_Reader]:
+    """Those that an earlier draft left serve again, if their bar and its parts are the same."""
+    readers, part_of = [], _part_of(parts)
+    for span in spans:
+        staves = span.system.staves
+        key = (span.left, span.right, span.first, part_of, *((s, s.number) for s in staves))
+        if key not in staves[0].memory:
+            staves[0].memory[key] = _Reader(span, part_of)
+        readers.append(staves[0].memory[key])
+    return readers
 
 
 def timed_again(bar: TimedBar, parts: Sequence[Part]) -> TimedBar:
     """A bar whose signs have changed, in the meter and the surroundings that it had."""
-    return _Reader(bar.span, parts).bar(bar.meter, bar.meter_shown, bar.setting, bar.short)
+    reader = _Reader(bar.span, _part_of(parts))
+    return reader.bar(bar.span, bar.meter, bar.meter_shown, bar.setting, bar.short)
 
 
 def _timed(spans: list[Span], readers: Sequence[_Reader]) -> list[TimedBar]:
@@ -139,7 +162,7 @@ def _timed(spans: list[Span], readers: Sequence[_Reader]) -> list[TimedBar]:
         short: Short = "edge" if setting.may_be_short else "no"
         if short == "no" and _split_at_system(spans, bars, reader.rhythm(setting), length):
             short, setting = "edge" if span.first else "cut", replace(setting, may_be_short=True)
-        bars.append(reader.bar(meter, shown, setting, short))
+        bars.append(reader.bar(span, meter, shown, setting, short))
     return bars
 
 

@@ -12,7 +12,7 @@ from omrkit.music.identity import everything
 from omrkit.music.signatures import position_of
 from omrkit_context.assembler import ContextAssembler
 from tests.judges import assert_valid
-from tests.music import piano, true_result
+from tests.music import piano, true_result, written
 
 RHYTHMS = (["4"], ["8", "8"], ["8.", "16"], ["16", "16", "8"], ["12", "12", "12"])
 ALTERS = {"sharp": 1, "flat": -1, "natural": 0, "double-sharp": 2, "none": None}
@@ -153,3 +153,34 @@ def test_random_corrections_are_all_obeyed_and_leave_other_bars_alone(seed, tmp_
     )
     assert stored == result and as_json(afresh) == as_json(result)
     assert_valid(stored.save(tmp_path / "a.musicxml").read_bytes())
+
+
+STRUCTURE = {
+    "key": ((-3, 0, 4), lambda bar: bar.keys[0]),
+    "meter": (("6/8", "4/4", "2/4"), lambda bar: f"{bar.meter.beats}/{bar.meter.unit}"),
+    "repeat": (("end", "none"), lambda bar: "end" if bar.repeat_end else "none"),
+    "barline": (("double", "single"), lambda bar: bar.barline),
+    "clef": (("C3", "F4"), lambda bar: f"{bar.clefs[0].clef.sign}{bar.clefs[0].clef.line}"),
+}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_corrections_of_the_structure_keep_those_of_notes(seed):
+    rng = random.Random(seed)
+    result = check(random_page(rng).correct([]), rng, 3)
+    latest = {subject(result, c): c for c in result.corrections if c.kind != "delete"}
+    for kind in rng.sample(list(STRUCTURE), 4):
+        (values, shown), index = STRUCTURE[kind], rng.randrange(8)
+        box, before = result.score.bars[index].staff_boxes[0], result
+        x = {"barline": box.right, "clef": box.left}.get(kind, box.x)
+        result = result.correct(
+            [Correction(kind, Anchor(0, x, box.y), value := rng.choice(values))]
+        )
+        assert shown(result.score.bars[index]) == value
+        assert (
+            written(result.score)[: max(index - 1, 0)] == written(before.score)[: max(index - 1, 0)]
+        )
+        for earlier in (c for key, c in latest.items() if key):
+            assert_obeyed(result, earlier)
+    afresh = result.correct([], assembler=ContextAssembler())
+    assert as_json(afresh) == as_json(result)
