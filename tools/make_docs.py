@@ -27,6 +27,7 @@ from omrkit.result import Result
 
 DOCS = Path(__file__).parents[1] / "docs"
 TYPE_MODULES = ("result", "score", "corrections", "page", "layout", "symbols")
+_FIELDS_HEADER = "| Name | Type | Meaning |\n|---|---|---|\n"
 _KINDS_HEADER = "| Kind | Points at | Says | A value |\n|---|---|---|---|\n"
 
 
@@ -72,14 +73,14 @@ def _type_section(kind: type) -> str:
             call = name if isinstance(member, property) else f"{name}({given})"
             says = (inspect.getdoc(function) or "").partition("\n")[0]
             rows.append(_row(f"`{call}`", f"`{signature.return_annotation}`", says))
-    return f"### {kind.__name__}\n\n{summary}\n\n| Name | Type | Meaning |\n|---|---|---|\n{''.join(rows)}"
+    return f"### {kind.__name__}\n\n{summary}\n\n{_FIELDS_HEADER}{''.join(rows)}"
 
 
 def type_reference() -> str:
     """The fields, properties and methods of the public data types, as Markdown."""
     sections = [
-        "# Types\n\nAll are frozen dataclasses; `dataclasses.replace` makes a changed copy. Times are "
-        "`Fraction`s of a\nquarter note. `tools/make_docs.py` writes this page from the docstrings.\n"
+        "# Types\n\nAll are frozen dataclasses; `dataclasses.replace` makes a changed copy.\n"
+        "Times are `Fraction`s of a quarter note. `tools/make_docs.py` writes this page.\n"
     ]
     for name in TYPE_MODULES:
         module = importlib.import_module(f"omrkit.{name}")

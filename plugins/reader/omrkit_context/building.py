@@ -186,7 +186,7 @@ def _markings_of(markings: Markings, item: Voiced) -> Hung:
 
 
 def chords_in(bar: ReadBar, hung_on: Callable[[Voiced], Hung]) -> tuple[Chord, ...]:
-    """One for each of the bar's `voiced`: the very same as before, if nothing about them changed."""
+    """One for each of the bar's `voiced`: the same objects as before, if they are unchanged."""
     hung = [hung_on(item) for item in bar.voiced]
     pitches = [(n.step, n.alter, n.ottava, n.printed, n.tie_start, n.tie_stop) for n in bar.spelled]
     if bar.timed.memory.get("made of") != (hung, pitches):
