@@ -14,6 +14,11 @@ _FORMATS = (
     ("json", (".json",), "stored:export", "The whole result; omrkit.load reads it again."),
     ("mung", (".mung.xml",), "mung:export", "The notation graph, in the source's pixels."),
 )
+_THROUGH_LIBRARIES = (
+    ("mei", (".mei",), ("verovio",), "MEI, with zones on the source's pages."),
+    ("kern", (".krn", ".kern"), ("converter21",), "Humdrum **kern."),
+    ("pdf", (".pdf",), ("verovio", "typst", "fontTools", "brotli"), "A clean engraving to print."),
+)
 
 
 @hookimpl
@@ -26,7 +31,18 @@ def register_exporters() -> list[ExporterSpec]:
         needs=("verovio",),
         extra="html",
     )
-    return [proof] + [
+    through_libraries = [
+        ExporterSpec(
+            name=name,
+            suffixes=suffixes,
+            target=f"omrkit.export.{name}:export",
+            summary=summary,
+            needs=needs,
+            extra="formats",
+        )
+        for name, suffixes, needs, summary in _THROUGH_LIBRARIES
+    ]
+    return [proof, *through_libraries] + [
         ExporterSpec(
             name=name, suffixes=suffixes, target=f"omrkit.export.{target}", summary=summary
         )

@@ -12,6 +12,7 @@ from pathlib import Path
 from lxml import etree
 
 from omrkit.errors import InputError
+from omrkit.files.opening import open_input
 from omrkit.files.text import decode
 
 Element = etree._Element
@@ -54,7 +55,8 @@ def unpacked(archive: zipfile.ZipFile, member: str, name: object) -> bytes:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with open_input(path) as file:
+            return file.read()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}", "Check the path.") from error
 

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 __all__ = ["load", "load_musicxml"]
 
 SUFFIXES = (".musicxml", ".mxl", ".xml")
+_CONVERTED = (
+    ("mei", (".mei",), "MEI; each <mdiv> is a piece."),
+    ("kern", (".krn", ".kern"), "Humdrum **kern; each segment is a piece."),
+    ("abc", (".abc",), "ABC; each tune is a piece."),
+)
 
 
 @hookimpl
@@ -31,6 +36,17 @@ def register_importers() -> list[ImporterSpec]:
             suffixes=SUFFIXES,
             target="omrkit.importing.musicxml:read",
             summary="MusicXML, plain or compressed.",
+        ),
+        *(
+            ImporterSpec(
+                name=name,
+                suffixes=suffixes,
+                target=f"omrkit.importing.converted:read_{name}",
+                summary=summary,
+                needs=("converter21", "verovio"),
+                extra="formats",
+            )
+            for name, suffixes, summary in _CONVERTED
         ),
     ]
 

@@ -69,3 +69,10 @@ def open_result(path: Path, format: str | None = None) -> Result:
     except Exception as error:
         cause = f"{path}: the importer '{spec.name}' failed ({type(error).__name__}: {error})"
         raise StageError(cause, "Check the file, or tell the importer's authors.") from error
+
+
+def open_music(path: Path) -> Result:
+    """Like `open_result`, for a file that must hold bars."""
+    if not (result := open_result(path)).score.bars:
+        raise InputError(f"{path}: holds no bars", "Export it again.")
+    return result

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from omrkit.music.notation import ARTICULATIONS, DYNAMICS, ORNAMENTS, TREMOLOS
-from omrkit.score import Barline
+from omrkit.score import Barline, PageSize
 
 # A mark's class is its name in SMuFL. Beside those that are read from pages, these can be held.
 _GROUPS = {
@@ -78,6 +78,9 @@ PIECES_FIELD = "omrkit-pieces-1"
 DOUBT_COLOUR = "#D55E00"
 GAP_REMARK = "A page {side} this bar was not read"
 HARD_RIGHT = 90  # degrees of <pan>
+# Where the source's are not known.
+USUAL_PAPER = PageSize(210.0, 297.0)  # A4
+USUAL_STAFF_SIZE = 7.0  # millimetres: what most programs start with
 TENTHS_A_SPACE = 10
 TENTHS = 40  # MusicXML's units in the height of a staff
 

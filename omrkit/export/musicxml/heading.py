@@ -9,12 +9,16 @@ from omrkit.export.musicxml.spacing import write_gaps
 from omrkit.export.musicxml.values import decimal
 from omrkit.files.markup import Element, add
 from omrkit.files.storing import as_json
-from omrkit.music.musicxml_names import CREDIT_TYPES, PIECES_FIELD, TENTHS
+from omrkit.music.musicxml_names import (
+    CREDIT_TYPES,
+    PIECES_FIELD,
+    TENTHS,
+    USUAL_PAPER,
+    USUAL_STAFF_SIZE,
+)
 from omrkit.score import Credit, PageSize, Piece, Score
 
-_STAFF_SIZE = 7.0  # millimetres, where the source's is not known: what most programs start with
-_PAPER = PageSize(210.0, 297.0)  # A4, on which credits are placed where the paper is not known
-_MARGIN = 12.0  # millimetres, likewise
+_MARGIN = 12.0  # millimetres, where the source's are not known
 _LINE_PITCH = 0.48  # millimetres from one line of a heading to the next, for each point of its size
 # Each role's column, and its size in points.
 _STYLES = {
@@ -30,12 +34,14 @@ def write_heading(root: Element, score: Score, software: str) -> None:
     for credit in [credit for credit in score.credits if credit.role == "movement"][:1]:
         add(root, "movement-title", credit.text)
     _identification(add(root, "identification"), score, software)
-    if score.page_size or score.staff_size:
+    # Credits are placed on the paper, so they need one.
+    paper = score.page_size or (USUAL_PAPER if score.credits else None)
+    if paper or score.staff_size:
         scaling = add(defaults := add(root, "defaults"), "scaling")
-        add(scaling, "millimeters", decimal(score.staff_size or _STAFF_SIZE))
+        add(scaling, "millimeters", decimal(score.staff_size or USUAL_STAFF_SIZE))
         add(scaling, "tenths", TENTHS)
-        if score.page_size:
-            write_page_layout(defaults, score.page_size, score)
+        if paper:
+            write_page_layout(defaults, paper, score)
         write_gaps(defaults, score)
     if score.credits:  # programs that find credits print no other heading
         _credits(root, score)
@@ -64,7 +70,7 @@ def _unplaced(piece: Piece) -> Piece:
 
 
 def _tenths(millimetres: float, score: Score) -> str:
-    return decimal(millimetres * TENTHS / round(score.staff_size or _STAFF_SIZE, 3))
+    return decimal(millimetres * TENTHS / round(score.staff_size or USUAL_STAFF_SIZE, 3))
 
 
 def write_page_layout(parent: Element, size: PageSize, score: Score) -> None:
@@ -89,7 +95,7 @@ def _credits(root: Element, score: Score) -> None:
 
     Each column is one credit, since MuseScore 3 prints a column's credits on top of each other.
     """
-    paper = score.page_size or _PAPER
+    paper = score.page_size or USUAL_PAPER
     left, top, right, bottom = paper.margins or (_MARGIN,) * 4
     columns: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for role, text in heading_lines(score):

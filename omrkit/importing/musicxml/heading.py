@@ -11,7 +11,14 @@ from omrkit.files.xml import Element
 from omrkit.importing.musicxml.losses import Losses
 from omrkit.importing.musicxml.part_list import staff_count
 from omrkit.importing.musicxml.values import amount, inverse, text
-from omrkit.music.musicxml_names import CREDIT_TYPES, PIECES_FIELD, TENTHS, TENTHS_A_SPACE
+from omrkit.music.musicxml_names import (
+    CREDIT_TYPES,
+    PIECES_FIELD,
+    TENTHS,
+    TENTHS_A_SPACE,
+    USUAL_PAPER,
+    USUAL_STAFF_SIZE,
+)
 from omrkit.score import Credit, PageSize, Piece, Score
 
 _ROLES = {
@@ -71,6 +78,8 @@ def read_heading(root: Element) -> Score:
     )
     credits = tuple(sorted(credits, key=lambda credit: _ORDER.index(credit.role)))
     staff_size, page_size = _sizes(root)
+    if credits and page_size == USUAL_PAPER:  # which is written for them where none is known
+        page_size, staff_size = None, None if staff_size == USUAL_STAFF_SIZE else staff_size
     staff_gap, system_gap = (
         max(0, float(amount(root, f"defaults/{name}-layout/{name}-distance") / TENTHS_A_SPACE))
         for name in ("staff", "system")

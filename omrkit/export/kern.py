@@ -1,0 +1,63 @@
+"""Write a score as Humdrum **kern, by converter21."""
+
+from __future__ import annotations
+
+import io
+from collections import Counter
+
+from omrkit.export.libraries import as_musicxml, written_by
+from omrkit.files.humdrum import kern_notes
+from omrkit.music.completing import completed
+from omrkit.result import Result
+from omrkit.runtime.notices import notify
+from omrkit.score import Score
+
+_SEGMENT = "!!!!SEGMENT:"
+_SEMITONES = 12
+
+
+def transcoded(pieces: list[str]) -> list[str]:
+    """Each piece's MusicXML as kern. This runs in a process of its own."""
+    import converter21
+    import music21
+
+    converter21.register()
+    texts = []
+    for text in pieces:
+        writer = converter21.humdrum.HumdrumWriter(
+            music21.converter.parseData(text, format="musicxml")
+        )
+        writer.makeNotation = False  # our beams, accidentals and tuplets are the page's
+        writer.write(buffer := io.StringIO())
+        texts.append(buffer.getvalue())
+    return texts
+
+
+def _sounding(piece: Score) -> Counter[int]:
+    """How often each pitch class sounds."""
+    shifts = {staff: part.transposition for part in piece.parts for staff in part.staves}
+    classes = Counter[int]()
+    for bar in piece.bars:
+        for change in bar.transpositions:
+            owner = next(part for part in piece.parts if change.staff in part.staves)
+            shifts |= dict.fromkeys(owner.staves, change.semitones)
+        for chord in bar.chords:
+            pitches = (note.pitch.midi for note in chord.notes if not note.unpitched)
+            classes.update((midi + shifts.get(chord.staff, 0)) % _SEMITONES for midi in pitches)
+    return classes
+
+
+def export(result: Result) -> bytes:
+    """One segment for each piece."""
+    pieces = completed(result.score).pieces()
+    texts = written_by(f"{__name__}:transcoded", result, "kern", pieces=[*map(as_musicxml, pieces)])
+    lines: list[str] = []
+    for number, (piece, text) in enumerate(zip(pieces, texts, strict=True), 1):
+        if len(pieces) > 1:
+            lines.append(f"{_SEGMENT} {number:02}.krn")
+        written = Counter(midi % _SEMITONES for midi in kern_notes(text))
+        if wrong := (_sounding(piece) - written).total():
+            notify(warning := f"the kern lacks or misspells {wrong} of the notes")
+            lines.append(f"!!!RWG: {warning}")
+        lines += [line for line in text.splitlines() if not line.startswith(_SEGMENT)]
+    return "".join(f"{line}\n" for line in lines).encode()
