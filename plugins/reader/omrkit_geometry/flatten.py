@@ -35,7 +35,7 @@ def _drawn(image: Pixels, grid: Floats, step: int = _STEP) -> Pixels:
         # Resizing puts the knots at the centres of cells, half a step from where the grid has them.
         dense = cv2.resize(grid[row : row + _BAND + 1] - 0.5, None, fx=step, fy=step)
         where = dense[step // 2 : -step // 2, step // 2 : -step // 2]
-        bands.append(measure.remapped(image, where, border=255))
+        bands.append(measure.remapped(image, np.asarray(where, np.float32), border=255))
     return np.concatenate(bands)
 
 

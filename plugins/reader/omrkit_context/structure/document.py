@@ -150,7 +150,8 @@ def read_document(
     """`bars` are those that are printed, and `ensembles` says who plays in each piece."""
     index = {own: n for n, own in enumerate(own for piece in pieces for own in piece.systems)}
     edges = [*(n for n, bar in enumerate(bars) if bar.new_system), len(bars)]
-    flags = [flag for own in (*pieces, *ensembles) for flag in own.flags]
+    flags = [flag for piece in pieces for flag in piece.flags]
+    flags += [flag for ensemble in ensembles for flag in ensemble.flags]
     heads, clefs = [], dict[int, Clef]()
     for head, piece, ensemble in zip(_heads(pieces), pieces, ensembles, strict=True):
         own = bars[edges[index[piece.systems[0]]] : edges[index[piece.systems[-1]] + 1]]
