@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omrkit.page import Floats
+from omrkit.sdk.boxes import box_iou
 from omrkit.symbols import Box
 from omrkit.vocabulary import FAMILIES
 from omrkit_symbol_net.found import Found
@@ -17,7 +18,8 @@ from omrkit_symbol_net.stems import with_stems
 from omrkit_symbol_net.weights import Model
 
 _FAINTEST_VALUE = 0.002  # of an attribute; less likely ones are left out
-_SAME_SYMBOL_IOU, _SAME_BEAM_IOU = 0.4, 0.7
+_SAME_SYMBOL_IOU = 0.4  # two peaks whose boxes overlap so are one sign; heads of a second do less
+_SAME_BEAM_IOU = 0.7  # the boxes of two slanting beams overlap much
 _SHORTEST_STROKE = {"beam": 0.8, "volta": 3.0, "ottavaLine": 2.0, "arpeggiato": 1.5}  # in spaces
 
 
@@ -76,10 +78,8 @@ def _distinct(boxes: NDArray[np.float64], families: Sequence[str]) -> list[int]:
     ends = np.searchsorted(boxes[order, 0, 0], boxes[order, 1, 0]).tolist()
     runs = [order[start:end] for start, end in enumerate(ends, 1)]
     one, other = np.repeat(order, list(map(len, runs))), np.concatenate([order[:0], *runs])
-    sides = np.minimum(boxes[one, 1], boxes[other, 1]) - np.maximum(boxes[one, 0], boxes[other, 0])
-    shared, areas = np.maximum(sides, 0).prod(axis=1), (boxes[:, 1] - boxes[:, 0]).prod(axis=1)
     iou = np.where(groups == "beam", _SAME_BEAM_IOU, _SAME_SYMBOL_IOU)
-    same = shared >= iou[one] * (areas[one] + areas[other] - shared)
+    same = box_iou(boxes[one].reshape(-1, 4), boxes[other].reshape(-1, 4)) >= iou[one]
     pairs = np.sort(np.column_stack([one[same], other[same]])).tolist()
     alive = [True] * len(boxes)
     for earlier, later in sorted(pairs):

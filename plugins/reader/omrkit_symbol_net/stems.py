@@ -10,15 +10,28 @@ import numpy as np
 
 from omrkit.page import Floats
 from omrkit.symbols import Box
+from omrkit.vocabulary import STEM_CHANCE
 from omrkit_symbol_net.found import Found
 from omrkit_symbol_net.readout import UNIT
 
 # In pixels, at ten a staff space.
-_SAME_STEM, _SHORTEST, _IN_SIGHT, _LONGEST, _LONGEST_BREAK = 4, 22, 55, 260, 3
-_ASIDE, _BEAM_PITCH, _THINNEST_BEAM, _WIDEST_GAP = 5, 8.6, 4, 5
-_INKED, _SOLID, _SURE = 0.25, 0.55, 0.95
-# How often the net misses a value outright, and how often the ink misleads.
-_MISSED, _MISLED = 0.03, 0.04
+_SAME_STEM = 4  # across: heads that point along lines so close share a stem
+_SHORTEST = 22  # a stem; anything shorter is a ledger line's end or dirt
+_IN_SIGHT = 55  # how far from a head the net still sees its stem's tip
+_LONGEST = 260  # a stem, which may cross from one staff to the next
+_LONGEST_BREAK = 3  # in a worn stem
+_HALF_WIDTH = 0.7  # of a stem
+_ASIDE = 5  # from a stem to the column in which its beams are counted
+_BEAM_PITCH = 8.6  # from one beam to the next
+_THINNEST_BEAM = 4  # a staff line is thinner
+_WIDEST_GAP = 5  # between two beams of one stem
+# How black a pixel is, from 0 to 1.
+_INKED = 0.25  # of a stem, which is thin and so pale
+_SOLID = 0.55  # of a beam
+# Chances.
+_SURE = 0.95  # a value of the net's that the ink is not asked about
+_MISSED = 0.03  # that the net misses a value outright
+_MISLED = 0.04  # that the ink misleads
 _WAYS = {"up": -1, "down": 1}
 Odds = Mapping[str, float]
 
@@ -35,13 +48,17 @@ class _Line:
 
 
 def _column(head: Box, on_right: bool) -> float:
-    return head.right - 0.7 if on_right else head.left + 0.7
+    return head.right - _HALF_WIDTH if on_right else head.left + _HALF_WIDTH
+
+
+def _stem_chance(attributes: Mapping[str, Odds], way: str) -> float:
+    return 1 - attributes.get(f"stem_{way}", {}).get("none", 0)
 
 
 def _lines(found: Sequence[Found], reaches: Mapping[int, list[float]], way: str) -> Iterator[_Line]:
     for index, (up, down) in reaches.items():
         _, box, confidence, odds, _ = found[index]
-        if (chance := 1 - odds.get(f"stem_{way}", {}).get("none", 0)) > 0.5:
+        if (chance := _stem_chance(odds, way)) > STEM_CHANCE:
             on_right = (way == "up") != (odds.get("displaced", {}).get("yes", 0) > 0.5)
             tip = box.y + UNIT * (-up if way == "up" else down)
             yield _Line(index, _column(box, on_right), box.y, tip, chance * confidence)
@@ -79,14 +96,14 @@ def _at_tip(
     ink: Floats, found: Sequence[Found], x: int, y: int, way: str
 ) -> tuple[str, str] | None:
     """The number of beams or flags at a stem's tip, and the stem's place under its beam."""
-    for own in found:
-        box = own.box
+    for sign in found:
+        box = sign.box
         if not (box.left - 6 < x < box.right + 6 and box.top - 8 < y < box.bottom + 8):
             continue
-        if own.label.startswith("flag") and own.label.lower().endswith(way) and x < box.x:
-            return str(1 + ("8th", "16t", "32n", "64t").index(own.label[4:7])), "none"
-        outline = np.array(own.outline or box.corners, np.float32)
-        if own.label == "beam" and cv2.pointPolygonTest(outline, (x, y), True) > -6:
+        if sign.label.startswith("flag") and sign.label.lower().endswith(way) and x < box.x:
+            return str(1 + ("8th", "16t", "32n", "64t").index(sign.label[4:7])), "none"
+        outline = np.array(sign.outline or box.corners, np.float32)
+        if sign.label == "beam" and cv2.pointPolygonTest(outline, (x, y), True) > -6:
             left, right = (_beams_in(ink, x + side, y, _WAYS[way]) for side in (-_ASIDE, _ASIDE))
             if left or right:
                 place = "continue" if left and right else "end" if left else "begin"
@@ -96,34 +113,34 @@ def _at_tip(
 
 def _believed(odds: Odds, value: str) -> Odds:
     """The net's odds, given that the ink shows one value."""
-    own = {name: chance * _MISLED for name, chance in odds.items()}
-    own[value] = odds.get(value, 0) + _MISSED
-    return {name: round(chance / sum(own.values()), 3) for name, chance in own.items()}
+    weights = {name: chance * _MISLED for name, chance in odds.items()}
+    weights[value] = odds.get(value, 0) + _MISSED
+    return {name: round(chance / sum(weights.values()), 3) for name, chance in weights.items()}
 
 
 def _follow(ink: Floats, found: list[Found], lines: Sequence[_Line], way: str) -> None:
     """Of a long stem the net sees only that it is long. Its value is read at its far end."""
     step, names = _WAYS[way], (f"stem_{way}", f"beam_{way}")
-    ends = [own for own in found if own.label == "beam" or own.label.startswith("flag")]
+    ends = [sign for sign in found if sign.label == "beam" or sign.label.startswith("flag")]
     for line in (line for line in lines if step * (line.tip - line.y) > _IN_SIGHT):
         x, tip = _traced(ink, line, step)
         if step * (tip - line.y) < _IN_SIGHT:
             continue
         odds = dict(found[line.head].attributes)
         nearer = [
-            own
-            for own in lines
-            if abs(own.x - x) < _SAME_STEM and abs(own.tip - tip) < UNIT
-            and 0 < step * (own.tip - own.y) <= _IN_SIGHT and own.chance > 0.8
+            other
+            for other in lines
+            if abs(other.x - x) < _SAME_STEM and abs(other.tip - tip) < UNIT
+            and 0 < step * (other.tip - other.y) <= _IN_SIGHT and other.chance > 0.8
         ]  # fmt: skip
         unsure = min(max(odds[name].values()) for name in names) < _SURE
         guessed = found[line.head].label == "noteheadBlack" and unsure
         if nearer:
-            seen = found[max(nearer, key=lambda own: step * own.y).head].attributes
+            seen = found[max(nearer, key=lambda other: step * other.y).head].attributes
             odds |= {name: seen[name] for name in names if name in seen}
         elif guessed and (read := _at_tip(ink, ends, x, tip, way)):
             odds |= {
-                name: _believed(odds[name], own) for name, own in zip(names, read, strict=True)
+                name: _believed(odds[name], value) for name, value in zip(names, read, strict=True)
             }
         else:
             continue
@@ -135,10 +152,10 @@ def _overlooked(
 ) -> Iterator[_Line]:
     """A stem from a hollow head to a beam, where two voices share it. The net often misses that."""
     step, names = _WAYS[way], (f"stem_{way}", f"beam_{way}")
-    beams = [own for own in found if own.label == "beam"]
+    beams = [sign for sign in found if sign.label == "beam"]
     for index in heads:
         label, box, confidence, odds, _ = found[index]
-        if label != "noteheadHalf" or odds.get(names[0], {}).get("none", 0) < 0.5:
+        if label != "noteheadHalf" or _stem_chance(odds, way) > STEM_CHANCE:
             continue
         line = _Line(index, _column(box, way == "up"), box.y, 0, confidence)
         x, line.tip = _traced(ink, line, step)
@@ -148,8 +165,8 @@ def _overlooked(
             continue
         if read := _at_tip(ink, beams, x, int(line.tip), way):
             seen = {
-                name: {own: _SURE, "none": round(1 - _SURE, 2)}
-                for name, own in zip(names, read, strict=True)
+                name: {value: _SURE, "none": round(1 - _SURE, 2)}
+                for name, value in zip(names, read, strict=True)
             }
             found[index] = found[index]._replace(attributes={**odds, **seen})
             yield line
@@ -168,7 +185,7 @@ def _joined(lines: Sequence[_Line], way: str) -> Iterator[Found]:
             stems.append([line])
     for stem in stems:
         x = sum(line.x for line in stem) / len(stem)
-        box = Box.around([(x - 0.7, stem[0].y), (x + 0.7, stem[-1].tip)])
+        box = Box.around([(x - _HALF_WIDTH, stem[0].y), (x + _HALF_WIDTH, stem[-1].tip)])
         yield Found("stem", box, round(max(line.chance for line in stem), 3))
 
 
@@ -178,9 +195,9 @@ def with_stems(
     """`reaches` has, for the index of each head, its stems' lengths up and down in staff spaces."""
     symbols, stems = list(found), list[Found]()
     lines = {way: list(_lines(symbols, reaches, way)) for way in _WAYS}
-    for way, own in lines.items():
-        _follow(ink, symbols, own, way)
-    for way, own in lines.items():
-        own += _overlooked(ink, symbols, reaches, [*lines["up"], *lines["down"]], way)
-        stems += _joined(own, way)
+    for way, same_way in lines.items():
+        _follow(ink, symbols, same_way, way)
+    for way, same_way in lines.items():
+        same_way += _overlooked(ink, symbols, reaches, [*lines["up"], *lines["down"]], way)
+        stems += _joined(same_way, way)
     return symbols + stems
