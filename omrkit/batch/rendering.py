@@ -10,6 +10,7 @@ from omrkit.engine.registry import installed
 from omrkit.errors import ArrangementError, ConfigError
 from omrkit.music.arranging import Arrangement, arrange
 from omrkit.result import Result
+from omrkit.runtime.notices import collected_notices
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,14 @@ def render(
         versions = arrange(result.score, arrangement)
     except ConfigError as error:
         raise ArrangementError(f"{name}: {error.cause}", error.remedy) from error
-    outputs = tuple(
-        Output(format, installed().exporter(format).export(arranged), version.suffix, extra)
-        for version in versions
-        for arranged, extra in [(replace(result, score=version.score), bool(version.format))]
-        for format in ([version.format] if version.format else formats)
-    )
-    lines = [line for v in versions for line in v.score.warnings]
+    outputs, exporter = list[Output](), installed().exporter
+    with collected_notices() as lines:  # a writer may say what its format cannot hold
+        for version in versions:
+            arranged, extra = replace(result, score=version.score), bool(version.format)
+            for format in [version.format] if version.format else formats:
+                data = exporter(format).export(arranged)
+                outputs.append(Output(format, data, version.suffix, extra))
+            lines += version.score.warnings
     warnings = [
         f"{page.path}, page {page.number}: no staves, so skipped" for page in result.skipped
     ]
@@ -75,4 +77,4 @@ def render(
         bars_to_check=sum(bool(bar.doubts) for bar in bars),
         notes=sum(1 for _ in result.score.notes()),
     )
-    return Rendering(outputs, summary)
+    return Rendering(tuple(outputs), summary)

@@ -28,22 +28,26 @@ class DamageError(Exception):
 
 
 @contextmanager
-def complaints_raised() -> Iterator[None]:
-    """Raise DamageError if a decoder reports damage on stderr. What others print is passed on."""
+def complaints_raised() -> Iterator[bytearray]:
+    """Raise DamageError if a decoder reports damage on stderr. What others print is passed on.
+
+    What is yielded holds in the end all that was printed.
+    """
+    said = bytearray()
     try:
         heard, stderr = tempfile.TemporaryFile(), os.dup(_STDERR)  # noqa: SIM115
     except OSError:  # there is no stderr, or nowhere to write
-        yield
+        yield said
         return
     with heard:
         os.dup2(heard.fileno(), _STDERR)
         try:
-            yield
+            yield said
         finally:
             os.dup2(stderr, _STDERR)
             os.close(stderr)
             heard.seek(0)
-            said = heard.read()
+            said += heard.read()
             with suppress(OSError):
                 os.write(_STDERR, _FROM_A_DECODER.sub(b"", said))
     if damage := _DAMAGE.search(said):

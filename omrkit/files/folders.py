@@ -184,6 +184,7 @@ def _is_readable(path: Path, kind: FileKind | None, found: Survey) -> bool:
 def _search_zip(path: Path, place: Path, found: Survey) -> None:
     """A zip of pictures is one score. With a PDF or a DjVu file in it, it is a folder."""
     kinds: dict[Path, FileKind | None] = {}
+    omitted = len(found.omissions)
     try:
         with open_input(path) as file:
             archive = Archive(file, path)
@@ -200,7 +201,8 @@ def _search_zip(path: Path, place: Path, found: Survey) -> None:
         found.fail(path, error)
         return
     if not kinds:
-        found.leave_out(path, _NOT_A_PAGE if archive.is_package else "holds no PDF or picture")
+        if len(found.omissions) == omitted:  # else its members have been named
+            found.leave_out(path, _NOT_A_PAGE)
     elif {"pdf", "djvu"}.isdisjoint(kinds.values()):
         found.inputs.append(Input(path, tuple(path / member for member in kinds), place))
     else:

@@ -71,6 +71,8 @@ def _document(file: BinaryIO, path: Path) -> Document:
     if start.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype html", b"<html")):
         remedy = "Open its link in a browser, and save the score itself from there."
         raise InputError(f"{path}: is a web page, not a PDF or a picture", remedy)
+    if b"<score-partwise" in start or b"<mei" in start:
+        raise InputError(f"{path}: is music that is read already", "Use 'omrkit convert'.")
     kind = kind_by_content(start)
     if kind in ("zip", "archive"):
         raise InputError(f"{path}: is an archive, not a PDF or a picture", "Unpack it first.")
@@ -80,7 +82,7 @@ def _document(file: BinaryIO, path: Path) -> Document:
         return Djvu(file, path)
     picture = Picture(file, path, heif=kind == "heif")
     if picture.image.format == "TIFF":
-        return Tiff(picture.image, path, _MOST_FRAMES_A_PAGE * (MOST_PAGES + 1))
+        return Tiff(picture.image, file, path, _MOST_FRAMES_A_PAGE * (MOST_PAGES + 1))
     return picture
 
 

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import io
 import re
-import struct
 import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pypdfium2
-from PIL import ExifTags, Image
 from pypdfium2 import raw
 
-from omrkit.files.complaints import DamageError, check_jpeg, complaints_raised
+from omrkit.files.complaints import DamageError, check_jpeg
+from omrkit.files.group4 import check_group4
 from omrkit.files.pictures import MOST_PIXELS
 
 _SCAN_PIXELS = 100_000  # in a page's pictures together; with fewer, they are logos
@@ -110,27 +109,12 @@ def _check_image(image: Any, blank: bool) -> None:
 
 
 def _check_faxes(alone: bytes, images: Sequence[Any]) -> None:
-    """Group 4 is what most black-and-white scans are in. libtiff minds its errors."""
+    """Only the stream's dictionary says which of the fax codes it is in."""
     shown = {bytes(image.get_data()): image.get_px_size() for image in images}
     for _, entries, data in _streams(alone):
         columns = re.search(rb"/Columns (\d+)", entries)
         plain = b"/K -" in entries and b"/EncodedByteAlign true" not in entries
         if data in shown and plain and columns:
-            if not data.strip(b"\0"):
-                raise DamageError("its picture holds only zeros")
-            size = int(columns[1]), shown[data][1]
-            if size[0] * size[1] <= MOST_PIXELS:
-                with complaints_raised():
-                    Image.open(io.BytesIO(_as_tiff(data, *size)), formats=["TIFF"]).load()
-
-
-def _as_tiff(data: bytes, width: int, height: int) -> bytes:
-    tag, header, group4, long = ExifTags.Base, 8, 4, 4
-    tags = {
-        tag.ImageWidth: width, tag.ImageLength: height, tag.Compression: group4,
-        tag.PhotometricInterpretation: 0, tag.StripOffsets: header, tag.RowsPerStrip: height,
-        tag.StripByteCounts: len(data),
-    }  # fmt: skip
-    entries = b"".join(struct.pack("<HHII", key, long, 1, value) for key, value in tags.items())
-    directory = struct.pack("<H", len(tags)) + entries + bytes(4)
-    return b"II*\0" + struct.pack("<I", header + len(data)) + data + directory
+            width, height = int(columns[1]), shown[data][1]
+            if width * height <= MOST_PIXELS:
+                check_group4(data, width, height)

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import cv2
 import numpy as np
@@ -14,7 +14,8 @@ from PIL import ExifTags, Image
 
 from omrkit.errors import OmrkitError
 from omrkit.files.complaints import DamageError
-from omrkit.files.pictures import Scan, scan_of
+from omrkit.files.group4 import check_group4
+from omrkit.files.pictures import Scan, check_size, scan_of
 from omrkit.page import Floats, Pixels
 from omrkit.runtime.notices import collected_notices
 
@@ -24,6 +25,8 @@ _PLACES = (
     ExifTags.Base.StripOffsets, ExifTags.Base.StripByteCounts,
     ExifTags.Base.TileOffsets, ExifTags.Base.TileByteCounts,
 )  # fmt: skip
+_LOWEST_BIT_FIRST = 2  # a value of the tag FillOrder
+_BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _LEAST_REDUCTION = 1.3  # a frame's width over its copy's; pyramids halve
 _ROUNDING = 1.5  # pixels by which a reduced side may be off
 _COMPARED_SIDE = 600  # pixels, at which noteheads still show
@@ -72,8 +75,8 @@ def _tags(image: Any) -> Any:
 class Tiff:
     """A file that breaks off ends in a page that cannot be read, so that the user hears of it."""
 
-    def __init__(self, image: Image.Image, path: Path, most_frames: int) -> None:
-        self._image, self._path = image, path
+    def __init__(self, image: Image.Image, file: BinaryIO, path: Path, most_frames: int) -> None:
+        self._image, self._file, self._path = image, file, path
         self._frames = tuple(itertools.islice(_frames(image), most_frames))
         key = (path, self._frames)
         if key not in _remembered:
@@ -95,7 +98,22 @@ class Tiff:
         if frame.place is None:
             raise DamageError("this frame's directory cannot be read")
         self._image.seek(frame.index)
+        check_size(*self._image.size)
+        if self._image.info.get("compression") == "group4":
+            self._check_strips()
         return scan_of(self._image, self._path)
+
+    def _check_strips(self) -> None:
+        tags, tag = _tags(self._image), ExifTags.Base
+        width, height = tags[tag.ImageWidth], tags[tag.ImageLength]
+        rows = tags.get(tag.RowsPerStrip) or height
+        places = tags.get(tag.StripOffsets, ()), tags.get(tag.StripByteCounts, ())
+        for top, offset, size in zip(range(0, height, rows), *places, strict=False):
+            self._file.seek(offset)
+            data = self._file.read(min(size, width * height))
+            reverse = tags.get(tag.FillOrder) == _LOWEST_BIT_FIRST
+            strip = data.translate(_BITS_REVERSED) if reverse else data
+            check_group4(strip, width, min(rows, height - top))
 
     def _page_frames(self) -> list[int]:
         frames = [frame for frame in self._frames if not frame.marked]

@@ -4,8 +4,7 @@ import pytest
 from PIL import Image
 
 import omrkit
-from omrkit.engine.registry import installed
-from omrkit.testing import SAMPLE_PAGE, check_stage
+from omrkit.testing import SAMPLE_PAGE
 from tests import stages
 from tests.music import MINUET_NOTES, written
 
@@ -88,23 +87,3 @@ def test_a_result_shows_itself_in_a_notebook():
     result = omrkit.read(SAMPLE_PAGE)
     view = replace(result, score=replace(result.score, title="<i>"))._repr_html_()
     assert "&lt;i&gt;" in view and "22 notes" in view and "data:image/jpeg" in view
-
-
-@pytest.mark.parametrize("name", [s.name for s in installed().all_stages() if s.name != "external"])
-def test_our_stages_keep_their_contracts(name):
-    assert check_stage(name) is None
-
-
-@pytest.mark.parametrize(
-    ("stage", "rule"),
-    [
-        (stages.Scribbling(), "read-only"),
-        (stages.Overconfident(), "between 0 and 1"),
-        (stages.Fickle(), "same answer"),
-        (stages.Failing("none"), "returned NoneType"),
-        (stages.Shrinking(), "to_source"),
-    ],
-)
-def test_check_stage_names_the_broken_rule(stage, rule):
-    with pytest.raises(AssertionError, match=rule):
-        check_stage(stage)

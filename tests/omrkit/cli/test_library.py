@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-import time
+import threading
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -18,9 +18,9 @@ import omrkit
 import omrkit.bench
 from omrkit.cli import main
 from omrkit.runtime.processes import stop_with_children
+from tests.inputs import ROOT, pages, quick_config, quick_read, wait_until
 from tests.music import MINUET, MINUET_NOTES, melody, picture, write_picture, written
 
-ROOT = Path(__file__).parents[3]
 NAMES = ("a b#1&2.PNG", "Чайковский/вальс.png", "Чайковский/深い/月光.Jpg")
 OUTPUTS = ["a b#1&2", "book", "Чайковский/вальс", "Чайковский/深い/月光"]
 
@@ -28,7 +28,7 @@ OUTPUTS = ["a b#1&2", "book", "Чайковский/вальс", "Чайковс
 @pytest.fixture(autouse=True)
 def library(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
     for name, note in zip(NAMES, "gab", strict=True):
         Path("in", name).parent.mkdir(parents=True, exist_ok=True)
         write_picture(Path("in", name), picture(melody(f"2{note} 2{note} = 1{note} ==")))
@@ -58,14 +58,6 @@ def counting(seconds=0):
 
 def pages_begun():
     return len(Path("log").read_text().splitlines()) if Path("log").exists() else 0
-
-
-def wait_until(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    raise TimeoutError
 
 
 def test_the_output_mirrors_the_folders_and_workers_give_the_same_bytes():
@@ -106,7 +98,7 @@ def test_ctrl_c_keeps_what_is_finished_and_skip_existing_resumes(jobs):
 def test_a_bad_page_costs_only_itself(how, more, cause):
     failing = after_the_detector("Failing", f'how = "{how}", on = "book#2"')
     done = read("in/book", "-o", "book.json", "-f", "musicxml", *failing, *more)
-    (line,) = done.stderr.splitlines()
+    (line,) = (said for said in done.stderr.splitlines() if "--split" not in said)
     assert line.startswith("in/book, page 2: ") and cause in line and done.exit_code == 1
     result = omrkit.load("book.json")
     assert (written(result.score), result.failures) == (MINUET_NOTES * 2, (line,))
@@ -171,3 +163,47 @@ def test_a_cluster_gives_the_same_bytes_though_a_worker_is_killed(cluster):
     here, there = (omrkit.bench.load(f"{name}/results.json") for name in ("here", "there"))
     assert here.clean[0].figures == there.clean[0].figures
     assert there.clean[0].figures["note_f1"] == 1
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def kill_the_client_in_a_page(*more):
+    """The process that was reading the page must then end by itself."""
+    log = Path("pid").resolve()
+    arguments = (pages("a.png", "A"), *quick_config("Lingering", f'log = "{log}"'), *more)
+    with subprocess.Popen([sys.executable, "-m", "omrkit", "read", *arguments]) as client:
+        try:
+            wait_until(lambda: log.exists() and log.read_text().endswith("\n"))
+            pid = int(log.read_text())
+            assert is_running(pid)
+        finally:
+            client.kill()
+    wait_until(lambda: not is_running(pid))
+
+
+def test_a_worker_ends_with_its_client():
+    kill_the_client_in_a_page("-j", "1")
+
+
+def test_a_cluster_drops_the_page_of_a_dead_client_and_a_client_leaves_a_dead_cluster(
+    cluster, monkeypatch
+):
+    address, workers = cluster
+    kill_the_client_in_a_page("--scheduler", address)
+
+    def kill_the_workers():
+        wait_until(log.exists)
+        for worker in workers:
+            worker.kill()
+
+    log = Path("again").resolve()
+    monkeypatch.setattr("omrkit.batch.cluster._NEXT_WORKER", 1)
+    threading.Thread(target=kill_the_workers, daemon=True).start()
+    done = quick_read("a.png", "--scheduler", address, stage="Lingering", options=f'log = "{log}"')
+    assert done.exit_code == 2 and "has had no workers" in done.stderr
+    wait_until(lambda: not is_running(int(log.read_text())))

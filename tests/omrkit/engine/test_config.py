@@ -6,7 +6,7 @@ from omrkit.errors import ConfigError
 
 
 def config(pipeline="default", *overrides):
-    return describe(resolve(pipeline, dict(map(parse_override, overrides)), installed()))
+    return describe(resolve(pipeline, list(map(parse_override, overrides)), installed()))
 
 
 def write(folder, name, text, encoding="utf-8"):
@@ -78,3 +78,47 @@ def test_wrong_names_and_values(arguments, message):
 def test_wrong_files(text, encoding, message, tmp_path):
     with pytest.raises(ConfigError, match=f"a.toml: .*{message}"):
         config(write(tmp_path, "a.toml", text, encoding))
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        ("[" * 5000 + "]" * 5000, "nested more than 30 deep"),
+        ("{a=" * 5000 + "1" + "}" * 5000, "nested more than 30 deep"),
+        ("{" + "a." * 500 + "a=1}", "nested more than 30 deep"),
+        ("9" * 5000, "too many digits"),
+        ("0x" + "f" * 5000, "too many digits"),
+        ("nan", "threshold = nan is wrong"),
+    ],
+    ids=["lists", "tables", "dots", "decimal", "hexadecimal", "nan"],
+)
+def test_monstrous_values(value, message, tmp_path):
+    with pytest.raises(ConfigError, match=message):
+        config(write(tmp_path, "a.toml", f'extends = "default"\ndetect.threshold = {value}'))
+    with pytest.raises(ConfigError, match=message):
+        config("default", f"detect.threshold={value}")
+
+
+def test_an_endless_chain_of_files(tmp_path):
+    for number in range(1200):
+        write(tmp_path, f"{number}.toml", f'extends = "{number + 1}.toml"')
+    with pytest.raises(ConfigError, match="nested more than 30 deep"):
+        config(tmp_path / "0.toml")
+
+
+def test_none_removes_a_whole_chain_or_the_stage_that_is_named():
+    def detectors(*overrides):
+        return [link["use"] for link in config("default", *overrides)["detect"]]
+
+    with pytest.raises(ConfigError, match="there is no detect stage"):
+        detectors("detect=none")
+    assert detectors("detect=none", "detect=symbol-net") == ["symbol-net"]
+    assert detectors("detect.text.use=none") == [name for name in detectors() if name != "text"]
+
+
+def test_a_dict_is_a_config():
+    given = {"extends": "default", "detect": {"threshold": 0.25}}
+    assert config(given) == config("default", "detect.threshold=0.25") == config(config(given))
+    assert given == {"extends": "default", "detect": {"threshold": 0.25}}
+    with pytest.raises(ConfigError, match="the config: there is no key 'detekt'"):
+        config({"detekt": "none"})

@@ -15,6 +15,7 @@ from omrkit.files import pages as loading
 from omrkit.files import xml as document
 from omrkit.importing import load_musicxml
 from omrkit.synth.pages import LabelledPage
+from tests.inputs import pdf
 
 
 def png_header(side):
@@ -25,16 +26,6 @@ def png_header(side):
 
     header = struct.pack(">IIBBBBB", side, side, 8, 0, 0, 0, 0)
     return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", zlib.compress(bytes(999)))
-
-
-def pdf(page=b"", trailer=b"", more=b""):
-    """PDFium rebuilds the table of objects that is left out here."""
-    return (
-        b"%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n"
-        b"2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
-        b"3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]" + page + b">>endobj\n" + more
-        + b"trailer<</Root 1 0 R" + trailer + b">>\n%%EOF"
-    )  # fmt: skip
 
 
 LOCKED = pdf(
