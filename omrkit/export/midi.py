@@ -39,7 +39,7 @@ def _text(kind: str, text: str) -> Any:
 
 
 def _ticks(time: Fraction) -> int:
-    return round(time * _TICKS)
+    return round(time.numerator * _TICKS / time.denominator)
 
 
 def _track(name: str, events: Iterable[Event]) -> Any:

@@ -122,11 +122,10 @@ class _Player:
             time, own = self._written(stroke), self.passes[stroke.turn]
             level = loudness.attack(time, stroke.chord) * gain
             level *= _GHOST if drum and stroke.note.bracketed else 1
-            held = loudness.held(time, time + stroke.end - stroke.start) / loudness.level(time)
             under = bisect.bisect_right(lifts, stroke.end)
             sustained = under < len(pedals) and pedals[under][0] <= stroke.end
-            begins = stroke.start == own.onset + stroke.chord.onset
-            leads = begins and stroke.note is stroke.chord.notes[-1]
+            worded = stroke.chord.lyrics and stroke.note is stroke.chord.notes[-1]
+            leads = worded and stroke.start == own.onset + stroke.chord.onset
             yield Sound(
                 start=seconds(stroke.start),
                 end=seconds(stroke.end),
@@ -136,7 +135,7 @@ class _Player:
                 key=stroke.key,
                 cents=0 if drum else stroke.note.pitch.cents,
                 velocity=min(max(round(level), 1), _LOUDEST),
-                swell=held,
+                swell=loudness.growth(time, float(stroke.end) - float(stroke.start)),
                 part=index,
                 program=round(programs.at(time)),
                 drum=drum,

@@ -19,6 +19,7 @@ _ACCENTS = {"articAccent": 16, "articMarcato": 24}  # added to the level
 _SFORZANDO = 26  # added to the level, which then is at least forte
 _SWELL = 18  # what a hairpin adds that leads to no dynamic: a good step between two of them
 _SWELL_LIMITS = (_LEVELS["ppp"], _LEVELS["fff"])
+_NEAR_END = 15 / 16  # of a note; at its very end the next note's dynamic holds
 _GOAL_REACH = 2  # bars from a hairpin's end within which a dynamic is its goal
 _WORD_REACH = 8  # bars over which "cresc." leads to a dynamic
 _WORD_SPAN = 3  # bars over which it acts if there is none
@@ -82,17 +83,13 @@ class Loudness:
             goal = min(max(now + way * _SWELL, min(now, _SWELL_LIMITS[0])), _SWELL_LIMITS[1])
             self._curve.move(start, end or self._timeline.after(start, _WORD_SPAN), goal)
 
-    def level(self, time: Fraction) -> float:
-        """The level at a written time."""
-        return self._curve.at(time)
-
-    def held(self, start: Fraction, end: Fraction) -> float:
-        """The level that a note has reached at its end, without the dynamic that follows it."""
-        return self._curve.at(end - (end - start) / 16)
+    def growth(self, start: Fraction, length: float) -> float:
+        """How many times as loud a note is near its end as at its start."""
+        return self._curve.at(float(start) + length * _NEAR_END) / self._curve.at(start)
 
     def attack(self, time: Fraction, chord: Chord) -> float:
         """The level with which a chord is struck."""
-        level = self.level(time)
+        level = self._curve.at(time)
         if time in self._sforzandos and not chord.grace:
             return max(level + _SFORZANDO, _LEVELS["f"])
         return level + max((_ACCENTS.get(mark, 0) for mark in chord.marks), default=0)

@@ -21,7 +21,7 @@ _FERMATA = 2  # times a note's length
 _LONGEST_HOLD = 4  # quarters that a fermata adds at most
 _SLOWEST = 4.0  # quarters a minute; MIDI holds no less
 # A word says how fast the music feels: a longer beat is taken slower, but not in proportion.
-_BEAT_POWER = 0.55
+_BEAT_POWER = 0.25  # as the metronome marks of songs in 6/8, 3/8 and 2/2 suggest
 
 
 def _quarters(pace: float, meter: Meter) -> float:

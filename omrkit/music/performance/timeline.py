@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import bisect
 import itertools
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 
 from omrkit.music.jumps import marked
@@ -35,28 +35,30 @@ class Timeline:
         return self.starts[min(self.index(time) + bars, len(self.bars))]
 
 
-@dataclass
 class Curve:
     """A value that holds, jumps and moves evenly. It is written from start to end."""
 
-    first: float
-    _starts: list[Fraction] = field(default_factory=list)
-    _moves: list[tuple[Fraction, float, float]] = field(default_factory=list)
+    def __init__(self, first: float) -> None:
+        self.first = first
+        self._starts: list[Fraction] = []
+        self._moves: list[tuple[float, float, float, float]] = []  # searching fractions is slow
+
+    def _begun(self, time: float) -> int:
+        return bisect.bisect_right(self._moves, (time, math.inf))
 
     def move(self, start: Fraction, end: Fraction, value: float) -> None:
         """From `start` on, go from where it is to a value, in place of all that was to follow."""
-        before, kept = self.at(start), bisect.bisect_right(self._starts, start)
-        self._starts[kept:], self._moves[kept:] = [start], [(end, before, value)]
+        before, kept = self.at(start), self._begun(float(start))
+        self._starts[kept:] = [start]
+        self._moves[kept:] = [(float(start), float(end), before, value)]
 
-    def at(self, time: Fraction) -> float:
+    def at(self, time: Fraction | float) -> float:
         """Its value at a time."""
-        index = bisect.bisect_right(self._starts, time) - 1
-        if index < 0:
+        time = float(time)
+        if not (begun := self._begun(time)):
             return self.first
-        start, (end, before, after) = self._starts[index], self._moves[index]
-        if time >= end:
-            return after
-        return before + (after - before) * float((time - start) / (end - start))
+        start, end, before, after = self._moves[begun - 1]
+        return after if time >= end else before + (after - before) * (time - start) / (end - start)
 
     def corners(self, start: Fraction, end: Fraction) -> list[Fraction]:
         """The times from `start` until before `end` at which a move begins."""
