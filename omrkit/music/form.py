@@ -4,13 +4,40 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from omrkit.music.jumps import BACK, printed_jumps
+from omrkit.music.jumps import BACK, marked, printed_jumps
+from omrkit.music.terms import tempo_term
 from omrkit.score import Bar
 
 __all__ = ["playing_order"]
 
 _MOST_TURNS = 100  # a count beyond it is a misreading, and would fill the memory
+
+
+def _with_whole_endings(bars: Sequence[Bar]) -> list[Bar]:
+    """A first ending lasts until its repeat sign, though its bracket may stop short of that."""
+    whole = list(bars)
+    for index, bar in enumerate(bars):
+        if bar.volta != 1 or bar.repeat_end:
+            continue
+        for end, later in enumerate(bars[index + 1 :], index + 1):
+            if later.volta or later.repeat_start or bars[end - 1].barline == "final":
+                break
+            if later.repeat_end:
+                for n in range(index + 1, end + 1):
+                    whole[n] = replace(bars[n], volta=bar.volta, later_voltas=bar.later_voltas)
+                break
+    return whole
+
+
+def _begins_movement(before: Bar, bar: Bar, by_tempo: bool) -> bool:
+    """Whether a bar seems to, in a score whose pieces are not marked."""
+    if before.barline == "final" or bar.meter == before.meter:
+        return before.barline == "final"
+    terms = (tempo_term(words.text) for holder in marked(bar) for words in holder.words)
+    paced = bool(bar.tempo) or any(term and term.pace for term in terms)
+    return bar.number in ("0", "1") or (by_tempo and before.repeat_end and paced)
 
 
 def _endings(bars: Sequence[Bar]) -> dict[int, list[Bar]]:
@@ -58,28 +85,39 @@ def _once_more(
 
     Words alone are followed only if the place to stop was read too.
     """
-    if not any(bar.barline == "final" for bar in bars[max(since - 1, 0) : jump]):
+    between = itertools.pairwise(bars[max(since - 1, 0) : jump + 1])
+    if not any(_begins_movement(*pair, by_tempo=False) for pair in between):
         since = 0  # a second trio shares the minuet's Fine
     stops = [n + 1 for n in range(since, jump) if kinds[n] & {"fine", "to coda"}]
     if not stops and not sure:
         return []
     stop = max(stops, default=jump + 1)
     if "da capo" in kinds[jump]:  # to the start of this movement
-        starts = [0, *(n + 1 for n in range(stop - 1) if bars[n].barline == "final")]
+        # Without a Fine, a new meter and tempo may as well begin the trio.
+        later = (n for n in range(1, stop) if _begins_movement(bars[n - 1], bars[n], bool(stops)))
+        starts = [0, *later]
     else:
         starts = [n for n in range(stop) if "segno" in kinds[n]]
     groups = _endings(bars)
+
+    def taken(group: list[Bar]) -> tuple[int, ...]:
+        return (bars[stop - 1] if group is groups.get(stop - 1) else group[-1]).endings
+
+    played = range(max(starts, default=stop), stop)
+    return [n for n in played if n not in groups or bars[n].endings == taken(groups[n])]
+
+
+def _jump_kinds(bars: Sequence[Bar]) -> list[set[str]]:
+    """Each bar's jumps. Words and signs supply the kinds of which the piece states none."""
+    stated = {jump.kind for bar in bars for jump in bar.jumps}
     return [
-        n
-        for n in range(max(starts, default=stop), stop)
-        if n not in groups or bars[n].endings == groups[n][-1].endings
+        {jump.kind for jump in bar.jumps} | ({jump.kind for jump in printed} - stated)
+        for bar, printed in zip(bars, printed_jumps(bars), strict=True)
     ]
 
 
 def _piece_order(bars: Sequence[Bar]) -> list[int]:
-    sure = any(bar.jumps for bar in bars)
-    jumps = [bar.jumps for bar in bars] if sure else printed_jumps(bars)
-    kinds: list[set[str]] = [{jump.kind for jump in own} for own in jumps]
+    kinds = _jump_kinds(bars)
     repeated, order, since = list(_with_repeats(bars)), list[int](), 0
     last = {index: turn for turn, index in enumerate(repeated)}
     skipped = range(0)
@@ -88,6 +126,7 @@ def _piece_order(bars: Sequence[Bar]) -> list[int]:
             continue
         order.append(index)
         leads_back = turn == last[index] and kinds[index].intersection(BACK)
+        sure = any(jump.kind in BACK for jump in bars[index].jumps)
         if leads_back and (again := _once_more(bars, kinds, since, index, sure)):
             order, since = order + again, index + 1
             if "to coda" in kinds[again[-1]]:
@@ -102,5 +141,5 @@ def playing_order(bars: Sequence[Bar]) -> list[int]:
     return [
         start + index
         for start, stop in itertools.pairwise((*starts, len(bars)))
-        for index in _piece_order(bars[start:stop])
+        for index in _piece_order(_with_whole_endings(bars[start:stop]))
     ]

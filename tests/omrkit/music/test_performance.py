@@ -36,6 +36,21 @@ def test_a_second_ending_is_played_though_the_first_was_not_read():
     assert order(3, b1={"repeat_end": True}, b2={"volta": 2}) == "01012"
 
 
+def test_a_first_ending_lasts_until_its_repeat_sign():
+    assert order(4, b1={"volta": 1}, b2={"repeat_end": True}, b3={"volta": 2}) == "01203"
+
+
+def test_a_da_capo_ends_at_a_fine_in_the_first_ending():
+    first = {"volta": 1, "repeat_end": True, "jumps": (Jump("fine"),)}
+    assert order(3, b1=first, b2={"volta": 2, "jumps": (Jump("da capo"),)}) == "010201"
+
+
+def test_a_da_capo_finds_a_movement_that_is_not_marked():
+    minuet = {"meter": Meter(2, 2), **SIXTY[0], "jumps": (Jump("fine"),)}
+    back = {"meter": Meter(2, 2), "jumps": (Jump("da capo"),)}
+    assert order(3, b0={"repeat_end": True}, b1=minuet, b2=back) == "00121"
+
+
 def test_nothing_leads_into_the_piece_before():
     assert order(4, b2={"piece": Piece()}, b3={"repeat_end": True}) == "012323"
     assert order(4, b1={"barline": "final"}, b3={"repeat_end": True}) == "012323"
