@@ -10,8 +10,7 @@ from omrkit.errors import ConfigError, InputError, NoMusicError, OmrkitError, St
 from omrkit.runtime.offline import disable_telemetry
 
 if TYPE_CHECKING:
-    from omrkit.export.stored import load
-    from omrkit.importing import load_musicxml
+    from omrkit.importing import load, load_musicxml
     from omrkit.pipeline import Pipeline, read
     from omrkit.result import Result
     from omrkit.sdk.stages import run_stage
@@ -26,7 +25,7 @@ __all__ = [
 
 # Imported on first use, so that `omrkit --help` need not wait for numpy.
 _HOMES = {
-    "Pipeline": "pipeline", "read": "pipeline", "Result": "result", "load": "export.stored",
+    "Pipeline": "pipeline", "read": "pipeline", "Result": "result", "load": "importing",
     "load_musicxml": "importing", "run_stage": "sdk.stages",
 }  # fmt: skip
 

@@ -1,0 +1,1 @@
+"""Training pages from real scans, labelled by aligning their reading with their encodings."""

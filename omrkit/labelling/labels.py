@@ -1,0 +1,179 @@
+"""What an alignment says of each symbol that was detected."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from statistics import median
+
+from omrkit.labelling.alignment import AlignedBars, Written
+from omrkit.music.signatures import position_of
+from omrkit.music.spelling import ALTERS
+from omrkit.result import Result
+from omrkit.score import Bar, Chord, Score
+from omrkit.symbols import Symbol
+from omrkit.synth.scans import Label, head_label, sure_values
+from omrkit.vocabulary import FAMILIES, FAMILY_OF
+
+_MOST_REVALUED = (
+    0.5  # of some bars' notes: if more differ, the encoding has other values throughout
+)
+_ACCIDENTALS = {alter: label for label, alter in ALTERS.items()}
+_RESTS = {Fraction(8, 2**halvings): label for halvings, label in enumerate(FAMILIES["rest"])}
+_SHORTEST = Fraction(1, 16)  # that a detector's attributes can say
+_MOST_DOTS = 2
+Where = tuple[int, int]  # a page's index, and a symbol's
+
+
+@dataclass
+class Verdicts:
+    """What the encoding vouches for.
+
+    Attributes:
+        labels: A label of None says that the symbol is in doubt.
+        whole_bars: The bars of the reading in which no note is missing.
+        mended: How many labels differ from what was read.
+    """
+
+    labels: dict[Where, Label | None] = field(default_factory=dict)
+    whole_bars: set[int] = field(default_factory=set)
+    mended: int = 0
+
+
+def verdicts_of(result: Result, truth: Score, aligned: Sequence[AlignedBars]) -> Verdicts:
+    judge = _Judge(result, truth)
+    for bars in aligned:
+        judge.take(bars)
+    return judge.verdicts
+
+
+def _fits(chord: Chord) -> bool:
+    """Whether a symbol's attributes can say its value."""
+    return chord.value in _RESTS or (chord.value == _SHORTEST and bool(chord.notes))
+
+
+class _Judge:
+    def __init__(self, result: Result, truth: Score) -> None:
+        self._result, self._truth, self.verdicts = result, truth, Verdicts()
+        self._used = {(n.place.page, n.place.symbol) for n in result.score.notes() if n.place}
+        self._signs = {
+            (index, head): (index, sign)
+            for index, page in enumerate(result.pages)
+            for head, sign in page.graph.edges
+            if FAMILY_OF.get(page.graph.symbols[sign].label) == "accidental"
+        }
+
+    def _symbol(self, where: Where) -> Symbol:
+        return self._result.pages[where[0]].graph.symbols[where[1]]
+
+    def take(self, bars: AlignedBars) -> None:
+        revalued = sum(read.value != true.value for read, true in bars.pairs)
+        trusted = revalued <= _MOST_REVALUED * len(bars.pairs)
+        uses = defaultdict[Where, list[tuple[Written, Written]]](list)
+        for read, true in bars.pairs:
+            if place := read.note.place:
+                uses[place.page, place.symbol].append((read, true))
+        for where, pairs in uses.items():
+            self._head(where, pairs, trusted)
+        for read in bars.unexpected:  # a shared head is in doubt if either of its voices is
+            if place := read.note.place:
+                self.verdicts.labels[place.page, place.symbol] = None
+        lost = [true for true in bars.missed if not self._found_after_all(true, bars)]
+        if not lost:
+            self.verdicts.whole_bars |= bars.read_bars
+        if trusted and not (bars.missed or bars.unexpected):
+            self._rests(bars)
+
+    def _head(self, where: Where, pairs: Sequence[tuple[Written, Written]], trusted: bool) -> None:
+        symbol, (read, true) = self._symbol(where), pairs[0]
+        differs = any(ours.value != theirs.value for ours, theirs in pairs)
+        uses = [(ours.chord.stem, theirs.chord) for ours, theirs in pairs]
+        if differs and not (trusted and all(_fits(chord) for _, chord in uses)):
+            unknown = ("stem_up", "stem_down", "dots", "small")
+            seen = {k: v for k, v in sure_values(symbol).items() if k not in unknown}
+            name, values = symbol.label, seen
+        else:
+            name, values = head_label(symbol, uses)
+            self.verdicts.mended += differs
+        position = position_of(self._result.score, read.bar, read.chord, read.note)
+        values["position"] = str(position)
+        if read.note.pitch.alter != true.note.pitch.alter:
+            self._accidental(where, values, read, true)
+        elif read.note.accidental == (values.get("accidental") == "none"):
+            values.pop("accidental", None)
+        self.verdicts.labels[where] = Label(name, values)
+
+    def _accidental(
+        self, where: Where, values: dict[str, str], read: Written, true: Written
+    ) -> None:
+        """Where neither prints one, the fault lies with the key or an earlier note."""
+        if not (read.note.accidental or true.note.accidental):
+            return
+        values.pop("accidental", None)
+        label = _ACCIDENTALS.get(true.note.pitch.alter) if true.note.accidental else None
+        if sign := self._signs.get(where):
+            # Old prints use a sharp or a flat for a natural, so a sign that is clear stays as seen.
+            clear = "label" in sure_values(self._symbol(sign), with_class=True)
+            self.verdicts.labels[sign] = None if clear or not label else Label(label, {})
+            label = None if clear else label
+        elif label and self._truth.bars[true.bar].keys != self._result.score.bars[read.bar].keys:
+            label = None  # under another key signature, the encoding prints other accidentals
+        if label:
+            values["accidental"] = label
+            self.verdicts.mended += 1
+
+    def _found_after_all(self, true: Written, bars: AlignedBars) -> bool:
+        """Label the one weak candidate that lies where a missed note should, if there is one."""
+        mates = [read for read, other in bars.pairs if other.chord.staff == true.chord.staff]
+        if not (mates and _fits(true.chord)):
+            return False
+        mate = min(mates, key=lambda read: abs(read.chord.onset - true.chord.onset))
+        step = position_of(self._result.score, mate.bar, mate.chord, true.note)
+        bar = self._result.score.bars[mate.bar]
+        found = [w for w in self._candidates(bar, mate.chord.staff, step) if w not in self._used]
+        if len(found) != 1:
+            return False
+        symbol = self._symbol(found[0])
+        way = min(("up", "down"), key=lambda way: symbol.chance(f"stem_{way}", "none"))
+        name, values = head_label(symbol, [(way if true.chord.value < 4 else None, true.chord)])
+        self.verdicts.labels[found[0]] = Label(name, values | {"position": str(step)})
+        self.verdicts.mended += 1
+        self._used.add(found[0])
+        return True
+
+    def _candidates(self, bar: Bar, staff: int, step: int) -> Iterator[Where]:
+        if not (bar.place and bar.staff_boxes and (box := bar.staff_boxes[staff])):
+            return
+        page = self._result.pages[bar.place.page]
+        space = median(s.space for s in page.layout.staves)
+        for index, symbol in enumerate(page.graph.symbols):
+            if FAMILY_OF.get(symbol.label) == "head" and symbol.best("position") == str(step):
+                # Where its staff's middle line would be.
+                x, y = page.to_source.point(symbol.box.x, symbol.box.y + step * space / 2)
+                if box.left < x < box.right and box.top < y < box.bottom:
+                    yield bar.place.page, index
+
+    def _rests(self, bars: AlignedBars) -> None:
+        """On a staff with one voice, rests that stand between the same notes are the same."""
+        staves = {(read.chord.staff, true.chord.staff) for read, true in bars.pairs}
+        for ours, theirs in staves:
+            read = _line(self._result.score, bars.read_bars, ours)
+            true = _line(self._truth, bars.true_bars, theirs)
+            if [len(chord.notes) for chord in read] != [len(chord.notes) for chord in true]:
+                continue
+            for rest, wanted in zip(read, true, strict=True):
+                plain = not (rest.notes or rest.whole_bar or wanted.whole_bar)
+                if plain and rest.place and wanted.value in _RESTS and wanted.dots <= _MOST_DOTS:
+                    label = Label(_RESTS[wanted.value], {"dots": str(wanted.dots)})
+                    self.verdicts.labels[rest.place.page, rest.place.symbol] = label
+                    self.verdicts.mended += (rest.value, rest.dots) != (wanted.value, wanted.dots)
+
+
+def _line(score: Score, bars: set[int], staff: int) -> list[Chord]:
+    """A staff's chords and rests in order, or none if two of them sound together."""
+    timed = [(n, c) for n in sorted(bars) for c in score.bars[n].chords if c.staff == staff]
+    timed.sort(key=lambda pair: (pair[0], pair[1].onset, not pair[1].grace))
+    moments = [(n, chord.onset) for n, chord in timed if not chord.grace]
+    return [chord for _, chord in timed] if len(set(moments)) == len(moments) else []
