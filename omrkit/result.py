@@ -7,7 +7,7 @@ import pkgutil
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, overload
 
 from omrkit.corrections import Anchor, Correction, CorrectionError
 from omrkit.layout import Layout
@@ -81,10 +81,37 @@ class Result:
         """Each piece or movement as a score of its own."""
         return self.score.pieces()
 
-    def save(self, path: str | os.PathLike[str], format: str | None = None) -> Path:
-        """Write a file, in the format that its suffix names unless one is given."""
-        target: Path = _service("omrkit.engine.saving:save")(self, path, format)
+    @overload
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> Path: ...
+
+    @overload
+    def save(self, path: IO[Any], format: str | None = None) -> None: ...
+
+    def save(
+        self, path: str | os.PathLike[str] | IO[Any], format: str | None = None
+    ) -> Path | None:
+        """Write to a path, which is returned, or to an open file, which stays open.
+
+        The format is the one given, or else the one that the suffix names. An open file without
+        such a suffix gets MusicXML.
+        """
+        target: Path | None = _service("omrkit.engine.saving:save")(self, path, format)
         return target
+
+    def note_table(self) -> list[dict[str, Any]]:
+        """A row for each note, in order of time, as `pandas.DataFrame` and `csv` take them."""
+        rows: list[dict[str, Any]] = _service("omrkit.music.note_table:note_table")(self.score)
+        return rows
+
+    def to_music21(self) -> Any:
+        """The score as a `music21.stream.Score`, whose notes keep their ids."""
+        return _service("omrkit.export.objects:to_music21")(self)
+
+    @staticmethod
+    def json_schema() -> dict[str, Any]:
+        """The JSON Schema of a result that is saved as JSON."""
+        schema: dict[str, Any] = _service("omrkit.export.stored:json_schema")()
+        return schema
 
     def anchor(self, thing: Note | Chord | Bar, staff: int | None = None) -> Anchor:
         """The point at which a correction finds a note, a chord or rest, or a bar's `staff`."""
@@ -124,7 +151,8 @@ class Result:
             (sum(1 for _ in self.score.notes()), "note"),
             (sum(bool(bar.doubts) for bar in bars), "bar"),
         )
-        return ", ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts) + " to check"
+        said = counts if self.pages else counts[1:]  # a score that was imported has no pages
+        return ", ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in said) + " to check"
 
     def _repr_html_(self) -> str:
         return str(_service("omrkit.engine.drawing:notebook_view")(self))

@@ -8,6 +8,7 @@ from collections import Counter
 from omrkit.export.libraries import as_musicxml, written_by
 from omrkit.files.humdrum import kern_notes
 from omrkit.music.completing import completed
+from omrkit.music.concert import transpositions
 from omrkit.result import Result
 from omrkit.runtime.notices import notify
 from omrkit.score import Score
@@ -35,16 +36,15 @@ def transcoded(pieces: list[str]) -> list[str]:
 
 def _sounding(piece: Score) -> Counter[int]:
     """How often each pitch class sounds."""
-    shifts = {staff: part.transposition for part in piece.parts for staff in part.staves}
-    classes = Counter[int]()
-    for bar in piece.bars:
-        for change in bar.transpositions:
-            owner = next(part for part in piece.parts if change.staff in part.staves)
-            shifts |= dict.fromkeys(owner.staves, change.semitones)
-        for chord in bar.chords:
-            pitches = (note.pitch.midi for note in chord.notes if not note.unpitched)
-            classes.update((midi + shifts.get(chord.staff, 0)) % _SEMITONES for midi in pitches)
-    return classes
+    return Counter(
+        (note.pitch.midi + shift.semitones) % _SEMITONES
+        for part in piece.parts
+        for bar, shift in zip(piece.bars, transpositions(piece, part), strict=True)
+        for chord in bar.chords
+        if chord.staff in part.staves
+        for note in chord.notes
+        if not note.unpitched
+    )
 
 
 def export(result: Result) -> bytes:

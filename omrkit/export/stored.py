@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from omrkit.files.storing import Format
 from omrkit.files.text import decode
@@ -22,6 +23,11 @@ _FIRST_WITH_IDS = 3
 def export(result: Result) -> bytes:
     """The result as a .json file."""
     return FORMAT.dump(result)
+
+
+def json_schema() -> dict[str, Any]:
+    """What `export` writes. The files of earlier releases fit it too."""
+    return FORMAT.schema(Result)
 
 
 def _gaps(score: Score) -> tuple[int, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
@@ -12,6 +13,7 @@ from types import MappingProxyType
 from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic.json_schema import GenerateJsonSchema
 
 from omrkit.errors import InputError
 from omrkit.files.text import read_text
@@ -56,6 +58,26 @@ def from_json(kind: type[T], value: object) -> T:
     return built
 
 
+class _SchemaGenerator(GenerateJsonSchema):
+    """Moves each line of a docstring's `Attributes:` to its field, and spells out fractions."""
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def generate(self, schema: Any, mode: Any = "validation") -> dict[str, Any]:
+        whole = super().generate(schema, mode)
+        for record in (whole, *whole.get("$defs", {}).values()):
+            summary, _, lines = record.get("description", "").partition("\n\nAttributes:")
+            record["description"], fields = summary, record.get("properties", {})
+            for name, words in re.findall(r"(?m)^ {4}(\w+): (.*(?:\n {8}.*)*)", lines):
+                fields.get(name, {})["description"] = " ".join(words.split())
+            for field in fields.values():
+                if any(option.get("format") == "fraction" for option in field.get("anyOf", ())):
+                    del field["anyOf"]
+                    field |= {"type": "string", "pattern": r"^-?\d+(/\d+)?$"}
+        return whole
+
+
 @dataclasses.dataclass(frozen=True)
 class Format:
     """A stored format. `writer` is the command that writes it."""
@@ -69,6 +91,17 @@ class Format:
         fields = _plain(value)
         assert isinstance(fields, dict)
         return as_json(head | fields, indent)
+
+    def schema(self, kind: type[Any]) -> dict[str, Any]:
+        """The JSON Schema of the files, made from the dataclasses that they hold."""
+        schema = _adapter(kind).json_schema(schema_generator=_SchemaGenerator)
+        head = {
+            "format": {"const": self.name},
+            "format_version": {"type": "integer", "minimum": 1, "maximum": self.version},
+        }
+        schema["properties"] = head | schema["properties"]
+        schema["required"] = [*head, *schema.get("required", ())]
+        return {"$schema": _SchemaGenerator.schema_dialect, **schema}
 
     def load(self, path: Path, kind: type[T]) -> T:
         return self.parse(read_text(path), path, kind)[0]

@@ -12,9 +12,10 @@ from omrkit.files.humdrum import kern_notes
 from omrkit.files.text import decode
 from omrkit.files.xml import parse_xml
 from omrkit.importing import musicxml
-from omrkit.music.books import bound_together
+from omrkit.music.arranging.joining import joined
+from omrkit.music.completing import completed
 from omrkit.runtime.isolation import IsolatedError, call_isolated
-from omrkit.score import Score
+from omrkit.score import Piece, Score
 
 _SECONDS = 120  # for starting, on a busy machine
 _SECONDS_A_CHARACTER = 0.005  # some fifty times what kern, the densest format, needs
@@ -38,7 +39,22 @@ def _score(function: str, kind: str, name: str, text: str, **more: str) -> Score
         raise InputError(f"{name}: holds no music that can be read as {kind}", remedy)
     if len(remarks) > _MOST_REMARKS:
         remarks[_MOST_REMARKS:] = [f"and {len(remarks) - _MOST_REMARKS} more remarks"]
-    return _warned(bound_together(scores), *(f"converter21: {line}" for line in remarks))
+    return _warned(_book(scores), *(f"converter21: {line}" for line in remarks))
+
+
+def _book(scores: list[Score]) -> Score:
+    """Each score as a piece of one."""
+    if len(scores) == 1:
+        return scores[0]
+    heads = tuple(
+        replace(
+            score.bars[0],
+            piece=Piece(title=score.title, composer=score.composer, credits=score.credits),
+            new_page=not number,
+        )
+        for number, score in enumerate(scores)
+    )
+    return completed(joined(scores, replace(scores[0], bars=heads), range(len(scores))))
 
 
 def _numbered(score: Score) -> Score:

@@ -83,9 +83,3 @@ USUAL_PAPER = PageSize(210.0, 297.0)  # A4
 USUAL_STAFF_SIZE = 7.0  # millimetres: what most programs start with
 TENTHS_A_SPACE = 10
 TENTHS = 40  # MusicXML's units in the height of a staff
-
-
-def usual_steps(semitones: int) -> int:
-    """The steps of the scale by which an instrument of so many semitones usually transposes."""
-    octaves = int(semitones / 12)
-    return 7 * octaves + round((semitones - 12 * octaves) * 7 / 12)

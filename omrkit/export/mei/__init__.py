@@ -11,7 +11,7 @@ from omrkit.export.mei.header import write_header
 from omrkit.files.markup import Element, safe, serialised
 from omrkit.files.xml import parse_xml
 from omrkit.music.completing import completed
-from omrkit.music.musicxml_names import usual_steps
+from omrkit.music.intervals import Interval
 from omrkit.result import Result
 from omrkit.runtime.notices import notify
 from omrkit.score import Score
@@ -58,10 +58,8 @@ def _amend(division: Element, piece: Score) -> None:
         definition.attrib.pop(ID, None)  # type: ignore[call-overload]  # alike in every piece
         part = parts.get(int(definition.get("n", "0")) - 1)
         if part and definition.get("trans.semi") == str(part.transposition):
-            steps = part.transposition_steps
-            definition.set(
-                "trans.diat", str(usual_steps(part.transposition) if steps is None else steps)
-            )
+            interval = Interval.of(part.transposition, part.transposition_steps)
+            definition.set("trans.diat", str(interval.steps))
     chords = {note.id: c.id for bar in piece.bars for c in bar.chords for note in c.notes}
     renamed = {
         f"#{chord.get(ID)}": chords[first]

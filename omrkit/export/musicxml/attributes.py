@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from omrkit.export.musicxml.values import decimal, yes_no
 from omrkit.files.markup import Element, add
-from omrkit.music.musicxml_names import usual_steps
+from omrkit.music.intervals import Interval
 from omrkit.score import Bar, Clef, ClefChange, Meter, Part, Score, StaffType
 
 _MOST_ALTERED = 1.8  # semitones between an interval and the mean one of its steps
@@ -30,7 +30,7 @@ class Setting:
 def _interval(semitones: int, steps: int | None) -> tuple[int, int]:
     """Steps that no longer fit the semitones, which a program has changed, give way."""
     if steps is None or abs(steps * 12 / 7 - semitones) > _MOST_ALTERED:
-        steps = usual_steps(semitones)
+        steps = Interval.of(semitones).steps
     return semitones, steps
 
 
