@@ -105,7 +105,7 @@ _processes: dict[int, _RunProcess] = {}  # by the thread of the Dask worker
 
 def _release(run: str) -> None:
     for thread, process in list(_processes.items()):
-        if process.run == run and _processes.pop(thread, None):
+        if process.run == run and _processes.pop(thread, None) is not None:
             process.close()
 
 

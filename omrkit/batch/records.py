@@ -7,11 +7,13 @@ somebody has changed since.
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from omrkit.batch.messages import ScoreSummary
 from omrkit.errors import InputError
@@ -131,7 +133,7 @@ def fingerprints(paths: Sequence[Path]) -> tuple[Fingerprint, ...]:
 def sha256_of(path: Path) -> str:
     """Empty if the file cannot be read."""
     with suppress(InputError, OSError), open_input(path) as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
     return ""
 
 

@@ -53,7 +53,10 @@ def test_a_pdf_is_one_score_and_its_blank_page_is_named():
     music.save("book.pdf", save_all=True, append_images=[blank, music])
     done = run("read", "book.pdf", "-o", "book.json")
     assert written(omrkit.load("book.json").score) == MINUET_NOTES * 2
-    assert done.stderr == "book.pdf, page 2: no staves, so skipped\n"
+    assert done.stderr.splitlines() == [
+        "book.pdf, page 2: no staves, so skipped",
+        "book.pdf: holds 2 pieces; --split writes each to a file of its own",
+    ]
     run("read", "book.pdf", "-o", "book.json", "--pages", "3-")
     assert [page.source.number for page in omrkit.load("book.json").pages] == [3]
 
