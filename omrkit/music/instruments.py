@@ -223,14 +223,15 @@ def _fits_within(words: tuple[str, ...]) -> Iterator[tuple[int, float]]:
                 yield from ((order, fit * share) for order, fit in found if fit >= _MISREAD)
 
 
-def _key_of(transposition: Interval) -> str:
+def key_of(transposition: Interval) -> str:
+    """The key in which an instrument with this transposition is built, such as "Bb"."""
     return str(transposition.above(_MIDDLE_C)).rstrip("0123456789")
 
 
 def _in_key(transpositions: tuple[Interval, ...], name: PartName) -> tuple[Interval, ...]:
-    found = [own for key in name.keys for own in transpositions if _key_of(own) == key]
+    found = [own for key in name.keys for own in transpositions if key_of(own) == key]
     if name.register:
-        found.sort(key=lambda own: (name.keys.index(_key_of(own)), -name.register * own.semitones))
+        found.sort(key=lambda own: (name.keys.index(key_of(own)), -name.register * own.semitones))
     return tuple(found)
 
 

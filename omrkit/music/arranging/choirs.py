@@ -15,15 +15,23 @@ from omrkit.music.notation import NOTE_TYPES
 from omrkit.score import Bar, Chord, Part, Score
 
 CHOIR_PROGRAM = 53  # General MIDI's choir
+_VOCAL_PROGRAMS = (1, 53, 54, 55)  # the voices, and what a part has when nothing is said
 _SHARED_STAFF = 0.25  # share of onsets with two notes; a single voice divides less often
 _DOTTED = {value * (2 - Fraction(1, 2**n)): (value, n) for value in NOTE_TYPES for n in range(3)}
 _NO_NAME = re.compile(r"(?:Part \d+)?")
 
 
-def _is_vocal(part: Part) -> bool | None:
-    """Whether its name is a singer's; None if its name does not say."""
-    found = [own for own in candidates(part.name)[:1] if own.score >= SURE_NAME]
-    return found[0].instrument.family == "voice" if found else None
+def _singers(part: Part) -> str:
+    """The voice or the voices that a part's name means; empty for an instrument."""
+    for found in candidates(part.name)[:1] if part.program in _VOCAL_PROGRAMS else ():
+        if found.score >= SURE_NAME and found.instrument.family == "voice":
+            return found.instrument.name
+    return ""
+
+
+def is_one_voice(part: Part) -> bool:
+    """Whether a part is named for a single voice of a choir."""
+    return _singers(part) in ("Soprano", "Mezzo-soprano", "Alto", "Tenor", "Baritone", "Bass")
 
 
 def sung_staves(score: Score) -> list[int]:
@@ -32,7 +40,7 @@ def sung_staves(score: Score) -> list[int]:
     sung: list[int] = []
     for part in score.parts:
         top = part.staves[0]
-        if worded.intersection(part.staves) or (_is_vocal(part) and part.program >= CHOIR_PROGRAM):
+        if worded.intersection(part.staves) or _singers(part):
             sung += part.staves
         elif len(part.staves) == 1 and top - 1 in sung and _NO_NAME.fullmatch(part.name):
             below = first_clef(score.bars, top).sign == "F"

@@ -111,9 +111,14 @@ def with_fermatas(chords: Iterable[Chord], holds: Iterable[Chord]) -> tuple[Chor
     )
 
 
+def without_layout(bar: Bar) -> Bar:
+    """A bar that is free to fall on any line, with all its staves shown."""
+    return replace(bar, new_system=False, new_page=False, staff_boxes=(), hidden=())
+
+
 def _bar_of(bar: Bar, staves: Sequence[int]) -> Bar:
     own = on_staves(replace(bar, directions=(*bar.directions, *_for_all(bar, staves))), staves)
-    own = replace(own, new_system=False, new_page=False, long_rest=0)
+    own = replace(without_layout(own), long_rest=0)
     if any(chord.notes for chord in own.chords):
         others = [chord for chord in bar.chords if chord.staff not in staves]
         if any("fermata" in chord.marks for chord in own.chords):

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from omrkit.music.arranging import clefs
+from omrkit.music.arranging import clefs, fitting
 from omrkit.music.arranging.accidentals import (
     needing_accidentals,
     printing_accidentals,
@@ -21,15 +20,11 @@ from omrkit.music.arranging.moving import (
 )
 from omrkit.music.arranging.targets import By, For, Target, ToKey
 from omrkit.music.concert import concert_keys, first_clef, is_pitched, transpositions
-from omrkit.music.instruments import Candidate, Instrument
 from omrkit.music.intervals import Interval, octaves
-from omrkit.score import Bar, Chord, Credit, Note, Part, Pitch, Score, StaffType
+from omrkit.score import Bar, Chord, Credit, Note, Part, Pitch, Score
 
 _MOST_IN_KEY = 6  # sharps or flats; a key with more has a plainer twin
 _MOST_IN_NAMED_KEY = 7  # where the user spelled the interval or the key
-_OCTAVE_SHIFTS = (0, -1, 1, -2, 2, -3, 3)  # in the order of preference
-_STRAY_SHARE = 0.02  # of a part's notes; an octave's move must bring more than these into range
-_KEY_IN_NAME = re.compile(r"^[A-G][b♭#♯]? (?=\w{2})| (?:in|en) \S+(?: flat| bémol| basso| alto)?")
 _AT_CONCERT_PITCH = "Concert pitch"
 _UNPLAYABLE = "a note lies beyond the strings"
 
@@ -152,53 +147,10 @@ def _by(score: Score, target: By | ToKey) -> Score:
     return _moved(score, moves)
 
 
-def _octaves_into_range(keys: Sequence[int], instrument: Instrument) -> tuple[int, int]:
-    """The octaves by which notes are best moved for an instrument, and how many still stray."""
-
-    def strays(shift: int) -> int:
-        return sum(not instrument.lowest <= key + 12 * shift <= instrument.highest for key in keys)
-
-    best = min(_OCTAVE_SHIFTS, key=lambda n: strays(n) + _STRAY_SHARE * len(keys) * abs(n))
-    return best, strays(best)
-
-
-def _with_signs(key: str) -> str:
-    return key[0] + key[1:].replace("b", "♭").replace("#", "♯")
-
-
-def _instrument_name(candidate: Candidate) -> str:
-    instrument, sound = candidate.instrument, candidate.transpositions[0]
-    key = str(sound.above(Pitch("C", 4))).rstrip("0123456789")
-    several = len({own.fifths for own in instrument.transpositions}) > 1
-    named = several and (sound.fifths or candidate.key) and not _KEY_IN_NAME.match(instrument.name)
-    return f"{instrument.name} in {_with_signs(key)}" if named else instrument.name
-
-
-def _renamed(part: Part, target: For, alone: bool) -> Part:
-    if target.instrument:
-        name, instrument = _instrument_name(target.instrument), target.instrument.instrument
-        name = name if alone or not part.name else f"{name} ({part.name})"
-        types = tuple(StaffType(scale=own.scale) for own in part.staff_types)
-        return replace(part, name=name, short_name=instrument.abbreviation,
-                       program=instrument.program, staff_types=types)  # fmt: skip
-    if not target.key:
-        return part
-    bare, short = (_KEY_IN_NAME.sub("", name) for name in (part.name, part.short_name))
-    return replace(part, name=f"{bare} in {_with_signs(target.key)}", short_name=short)
-
-
-def _without_frets(bar: Bar, staves: Collection[int]) -> Bar:
-    chords = (
-        replace(c, notes=tuple(replace(n, string=None, fret=None, fingering="") for n in c.notes))
-        if c.staff in staves
-        else c
-        for c in bar.chords
-    )
-    return replace(bar, chords=tuple(chords))
-
-
 def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) -> Score:
     """The piece with one part written so that it sounds the same on another instrument."""
+    if target.instrument or target.key:
+        score = fitting.without_tablature(score, index)
     part, new = score.parts[index], target.transposition
     old = list(transpositions(score, part))
     sounding = [
@@ -209,21 +161,14 @@ def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) ->
         for note in chord.notes
         if not note.unpitched
     ]
-    shift, warnings = 0, list(score.warnings)
+    shift, warnings = 0, list[str]()
     if target.instrument:
-        instrument = target.instrument.instrument
-        shift, strays = _octaves_into_range(sounding, instrument)
-        if shift:
-            way = f"{abs(shift)} octave{'s' * (abs(shift) > 1)} {'up' if shift > 0 else 'down'}"
-            warnings.append(f"{part.name} is moved {way}, into the range of the {instrument.name}")
-        if strays:
-            count = f"{strays} note{'s' * (strays > 1)}"
-            warnings.append(f"{part.name} has {count} beyond the range of the {instrument.name}")
-        score = replace(score, bars=tuple(_without_frets(bar, part.staves) for bar in score.bars))
+        shift, warnings = fitting.into_range(part.name, sounding, target.instrument.instrument)
     elif not target.key and not any(own.fifths for own in old):
         return score  # a score in C leaves the piccolo and the double bass their octaves
-    elif target.key and part.transposition <= -12 and part.transposition % 12:
-        new -= octaves(1)  # a tenor saxophone's part stays on the staff
+    elif target.key and len(part.staves) == 1:
+        low = first_clef(score.bars, part.staves[0]) != clefs.TREBLE or part.transposition <= -12
+        new = fitting.onto_treble_staff(new, sounding) if low else new
 
     keyless, moves = _is_keyless(score, part, concert), dict[int, list[_Move]]()
     for staff in part.staves:
@@ -237,34 +182,15 @@ def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) ->
             else:
                 most = _MOST_IN_KEY
             moves[staff].append(_plain_move(interval, written, most))
-    score = _moved(replace(score, warnings=tuple(warnings)), moves)
+    score = _moved(replace(score, warnings=(*score.warnings, *warnings)), moves)
     bars = [
         replace(b, transpositions=tuple(t for t in b.transpositions if t.staff not in part.staves))
         for b in score.bars
     ]
-    part = _renamed(part, target, alone=len(score.parts) == 1)
+    part = fitting.renamed(part, target, alone=len(score.parts) == 1)
     part = replace(part, transposition=new.semitones, transposition_steps=new.steps)
     parts = (*score.parts[:index], part, *score.parts[index + 1 :])
-    return replace(score, parts=parts, bars=_in_its_clef(bars, part, target))
-
-
-def _in_its_clef(bars: Sequence[Bar], part: Part, target: For) -> tuple[Bar, ...]:
-    for staff in part.staves:
-        had = first_clef(bars, staff)
-        if had.sign == "TAB" and not target.instrument:
-            continue
-        if len(part.staves) > 1 and had.sign != "TAB":
-            continue
-        if target.instrument:
-            usual = target.instrument.instrument.clefs
-            if target.transposition in target.instrument.instrument.treble_transpositions:
-                usual = (clefs.TREBLE,)
-        else:
-            usual = (clefs.TREBLE, clefs.BASS) if target.key else (had, clefs.BASS, clefs.TREBLE)
-        clef = clefs.fitting_clef(bars, staff, usual)
-        if clef != had or target.instrument or target.key:
-            bars = list(clefs.with_free_stems(clefs.in_clef(bars, staff, clef), [staff]))
-    return tuple(bars)
+    return replace(score, parts=parts, bars=fitting.in_its_clef(bars, part, target))
 
 
 def transposed(score: Score, target: Target, only: Collection[int] = ()) -> Score:

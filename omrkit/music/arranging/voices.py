@@ -13,9 +13,15 @@ from omrkit.music.arranging.accidentals import (
     printing_accidentals,
     with_accidentals,
 )
-from omrkit.music.arranging.choirs import CHOIR_PROGRAM, is_shared, sung_staves, two_voices
+from omrkit.music.arranging.choirs import (
+    CHOIR_PROGRAM,
+    is_one_voice,
+    is_shared,
+    sung_staves,
+    two_voices,
+)
 from omrkit.music.arranging.mending import mended
-from omrkit.music.arranging.parts import with_fermatas
+from omrkit.music.arranging.parts import with_fermatas, without_layout
 from omrkit.music.arranging.underlay import Verse, merged, syllables, underlaid
 from omrkit.music.concert import first_clef
 from omrkit.music.jumps import marked
@@ -117,8 +123,6 @@ class _Parter:
         return replace(
             bar,
             keys=(*bar.keys, *(bar.keys[staff] for staff in sources)),
-            staff_boxes=bar.staff_boxes
-            and (*bar.staff_boxes, *(bar.staff_boxes[staff] for staff in sources)),
             chords=tuple(chords),
             directions=tuple(directions),
         )
@@ -164,6 +168,9 @@ def with_voices_apart(score: Score) -> Score:
     count = sum(len(part.staves) for part in score.parts)
     sung = [0, 1] if count == 2 and len(sung_staves(score)) != 1 else sung_staves(score)
     shared = [staff for staff in sung if is_shared(score.bars, staff)]
+    if len(sung) > 2:  # where a voice has a staff of its own, two notes mean that it divides
+        single = {staff for part in score.parts if is_one_voice(part) for staff in part.staves}
+        shared = [staff for staff in shared if staff not in single]
     if count == 2 and len(sung) == 2 and shared:
         shared = sung  # one staff of a hymn may be in unison for the most part
     if len(sung) >= _OPEN_SCORE and len(shared) < 2:
@@ -172,7 +179,7 @@ def with_voices_apart(score: Score) -> Score:
         return replace(score, warnings=(*score.warnings, _NO_CHOIR))
     singers = _singers(score, shared)
     parter = _Parter(score, singers, sung)
-    bars = [parter.bar(bar) for bar in score.bars]
+    bars = [parter.bar(without_layout(bar)) for bar in score.bars]
     stated = (
         ClefChange(new, Fraction(0), _CLEFS[singer.name.split()[0]])
         for new, singer in enumerate(singers, count)
@@ -181,7 +188,7 @@ def with_voices_apart(score: Score) -> Score:
     sources, parts = zip(*_new_parts(score, singers), strict=True)
     order = [staff for part in parts for staff in part.staves]
     staves = [n for n, staff in enumerate(order) if staff >= count]
-    bars = [replace(on_staves(b, order), new_system=False, new_page=False) for b in bars]
+    bars = [on_staves(bar, order) for bar in bars]
     for staff in staves:
         bars = mended(bars, staff)
     bars = [with_accidentals(b, printing_accidentals(b) | needing_accidentals(b)) for b in bars]

@@ -5,7 +5,7 @@ import pytest
 from omrkit.errors import ConfigError
 from omrkit.music.arranging import Arrangement
 from omrkit.music.intervals import pitch_named
-from omrkit.score import Clef, Figure, FiguredBass, StaffType, TranspositionChange
+from omrkit.score import Clef, Figure, FiguredBass, Part, StaffType, TranspositionChange
 from tests.omrkit.music.sketches import BASS, TREBLE, arranged, chords_of, shown, sketch
 
 
@@ -113,6 +113,19 @@ def test_a_tune_moves_into_an_instruments_range_and_clef_and_says_so():
     assert shown(score) == "C4 E4 G4 C5"
     assert score.bars[0].clefs[0].clef != TREBLE
     assert score.warnings == ("Flute is moved 1 octave down, into the range of the Trombone",)
+
+
+@pytest.mark.parametrize(("key", "note", "semitones"), [("Bb", "A4", -14), ("Eb", "E5", -21)])
+def test_a_bass_part_for_an_instruments_key_is_put_in_the_treble_clef(key, note, semitones):
+    score = arranged(sketch("G3:4", clefs=[BASS], names=["Trombone"]), transpose=key)
+    assert (shown(score), score.parts[0].transposition) == (f"{note}:4", semitones)
+    assert score.bars[0].clefs[0].clef == TREBLE
+
+
+def test_another_instrument_gets_no_tablature():
+    score = sketch("E4:4", "E4:4", clefs=[TREBLE, Clef("TAB", 5)])
+    score = arranged(replace(score, parts=(Part("Guitar", (0, 1)),)), transpose="violin")
+    assert (score.parts[0].staves, len(list(score.notes())), shown(score)) == ((0,), 1, "E4:4")
 
 
 def test_frets_follow_and_find_another_string():

@@ -86,6 +86,14 @@ def test_a_choir_of_men_has_two_tenors_and_two_basses():
     assert names == ["Tenor 1", "Tenor 2", "Bass 1", "Bass 2"]
 
 
+def test_a_voice_that_divides_on_its_own_staff_stays_one_part():
+    score = sketch(
+        "C5+E5:4", "G4:4", "C3+G3:4", names=["Soprano", "Alto", "Men"], clefs=[TREBLE, TREBLE, BASS]
+    )
+    names = [part.name for part in arranged(score, voices=True).parts]
+    assert names == ["Soprano", "Alto", "Tenor", "Bass"]
+
+
 def test_a_score_without_a_choir_says_so():
     score = arranged(sketch("C4:4"), voices=True)
     assert shown(score) == "C4:4"
