@@ -20,6 +20,7 @@ from omrkit.vocabulary import FAMILIES, FAMILY_OF
 _MOST_REVALUED = (
     0.5  # of some bars' notes: if more differ, the encoding has other values throughout
 )
+_NOTHING_THERE = 0.98  # the chance of no accidental, from which none is printed
 _ACCIDENTALS = {alter: label for label, alter in ALTERS.items()}
 _RESTS = {Fraction(8, 2**halvings): label for halvings, label in enumerate(FAMILIES["rest"])}
 _SHORTEST = Fraction(1, 16)  # that a detector's attributes can say
@@ -118,8 +119,8 @@ class _Judge:
             clear = "label" in sure_values(self._symbol(sign), with_class=True)
             self.verdicts.labels[sign] = None if clear or not label else Label(label, {})
             label = None if clear else label
-        elif label and self._truth.bars[true.bar].keys != self._result.score.bars[read.bar].keys:
-            label = None  # under another key signature, the encoding prints other accidentals
+        elif self._symbol(where).chance("accidental", "none") > _NOTHING_THERE:
+            label = None  # an editor has supplied it
         if label:
             values["accidental"] = label
             self.verdicts.mended += 1
