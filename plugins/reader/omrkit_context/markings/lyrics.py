@@ -16,8 +16,14 @@ from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.markings.rows import Phrase, Row
 from omrkit_context.rhythm.voices import Voiced
 
-# In staff spaces.
-_FIRST_VERSE, _NEXT_VERSE, _ASTRAY = 9.0, 4.2, 2.6
+_FIRST_VERSE = 9.0  # staff spaces under a staff within which its first verse stands
+_NEXT_VERSE = 4.2  # staff spaces from one verse to the next, at most
+_ASTRAY = 2.6  # staff spaces by which a syllable may miss its note
+_MELISMA_BIAS = 0.3  # staff spaces: a syllable is centred on its note sooner than flush with it
+_ON_NOTES = 0.75  # the share of a verse's syllables that have a note
+_LEAST_WIDTH = 0.3  # of its staff's, for the row that shows a staff to be sung
+_SYLLABLES_A_NOTE = 0.3  # at least, in that row
+_IN_AN_ENSEMBLE = 0.12  # likewise where another staff is sung, so that long melismas count
 _FEWEST = 4  # syllables that show a staff to be sung
 _SYLLABICS: tuple[Literal["single", "begin", "end", "middle"], ...] = (
     "single", "begin", "end", "middle",
@@ -57,7 +63,10 @@ def _matched(
     notes, space = _singers(staff), staff.system.space
     gains = np.zeros((len(syllables) + 1, len(notes) + 1))
     for row, box in enumerate((own.word.box for own in syllables), 1):
-        off = [min(abs(box.x - n.x), abs(box.left - n.heads.left) + 0.3 * space) for n in notes]
+        off = [
+            min(abs(box.x - n.x), abs(box.left - n.heads.left) + _MELISMA_BIAS * space)
+            for n in notes
+        ]
         taken = gains[row - 1, :-1] + _ASTRAY - np.array(off) / space
         gains[row, 1:] = np.maximum.accumulate(np.maximum(taken, gains[row - 1, 1:]))
     pairs, row, column = [], len(syllables), len(notes)
@@ -79,7 +88,7 @@ def _verse(row: Row, floor: float) -> list[tuple[_Syllable, PlacedChord]]:
     if not row.upper or row.y > floor or 2 * terms >= len(syllables) or is_chord_row(row):
         return []
     pairs = _matched(syllables, row.upper)
-    return _elided(syllables, pairs) if len(pairs) >= 0.75 * len(syllables) else []
+    return _elided(syllables, pairs) if len(pairs) >= _ON_NOTES * len(syllables) else []
 
 
 def _elided(
@@ -103,13 +112,13 @@ def _elided(
     return [(own, chord) for chord, own in sung.items()]
 
 
-def _sung(pairs: Sequence[tuple[_Syllable, PlacedChord]], staff: StaffChords) -> bool:
+def _sung(pairs: Sequence[tuple[_Syllable, PlacedChord]], staff: StaffChords, least: float) -> bool:
     """Whether words keep to the notes, unlike a direction or a footnote, which run on."""
     if len(pairs) < _FEWEST:
         return False
     span = [n for n in _singers(staff) if pairs[0][1].x <= n.x <= pairs[-1][1].x]
-    wide = pairs[-1][1].x - pairs[0][1].x > 0.3 * staff.staff.box.width
-    return wide and len(pairs) > 0.3 * len(span)
+    wide = pairs[-1][1].x - pairs[0][1].x > _LEAST_WIDTH * staff.staff.box.width
+    return wide and len(pairs) > least * len(span)
 
 
 def read_lyrics(rows: Sequence[Row]) -> tuple[defaultdict[Voiced, list[Lyric]], list[Row]]:
@@ -122,7 +131,9 @@ def read_lyrics(rows: Sequence[Row]) -> tuple[defaultdict[Voiced, list[Lyric]], 
             floor = floors.setdefault(staff, staff.staff.box.bottom + _FIRST_VERSE * space)
             if pairs := _verse(row, floor):
                 verses[row], floors[staff] = (staff, pairs), max(floor, row.y + _NEXT_VERSE * space)
-    sung = {staff.number for staff, pairs in verses.values() if _sung(pairs, staff)}
+    sung = {own.number for own, pairs in verses.values() if _sung(pairs, own, _SYLLABLES_A_NOTE)}
+    if sung:
+        sung = {own.number for own, pairs in verses.values() if _sung(pairs, own, _IN_AN_ENSEMBLE)}
     # A word or two over a full verse are a direction to the singer.
     full = {staff: row.y for row, (staff, pairs) in verses.items() if len(pairs) >= 2 * _FEWEST}
     verses = {

@@ -54,12 +54,12 @@ def levels(words: Sequence[Phrase]) -> list[list[Phrase]]:
     return [sorted(row, key=lambda word: word.box.left) for row in rows]
 
 
-def phrases(words: Sequence[Phrase]) -> list[Phrase]:
+def phrases(words: Sequence[Phrase], gap: float = _PHRASE_GAP) -> list[Phrase]:
     """The words of a line, joined where only a space parts them."""
     joined: list[Phrase] = []
     for word in words:
         last = joined[-1] if joined else None
-        if last and word.box.left - last.box.right < _PHRASE_GAP * word.box.height:
+        if last and word.box.left - last.box.right < gap * word.box.height:
             text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", f"{last.text} {word.text}")
             box = Box.around((*last.box.corners, *word.box.corners))
             joined[-1] = Phrase(text, box, min(last.confidence, word.confidence))

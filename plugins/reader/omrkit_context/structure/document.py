@@ -19,6 +19,7 @@ from omrkit_context.structure.paper import read_paper
 from omrkit_context.structure.parts import Ensemble
 from omrkit_context.structure.pieces import PieceSigns
 from omrkit_context.structure.transpositions import sounded
+from omrkit_context.structure.unpitched import with_drums
 
 _CONCERT = re.compile(
     r"(score|partitur\w?|partition) (in|en) (C|do|ut)\b|concert (pitch|score)|\bC score|sons réels",
@@ -89,7 +90,11 @@ def _of_whole(whole: Ensemble, heads: Sequence[Piece]) -> Iterator[Part]:
     for part in whole.parts:
         first = next(p for head in heads for p in head.parts if part.staves[0] in p.staves)
         yield replace(
-            first, name=part.name, short_name=part.short_name, staves=part.staves, staff_types=()
+            first,
+            name=part.name,
+            short_name=part.short_name,
+            staves=part.staves,
+            staff_types=part.staff_types,
         )
 
 
@@ -122,15 +127,17 @@ class Document:
         head: The score without bars.
         starts: By the index of a system, the piece that it begins and how its players transpose.
         flags: By the same index, the doubts about it.
+        drums: By the index of an unpitched staff, its instrument's key in General MIDI.
     """
 
     head: Score
     starts: dict[int, tuple[Piece, tuple[TranspositionChange, ...]]]
     flags: dict[int, list[Flag]]
+    drums: dict[int, int]
 
     def score(self, bars: Sequence[Bar]) -> Score:
         """The score of some bars, of which as many open a system as there are systems."""
-        bars = list(bars)
+        bars = with_drums(bars, self.drums) if self.drums else list(bars)
         for system, index in enumerate(n for n, bar in enumerate(bars) if bar.new_system):
             if system in self.starts:
                 piece, changes = self.starts[system]
@@ -174,4 +181,5 @@ def read_document(
     by_system = defaultdict[int, list[Flag]](list)
     for flag in flags:
         by_system[index[flag.system]].append(flag)
-    return Document(score, starts, dict(by_system))
+    drums = {look.number: own.drum for own in whole.players if own.drum for look in own.staves}
+    return Document(score, starts, dict(by_system), drums)

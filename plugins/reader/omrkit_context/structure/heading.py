@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from omrkit.music.notation import CHORD_SYMBOL
@@ -31,6 +31,9 @@ _LARGE_ALONE = 2.6  # staff spaces: letters that are large whatever the others a
 _SAME_SIZE = 0.9  # of a title's height, for its second line
 _TEMPO_INDENT = 2.0  # staff spaces from a staff's start from which words over it are a tempo
 _LONGEST_NAME = 5  # words of an instrument's name
+_CAPITALS_GAP = 1.8  # of the letters' height, between the words of a title in capitals
+_SPACE = 0.15  # of the letters' height: the least gap before a dash
+_DASH = "\N{FIGURE DASH}"  # stands in for one while the words are joined
 _CROWDED = 4  # phrases in a row make it a verse, or chords
 _SURELY_AN_INSTRUMENT = 0.9  # a score
 
@@ -61,9 +64,7 @@ _COMPOSER = re.compile(
     rf"(?: (?:and|&) (?:words|lyrics))?{_BY}|(?:by|von) ",
     re.IGNORECASE,
 )
-_DEDICATION = re.compile(
-    r"(?:à|a|to|an|für|for) |.*(?:dedicat|dédié|gewidmet|zugeeignet)", re.IGNORECASE
-)
+_DEDICATION = re.compile(r"à |.*(?:dedicat|dédié|gewidmet|zugeeignet)", re.IGNORECASE)
 _BY_ALONE = re.compile(r"(?:\w+ )?(?:by|von|par|di|de)", re.IGNORECASE)
 _SCORE = re.compile(r"\b(score|partitur\w?|partition|conductor|capo|tuning|pitch)\b", re.IGNORECASE)
 # From a catalogue number or a year on, or the whole of an address.
@@ -94,9 +95,24 @@ class Heading:
         return line.text if (line := self.line(role)) else ""
 
 
+def _spaced(row: Sequence[Phrase]) -> list[Phrase]:
+    """A row's phrases. Capitals are set wider, and a dash between spaces is no hyphen."""
+    words = [
+        replace(word, text=_DASH)
+        if word.text == "-"
+        and before
+        and word.box.left - before.box.right > _SPACE * word.box.height
+        else word
+        for before, word in zip([None, *row], row, strict=False)
+    ]
+    capitals = all(word.text == word.text.upper() for word in row)
+    lines = phrases(words, _CAPITALS_GAP) if capitals else phrases(words)
+    return [replace(line, text=line.text.replace(_DASH, "-")) for line in lines]
+
+
 def _free_lines(words: Sequence[Phrase]) -> list[Phrase]:
     """The phrases that are no verses or chords, which fill their rows."""
-    rows = (phrases(row) for row in levels(words))
+    rows = map(_spaced, levels(words))
     return [
         line
         for row in rows
@@ -197,7 +213,7 @@ def _role(line: Phrase, side: str, title: Phrase | None) -> tuple[Role, Phrase] 
     """The role of a line other than the title; None if it is no credit."""
     over_title = bool(title and line.box.bottom < title.box.top)
     if _MOVEMENT.fullmatch(line.text) and side != "right":
-        return "movement", line
+        return "movement", replace(line, text=line.text.replace("?", "º"))
     if not _worded(line):
         return None
     if side == "middle":
@@ -236,7 +252,7 @@ def read_heading(captions: Captions, space: float, floor: float | None) -> Headi
         if line not in (*taken, *signed) and not before and not _BY_ALONE.fullmatch(line.text):
             heading.lines += filter(None, [_role(line, side, title)])
     numbers = (line for line in lines_of(captions.margin) if NUMBERED.fullmatch(line.text))
-    heading.lines += [("movement", Phrase(n.text.replace("?", "º"), n.box)) for n in numbers]
+    heading.lines += filter(None, (_role(line, "left", title) for line in numbers))
     return heading
 
 
@@ -244,7 +260,7 @@ def read_footer(captions: Captions, space: float) -> Iterator[tuple[Role, Phrase
     """The credits under a system: rights, and lines that state their role."""
     floor = captions.boxes[-1].bottom + _UNDER_MUSIC * space
     for row in levels([word for word in captions.under if word.box.y > floor]):
-        lines = phrases(row)
+        lines = _spaced(row)
         if len(lines) < _CROWDED and any(_RIGHTS.search(line.text) for line in lines):
             box = Box.around(corner for line in lines for corner in line.box.corners)
             yield "rights", Phrase(" ".join(line.text for line in lines), box)

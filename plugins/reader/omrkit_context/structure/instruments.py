@@ -14,7 +14,8 @@ from omrkit_context.structure.names import Name
 _POORER_NAME = 10.0  # for each point of a name's score
 _OTHER_CLEF = 1.5
 _SUNG_BY_INSTRUMENT = 3.0
-_OTHER_FAMILY = 0.8  # than the part above has
+_VOICE_WITHOUT_WORDS = 0.6
+_OTHER_FAMILY = 1.2  # than the part above has
 _OUT_OF_ORDER = 0.6  # within one family
 _OTHER_STAFF_COUNT = 1.0
 _UNNAMED_SCORE = 0.6  # what a name that cannot mean an instrument counts for it
@@ -36,7 +37,12 @@ def _options(staves: Sequence[Look], name: str) -> list[tuple[Candidate, float]]
         cost = _POORER_NAME * (1 - (2 * candidate.score + sum(scores)) / (2 + len(scores)))
         clefs = {clef.sign for clef in instrument.clefs}
         cost += _OTHER_CLEF * bool(staves[0].clef and staves[0].clef not in clefs)
-        cost += _SUNG_BY_INSTRUMENT * staves[0].share("sung") * (instrument.family != "voice")
+        sung = staves[0].share("sung")
+        cost += (
+            _VOICE_WITHOUT_WORDS * (not sung)
+            if instrument.family == "voice"
+            else _SUNG_BY_INSTRUMENT * sung
+        )
         cost += _OTHER_STAFF_COUNT * ((instrument.staves > 1) != (len(staves) > 1))
         options.append((candidate, cost))
     return options

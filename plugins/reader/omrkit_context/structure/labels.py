@@ -22,6 +22,7 @@ _NUMBER_REACH = 2.4  # likewise for a player's number; a bar number stands highe
 _OFF_CENTRE = 1.8  # staff spaces by which a name may miss the middle of its brace
 _OVER_START = 4.5  # staff spaces over a staff within which a name may stand instead
 _FROM_START = 14.0  # staff spaces from its start, likewise
+_NEXT_STAFF = 10.0  # staff spaces under a system within which a staff that was missed stands
 _SURE_LETTERS = 5  # a name so long is not another one misread
 _FEWEST_LETTERS = 3  # in the only name before a system
 _PLAINLY_NAMED = 0.95  # a score: over a staff, anything less may be a direction
@@ -96,7 +97,9 @@ def _over_starts(captions: Captions, space: float) -> list[list[Phrase]]:
 
 
 def _name(pieces: Sequence[Phrase], shared: bool) -> Name:
-    text = _FLAT.sub(r"\1♭", " ".join(piece.text for piece in pieces))
+    text = " ".join(piece.text for piece in pieces)
+    if len(letters_of(text)) > len("Db"):  # which alone is a double bass
+        text = _FLAT.sub(r"\1♭", text)
     long = len(letters_of(text)) >= _SURE_LETTERS and bool(meaning(text))
     return Name(text, long or all(piece.confidence == 1 for piece in pieces), shared)
 
@@ -156,6 +159,14 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
     ):
         own = _over_starts(captions, space)
     names = [_name(*pair) if pair[0] else None for pair in zip(own, shared, strict=True)]
+    if sum(map(bool, names)) > 1:  # a staff of one line, at the system's foot
+        foot = captions.boxes[-1]
+        under = [
+            w
+            for w in captions.under
+            if w.box.right < foot.left and w.box.y < foot.bottom + _NEXT_STAFF * space
+        ]
+        labels.stray += [line for line in lines_of(under) if meaning(line.text)]
     # OCR loses a stroke of "II" easily.
     counts = Counter(name.text for name, pieces in zip(names, own, strict=True) if name)
     labels.names = [

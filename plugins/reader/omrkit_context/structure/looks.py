@@ -94,6 +94,11 @@ class Look:
         return self.staves[0].number
 
     @property
+    def clef_share(self) -> float:
+        """The share of its staves that open with a G, F or C clef."""
+        return float(self.traits[: len(_MIDDLE_STEPS)].sum() / len(self.staves))
+
+    @property
     def clef(self) -> str:
         """The sign of its usual clef; empty if none was seen."""
         counts = self.traits[: len(_MIDDLE_STEPS)]

@@ -37,11 +37,13 @@ class Name(NamedTuple):
         text: All its lines.
         sure: Whether it cannot well be another name misread.
         shared: Whether it stands before several staves, with nothing to tell them apart.
+        full: Whether it stands before its piece's first system.
     """
 
     text: str
     sure: bool = True
     shared: bool = False
+    full: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -54,7 +56,7 @@ def letters_of(text: str) -> str:
 def numbers_of(text: str) -> frozenset[int]:
     """The players that a name counts: 1 and 2 in "Corni I. II."."""
     if meanings := candidates(text):
-        return frozenset(meanings[0].numbers)
+        return frozenset(meanings[0].numbers) - {0}  # which is a misread O
     return frozenset(_NUMERALS.get(own.lower()) or int(own[:3]) for own in _NUMBER.findall(text))
 
 

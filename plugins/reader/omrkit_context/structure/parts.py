@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from omrkit.score import Part
+from omrkit.score import Part, StaffType
 from omrkit_context.signs import SystemSigns
 from omrkit_context.structure.alignment import Alignment, Match
 from omrkit_context.structure.captions import Captions
@@ -54,25 +54,30 @@ class Ensemble:
     def parts(self) -> tuple[Part, ...]:
         """On the staves of the whole score, without their sounds."""
         return tuple(
-            Part(own.name, tuple(look.number for look in own.staves), short_name=own.short_name)
+            Part(
+                own.name,
+                tuple(look.number for look in own.staves),
+                short_name=own.short_name,
+                staff_types=(StaffType("percussion"),) * len(own.staves) if own.drum else (),
+            )
             for own in self.players
         )
 
 
 def _seen(system: SystemSigns, captions: Captions, hides: bool) -> SeenSystem:
+    """`hides` is whether its piece's first system hides staves, so that new names are expected."""
     joins = read_joins(system, captions.boxes)
     labels = read_labels(captions, joins, system.space)
-    # Where the first system hides staves, a name that was not seen before is no surprise.
-    names = [name and name._replace(sure=name.sure or hides) for name in labels.names]
     names = [
-        own if own and _once(own, names) else name
-        for own, name in zip(names, labels.names, strict=True)
+        name
+        and name._replace(
+            sure=name.sure
+            or (hides and labels.names.count(name) == 1 and bool(meaning(name.text))),
+            full=system.begins_piece,
+        )
+        for name in labels.names
     ]
     return SeenSystem(system, joins, labels, looks_of(system, captions, joins, names))
-
-
-def _once(name: Name, names: Sequence[Name | None]) -> bool:
-    return bool(meaning(name.text)) and names.count(name) == 1
 
 
 def _places_named(
@@ -133,7 +138,9 @@ def _staff_flags(
         others = replace(match.place, names=match.place.names - look.names)
         alone = len(match.place.staves) == 1 and len(own.staves) == 1 and not first
         alone &= any(player.named for player in players.values())
-        if names_cost(look, others) > _CONFLICT or (alone and not any(n.sure for n in look.names)):
+        if (not first and names_cost(look, others) > _CONFLICT) or (
+            alone and not any(n.sure for n in look.names)
+        ):
             yield Flag(system.signs, _NO_PART, staff)
         elif rival and rival is not own and match.margin < _CLEAR_MARGIN:
             yield Flag(system.signs, _WHICH_PART, staff, (("instrument", rival.name),))

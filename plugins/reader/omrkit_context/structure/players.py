@@ -15,6 +15,8 @@ _BRACED = 0.25  # the share of a staff's systems in which a brace must be seen
 _MOST_STAVES = 3  # an organ's
 _LONGEST_ABBREVIATION = 3  # letters, without a full stop
 _MAY_HAVE_TWO_STAVES = ("percussion", "plucked", "keyboard")
+_CLEFFED = 0.5  # the share of its systems in which a pitched staff shows a G, F or C clef
+_KITS = ("Drum Set", "Percussion")  # of several instruments, which are not told apart
 _PEDAL = re.compile(r"p[eé]d", re.IGNORECASE)
 _CLOSING_STOP = re.compile(r"(?:(?<=\w{5})|(?<=[\dI]))\.$|(?<=\bin \w)\.$")
 
@@ -37,12 +39,22 @@ class Player:
     named: bool = False
     sound: Candidate | None = None
 
+    @property
+    def drum(self) -> int | None:
+        """Its key in General MIDI, if it is one unpitched instrument on staves without a clef."""
+        if not self.sound or any(look.clef_share > _CLEFFED for look in self.staves):
+            return None
+        return None if self.sound.instrument.name in _KITS else self.sound.instrument.drum
+
 
 def _full_name(look: Look) -> str:
-    """What a person said, else the longest of the names that mean something."""
-    texts = (name.text for name in sorted(look.names, key=lambda own: -look.names[own]))
-    longest = max(texts, key=lambda own: (bool(candidates(own)), len(letters_of(own))), default="")
-    return look.told or longest
+    """What a person said; else of the names that mean something the first, or the longest."""
+    best = max(
+        (name for name, _ in look.names.most_common()),
+        key=lambda name: (bool(candidates(name.text)), name.full, len(letters_of(name.text))),
+        default=None,
+    )
+    return look.told or (best.text if best else "")
 
 
 def _is_soloist(name: str) -> bool:

@@ -94,7 +94,7 @@ def _treble_to_bass(
         back_up = step and lines[index].clefs[-1] == "F" and lines[index + 1].clefs[0] != "F"
         if back_up or not step:
             clefs = _clefs(run := lines[start : index + 1])
-            if len(run) > 1 and clefs[0] not in ("F", "") and clefs[-1] == "F":
+            if len(clefs) == len(run) > 1 and clefs[0] not in ("F", "") and clefs[-1] == "F":
                 runs[clefs] = runs.get(clefs, (0, 0))[0] + 1, len(run)
             start = index + 1
     return runs

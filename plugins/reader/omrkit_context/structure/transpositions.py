@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,9 +17,10 @@ from omrkit_context.structure.players import Player
 _VOICE = 53  # in General MIDI
 _KEYLESS = ("brass", "percussion")  # families that may be written without a key signature
 _MOST_BARS = 48  # in which a part's notes are compared with the others'
-_FEWEST_NOTES = 8  # that can show a transposition
-_CLEAR_LEAD = 0.15  # the share of its notes by which one transposition must fit better
-_GOOD_FIT = 0.7  # the share of a part's notes that the others play too, if it is transposed rightly
+_MOST_REPEATS = 2  # of one note in a bar that count; more say nothing new
+_ANY_NOTE = 0.04  # the weight of a note that no other part plays, where all of theirs weigh 2
+_CLEAR_LEAD = 4.0  # in log likelihood, by which one transposition must fit better
+_LEAD_A_NOTE = 0.12  # likewise for each note
 # In B flat, E flat, F and A: what a staff without a name may be.
 _COMMON = (Interval(-2, -1), Interval(-9, -5), Interval(-7, -4), Interval(-3, -2))
 
@@ -37,10 +38,9 @@ class Sounded(NamedTuple):
 
 @dataclass
 class _Evidence:
-    """What some bars show of each part, by its index."""
+    """What some bars show of a part, beside the staves that are at concert pitch."""
 
     bars: Sequence[Bar]
-    parts: Sequence[Part]
     at_pitch: set[int]  # the staves that surely sound as written, but for octaves
 
     def keys(self, part: Part) -> tuple[int, int | None]:
@@ -56,31 +56,38 @@ class _Evidence:
         known = [pair for pair, _ in pairs.most_common() if pair[1] is not None]
         return (*known, *pairs, (0, None))[0]
 
-    def fits(self, part: Part) -> NDArray[np.float64] | None:
-        """For each number of semitones up, the share of a part's notes that others hold then."""
-        hits, count, bars = np.zeros(12), 0, 0
+    def fits(self, part: Part) -> tuple[NDArray[np.float64], int]:
+        """The log likelihood of a part's notes, moved up by 0 to 11 semitones; and their count.
+
+        A note is as likely as the other parts play it, in its bar and in all the bars.
+        """
+        ours, theirs = list[NDArray[np.int64]](), list[NDArray[np.int64]]()
         for bar in self.bars:
-            own = [c for c in bar.chords if c.staff in part.staves and c.notes]
-            others = [c for c in bar.chords if c.staff in self.at_pitch and c.notes] if own else []
-            spans = [(float(c.onset), float(c.onset + c.duration), c.notes) for c in others]
-            for chord in own if others else ():
-                time = float(chord.onset)
-                held = {n.pitch.midi for a, b, notes in spans if a <= time < b for n in notes}
-                for note in chord.notes if held else ():
-                    hits[list({(midi - note.pitch.midi) % 12 for midi in held})] += 1
-                    count += 1
-            if (bars := bars + bool(others)) == _MOST_BARS:
+            if len(ours) == _MOST_BARS:
                 break
-        return hits / count if count >= _FEWEST_NOTES else None
+            own = _pitch_classes(bar, part.staves)
+            if own.any() and (others := _pitch_classes(bar, self.at_pitch)).any():
+                ours.append(np.minimum(own, _MOST_REPEATS))
+                theirs.append(others)
+        if not ours:
+            return np.zeros(12), 0
+        shares = np.array(theirs) / np.sum(theirs, axis=1, keepdims=True)
+        likely = np.log(_ANY_NOTE + shares + shares.mean(axis=0))
+        totals = [np.sum(np.roll(ours, up, axis=1) * likely) for up in range(12)]
+        return np.array(totals), int(np.sum(ours))
 
     def by_ear(self, part: Part, options: Sequence[Interval]) -> Interval | None:
-        """The transposition with which a part's notes clearly agree with the others'."""
-        if (fits := self.fits(part)) is None:
-            return None
+        """The transposition with which a part's notes clearly agree best with the others'."""
+        fits, count = self.fits(part)
         best = max(options, key=lambda own: fits[own.semitones % 12])
         rivals = (fits[own.semitones % 12] for own in options if (own - best).semitones % 12)
-        share = fits[best.semitones % 12]
-        return best if share >= max(_GOOD_FIT, max(rivals, default=0) + _CLEAR_LEAD) else None
+        lead = fits[best.semitones % 12] - max(rivals, default=-np.inf)
+        return best if lead >= max(_CLEAR_LEAD, _LEAD_A_NOTE * count) else None
+
+
+def _pitch_classes(bar: Bar, staves: Collection[int]) -> NDArray[np.int64]:
+    notes = (note for chord in bar.chords if chord.staff in staves for note in chord.notes)
+    return np.bincount(np.fromiter((note.pitch.midi % 12 for note in notes), int), minlength=12)
 
 
 def _at_pitch(options: Sequence[Interval]) -> bool:
@@ -117,7 +124,8 @@ def _chosen(
     if fitting:
         return fitting[0], ""
     if written == concert:
-        return evidence.by_ear(part, (usual, Interval())) or _in_concert(usual), ""
+        heard = evidence.by_ear(part, (usual, Interval()))
+        return heard or _in_concert(usual), _CONCERT if heard is None else ""
     return usual, _WRONG_KEY
 
 
@@ -167,7 +175,7 @@ def sounded(
     for player, part, options, sung in zip(
         players, parts, allowed, _sung(players, parts, bars), strict=True
     ):
-        evidence = _Evidence(bars, parts, (staves[True] or staves[False]) - set(part.staves))
+        evidence = _Evidence(bars, (staves[True] or staves[False]) - set(part.staves))
         if not player.sound:
             interval, doubt = _unnamed(part, evidence)
         elif concert or _at_pitch(options):
