@@ -73,6 +73,8 @@ def _conducting(score: Score, performance: Performance) -> Iterator[Event]:
             yield own.onset, _text("marker", bar.piece.title)
         if bar.rehearsal:
             yield own.onset, _text("marker", bar.rehearsal.text)
+    for last in performance.passes[-1:]:  # closing rests belong to the piece
+        yield last.onset + score.bars[last.bar].length, mido.MetaMessage("end_of_track")
 
 
 def _control(channel: int, control: int, value: float) -> Any:

@@ -86,6 +86,16 @@ def tempo_term(text: str) -> TempoTerm | None:
     return TempoTerm(pace=round(MODERATE * (_PACE_OF[word] / MODERATE) ** power))
 
 
+def title_pace(title: str) -> float | None:
+    """The beats a minute of a piece that is named for its tempo, as "II. Andante con moto" is."""
+    words = [word for word in words_of(title) if word.strip("ivx")]
+    # Only Italian counts: a hymn's first line may well begin with "Fast" or "Bright".
+    if not words or words[0] not in _PACE_OF or not words[0].endswith(("o", "ante", "ace")):
+        return None
+    term = tempo_term(title)
+    return term.pace if term else None
+
+
 def is_for_all(text: str) -> bool:
     """Whether words over one staff of a score hold for every player."""
     return bool(tempo_term(text) or jump_named(text) or _SECTIONS.match(" ".join(words_of(text))))

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from omrkit.music.intervals import step_of
 from omrkit.music.spelling import middle_step
-from omrkit.score import Bar, Chord, Clef, ClefChange
+from omrkit.score import Bar, Chord, Clef, ClefChange, LineEnd
 
 TREBLE, TENOR, BASS = Clef(), Clef("G", 2, -1), Clef("F", 4)
 _TOP_LINE = 4  # steps from the middle line
@@ -40,12 +40,40 @@ def in_clef(bars: Sequence[Bar], staff: int, clef: Clef) -> list[Bar]:
     ]
 
 
-def _with_free_stem(chord: Chord, clef: Clef) -> Chord:
-    if not (steps := _steps(chord)):
+def _lies_high(chord: Chord, clef: Clef) -> bool:
+    steps = _steps(chord)
+    return bool(steps) and max(steps) + min(steps) >= 2 * middle_step(clef)
+
+
+def _stops(start: LineEnd, other: LineEnd) -> bool:
+    return not other.start and (other.kind, other.number) == (start.kind, start.number)
+
+
+def _with_free_stem(chord: Chord, bar: Bar, clef: Clef) -> Chord:
+    """A slur lies below only if all its stems in the bar point up."""
+    if not _steps(chord):
         return replace(chord, rest_at=None)
-    high = max(steps) + min(steps) >= 2 * middle_step(clef)
-    lines = tuple(replace(own, above=high) if own.kind == "slur" else own for own in chord.lines)
-    return replace(chord, stem=None, lines=lines)
+    lines = list(chord.lines)
+    for index, line in enumerate(lines):
+        if line.kind == "slur" and line.start:
+            later = [c for c in bar.chords if c.staff == chord.staff and c.onset >= chord.onset]
+            ends = (c.onset for c in later if any(_stops(line, own) for own in c.lines))
+            end = min((onset for onset in ends if onset > chord.onset), default=bar.length)
+            above = any(_lies_high(own, clef) for own in later if own.onset <= end)
+            lines[index] = replace(line, above=above)
+    return replace(chord, stem=None, lines=tuple(lines))
+
+
+def without_restated_clefs(bars: Sequence[Bar]) -> Iterator[Bar]:
+    """The bars without the changes to a clef that is in force already."""
+    clefs: dict[int, Clef] = {}
+    for bar in bars:
+        kept = []
+        for change in sorted(bar.clefs, key=lambda change: change.onset):
+            if clefs.get(change.staff) != change.clef:
+                kept.append(change)
+            clefs[change.staff] = change.clef
+        yield replace(bar, clefs=tuple(kept))
 
 
 def with_free_stems(bars: Sequence[Bar], staves: Sequence[int]) -> Iterator[Bar]:
@@ -56,6 +84,8 @@ def with_free_stems(bars: Sequence[Bar], staves: Sequence[int]) -> Iterator[Bar]
         clefs |= {change.staff: change.clef for change in changes if not change.onset}
         voices = {(chord.staff, chord.voice) for chord in bar.chords}
         alone = {staff for staff in staves if sum(own == staff for own, _ in voices) == 1}
-        chords = (_with_free_stem(c, clefs[c.staff]) if c.staff in alone else c for c in bar.chords)
+        chords = (
+            _with_free_stem(c, bar, clefs[c.staff]) if c.staff in alone else c for c in bar.chords
+        )
         yield replace(bar, chords=tuple(chords))
         clefs |= {change.staff: change.clef for change in changes}

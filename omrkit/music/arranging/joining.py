@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from omrkit.music.arranging.clefs import without_restated_clefs
 from omrkit.score import Bar, Part, Piece, Score, TranspositionChange
 from omrkit.score.staves import on_staves
 
@@ -56,7 +57,7 @@ def joined(pieces: Sequence[Score], like: Score, starts: Sequence[int]) -> Score
     return replace(
         like,
         parts=parts,
-        bars=tuple(bars),
+        bars=tuple(without_restated_clefs(bars)),
         original="",
         groups=pieces[0].groups if casts[0] == parts else (),
         warnings=tuple(dict.fromkeys(line for piece in pieces for line in piece.warnings)),

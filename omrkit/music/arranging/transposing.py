@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from omrkit.errors import ConfigError
 from omrkit.music.arranging import clefs, fitting
 from omrkit.music.arranging.accidentals import (
     needing_accidentals,
@@ -25,6 +26,7 @@ from omrkit.score import Bar, Chord, Credit, Note, Part, Pitch, Score
 
 _MOST_IN_KEY = 6  # sharps or flats; a key with more has a plainer twin
 _MOST_IN_NAMED_KEY = 7  # where the user spelled the interval or the key
+_OCTAVES = range(10)  # those that MusicXML holds
 _AT_CONCERT_PITCH = "Concert pitch"
 _UNPLAYABLE = "a note lies beyond the strings"
 
@@ -64,6 +66,9 @@ class _Mover:
         if note.unpitched:
             return note
         pitch = respelled(move.interval.above(note.pitch), 2 if move.key else 1)
+        if pitch.octave not in _OCTAVES:
+            cause = f"transposing takes {note.pitch} beyond the notes that can be written"
+            raise ConfigError(cause, "Give a smaller interval, or the other direction.")
         held = self._tied.get((staff, note.pitch))
         if note.tie_stop and held and held.midi == pitch.midi:
             pitch = held

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from omrkit.music.performance.timeline import Curve, Timeline
-from omrkit.music.terms import MODERATE, TempoTerm, tempo_term
+from omrkit.music.terms import MODERATE, TempoTerm, tempo_term, title_pace
 from omrkit.score import Bar, Meter, Tempo
 
 _FACTORS = {"slower": 0.85, "faster": 1.18, "slowing": 0.7, "quickening": 1.25}  # of the tempo
@@ -72,13 +72,14 @@ def _change_end(timeline: Timeline, time: Fraction, following: Fraction | None) 
     return min(ends, default=timeline.after(time, _USUAL_CHANGE))
 
 
-def tempo_curve(timeline: Timeline) -> Curve:
-    """The quarters a minute along a piece, without its fermatas."""
+def tempo_curve(timeline: Timeline, titles: Iterable[str]) -> Curve:
+    """The quarters a minute along a piece, without its fermatas. A title may name the first."""
+    named = [_quarters(pace, timeline.bars[0].meter) for pace in map(title_pace, titles) if pace]
     terms = _terms(timeline)
     # A tempo that is printed over the first full bar holds for the upbeat too.
     opening = [term.pace for time, term in terms if term.pace and time <= timeline.starts[1]]
     upbeat = timeline.bars[0].length < timeline.bars[0].meter.length
-    steady = first = opening[0] if opening and upbeat else float(MODERATE)
+    steady = first = opening[0] if opening and upbeat else next(iter(named), float(MODERATE))
     curve = Curve(first)
     for number, (time, term) in enumerate(terms):
         if term.change in _GRADUAL:

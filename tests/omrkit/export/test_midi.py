@@ -134,6 +134,10 @@ def test_many_parts_keep_their_sounds(programs):
     assert all(key == program and channel != 9 for key, channel, program in found)
 
 
+def test_closing_rests_count():
+    assert sum(own.time for own in messages(sketch("C4:4 | r:4"))) == pytest.approx(4.8)
+
+
 def test_drums_play_on_the_tenth_channel():
     score = sketch("C4:4", "C5:4", clefs=[TREBLE, Clef("percussion", 3)])
     assert [stroke[:2] for stroke in heard(score)] == [(60, 0), (38, 9)]

@@ -73,6 +73,11 @@ def test_tempo_words_run_from_slow_to_fast():
     assert lengths == sorted(set(lengths), reverse=True)
 
 
+@pytest.mark.parametrize(("title", "tempo"), [("II. Adagio", 58), ("Fast Falls the Night", 100)])
+def test_a_piece_may_be_named_for_its_tempo(title, tempo):
+    assert perform(replace(sketch("C4:4"), title=title)).tempos == ((0, tempo),)
+
+
 def test_a_metronome_mark_overrules_its_words_and_counts_its_own_beat():
     assert seconds('C4:4/"Presto"', bars={0: {"tempo": Tempo(Fraction(2), 60)}}) == [2]
     later = (Direction(onset=Fraction(2), tempo=Tempo(Fraction(1), 120)),)

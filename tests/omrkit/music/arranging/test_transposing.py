@@ -40,6 +40,11 @@ def test_what_is_no_interval_is_refused_with_examples(text):
         Arrangement(transpose=text)
 
 
+def test_a_note_is_not_moved_out_of_what_can_be_written():
+    with pytest.raises(ConfigError, match="takes E1 beyond"):
+        arranged(sketch("E1:4"), transpose="-P15")
+
+
 def test_accidentals_are_those_of_the_new_key_and_reminders_stay():
     score = sketch("Bb4 B4! B4 F#4! | F4! Bb4! r:2", keys=[-1])
     assert shown(arranged(score, transpose="M2")) == "C5 C#5! C#5 G#4! | G4! C5! r:2"
