@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from omrkit.errors import StageError
-from omrkit.export.musicxml import plain
+from omrkit.export.musicxml import tree
+from omrkit.files.markup import Element
 from omrkit.files.memory import shown
 from omrkit.result import Result
 from omrkit.runtime.isolation import IsolatedError, call_isolated
@@ -16,14 +17,15 @@ _SECONDS = 120  # for starting, on a busy machine
 _SECONDS_A_CHORD = 0.05  # some fifty times what the slowest library needs
 
 
-def as_musicxml(score: Score, *, repeat_signs: bool = False) -> str:
-    """Every staff is shown. Verovio drops the notes under a bar's repeat sign, so those are kept
-    only on request."""
-    bars = tuple(
-        replace(bar, hidden=(), staff_boxes=(), repeated=bar.repeated if repeat_signs else ())
-        for bar in score.bars
-    )
-    return plain(Result(replace(score, bars=bars))).decode()
+def as_musicxml(score: Score, *, repeat_signs: bool = False) -> Element:
+    """With every staff shown.
+
+    Verovio drops the notes under a bar's repeat sign, and knows no sign for several bars. So only
+    signs for one bar are kept, and only on request.
+    """
+    bars = (replace(bar, hidden=(), staff_boxes=()) for bar in score.bars)
+    kept = (b if repeat_signs and b.repeat_span == 1 else replace(b, repeated=()) for b in bars)
+    return tree(Result(replace(score, bars=tuple(kept))))
 
 
 def name_of(result: Result) -> str:

@@ -15,17 +15,24 @@ import music21
 from converter21.abc import abc2xml
 
 Converted = tuple[list[str], list[str]]
-# music21 puts a module's name before each complaint. This one is of no use to a reader.
+# What the libraries put before a complaint, their commonest one, and those of no use to a reader.
 _PREFIX = re.compile(r"^[\w.]+: WARNING: |^-- ")
+_UNPROCESSED = re.compile(r"Found an unprocessed <(?:\{.*?\})?(\w+)> element.*")
 _CHATTER = ("Could not import", "decoded from", "skipped header", "skipped I-field")
 
 
 def _remarks(lines: list[str]) -> list[str]:
-    said = (" ".join(_PREFIX.sub("", line).split()) for line in lines)
+    plain = (_UNPROCESSED.sub(r"<\1> was left out", _PREFIX.sub("", line)) for line in lines)
+    said = (" ".join(line.split()) for line in plain)
     return [line for line in dict.fromkeys(said) if line and not line.startswith(_CHATTER)]
 
 
 def _musicxml(score: Any) -> str:
+    for group in score.getElementsByClass("StaffGroup"):  # its name would be lost with it
+        staves = [s for s in group.getSpannedElements() if isinstance(s, music21.stream.PartStaff)]
+        for staff in staves if len(staves) == len(group) else ():
+            staff.partName = staff.partName or group.name
+            staff.partAbbreviation = staff.partAbbreviation or group.abbreviation
     exporter = music21.musicxml.m21ToXml.GeneralObjectExporter(score)
     exporter.makeNotation = False  # beams, accidentals and tuplets stay as they were encoded
     return str(exporter.parse().decode())
@@ -55,5 +62,6 @@ def from_old_mei(text: str) -> Converted:
 
 
 def from_abc(text: str) -> Converted:
-    tunes = abc2xml.getXmlDocs(text, num=len(text), rOpt=True, bOpt=True)
-    return [abc2xml.fixDoctype(tune) for tune in tunes], _remarks(abc2xml.info_list)
+    library: Any = abc2xml  # which has no types
+    tunes = library.getXmlDocs(text, num=len(text), rOpt=True, bOpt=True)
+    return [library.fixDoctype(tune) for tune in tunes], _remarks(library.info_list)

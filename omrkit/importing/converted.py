@@ -11,7 +11,7 @@ from omrkit.errors import InputError
 from omrkit.files.humdrum import kern_notes
 from omrkit.files.text import decode
 from omrkit.files.xml import parse_xml
-from omrkit.importing import musicxml
+from omrkit.importing import mei, musicxml
 from omrkit.music.arranging.joining import joined
 from omrkit.music.completing import completed
 from omrkit.runtime.isolation import IsolatedError, call_isolated
@@ -20,13 +20,13 @@ from omrkit.score import Piece, Score
 _SECONDS = 120  # for starting, on a busy machine
 _SECONDS_A_CHARACTER = 0.005  # some fifty times what kern, the densest format, needs
 _MOST_REMARKS = 10  # of a library's that are passed on
-# MEI's ways of repeating or fretting notes without stating them, which converter21 passes over.
-_UNREAD = ("mRpt", "mRpt2", "multiRpt", "halfmRpt", "beatRpt", "tabGrp", "cpMark")
-_NOT_PLAYED = ("meiHead", "rdg", "sic", "orig", "del", "ossia", "ambitus")
+# MEI's ways of repeating notes without stating them, which counting the notes would not notice.
+_UNREAD = ("mRpt", "mRpt2", "multiRpt", "halfmRpt", "beatRpt", "cpMark")
 _INCLUDE = re.compile(r"(?m)^(%%|I:)abc-include.*")
 
 
-def _score(function: str, kind: str, name: str, text: str, **more: str) -> Score:
+def _pieces(function: str, kind: str, name: str, text: str, **more: str) -> list[Score]:
+    """The first has the library's remarks among its warnings."""
     seconds = _SECONDS + _SECONDS_A_CHARACTER * len(text)
     remedy = f"Check that it is {kind}, or export it as MusicXML."
     try:
@@ -34,12 +34,12 @@ def _score(function: str, kind: str, name: str, text: str, **more: str) -> Score
         pieces, remarks = call_isolated(target, seconds, text=text, **more)
     except IsolatedError as error:
         raise InputError(f"{name}: reading it as {kind} {error}", remedy) from error
-    scores = [_numbered(musicxml.read(piece.encode(), name)) for piece in pieces]
+    scores = [_tidied(musicxml.read(piece.encode(), name)) for piece in pieces]
     if not (scores := [score for score in scores if any(bar.chords for bar in score.bars)]):
         raise InputError(f"{name}: holds no music that can be read as {kind}", remedy)
     if len(remarks) > _MOST_REMARKS:
         remarks[_MOST_REMARKS:] = [f"and {len(remarks) - _MOST_REMARKS} more remarks"]
-    return _warned(_book(scores), *(f"converter21: {line}" for line in remarks))
+    return [_warned(scores[0], *remarks), *scores[1:]]
 
 
 def _book(scores: list[Score]) -> Score:
@@ -57,12 +57,13 @@ def _book(scores: list[Score]) -> Score:
     return completed(joined(scores, replace(scores[0], bars=heads), range(len(scores))))
 
 
-def _numbered(score: Score) -> Score:
-    """Bars that the source does not number reach us as all 0, or counted from a pickup."""
+def _tidied(score: Score) -> Score:
+    """Without the library's filling: bars that are all numbered 0, and groups that show nothing."""
+    groups = (g for g in score.groups if g.symbol != "none" or (g.barlines and g.first < g.last))
     stated = {bar.number for bar in score.bars} - {""}
     if stated == {"0"} or (stated == {"1"} and score.bars[0].number):
         score = replace(score, bars=tuple(replace(bar, number="") for bar in score.bars))
-    return replace(score, original="")
+    return replace(score, original="", groups=tuple(groups))
 
 
 def _warned(score: Score, *warnings: str) -> Score:
@@ -88,23 +89,21 @@ def read_mei(data: bytes, name: str) -> Score:
     root = parse_xml(data, name)
     if etree.QName(root).localname not in ("mei", "meiCorpus"):
         raise InputError(f"{name}: is XML, but not MEI", "Name an MEI file.")
-    etree.strip_elements(root, etree.Entity, with_tail=False)
+    mei.simplify(root)
     if (version := root.get("meiversion", ""))[:1] == "6":  # Verovio's name for MEI 5 and more
         root.set("meiversion", version := "5.1")
     text = etree.tostring(root, encoding="unicode")
     if version[:1] in ("4", "5"):
-        score = _score("through_music21", "MEI", name, text, format="mei")
+        pieces = _pieces("through_music21", "MEI", name, text, format="mei")
     else:
-        score = _score("from_old_mei", "MEI", name, text)
+        pieces = _pieces("from_old_mei", "MEI", name, text)
     unread = [f"<{tag}> was left out" for tag in _UNREAD if root.find(f".//{{*}}{tag}") is not None]
-    etree.strip_elements(root, *(f"{{*}}{tag}" for tag in _NOT_PLAYED))
-    notes = [note for note in root.iter("{*}note") if note.get("visible") != "false"]
-    return _counted(_warned(score, *unread), len(notes))
+    return _counted(_warned(_book(list(mei.headed(root, pieces))), *unread), mei.note_count(root))
 
 
 def read_kern(data: bytes, name: str) -> Score:
     text = _text(data, name)
-    score = _score("through_music21", "kern", name, text, format="humdrum")
+    score = _book(_pieces("through_music21", "kern", name, text, format="humdrum"))
     # A tremolo is encoded as its many notes, and read as one.
     return score if "*tremolo" in text else _counted(score, sum(1 for _ in kern_notes(text)))
 
@@ -113,5 +112,5 @@ def read_abc(data: bytes, name: str) -> Score:
     text, includes = _INCLUDE.subn("%", _text(data, name))
     if not re.search(r"(?m)^\s*K:", text):
         raise InputError(f"{name}: has no line 'K:', which every ABC tune has", "Name an ABC file.")
-    score = _score("from_abc", "ABC", name, text)
+    score = _book(_pieces("from_abc", "ABC", name, text))
     return _warned(score, "the files that it includes were not opened") if includes else score

@@ -5,9 +5,10 @@ from __future__ import annotations
 import base64
 from typing import Any
 
-from omrkit.export.libraries import as_musicxml, written_by
+from omrkit.export.libraries import written_by
+from omrkit.export.mei.transcoding import transcode
 from omrkit.export.musicxml.heading import heading_lines
-from omrkit.files.markup import safe
+from omrkit.files.markup import Element, safe, serialised
 from omrkit.music.completing import completed
 from omrkit.music.musicxml_names import USUAL_PAPER, USUAL_STAFF_SIZE
 from omrkit.result import Result
@@ -31,15 +32,14 @@ def _paper(score: Score) -> PageSize:
     )
 
 
-def _piece(piece: Score, paper: PageSize) -> dict[str, Any]:
+def _piece(piece: Score, mei: Element, paper: PageSize) -> dict[str, Any]:
     staves = sum(len(part.staves) for part in piece.parts)
     shown = max(staves - len(bar.hidden_staves) for bar in piece.bars)
     fitting = (paper.height - 2 * _MARGIN) / (_STAFF_PITCH * max(shown, 1))
     size = min(piece.staff_size or USUAL_STAFF_SIZE, fitting, _LARGEST_STAFF)
     return {
-        "musicxml": as_musicxml(piece, repeat_signs=True),
+        "mei": serialised(mei).decode(),
         "staff_size": max(size, _SMALLEST_STAFF),
-        "hides_staves": any(bar.hidden_staves for bar in piece.bars),
         "heading": [(role, safe(text)) for role, text in heading_lines(piece)],
     }
 
@@ -48,7 +48,8 @@ def export(result: Result) -> bytes:
     """On the source's paper if that is known, and else on A4. Systems are broken anew."""
     score = completed(result.score)
     paper = _paper(score)
-    pieces = [_piece(piece, paper) for piece in score.pieces() if piece.bars]
+    documents = transcode(result, score.pieces(), "PDF", repeat_signs=True)
+    pieces = [_piece(*pair, paper) for pair in zip(score.pieces(), documents, strict=True)]
     sheet = {"width": paper.width, "height": paper.height, "margin": _MARGIN}
     book = sheet | {"title": safe(score.title), "author": safe(score.composer), "pieces": pieces}
     target = "omrkit.export.pdf.engraving:engraved"

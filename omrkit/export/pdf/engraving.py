@@ -27,17 +27,14 @@ _OPTIONS = {
     "minLastJustification": 0.5, "smuflTextFont": "none", "svgViewBox": True,
     "pageMarginTop": 10, "pageMarginBottom": 10, "pageMarginLeft": _OVERHANG, "pageMarginRight": 5,
     "spacingStaff": 10, "spacingSystem": 0, "condenseFirstPage": True, "condense": "encoded",
-    "systemDivider": "none", "expandNever": True,
+    "systemDivider": "none", "expandNever": True, "lyricWordSpace": 2.0, "spacingLinear": 0.3,
 }  # fmt: skip
 
 
 def _systems(piece: dict[str, Any], width: float) -> list[str]:
     """Each system as SVG, for a line of so many millimetres."""
     options = _OPTIONS | {"pageWidth": round(width / piece["staff_size"] * _UNITS_A_STAFF)}
-    toolkit = verovio_toolkit(piece["musicxml"], **options)
-    if piece["hides_staves"]:
-        mei = toolkit.getMEI().replace("<scoreDef", '<scoreDef optimize="true"', 1)
-        toolkit = verovio_toolkit(mei, **options)
+    toolkit = verovio_toolkit(piece["mei"], **options)
     drawings = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
     return [
         svg.replace('font-family="Times, serif"', f'font-family="{_SERIF}"') for svg in drawings
@@ -63,7 +60,7 @@ def engraved(book: dict[str, Any]) -> str:
             piece["systems"] = [f"{number}-{index}.svg" for index in range(len(drawings))]
             for file, svg in zip(piece["systems"], drawings, strict=True):
                 (folder / file).write_text(svg, "utf-8")
-            del piece["musicxml"]
+            del piece["mei"]
         # The user's words reach Typst as data, so that none of them is taken for its code.
         (folder / "book.json").write_text(json.dumps(book), "utf-8")
         template = folder / "pages.typ"

@@ -42,8 +42,9 @@ class Sign:
 
 def with_thing(owner: Owner, thing: Thing) -> Owner:
     changes: dict[str, Any] = {}
-    if name := _LISTS.get(type(thing)):
-        changes[name] = (*getattr(owner, name), thing)
+    listed = _LISTS.get(type(thing))
+    if listed:
+        changes[listed] = (*getattr(owner, listed), thing)
     else:
         changes[_SINGLES[type(thing)]] = thing
     if isinstance(thing, Mark):
