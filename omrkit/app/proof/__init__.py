@@ -1,1 +1,1 @@
-"""The proofreading page: each system of the source above its reading, engraved again."""
+"""The page of `-f html`: the editor's view of a score in one file, without its tools."""
