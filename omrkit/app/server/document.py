@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from omrkit import __version__
 from omrkit.app.server.history import History, Step
 from omrkit.app.server.presets import trusted
 from omrkit.app.server.refusals import ConflictError, NotFoundError
@@ -19,14 +20,17 @@ from omrkit.app.view.frames import Ink
 from omrkit.app.view.outline import View
 from omrkit.app.view.performing import performance
 from omrkit.app.view.pictures import Sheet
-from omrkit.app.view.strips import StaffFinder
 from omrkit.corrections import Correction
 from omrkit.errors import OmrkitError
 from omrkit.export.stored import load
 from omrkit.files.storing import as_json, from_json
 from omrkit.result import Result
 
-_INKED_PAGES = 6  # some 8 MB each
+_INKED_PAGES = 6  # some 4 MB each
+_EARLIER_RELEASE = (
+    "An earlier release of omrkit read this score. Your first correction has this release put it "
+    "together again, which may change other bars too."
+)
 
 
 @lru_cache(_INKED_PAGES)
@@ -41,6 +45,7 @@ class Document:
         self.stored = stored
         self._stamp, self._history = "", History()
         self._config: dict[str, Any] = {}
+        self._read: View | None = None
         self._view: View | None = None
         self._sheets: dict[str, tuple[Sheet, str]] = {}
         self._warming: threading.Thread | None = None
@@ -53,7 +58,8 @@ class Document:
             result = load(self.stored.reading)
             self._config, self._sheets, self._warming = result.config, {}, None
             safe = replace(result, config=trusted(result.config))
-            self._view, self._stamp = View(safe, StaffFinder(result.pages)), stamp
+            self._read = self._view = View(safe)
+            self._stamp = stamp
         self._view, self._history = self._obeying(self._view, history), history
         return self._view
 
@@ -62,6 +68,8 @@ class Document:
         wanted = history.corrections(view.finder.keys)
         if wanted == view.result.corrections:
             return view
+        if self._read and wanted == self._read.result.corrections:
+            return self._read
         if self._warming:
             self._warming.join()
         known = view.result if new else replace(view.result, corrections=wanted)
@@ -74,10 +82,13 @@ class Document:
     def outline(self, warm: bool = False) -> Data:
         """With `warm`, the assembler gets ready for the first correction while the user looks."""
         view, history = self._current(), self._history
-        if warm and not self._warming and not view.result.corrections:
+        if warm and not self._warming and view is self._read:
             self._warming = threading.Thread(target=_warm, args=[view.result], daemon=True)
             self._warming.start()
-        return view.outline() | {
+        outline = view.outline()
+        if view is self._read and _is_earlier(view.result):
+            outline["notices"].append(_EARLIER_RELEASE)
+        return outline | {
             "revision": f"{self._stamp}-{history.revision}",
             "undo": len(history.steps),
             "redo": len(history.undone),
@@ -149,6 +160,12 @@ class Document:
         self._view = changed
 
 
+def _is_earlier(result: Result) -> bool:
+    placed = any(bar.staff_boxes for bar in result.score.bars)
+    assembled = any(page.graph.symbols for page in result.pages)
+    return assembled and (not placed or result.omrkit_version not in ("", __version__))
+
+
 def _warm(result: Result) -> None:
     with suppress(OmrkitError):  # the first correction will say what is wrong
-        result.correct((), anew=True)
+        result.correct(())

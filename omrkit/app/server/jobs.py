@@ -12,10 +12,9 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
+from omrkit import __version__
 from omrkit.app.server.presets import DEFAULT, steps_of
 from omrkit.app.server.refusals import NotFoundError, QueueFullError
 from omrkit.app.server.store import BUSY, Entry, PageChoice, Store, StoredScore
@@ -28,14 +27,9 @@ _SCORES_AT_ONCE = 2  # so that a long book does not hold up a single page
 _GROWTH = 3  # a reading is offered after 1, 3, 9... pages: each time, all are assembled again
 
 
-@cache
-def _release() -> str:
-    return version("omrkit")
-
-
 def outcome_file(score: StoredScore, entry: Entry, page: PageChoice) -> Path:
     """Where a page is kept once it is read. Another release reads it again."""
-    name = f"{_release()}/{entry.preset}/{page.file}/{page.number}/{page.turn}"
+    name = f"{__version__}/{entry.preset}/{page.file}/{page.number}/{page.turn}"
     return score.cached(f"page-{hashlib.sha256(name.encode()).hexdigest()[:16]}")
 
 

@@ -91,7 +91,22 @@ class Access:
             _address(name) is not None or name in (machine, f"{machine}.local")
         )
 
-    def admits(self, request: Request) -> bool:
+    def verdict(self, request: Request) -> Response | None:
+        """The answer to a request that may not pass."""
+        host = request.headers.get("host", "")
+        if not self.knows(host):
+            return _refusal(403, "This server does not go by that name. Use the printed address.")
+        if request.headers.get("origin", f"http://{host}") != f"http://{host}":
+            return _refusal(403, "Other websites may not use this server.")
+        if self._redeems(request):
+            return RedirectResponse(f"/?token={self.token}", 303)
+        if not self._admits(request):
+            answer = _refusal(401, "Open the whole address that 'omrkit serve' printed last.")
+            answer.headers["WWW-Authenticate"] = "Bearer"
+            return answer
+        return None
+
+    def _admits(self, request: Request) -> bool:
         path = request.scope["path"]
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
         offered = (
@@ -101,7 +116,7 @@ class Access:
         )
         return any(_same(one, self.token) for one in offered)
 
-    def redeems(self, request: Request) -> bool:
+    def _redeems(self, request: Request) -> bool:
         if not _same(request.query_params.get("ticket", ""), self.ticket):
             return False
         self.ticket = _secret()
@@ -143,7 +158,7 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        answer = self._stopped(request)
+        answer = self._access.verdict(request)
         length = request.headers.get("content-length", "")
         if not answer and length.isdecimal() and int(length) > limit:
             answer = _refusal(413, too_large)
@@ -154,17 +169,3 @@ class Guard:
         limit = self._upload_limit if upload else _LARGEST_JSON
         more = ", or raise the server's --upload-limit" if upload else ""
         return limit, f"The request is over the limit of {limit / MEGABYTE:g} MB. Send less{more}."
-
-    def _stopped(self, request: Request) -> Response | None:
-        host = request.headers.get("host", "")
-        if not self._access.knows(host):
-            return _refusal(403, "This server does not go by that name. Use the printed address.")
-        if request.headers.get("origin", f"http://{host}") != f"http://{host}":
-            return _refusal(403, "Other websites may not use this server.")
-        if self._access.redeems(request):
-            return RedirectResponse(f"/?token={self._access.token}", 303)
-        if not self._access.admits(request):
-            answer = _refusal(401, "Open the whole address that 'omrkit serve' printed last.")
-            answer.headers["WWW-Authenticate"] = "Bearer"
-            return answer
-        return None

@@ -30,7 +30,7 @@ _PAIR = re.compile(rf"({_NUMBER})([ ,]+{_NUMBER})")
 _TRANSLATION = re.compile(rf"(translate\(|rotate\({_NUMBER}[ ,]+)({_NUMBER})[ ,]+({_NUMBER})")
 _RIGID = {"note", "chord", "rest", "clef", "keySig", "meterSig", "dynam", "dir", "harm", "tempo",
           "reh", "tupletNum", "mNum", "arpeg", "grpSym"}  # fmt: skip
-_LEFT_OUT = {"placeholder", "mNum", "label", "labelAbbr", "pgHead", "pgFoot"}
+_LEFT_OUT = {"placeholder", "mNum", "label", "labelAbbr", "pageMilestone"}
 
 
 @dataclass
@@ -58,7 +58,8 @@ def aligned(
     staves = [list(_staves(m)) for m in drawing.iter("g") if "measure" in _classes(m)]
     staves = [measure for measure in staves if measure]
     edges = [staves[0][0].left, *(measure[0].right for measure in staves)] if staves else [0, 0]
-    unit = max(_SPACE / _LARGEST, (edges[-1] - edges[0]) / max(width - 2 * _INDENT + 1, 1))
+    indent = max(barlines[0] - 1, _INDENT) if barlines else _INDENT
+    unit = max(_SPACE / _LARGEST, (edges[-1] - edges[0]) / max(width - indent - 1, 1))
     found = dict(_heads(drawing))
     columns = [
         _Column(x - _LEDGER, x + _HEAD + _LEDGER, [heads[name] * unit - x - _HEAD / 2])

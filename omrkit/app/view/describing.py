@@ -45,7 +45,8 @@ class Description:
             self._prepare(page)
             self._space = Sheet.of(page).space
             held = [self._box(place.box) for place in self._places()]
-            self._frame = frame_of(strip.printed, page.layout.staves, held, ink)
+            labelled = len(score.parts) > 1
+            self._frame = frame_of(strip.printed, page.layout.staves, held, ink, labelled)
 
     def _chords(self, bar: Bar) -> list[Chord]:
         return [chord for chord in bar.chords if chord.staff in self._strip.staves]

@@ -46,11 +46,31 @@ class Ink:
         rows = np.clip(((at - self._box.top) / self._step).astype(int), 0, len(self._dark) - 1)
         return np.asarray(self._dark[rows, first:last].sum(axis=1) * self._step)
 
+    def reach_left(self, box: Box, gap: float) -> float:
+        """How far ink goes on to the left of a box, up to a `gap` of paper."""
+        top, bottom = (
+            max(0, round((y - self._box.top) / self._step)) for y in (box.top, box.bottom)
+        )
+        start = max(0, round((box.left - self._box.left) / self._step))
+        reach = 0.0
+        for column in np.flatnonzero(self._dark[top:bottom, :start].any(axis=0))[::-1]:
+            if (distance := float(start - column) * self._step) > reach + gap:
+                break
+            reach = distance
+        return reach
+
 
 def frame_of(
-    staves: Sequence[Staff], others: Sequence[Staff], held: Sequence[Box], ink: Ink | None
+    staves: Sequence[Staff],
+    others: Sequence[Staff],
+    held: Sequence[Box],
+    ink: Ink | None,
+    labelled: bool,
 ) -> Box:
-    """The frame for some `staves` of a page that has `others`. It includes all that is `held`."""
+    """The frame for some `staves` of a page that has `others`.
+
+    It includes all that is `held`, and if they may be `labelled`, the names before them.
+    """
     box = Box.around(corner for staff in staves for corner in staff.box.corners)
     space = max(staff.space for staff in staves)
     near = [s.box for s in others if s not in staves and s.left < box.right and s.right > box.left]
@@ -69,7 +89,13 @@ def frame_of(
             reach = _cut(bands, neighboured=room is not None and room <= _MOST)
         reaches.append(max(reach, _LEAST) * space)
     beside = _BESIDE * space
-    return Box(box.left - beside, box.top - reaches[0], box.right + beside, box.bottom + reaches[1])
+    named = ink.reach_left(box, _APART * space) + _MARGIN * space if ink and labelled else 0
+    return Box(
+        box.left - max(beside, named),
+        box.top - reaches[0],
+        box.right + beside,
+        box.bottom + reaches[1],
+    )
 
 
 def _bands(depths: NDArray[np.float64], blank: NDArray[np.bool_]) -> list[tuple[float, float]]:

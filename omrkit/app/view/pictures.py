@@ -17,7 +17,7 @@ from omrkit.symbols import Box
 
 _SPACE = 14  # pixels a staff space: still sharp when zoomed to twice a laptop's size
 _QUALITY = 60  # WebP's: about 250 kB a page
-_BESIDE = 12  # staff spaces left and right of the staves, for the names of instruments
+_BESIDE = 16  # staff spaces left and right of the staves, for the names of instruments
 _BEYOND = 20  # staff spaces over and under them, for titles and verses
 _LONGEST_SIDE = 6000  # pixels: a phone's browser decodes little more
 _MAP_STEP = 8  # pixels between the points at which the map to the source is worked out

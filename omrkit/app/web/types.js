@@ -127,6 +127,7 @@
  * @property {string} strip
  * @property {number} bar
  * @property {number} row
+ * @property {number} [staff] That of `row`, in the score.
  * @property {string} [event]
  * @property {number} [x]
  * @property {number} [position] With `x`, a spot on the staff.

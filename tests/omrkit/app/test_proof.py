@@ -1,100 +1,151 @@
-"""The proofreading page, in a real browser, and the marked MusicXML."""
+"""The page of `-f html`, in a real browser, and the marked MusicXML."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
+from playwright.sync_api import expect
 
-import omrkit
-from tests.judges import assert_valid, in_browser, musescore_complaints
-from tests.music import piano, picture, write_picture
+from omrkit.app.view.outline import View
+from omrkit.score import Tempo
+from tests.judges import assert_valid, musescore_complaints
+from tests.music import changed, melody, piano, picture, write_picture
+from tests.omrkit.app.driving import LAPTOP, PHONE, in_view, read_truly
 
 GOOD, SHORT = ("1C|4g", ".|4a", ".|4b", ".|4cc", "="), ("2C|4g", ".|4a", "=")
 MUSIC = piano(*GOOD * 2, *SHORT, *GOOD * 9, *SHORT, *GOOD * 2)
 NAME = "<b>Вальс<i> & #1 ワルツ"
-
-
-@pytest.fixture(scope="module")
-def result(tmp_path_factory):
-    path = tmp_path_factory.mktemp("source") / f"{NAME}.png"
-    return omrkit.read(write_picture(path, picture(MUSIC)))
+# The speaker's clock is the test's, and each sound is noted with its time.
+SPEAKER = """
+    window.now = 0; window.heard = [];
+    Object.defineProperty(BaseAudioContext.prototype, "currentTime", { get: () => window.now });
+    OscillatorNode.prototype.start = function (time) { heard.push(time - now); };
+    OscillatorNode.prototype.stop = () => {};
+"""
 
 
 @pytest.fixture
-def html(result, tmp_path):
-    result.save(tmp_path / "check.html")
-    return tmp_path / "check.html"
+def read(tmp_path):
+    def with_source(music):
+        result, path = read_truly(music), write_picture(tmp_path / f"{NAME}.png", picture(music))
+        (page,) = result.pages
+        return replace(result, pages=(replace(page, source=replace(page.source, path=str(path))),))
+
+    return with_source
 
 
-def marked(page, name):
-    """Which notes have a class in the source, and which in the reading."""
-    script = "s => [...document.querySelectorAll(s)].map(shape => Number(shape.dataset.note))"
-    return [page.evaluate(script, f".{side} .{name}") for side in ("source", "reading")]
+@pytest.fixture
+def show(visit, tmp_path):
+    def shown(result, screen=LAPTOP):
+        page = visit(result.save(tmp_path / "check.html").as_uri(), screen)
+        page.wait_for_selector(".engraving")
+        return page
+
+    return shown
 
 
-def test_a_click_marks_a_note_in_both_pictures(html):
-    with in_browser(html) as page:
-        sections = page.locator("section")
-        assert sections.count() == page.locator(".source").count() == 3
-        above, below = (sections.first.locator(s).bounding_box() for s in (".source", ".reading"))
-        assert above["y"] + above["height"] <= below["y"] + 1
-        page.click(".source [data-note='2']")
-        assert marked(page, "chosen") == [[2], [2]]
-        page.click(".reading [data-note='50'] .notehead")
-        assert marked(page, "chosen") == [[50], [50]]
-        assert page.inner_text("#status").startswith("Bar 11: ")
+def with_bars(result, changes):
+    bars = (replace(bar, **changes.get(n, {})) for n, bar in enumerate(result.score.bars))
+    return replace(result, score=replace(result.score, bars=tuple(bars)))
 
 
-def test_a_key_steps_through_the_doubts(html):
-    with in_browser(html) as page:
-        said = []
-        for key in "nnnp":
-            page.keyboard.press(key)
-            said.append(page.inner_text("#status"))
-            assert page.locator("rect.current").count() == 2
-        first, second = (f"{n} of 2. Bar {b}: shorter than its meter" for n, b in ((1, 3), (2, 13)))
-        assert said == [first, second, first, second]
+def click_on(page, result, chord):
+    view = View(result)
+    strip = next(iter(view.strips.values()))
+    data, _ = view.strip(strip, None)
+    x = next(event["point"][0] for event in data["events"] if event["chord"] == chord.id)
+    box = page.locator(".reading").first.bounding_box()
+    staff = page.locator(".reading .staff > path").nth(2).bounding_box()
+    page.mouse.click(box["x"] + x * box["width"] / data["width"], staff["y"])
 
 
-def test_playback_follows_in_both_pictures(html, result):
-    whole_notes = [n for n, note in enumerate(result.score.notes()) if note.pitch.octave == 3]
-    with in_browser(html) as page:
-        page.fill("#tempo", "200")
-        page.click("#play")
-        for note in whole_notes[1:4:2]:
-            sides = (f".{side} .playing[data-note='{note}']" for side in ("source", "reading"))
-            page.wait_for_selector(f"main:has({next(sides)}):has({next(sides)})")
-        page.keyboard.press("Space")
-        assert (marked(page, "playing"), page.inner_text("#play")) == ([[], []], "Play")
+@pytest.mark.parametrize("screen", [LAPTOP, PHONE], ids=["laptop", "phone"])
+def test_doubts_are_stepped_through_with_both_pictures_and_the_reason_in_view(read, show, screen):
+    page = show(read(MUSIC), screen)
+    for key, heading in (("", "Bar 3: 1 of 2"), ("n", "Bar 13: 2 of 2"), ("p", "Bar 3: 1 of 2")):
+        page.keyboard.type(key)
+        expect(page.locator(".doubts h2")).to_have_text(f"{heading} to check")
+        assert in_view(page, ".chosen, .score:not(:has(.chosen)) .current") == [True, True]
+    for words in ("shorter than its meter", "An unmarked bar may be wrong", "omrkit serve"):
+        expect(page.get_by_text(words)).to_be_in_viewport(ratio=1)
+    assert page.evaluate("document.documentElement.scrollWidth") == screen["viewport"]["width"]
 
 
-def test_it_fits_a_phone(html):
-    with in_browser(html, viewport={"width": 360, "height": 700}) as page:
-        page.click("#next")
-        box = page.locator(".source rect.current").bounding_box()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        assert 0 <= box["x"] < 300 and page.locator("header").bounding_box()["height"] < 130
+def test_after_a_long_rest_both_pictures_mark_the_same_bar(read, show):
+    result = read(melody("1c = 1r = 1d = 1e =="))
+    first, rest, doubted, last = result.score.bars
+    silent = (replace(rest, id=f"silent{n}", chords=()) for n in range(3))
+    bars = (first, replace(rest, long_rest=4), *silent, replace(doubted, doubts=("odd",)), last)
+    page = show(replace(result, score=replace(result.score, bars=bars)))
+    expect(page.locator(".doubts h2")).to_contain_text("Bar 6")
+    above, below = (shade.bounding_box() for shade in page.locator("rect.doubtful").all())
+    head = page.locator(".reading .notehead").nth(1).bounding_box()
+    assert above["x"] == pytest.approx(below["x"], abs=5)
+    assert below["x"] < head["x"] < below["x"] + below["width"]
 
 
-def test_names_and_words_stay_text(result, tmp_path):
-    words = "</script><img src=x onerror=alert(1)>"
-    bars = tuple(replace(bar, doubts=(words,)) for bar in result.score.bars)
+def test_signs_within_text_have_their_font(read, show):
+    result = with_bars(read(MUSIC), {0: {"tempo": Tempo(Fraction(1), 160)}})
+    page = show(replace(result, score=changed(result.score, {0: {"harmony": "A/C#"}})))
+    assert page.locator('.tempo [font-family="Leipzig"], .harm [font-family="Leipzig"]').count() > 1
+    assert page.evaluate("document.fonts.load('9px Leipzig').then(fonts => fonts.length)") == 1
+
+
+def test_playback_keeps_tempos_and_passes_and_starts_anywhere(read, show):
+    tempos = {n: {"tempo": Tempo(Fraction(1), pace)} for n, pace in ((0, 240), (1, 120))}
+    tempos[1] |= {"repeat_end": True}
+    result = with_bars(read(melody("2b 2b = 2r 2b = 1b ==")), tempos)
+    page = show(result)
+    page.evaluate(SPEAKER)
+    score = page.locator(".score")
+
+    def after(seconds, bar):
+        page.evaluate("seconds => { now += seconds }", seconds)
+        expect(score).to_have_attribute("data-playing", str(bar))
+
+    def play():
+        page.evaluate("heard.length = 0")
+        page.get_by_role("button", name="Play").click()
+        page.wait_for_selector(".score[data-playing]")
+        return page.evaluate("heard.map(time => Math.round(10 * (time - 0.08)) / 10)")
+
+    assert play() == [0, 0.5]
+    assert page.locator(".playing").count() == 2
+    after(2.9, 1)  # the second bar is twice as long
+    after(0.3, 0)
+    after(1.0, 1)
+    page.keyboard.press("Space")
+    play()
+    after(2.0, 2)  # it was the second pass
+    page.keyboard.press("Space")
+    click_on(page, result, result.score.bars[1].chords[0])
+    expect(page.locator(".chosen-name")).to_contain_text("half rest")
+    assert play()[0] == 1
+    page.keyboard.press("Home")
+    after(0, 0)
+    page.get_by_label("Tempo", exact=True).fill("0")
+    page.keyboard.press("Tab")
+    expect(page.get_by_label("Tempo", exact=True)).to_have_value("20")
+
+
+def test_names_and_words_stay_text(read, show):
+    words, result = "</script><img src=x onerror=alert(1)>", read(MUSIC)
+    result = with_bars(result, {0: {"doubts": (words,)}})
     parts = tuple(replace(part, name=words) for part in result.score.parts)
-    score = replace(result.score, title=words, bars=bars, parts=parts)
-    replace(result, score=score, failures=(words,)).save(tmp_path / "check.html")
-    with in_browser(tmp_path / "check.html") as page:
-        assert page.title() == page.inner_text("h1") == page.inner_text(".notice") == words
-        assert page.inner_text("h2").startswith(f"{NAME}.png, page 1")
-        assert page.locator("img, b, i").count() == 0
+    score = changed(replace(result.score, title=words, parts=parts), {0: {"harmony": words}})
+    page = show(replace(result, score=score, failures=(words,)))
+    assert page.title() == page.inner_text("h1") == page.inner_text(".notice") == words
+    assert page.inner_text(".strip h2").endswith(f"{NAME}.png, page 1")
+    assert page.locator("img, b, i").count() == 0
 
 
-def test_a_source_that_has_gone_is_said_to_be(result, tmp_path):
-    (own,) = result.pages
-    gone = replace(own, source=replace(own.source, path=str(tmp_path / "gone.png")))
-    replace(result, pages=(gone,)).save(tmp_path / "check.html")
-    assert "The source has moved or changed" in (tmp_path / "check.html").read_text()
+def test_a_source_that_has_gone_is_said_to_be(show):
+    expect(show(read_truly(MUSIC)).get_by_text("The source has moved").first).to_be_visible()
 
 
-def test_musescore_shows_the_doubtful_bars_in_colour(result, tmp_path):
+def test_musescore_shows_the_doubtful_bars_in_colour(tmp_path):
+    result = read_truly(MUSIC)
+    result = with_bars(result, {n: {"doubt_details": ()} for n in range(len(result.score.bars))})
     result.save(path := tmp_path / "check.marked.musicxml")
     assert_valid(path.read_bytes())
     assert musescore_complaints(path) == []

@@ -41,8 +41,8 @@ export class Checker {
     this.player = new Player(score);
     this.title = html("h1", {}, outline.title);
     this.status = html("p", { class: "chosen-name", role: "status" }, hint);
-    score.onhit = ({ choice }) => {
-      score.choose(choice);
+    score.onhit = ({ choice, inSource }) => {
+      score.choose(choice, inSource);
       this.audition();
     };
     score.addEventListener("change", () => {

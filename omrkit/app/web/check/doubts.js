@@ -131,9 +131,12 @@ export class Doubts {
       }),
     );
     const done = !target || target.bar.checked;
+    this.confirm.ariaLabel = done ? "Next doubt" : `${target.bar.name} is right`;
     this.confirm.hidden = done && !queue.length;
-    const label = done ? "Next doubt" : `${target.bar.name} is right`;
-    fill(this.confirm, !done && icon("check"), html("span", {}, label), keyHint("Enter"));
+    const label = done
+      ? ["Next", html("span", { class: "long" }, " doubt")]
+      : [html("span", { class: "long" }, `${target.bar.name} is `), "right"];
+    fill(this.confirm, !done && icon("check"), html("span", {}, ...label), keyHint("Enter"));
   }
 }
 

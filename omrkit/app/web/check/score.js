@@ -61,7 +61,6 @@ export class ScoreView extends EventTarget {
   /** @param {Outline} outline */
   lay(outline) {
     const before = this.views;
-    const old = this.choice && before.get(this.choice.strip)?.heading;
     this.outline = outline;
     this.views = new Map();
     this.loading.clear();
@@ -82,15 +81,6 @@ export class ScoreView extends EventTarget {
       const there = this.list.children[index];
       if (there !== element) this.list.insertBefore(element, there ?? null);
     });
-    if (this.choice && old && !this.views.has(old.key)) {
-      const { bar, row } = this.choice;
-      const heir = this.headingOf(bar, old.staves[row]);
-      this.choice = heir && {
-        strip: heir.key,
-        bar,
-        row: Math.max(heir.staves.indexOf(old.staves[row]), 0),
-      };
-    }
     fill(this.notices, ...outline.notices.map((text) => html("p", { class: "notice" }, text)));
     this.resize();
   }
@@ -101,9 +91,31 @@ export class ScoreView extends EventTarget {
    */
   async update(outline) {
     this.lay(outline);
-    if (this.choice) await this.load(this.choice.strip);
+    const before = this.choice;
+    const found = await this.relocate(before);
+    if (this.choice === before && found !== before) this.choose(found);
     this.changed();
     for (const view of this.near) this.loadQuietly(view);
+  }
+
+  /**
+   * A choice with its strip up to date. A change of the structure may have moved it to another.
+   * @param {Choice | undefined} choice
+   * @returns {Promise<Choice | undefined>}
+   */
+  async relocate(choice) {
+    if (!choice) return undefined;
+    const { bar, event, staff } = choice;
+    const strip = (await this.load(choice.strip))?.strip;
+    const onItsStaff = strip && choice.row < strip.staves.length;
+    if (
+      onItsStaff &&
+      (strip.events.some(({ id }) => id === event) || strip.bars.some(({ index }) => index === bar))
+    )
+      return choice;
+    const heir = this.headingOf(bar, staff);
+    if (!heir || !(await this.load(heir.key))) return undefined;
+    return { strip: heir.key, bar, row: Math.max(heir.staves.indexOf(staff ?? 0), 0), event };
   }
 
   /**
@@ -247,20 +259,26 @@ export class ScoreView extends EventTarget {
     return strip && this.choice && targetOf(strip, this.choice);
   }
 
-  /** @param {Choice | undefined} choice */
-  choose(choice) {
+  /**
+   * @param {Choice | undefined} choice
+   * @param {boolean} [inSource] Whether it was clicked there, so that its twin is to be shown.
+   */
+  choose(choice, inSource = false) {
     const before = this.views.get(this.choice?.strip ?? "");
     this.choice = choice;
     if (before) this.mark(before);
     this.changed();
-    if (this.target) this.reveal(this.target);
+    if (this.target) this.reveal(this.target, inSource);
     this.dispatchEvent(new Event("choose"));
   }
 
   changed() {
     const target = this.target;
     if (target?.event) this.choice = choiceOf(target.strip, target.event);
-    else if (target && this.choice) this.choice = { ...this.choice, bar: target.bar.index };
+    if (target && this.choice) {
+      const staff = target.strip.staves[target.row].index;
+      this.choice = { ...this.choice, bar: target.bar.index, staff };
+    }
     const view = this.views.get(this.choice?.strip ?? "");
     if (view) this.mark(view);
     this.dispatchEvent(new Event("change"));
@@ -279,12 +297,18 @@ export class ScoreView extends EventTarget {
 
   /**
    * Scroll no more than it takes to see the whole pair, or else the target in both its pictures.
+   * Where those are too far apart, it shows the source, or with `reading` that.
    * @param {Target} target
    */
-  reveal(target) {
+  reveal(target, reading = false) {
     const view = this.views.get(target.strip.key);
-    const rects = view?.rectsOf(target) ?? [];
     if (!view) return;
+    const both = view.rectsOf(target);
+    const apart =
+      both.length > 1 &&
+      (both[1].bottom - both[0].top > this.element.clientHeight ||
+        both[1].right - both[0].left > this.element.clientWidth);
+    const rects = apart ? [both[Number(reading)]] : both;
     const { x, y } = this.element.getBoundingClientRect();
     const { clientWidth, clientHeight } = this.element;
     const whole = view.element.getBoundingClientRect();

@@ -6,7 +6,7 @@ import { choiceOf, engravedEdges, rowOf, spotAt } from "./geometry.js";
 import { offersOf } from "./offers.js";
 
 /** @typedef {"source" | "reading"} Side */
-/** @typedef {{choice: Choice, label?: Label}} Hit */
+/** @typedef {{choice: Choice, label?: Label, inSource?: boolean}} Hit */
 
 /** @type {Side[]} */
 const SIDES = ["source", "reading"];
@@ -242,7 +242,7 @@ export class StripView {
     if (nearest) {
       const twins = strip.events.filter((event) => distance(event) === distance(nearest));
       const next = twins[(twins.findIndex(({ id }) => id === chosen) + 1) % twins.length];
-      return { choice: choiceOf(strip, next) };
+      return { choice: choiceOf(strip, next), inSource: side === "source" };
     }
     if (side === "source") {
       const covers = (/** @type {Label} */ { box }) =>

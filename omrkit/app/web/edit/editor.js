@@ -234,9 +234,9 @@ class Editor {
   }
 
   /** @param {Hit} hit */
-  pointed({ choice, label }) {
+  pointed({ choice, label, inSource }) {
     const { score, palette } = this;
-    score.choose(choice);
+    score.choose(choice, inSource);
     const target = score.target;
     if (this.line) return this.endLine();
     if (label && label.field !== "marks") return palette.edit(label.field, label.verse);

@@ -42,7 +42,12 @@ export class Palette {
         role: "tab",
         id,
         "aria-controls": panelId,
-        onclick: () => this.show(name),
+        onclick: () => {
+          // On a phone, a second tap folds the tools away.
+          const again = name === this.current && !this.element.classList.contains("folded");
+          this.show(name);
+          this.element.classList.toggle("folded", again);
+        },
       };
       const panel = html(
         "div",
@@ -71,6 +76,7 @@ export class Palette {
   /** @param {string} name */
   show(name) {
     this.current = name;
+    this.element.classList.remove("folded");
     for (const tab of this.tabs) {
       tab.panel.hidden = tab.name !== name;
       tab.button.ariaSelected = String(tab.name === name);

@@ -74,9 +74,10 @@ export class Session extends EventTarget {
    */
   correct(make, choice = this.score.choice) {
     return this.enqueue(async () => {
-      const view = choice && (await patiently(() => this.score.load(choice.strip)));
-      if (!choice || !view?.strip) throw new Error("Click or tap a note or a bar first.");
-      const corrections = make(targetOf(view.strip, choice));
+      const found = await patiently(() => this.score.relocate(choice));
+      const strip = found && this.score.views.get(found.strip)?.strip;
+      if (!strip) throw new Error("Click or tap a note or a bar first.");
+      const corrections = make(targetOf(strip, found));
       if (!corrections.length) return;
       const body = { corrections, pages: this.score.outline.pages };
       const outline = await patiently(() => ask(`${this.path}/corrections`, "POST", body));
