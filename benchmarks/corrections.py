@@ -37,7 +37,8 @@ SAMPLE = Path(__file__).parents[1] / "docs" / "examples" / "minuet.jpg"
 KEY_TO_PAINT = """key => new Promise(done => {
     const score = document.querySelector(".score"), start = performance.now();
     const painted = () => setTimeout(() => done((performance.now() - start) / 1000));
-    const watch = () => score.ariaBusy === "false" ? requestAnimationFrame(painted) : setTimeout(watch);
+    const watch = () =>
+        score.ariaBusy === "false" ? requestAnimationFrame(painted) : setTimeout(watch);
     score.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
     watch();
 })"""

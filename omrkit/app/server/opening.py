@@ -12,7 +12,9 @@ from omrkit.app.server.store import StoredScore, plain_name
 from omrkit.errors import InputError, OmrkitError
 from omrkit.export.stored import load
 from omrkit.files.folders import input_files
-from omrkit.files.kinds import READABLE, kind_of
+from omrkit.files.kinds import kind_of
+
+_PAGE_KINDS = ("pdf", "djvu", "picture", "heif")
 
 
 def open_score(service: Service, paths: Sequence[Path], preset: str) -> StoredScore:
@@ -69,7 +71,7 @@ def _sources(result: Path) -> list[Path]:
     for name in dict.fromkeys(page.source.path for page in load(result).pages):
         for path in (result.parent / plain_name(name), Path(name.replace("\0", ""))):
             near = any(path.resolve().is_relative_to(folder) for folder in here)
-            if near and path.is_file() and kind_of(path, b"") in READABLE:
+            if near and path.is_file() and kind_of(path, b"") in _PAGE_KINDS:
                 found.append(path)
                 break
     return found

@@ -37,6 +37,7 @@ class Description:
         self, score: Score, strip: Strip, page: PageReading | None, ink: Ink | None
     ) -> None:
         self._score, self._strip, self._page = score, strip, page
+        self._pictured = ink is not None
         self._numbers = score.bar_numbers()
         self._bars = {index: score.bars[index] for index in strip.bars}
         self._frame, self._space = Box(0, 0, _UNPLACED_WIDTH, 0), 1.0
@@ -55,7 +56,7 @@ class Description:
         """Those of all that is printed on the strip's staves, but for lines, which may leave it."""
         for bar in self._bars.values():
             for chord in self._chords(bar):
-                places = [thing.place for thing in (chord, *chord.notes)]
+                places = [chord.place, *(note.place for note in chord.notes)]
                 places += [place for _, _, place in _labels(chord)]
                 yield from (place for place in places if place and place.page == self._strip.page)
 
@@ -88,12 +89,16 @@ class Description:
     def data(self) -> Data:
         frame, space, strip = self._frame, self._space, self._strip
         bars = [self._bar(index, bar) for index, bar in self._bars.items()]
+        for first, bar in enumerate(bars):  # the bars of a long rest are printed as one
+            for silent in bars[first + 1 : first + bar["longRest"]]:
+                silent["edges"] = bar["edges"]
         events = [event for index in strip.bars for event in self._events(index)]
-        data = {
+        data: Data = {
             "key": strip.key,
             "page": strip.page,
             "width": round(frame.width / space, 2),
             "height": round(frame.height / space, 2),
+            "pictured": self._pictured,
             "sheet": None,
             "staves": [self._staff(row) for row in range(len(strip.staves))],
             "bars": bars,

@@ -84,8 +84,9 @@ def _unmatched(
     for part in parts:
         holders: list[Chord | Direction] = []
         for bar in bars:
-            held = (h for h in (*bar.chords, *bar.directions) if h.lines and h.staff in part.staves)
-            holders += sorted(held, key=lambda holder: holder.onset)
+            held: list[Chord | Direction] = [*bar.chords, *bar.directions]
+            held.sort(key=lambda holder: holder.onset)
+            holders += (holder for holder in held if holder.lines and holder.staff in part.staves)
         opened: set[tuple[str, int]] = set()
         for holder in holders if start else reversed(holders):
             opening = {(end.kind, end.number) for end in holder.lines if end.start == start}

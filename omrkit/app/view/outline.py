@@ -83,7 +83,7 @@ class View:
     def strip(self, strip: Strip, ink: Ink | None) -> tuple[Data, Data]:
         """Its description, and the order for the `Engraver`, which has a `digest` of itself."""
         page = None if strip.page is None else self.result.pages[strip.page]
-        data = Description(self.score, strip, page, ink).data() | {"pictured": ink is not None}
+        data = Description(self.score, strip, page, ink).data()
         music, number = excerpt(self.score, strip)
         edges = list(dict.fromkeys(tuple(bar["edges"]) for bar in data["bars"] if bar["edges"]))
         order = {

@@ -64,7 +64,7 @@ def _placed(
 ) -> Iterator[Bar]:
     for bar, (left, right) in zip(bars, _extents(bars, page, system), strict=True):
         boxes = tuple(
-            staff and page.to_source.box(Box(left, staff.box.top, right, staff.box.bottom))
+            page.to_source.box(Box(left, staff.box.top, right, staff.box.bottom)) if staff else None
             for staff in staves
         )
         corners = [corner for box in boxes if box for corner in box.corners]

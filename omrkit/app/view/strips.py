@@ -65,7 +65,7 @@ def staff_of(bar: Bar, place: Place | None) -> int | None:
     if not (place and shown) or place == bar.place:
         return None
     for chord in bar.chords:
-        if any(thing.place == place for thing in (chord, *chord.notes)):
+        if place in (chord.place, *(note.place for note in chord.notes)):
             return chord.staff if bar.staff_boxes[chord.staff] else None
     x, y = place.box.x, place.box.y
 

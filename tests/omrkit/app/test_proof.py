@@ -49,11 +49,11 @@ def with_bars(result, changes):
     return replace(result, score=replace(result.score, bars=tuple(bars)))
 
 
-def click_on(page, result, chord):
+def click_on(page, result, name):
     view = View(result)
     strip = next(iter(view.strips.values()))
     data, _ = view.strip(strip, None)
-    x = next(event["point"][0] for event in data["events"] if event["chord"] == chord.id)
+    x = next(event["point"][0] for event in data["events"] if name in event["name"])
     box = page.locator(".reading").first.bounding_box()
     staff = page.locator(".reading .staff > path").nth(2).bounding_box()
     page.mouse.click(box["x"] + x * box["width"] / data["width"], staff["y"])
@@ -118,7 +118,7 @@ def test_playback_keeps_tempos_and_passes_and_starts_anywhere(read, show):
     play()
     after(2.0, 2)  # it was the second pass
     page.keyboard.press("Space")
-    click_on(page, result, result.score.bars[1].chords[0])
+    click_on(page, result, "half rest")
     expect(page.locator(".chosen-name")).to_contain_text("half rest")
     assert play()[0] == 1
     page.keyboard.press("Home")

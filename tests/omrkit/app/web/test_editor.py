@@ -187,6 +187,7 @@ def test_the_structure_is_mended_and_earlier_corrections_stay(edit):
     assert (len(mended.bars), mended.piece_starts) == (3, (0, 2))
     press(page, "Control+z", "Control+z")
     click(page, strip, "B4")
+    page.get_by_role("tab", name="Bar").click()
     tool(page, "Barline here")
     assert [len(bar.chords) for bar in score().bars] == [4, 2, 2, 2, 1]
 
