@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from omrkit.batch.loading import LONG_SCORE
 from omrkit.batch.rendering import Rendering, render
 from omrkit.engine.drawing import DebugPictures
 from omrkit.engine.running import Outcome, Run, Watcher, with_origin
 from omrkit.music.arranging import Arrangement
+from omrkit.runtime.processes import release_memory
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ def finish(
 ) -> Rendering:
     """Assemble a run's pages, and make its outputs."""
     result = with_origin(run.finish(outcomes), config)
+    if len(result.pages) >= LONG_SCORE:
+        release_memory()  # the assembler leaves its drafts in cycles
     rendering = render(result, run.name, order.formats, order.arrangement, run.notices)
     tracebacks = tuple(failure.traceback for failure in run.failures)
     return replace(rendering, summary=replace(rendering.summary, tracebacks=tracebacks))

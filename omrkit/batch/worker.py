@@ -6,10 +6,10 @@ import json
 from pathlib import Path
 
 from omrkit.batch.finishing import Order, finish
+from omrkit.batch.loading import LoadedStages
 from omrkit.batch.messages import Plan, pack, unpack
 from omrkit.batch.workers import Message, serve
 from omrkit.engine.running import Outcome, Run
-from omrkit.engine.stage import Stage
 from omrkit.errors import Failure, explained
 from omrkit.files.storing import as_json, from_json
 
@@ -21,10 +21,14 @@ def _plan(run: Run, numbers: list[int] | None) -> Plan:
     return Plan(() if whole else pages, tuple(pack(as_json(outcome)) for outcome in whole))
 
 
-def _answer(stages: list[Stage], setup: Message, request: Message) -> object:
+def _answer(stages: LoadedStages, setup: Message, request: Message) -> object:
     paths, order = [Path(name) for name in request["names"]], from_json(Order, request["order"])
     run = Run(stages, paths, order.watcher(request.get("numbers", ())), request["timeout"])
     try:
+        if request["do"] == "finish":
+            stages.make_room_for(len(request["outcomes"]))
+        else:
+            stages.load()
         if request["do"] == "plan":
             return _plan(run, request["wanted"])
         if request["do"] == "page":

@@ -29,8 +29,8 @@ from omrkit.runtime.processes import (
 )
 
 if TYPE_CHECKING:
+    from omrkit.batch.loading import LoadedStages
     from omrkit.engine.config import Step
-    from omrkit.engine.stage import Stage
 
 Message = dict[str, Any]
 _START_UP = 300.0  # seconds in which the stages must load; TensorFlow on a busy machine is slow
@@ -157,11 +157,11 @@ class LocalPool:
             worker.close()
 
 
-def serve(answer: Callable[[list[Stage], Message, Message], object]) -> None:
+def serve(answer: Callable[[LoadedStages, Message, Message], object]) -> None:
     """The worker's side. `answer` takes the stages, the setup and a request."""
+    from omrkit.batch.loading import LoadedStages
     from omrkit.engine.config import make_step
     from omrkit.engine.registry import installed
-    from omrkit.engine.stage import Stage
     from omrkit.files.opening import standing_in
 
     collect_seldom()
@@ -181,7 +181,7 @@ def serve(answer: Callable[[list[Stage], Message, Message], object]) -> None:
         sys.path += [place for place in setup["path"] if place not in sys.path]
         try:
             steps = (make_step(kind, table, installed()) for kind, table in setup["steps"])
-            stages = [Stage.load(index, step) for index, step in enumerate(steps)]
+            stages = LoadedStages(steps)
         except OmrkitError as error:
             send(Failure.of(error))
             return

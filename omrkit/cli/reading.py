@@ -11,6 +11,7 @@ from typing import Any
 
 from omrkit.batch.driver import Driver
 from omrkit.batch.finishing import Order, finish
+from omrkit.batch.loading import LoadedStages
 from omrkit.batch.records import fingerprints
 from omrkit.batch.rendering import Rendering
 from omrkit.cli.outputs import Task
@@ -18,7 +19,6 @@ from omrkit.cli.saving import Saved, save
 from omrkit.cli.telling import RunLog
 from omrkit.engine.config import Step, describe
 from omrkit.engine.running import Run
-from omrkit.engine.stage import Stage
 from omrkit.errors import ConfigError, InputError, OmrkitError, explained
 from omrkit.files.memory import MemoryFile
 from omrkit.files.opening import real_file
@@ -99,11 +99,14 @@ def _reader(
         driver = Driver.local(steps, settings.jobs, timeout, pages)
         driver.copies = {name: str(stack.enter_context(real_file(Path(name)))) for name in piped}
     else:
-        stages = [Stage.load(index, step) for index, step in enumerate(steps)]
+        stages = LoadedStages(steps)
 
         def read_here(paths: Sequence[Path], order: Order, progress: Progress) -> Rendering:
+            stages.load()
             run = Run(stages, paths, order.watcher(), timeout)
-            return finish(run, run.outcomes(pages, progress), describe(steps), order)
+            outcomes = list(run.outcomes(pages, progress))
+            stages.make_room_for(len(outcomes))
+            return finish(run, outcomes, describe(steps), order)
 
         return read_here, map
     stack.enter_context(closing(driver))

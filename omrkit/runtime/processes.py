@@ -43,6 +43,14 @@ def collect_seldom() -> None:
                 ctypes.CDLL(None).mallopt(option, size)
 
 
+def release_memory() -> None:
+    """Hand back to the system what is no longer used, between two steps that each need much."""
+    gc.collect()
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 def limit_memory(size: int) -> None:
     """Cap this process, in bytes. Only Linux enforces it."""
     if sys.platform == "linux":

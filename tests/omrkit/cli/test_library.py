@@ -1,6 +1,7 @@
 """Many files at once: folders, workers, a cluster, and what a fault costs."""
 
 import errno
+import gc
 import os
 import signal
 import subprocess
@@ -17,9 +18,11 @@ from PIL import Image
 import omrkit
 import omrkit.bench
 from omrkit.cli import main
+from omrkit.engine import running
 from omrkit.runtime.processes import stop_with_children
 from tests.inputs import ROOT, pages, quick_config, quick_read, wait_until
 from tests.music import MINUET, MINUET_NOTES, melody, picture, write_picture, written
+from tests.stages import Counting
 
 NAMES = ("a b#1&2.PNG", "Чайковский/вальс.png", "Чайковский/深い/月光.Jpg")
 OUTPUTS = ["a b#1&2", "book", "Чайковский/вальс", "Чайковский/深い/月光"]
@@ -207,3 +210,15 @@ def test_a_cluster_drops_the_page_of_a_dead_client_and_a_client_leaves_a_dead_cl
     done = quick_read("a.png", "--scheduler", address, stage="Lingering", options=f'log = "{log}"')
     assert done.exit_code == 2 and "has had no workers" in done.stderr
     wait_until(lambda: not is_running(int(log.read_text())))
+
+
+def test_the_nets_make_room_for_a_long_score_and_come_back_for_the_next(monkeypatch):
+    def assemble(stage, *arguments, assemble=running.assemble):
+        held.append(sum(type(thing) is Counting for thing in gc.get_objects()))
+        return assemble(stage, *arguments)
+
+    held = []
+    monkeypatch.setattr(running, "assemble", assemble)
+    monkeypatch.setattr("omrkit.batch.loading.LONG_SCORE", 3)
+    assert read("in/book", f"in/{NAMES[0]}", "-o", "out", *counting()).exit_code == 0
+    assert (held[1] - held[0], pages_begun()) == (1, 4)
