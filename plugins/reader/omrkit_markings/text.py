@@ -11,15 +11,21 @@ from omrkit.music.notation import DYNAMICS
 from omrkit.page import Page
 from omrkit.sdk.runtime import notify, require
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import EXTRAS
+from omrkit.vocabulary import EXTRAS, LIKELY
+from omrkit_markings.barlines import under_beams
 from omrkit_markings.digits import with_digits
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
+from omrkit_markings.form import with_form
 from omrkit_markings.layer import layer_words
+from omrkit_markings.metronome import with_beats
 from omrkit_markings.ocr import NO_OCR, Recogniser, installed
+from omrkit_markings.patches import LabelReader, spelled
+from omrkit_markings.shorthand import with_shorthand
 from omrkit_markings.typeset import MARKS, with_marks
-from omrkit_markings.words import Word, blots, hyphens
+from omrkit_markings.words import Word, blots, hyphens, unread
 
 _LIKE_LETTERS = {*DYNAMICS, *EXTRAS["finger"], "articMarcato", "ottava", "quindicesima"}
+_LABELS = {"rehearsalMark", "endingLabel", "keyboardPedalPed", "ornamentTrill", "arpeggiato"}
 # 8va, 8vb and 15ma, with the letters that OCR makes of their digits, or without those.
 _OCTAVE = re.compile(r".*\d.*|\W?([BSsgOo]?v[abe]|([Iil]?[Ss])?m[ab])\W?")
 
@@ -37,11 +43,16 @@ def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
     )
 
 
+def _is_read(symbol: Symbol) -> bool:
+    """Whether a symbol accounts for ink that looks like letters."""
+    return symbol.label in _LIKE_LETTERS | _LABELS and symbol.confidence > LIKELY
+
+
 class Text:
     """Adds a symbol of the class "text" for each word and each hyphen.
 
     The p of "poco" was no dynamic, and is taken out. A text layer's lone numbers add fingerings
-    and tuplets.
+    and tuplets. It also adds the signs of form that a detector has no class for.
     """
 
     def __init__(
@@ -59,7 +70,7 @@ class Text:
         words = [word for word in printed if not (is_dynamic(word) or word.text in MARKS)]
         if self._ocr_missing and layout.staves and not printed:
             notify(NO_OCR)
-        if layout.staves and (words or self._recogniser):
+        if layout.staves:
             symbols = tuple(self._with_words(page, layout, symbols, words))
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
 
@@ -70,10 +81,19 @@ class Text:
         found = blots(page.image, layout, space, symbols)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
-        if self._recogniser and not any(top < word.box.y < bottom for word in words):
+        recognised = not any(top < word.box.y < bottom for word in words)
+        if self._recogniser and recognised:
             read = self._recogniser.words(page.image, found, space)
             words += [own for own in read if all(not own.box.iou(word.box) for word in words)]
-        spelled = [word.box for word in words if _spelled(word.text, word in printed)]
-        yield from with_digits([s for s in symbols if not _is_letter(s, spelled)], printed, space)
-        for word in (*words, *hyphens(words, found, space)):
-            yield Symbol("text", word.box, word.confidence, {"text": {word.text: 1.0}})
+        letters = [word.box for word in words if _spelled(word.text, word in printed)]
+        symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
+        reader = LabelReader(printed, self._recogniser)
+        symbols = with_shorthand(symbols, page.image, layout.staves, reader)
+        symbols, words = with_form(symbols, words, page.image, layout, reader, recognised)
+        symbols, words = with_beats(symbols, words, page.image, space)
+        yield from symbols
+        yield from under_beams(page.image, layout, symbols)
+        yield from (spelled("text", word) for word in (*words, *hyphens(words, found, space)))
+        if self._recogniser:
+            known = [*(word.box for word in words), *(s.box for s in symbols if _is_read(s))]
+            yield from (Symbol("unreadText", box) for box in unread(known, found, space))

@@ -15,13 +15,21 @@ from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
 
 # In staff spaces.
-_TALLEST, _TALLEST_HEADING, _LOWEST_LETTER, _ACCIDENTALS = 3.2, 9.0, 0.65, 6.0
+_TALLEST = 3.2  # of a letter among the staves
+_TALLEST_HEADING = 9.0  # of a title's
+_LOWEST_LETTER = 0.65
+_ACCIDENTALS = 6.0  # from a chord's first accidental to its head
 _HEADING = 6.0  # from the middle of any staff, beyond which letters may be a title's
-_LETTER_GAP, _DASH = 0.55, (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
+_DASH = (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
 _STOP = (0.17, 0.55)  # a full stop's least and most size
 _NO_TEXT = ("head", "rest", "clef", "flag", "mark", "finger", "sign")
-_INKED = 190  # grey: the hairlines of letters are pale in a small picture
-_SURE, _MOST_DASHES, _AT_ONCE = 0.75, 1000, 1000
+INKED = 190  # grey: the hairlines of letters are pale in a small picture
+_LETTER_GAP = 0.55  # of their height, between the letters of a word
+_FEWEST_UNREAD = 5  # letters: fewer are as often fingerings, ornaments or specks
+_SHORTEST_UNREAD = 2.5  # of its height, for the same reason
+_SURE = 0.75  # confidence, from which a symbol's ink is no letter
+_MOST_DASHES = 1000  # on a page, so that noise cannot take for ever
+_AT_ONCE = 1000  # blots that are compared with all the signs, which bounds the memory
 
 
 class Word(NamedTuple):
@@ -48,7 +56,7 @@ def _before_heads(symbols: Sequence[Symbol], space: float) -> list[Box]:
 
 def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]) -> Floats:
     """The corners of each piece of ink that is small, off the staves, and no known sign."""
-    stats = cv2.connectedComponentsWithStats((image < _INKED).view(np.uint8))[2][1:]
+    stats = cv2.connectedComponentsWithStats((image < INKED).view(np.uint8))[2][1:]
     boxes = np.concatenate([stats[:, :2], stats[:, :2] + stats[:, 2:4]], 1).astype(np.float32)
     (x, y), (wide, high) = ((boxes[:, :2] + boxes[:, 2:]) / 2).T, stats[:, 2:4].T / space
     middles = np.array([staff.box.y for staff in layout.staves])
@@ -109,6 +117,14 @@ def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:
             groups.append([left, top, right, bottom, count])
             reach.append(groups[-1])
     return [(Box(*own[:4]), int(own[4])) for own in groups] + _equals(boxes, space)
+
+
+def unread(known: Sequence[Box], boxes: Floats, space: float) -> Iterator[Box]:
+    """Each row of letters, long enough for a word, on which nothing known lies."""
+    for box, count in clusters(boxes, space):
+        wordlike = count >= _FEWEST_UNREAD and box.width > _SHORTEST_UNREAD * box.height
+        if wordlike and box.height < _TALLEST * space and not any(map(box.iou, known)):
+            yield box
 
 
 def hyphens(words: Sequence[Word], boxes: Floats, space: float) -> Iterator[Word]:

@@ -5,28 +5,31 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 from omrkit.result import PageReading
-from omrkit.score import Bar, LineEnd, Lyric, Mark, Meter, Tempo, Words
+from omrkit.score import Bar, Doubt, LineEnd, Lyric, Mark, Words
 from omrkit_context.markings.articulations import read_articulations
 from omrkit_context.markings.cues import read_cues
-from omrkit_context.markings.directions import read_directions
+from omrkit_context.markings.directions import Directions
 from omrkit_context.markings.expression import read_expression
 from omrkit_context.markings.fingerings import read_fingerings
 from omrkit_context.markings.lines import read_lines
 from omrkit_context.markings.lyrics import read_lyrics
 from omrkit_context.markings.placed import place_chords
+from omrkit_context.markings.rehearsals import read_rehearsals, skipping
 from omrkit_context.markings.rows import Row, rows_of
+from omrkit_context.markings.timeline import Timeline
+from omrkit_context.markings.unread import unread_text
 from omrkit_context.pitch.spelling import Spelled
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import Sign
 from omrkit_context.structure.bars import Span
+from omrkit_context.structure.overhead import doubted
 
 
 @dataclass(frozen=True)
 class Markings:
-    """`tempos` has, for a bar's index, the beat if it was read, and the beats a minute."""
+    """What hangs on each chord or head, and what stands in each bar by its index."""
 
     marks: defaultdict[Voiced, list[Mark]]
     expression: defaultdict[Voiced, list[Mark]]
@@ -34,21 +37,30 @@ class Markings:
     cues: set[Sign]
     lines: defaultdict[Voiced, list[LineEnd]]
     lyrics: defaultdict[Voiced, list[Lyric]]
-    words: defaultdict[Voiced, list[Words]]
-    harmonies: dict[Voiced, str]
-    tempos: dict[int, tuple[Fraction | None, int]]
+    directions: Directions
+    timeline: Timeline
+    rehearsals: dict[int, Words]
+    doubts: dict[int, Doubt]
+
+    @property
+    def words(self) -> defaultdict[Voiced, list[Words]]:
+        return self.directions.words
+
+    @property
+    def harmonies(self) -> dict[Voiced, str]:
+        return self.directions.harmonies
 
     def on_bar(self, index: int, bar: Bar) -> Bar:
         """A bar with the markings that hang on no chord."""
-        return replace(bar, tempo=self._tempo(index, bar.meter))
-
-    def _tempo(self, bar: int, meter: Meter) -> Tempo | None:
-        """A beat whose note was not read is the meter's."""
-        if bar not in self.tempos:
-            return None
-        beat, per_minute = self.tempos[bar]
-        compound = meter.beats in (6, 9, 12) or (meter.beats, meter.unit) == (3, 8)
-        return Tempo(beat or Fraction(12 if compound else 4, meter.unit), per_minute)
+        metronome = self.directions.tempos.get(index)
+        bar = replace(
+            bar,
+            tempo=metronome.tempo(bar.meter) if metronome else None,
+            directions=self.timeline.directions(index, bar),
+            rehearsal=self.rehearsals.get(index),
+            repeat_times=self.directions.times.get(index),
+        )
+        return doubted(bar, self.doubts[index]) if index in self.doubts else bar
 
 
 def read_markings(
@@ -58,16 +70,31 @@ def read_markings(
     spelled: Sequence[Sequence[Spelled]],
 ) -> Markings:
     staves = place_chords(spans, voiced)
+    timeline, rehearsals = Timeline(spans, staves), read_rehearsals(spans)
     rows: list[Row] = []
     for index, page in enumerate(pages):
-        rows += rows_of(page, [staff for staff in staves if staff.system.page == index])
+        taken = {mark.symbol.box for mark in rehearsals if spans[mark.bar].system.page == index}
+        for row in rows_of(page, [staff for staff in staves if staff.system.page == index]):
+            if words := [word for word in row.words if word.box not in taken]:
+                rows.append(replace(row, words=words))
     lyrics, others = read_lyrics(rows)
+    directions = Directions(others, staves, timeline)
+    expression = read_expression(staves, {item.event.staff.number for item in lyrics})
+    for item, signs in directions.signs.items():
+        expression[item] += {sign.name: sign for sign in signs}.values()
+    doubts = unread_text(timeline, staves) | {
+        mark.bar: Doubt("the rehearsal mark before its own was not found", mark.words.place)
+        for mark in skipping(rehearsals)
+    }
     return Markings(
         read_articulations(staves),
-        read_expression(staves, {item.event.staff.number for item in lyrics}),
+        expression,
         read_fingerings(staves),
         read_cues(voiced, [span.system.page for span in spans]),
         read_lines(pages, staves, spelled),
         lyrics,
-        *read_directions(others),
+        directions,
+        timeline,
+        {mark.bar: mark.words for mark in rehearsals},
+        doubts,
     )

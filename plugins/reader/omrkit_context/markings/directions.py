@@ -5,19 +5,25 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from unicodedata import combining, normalize
 
-from omrkit.score import Words
+from omrkit.score import Direction, Mark, Words
 from omrkit.symbols import Box
 from omrkit_context.markings.harmonies import chords_of, is_chord_row
-from omrkit_context.markings.placed import StaffChords
+from omrkit_context.markings.jumps import closed_bar, closes, signs_of_form, times_named
+from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.markings.rows import Phrase, Row, phrases
+from omrkit_context.markings.tempos import Metronome, split_metronome
+from omrkit_context.markings.timeline import END, START, Timeline
 from omrkit_context.rhythm.voices import Voiced
 
-# In staff spaces from a staff's edge. The heading lies over the first one, and the imprint under
-# the last.
-REACH, _REACH_OF_TERMS, _REACH_OF_TEMPOS, _REACH_BELOW = 5.5, 9.0, 11.0, 4.5
+# In staff spaces from a staff's edge.
+REACH = 5.5  # of any words over the first staff, beyond which lies the heading
+_REACH_BELOW = 4.5  # of those under the last, beyond which lies the imprint
+_REACH_OF_TERMS = 9.0  # of known terms, and of any words between two staves
+_REACH_OF_TEMPOS = 11.0  # of metronome marks and jumps, which stand outside all else
+_OVER_A_CHORD = 2.2  # staff spaces between a chord symbol and the note that it is meant for
+_HEIGHT_WEIGHT = 2.0  # how much more a jump's distance from a staff counts than from a barline
 _TERMS = re.compile(
     r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
     r"|calando|dolc(e|iss\w*)|espr\w*|legat\w+|stacc\w*|marc\w*|legg\w*|sosten\w*|ten|cantabile"
@@ -30,12 +36,6 @@ _TERMS = re.compile(
 _NO_WORDS = re.compile(r"[\W\d_]*(?:[pfmsrz]+|tr|\w|Ped|va|vb)?[\W\d_]*")
 _INITIALS = re.compile(r"(?:d\. ?[cs]|m\. ?[dgs]|[lr]\. ?h|l\. ?v)\.?", re.IGNORECASE)
 _DYNAMIC = re.compile(r"^(?:[pf]+|m[pf]|sfz?)\.? | (?:[pf]+|m[pf]|sfz?)$")
-_METRONOME = re.compile(
-    r"[(\[]?(?:M\. ?M\. ?)?(?:(?<!\w)(?P<note>[qheJd])|(?P<sign>𝅗𝅥|♩|♪))? ?(?P<dot>\.)? ?"
-    r"(?:=|-(?= ?\d+\.?\)))-? ?"  # OCR takes a worn = for a hyphen
-    r"(?:ca?\.? ?)?(?P<count>[2-9]\d|[12]\d\d)(?!\d)(?: ?- ?\d+)?\.?[)\]]?\.?"
-)
-_BEATS = {"h": 2, "𝅗𝅥": 2, "q": 1, "♩": 1, "e": 0.5, "♪": 0.5}
 
 
 def is_term(word: str) -> bool:
@@ -60,7 +60,7 @@ def _bare(text: str) -> str:
 
 
 def _gap(staff: StaffChords | None, y: float) -> float:
-    if not staff or not staff.chords:
+    if not staff:
         return float("inf")
     return abs(staff.staff.box.y - y) / staff.system.space - 2
 
@@ -78,57 +78,140 @@ def _owner(row: Row, term: bool) -> StaffChords | None:
 
 
 def _opens(row: Row, left: float) -> bool:
-    """Whether words start over the first meter of a page, as a tempo does in any language."""
-    if row.upper or not row.lower or not row.lower.chords:
+    """Whether words start over a page's or a piece's first meter, as a tempo in any language."""
+    if not row.lower or (row.upper and not row.lower.system.begins_piece):
         return False
-    space = row.lower.system.space
-    return row.lower.staff.left + 3 * space < left < row.lower.chords[0].x + 2 * space
+    if row.upper and row.upper.system is row.lower.system:
+        return False
+    space, start = row.lower.system.space, row.lower.staff.left
+    music = row.lower.chords[0].x if row.lower.chords else start + _REACH_OF_TEMPOS * space
+    return start + 3 * space < left < music + 2 * space
 
 
 def _credits(phrase: Phrase, staff: StaffChords) -> bool:
     """Over the first staff's far end stands the composer."""
     far = phrase.box.left > staff.staff.right - staff.staff.box.width / 3
-    return far and not staff.chords[0].bar
+    return far and staff.system.begins_piece
 
 
-def read_directions(
-    rows: Sequence[Row],
-) -> tuple[
-    defaultdict[Voiced, list[Words]], dict[Voiced, str], dict[int, tuple[Fraction | None, int]]
-]:
-    """Each chord's words and chord symbol, and each bar's metronome mark."""
-    words, harmonies = defaultdict[Voiced, list[Words]](list), {}
-    tempos: dict[int, tuple[Fraction | None, int]] = {}
-    near = {
-        row: row.lower.number
-        for row in rows
-        if row.lower and _gap(row.lower, row.y) < _REACH_OF_TERMS
-    }
-    accompanied = {number for row, number in near.items() if is_chord_row(row)}
-    for row in rows:
-        others = row.words
-        if row.lower and near.get(row) in accompanied:
-            chords, others = chords_of(row.words)
-            for word in chords:
-                x = word.box.left + min(word.box.width, word.box.height) / 2
-                chord = min(row.lower.chords, key=lambda s: (abs(s.x - x), s.item.voice))
-                harmonies[chord.item] = word.text
-        for phrase in phrases(list(_mended(others))):
-            mark, text = _METRONOME.search(phrase.text), _METRONOME.sub("", phrase.text).strip()
-            term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)
-            # A metronome mark stands over its staff, however near the system before.
-            over = mark and _gap(row.lower, row.y) < _REACH_OF_TEMPOS
-            if not (staff := row.lower if over else _owner(row, term)):
-                continue
-            if not term and staff is row.lower and not row.upper and _credits(phrase, staff):
-                continue
-            x = phrase.box.left + staff.system.space
-            chord = min(staff.chords, key=lambda s: (s.item.grace, abs(s.x - x), s.item.voice))
-            if mark:
-                beat = _BEATS.get(mark["note"] or mark["sign"])
-                dotted = beat and Fraction(beat) * (Fraction(3, 2) if mark["dot"] else 1)
-                tempos.setdefault(chord.bar, (dotted or None, int(mark["count"])))
-            if _INITIALS.fullmatch(text) or not all(map(_NO_WORDS.fullmatch, text.split())):
-                text, place = _DYNAMIC.sub("", text), staff.system.place(phrase.box)
-                words[chord.item].append(Words(text, staff is row.lower, place=place))
-    return words, harmonies, tempos
+class Directions:
+    """Hangs the words of rows on their chords, or where there is none on the timeline.
+
+    Attributes:
+        words: Each chord's.
+        harmonies: Each chord's symbol.
+        signs: Each chord's segno or coda.
+        tempos: The metronome mark of a bar, by its index.
+        times: How often the repeat that ends with a bar is played.
+    """
+
+    def __init__(
+        self, rows: Sequence[Row], staves: Sequence[StaffChords], timeline: Timeline
+    ) -> None:
+        self.words = defaultdict[Voiced, list[Words]](list)
+        self.harmonies: dict[Voiced, str] = {}
+        self.signs = defaultdict[Voiced, list[Mark]](list)
+        self.tempos: dict[int, Metronome] = {}
+        self.times: dict[int, int] = {}
+        self._timeline, self._jumps = timeline, defaultdict[int, list[Phrase]](list)
+        near = {row: row.lower for row in rows if _gap(row.lower, row.y) < _REACH_OF_TERMS}
+        accompanied = {staff.number for row, staff in near.items() if staff and is_chord_row(row)}
+        for row in rows:
+            others = row.words
+            if (staff := near.get(row)) and staff.number in accompanied:
+                chords, others = chords_of(row.words)
+                for word in chords:
+                    self._add_harmony(word, staff)
+            for phrase in phrases(list(_mended(_without_bar_number(others, row)))):
+                if closes(phrase.text):
+                    self._add_closing(phrase, row)
+                else:
+                    self._add_words(phrase, row)
+        for staff in staves:
+            for bar, x, mark in signs_of_form(timeline, staff, self._jumps[staff.system.page]):
+                self._add_sign(mark, staff, bar, x)
+
+    def _add_harmony(self, word: Phrase, staff: StaffChords) -> None:
+        x, space = word.box.left + min(word.box.width, word.box.height) / 2, staff.system.space
+        bar = self._timeline.bar_at(staff.system, min(x + space, word.box.x))
+        chords = [chord for chord in self._timeline.chords(staff, bar) if not chord.item.grace]
+
+        def misfit(chord: PlacedChord) -> tuple[float, int]:
+            """A symbol starts at its note or is centred over it."""
+            return min(abs(chord.x - x), abs(chord.x - word.box.x)) / space, chord.item.voice
+
+        chord = min(chords, key=misfit, default=None)
+        if (
+            chord
+            and chord.item not in self.harmonies
+            and (misfit(chord)[0] < _OVER_A_CHORD or (x < chord.x and not chord.item.onset))
+        ):
+            self.harmonies[chord.item] = word.text
+        else:
+            place = staff.system.place(word.box)
+            self._timeline.add(
+                bar, x, Direction(staff=staff.number, harmony=word.text, place=place)
+            )
+
+    def _add_words(self, phrase: Phrase, row: Row) -> None:
+        mark, text = split_metronome(phrase.text)
+        term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)
+        # A metronome mark stands over its staff, however near the system before.
+        over = mark and _gap(row.lower, row.y) < _REACH_OF_TEMPOS
+        if not (staff := row.lower if over else _owner(row, term)):
+            return
+        if not term and staff is row.lower and not row.upper and _credits(phrase, staff):
+            return
+        x, place = phrase.box.left + staff.system.space, staff.system.place(phrase.box)
+        bar = self._timeline.bar_at(staff.system, x + staff.system.space)
+        chord = None
+        if self._timeline.chords(staff, bar):
+            # The nearest may be over the barline, but not that of a rest in mid-bar.
+            rests = all(own.item.whole_bar for own in self._timeline.chords(staff, bar))
+            chords = self._timeline.chords(staff, bar) if rests else staff.chords
+            chord = min(chords, key=lambda s: (s.item.grace, abs(s.x - x), s.item.voice))
+        if mark:
+            self.tempos.setdefault(chord.bar if chord else bar, mark._replace(place=place))
+        if _INITIALS.fullmatch(text) or not all(map(_NO_WORDS.fullmatch, text.split())):
+            words = Words(_DYNAMIC.sub("", text), staff is row.lower, place=place)
+            if chord:
+                self.words[chord.item].append(words)
+            else:
+                self._timeline.add(bar, START, Direction(staff=staff.number, words=(words,)))
+
+    def _add_closing(self, phrase: Phrase, row: Row) -> None:
+        """Between two systems, words such as Fine are of the one with a double bar there."""
+        options = [
+            (misfit + _HEIGHT_WEIGHT * gap, bar, staff)
+            for staff in (row.upper, row.lower)
+            if staff and (gap := _gap(staff, row.y)) < _REACH_OF_TEMPOS
+            for misfit, bar in [closed_bar(self._timeline, staff.system, phrase.box)]
+        ]
+        if not options:
+            return
+        _, bar, staff = min(options, key=lambda option: option[0])
+        self._jumps[staff.system.page].append(phrase)
+        if (times := times_named(phrase.text)) and self._timeline.spans[bar].ends_repeat:
+            self.times[bar] = times
+        words = Words(phrase.text, staff is row.lower, place=staff.system.place(phrase.box))
+        x = phrase.box.left + staff.system.space
+        chords = self._timeline.chords(staff, bar)
+        if chord := min(chords, key=lambda s: (s.item.grace, abs(s.x - x)), default=None):
+            self.words[chord.item].append(words)
+        else:
+            self._timeline.add(bar, END, Direction(staff=staff.number, words=(words,)))
+
+    def _add_sign(self, mark: Mark, staff: StaffChords, bar: int, x: float) -> None:
+        if x != END and (chords := self._timeline.chords(staff, bar)):
+            after = [chord for chord in chords if chord.x > x - staff.system.space] or chords
+            self.signs[min(after, key=lambda s: (s.item.grace, s.x)).item].append(mark)
+        else:
+            direction = Direction(staff=staff.number, marks=(mark.name,), mark_details=(mark,))
+            self._timeline.add(bar, END if x == END else START, direction)
+
+
+def _without_bar_number(words: Sequence[Phrase], row: Row) -> Sequence[Phrase]:
+    """A system's number may stand close before a tempo."""
+    if not (words and row.lower and words[0].text.isdecimal()):
+        return words
+    return words[words[0].box.x < row.lower.staff.left + REACH * row.lower.system.space :]

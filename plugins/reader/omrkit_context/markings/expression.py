@@ -1,11 +1,11 @@
-"""Hang dynamics, arpeggios, tremolos, pedal marks, segno and coda on their chords."""
+"""Hang dynamics, arpeggios, tremolos and pedal marks on their chords."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 
-from omrkit.music.notation import DYNAMICS, JUMPS, PEDAL_LINES, PEDALS, TREMOLOS
+from omrkit.music.notation import DYNAMICS, PEDAL_LINES, PEDALS, TREMOLOS
 from omrkit.score import Mark
 from omrkit.symbols import Box
 from omrkit.vocabulary import CONVINCING, EXTRAS
@@ -16,8 +16,11 @@ from omrkit_context.signs import LIKELY, Sign
 _FAMILIES = ("mark", "loudness", "spelled", "sign", "stroke")
 _LONG = (*EXTRAS["loudness"], *EXTRAS["spelled"])
 # In staff spaces.
-_ACCIDENTALS, _ON_STEM, _STEMLESS = 5.0, 1.0, 4.0
-_OTHER_SIDE, _AT_A_REST = 2.5, 2.5
+_ACCIDENTALS = 5.0  # from an arpeggio's line to its chord, with room for them
+_ON_STEM = 1.0  # between a tremolo and its stem
+_STEMLESS = 4.0  # from a whole note to its tremolo
+_OTHER_SIDE = 2.5  # added to a dynamic's distance from a staff on whose unusual side it is
+_AT_A_REST = 2.5  # added to its distance from a rest
 
 
 def _rolled(box: Box, staves: Sequence[StaffChords]) -> list[PlacedChord]:
@@ -104,10 +107,6 @@ def _hosts(
         return _played(box, system, sung)
     if sign.label in PEDALS | PEDAL_LINES:
         return _pedalled(sign, staff, system)
-    if sign.label in JUMPS:
-        # Over a barline it opens the next bar, however far off that one's first note is.
-        after = [chord for chord in staff.chords if chord.x > box.x - 0.8 * staff.system.space]
-        return sorted(after or staff.chords[-1:], key=lambda s: (s.item.grace, s.x))[:1]
     return []
 
 

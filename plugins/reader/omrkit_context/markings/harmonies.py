@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from omrkit.music.notation import CHORD_SYMBOL
+from omrkit.music.harmony import parse
 from omrkit_context.markings.rows import Phrase, Row
 
 _SIGNS = str.maketrans("♭♯", "b#")
 _NEXT_ROOT = re.compile(r"(?<=[^/])(?=[A-G])")
 
 
-def _chords(word: Phrase) -> list[Phrase]:
+def chords_in_word(word: Phrase) -> list[Phrase]:
     """The symbols in a word: several where they are printed close, and none in any other word."""
-    texts, box = _NEXT_ROOT.split(word.text.translate(_SIGNS)), word.box
-    if not all(map(CHORD_SYMBOL.fullmatch, texts)) or len(word.text) == len(texts) > 1:
+    whole, box = word.text.translate(_SIGNS), word.box
+    texts = [whole] if parse(whole) else _NEXT_ROOT.split(whole)
+    if not all(map(parse, texts)) or len(word.text) == len(texts) > 1:
         return []
     found, left, letter = [], box.left, box.width / len(word.text)
     for text in texts:
@@ -34,7 +35,7 @@ def chords_of(words: Sequence[Phrase]) -> tuple[list[Phrase], list[Phrase]]:
         opens = (
             word.text.isalpha() and len(word.text) == 1 and close and after and after.text.islower()
         )
-        own = [] if opens else _chords(word)
+        own = [] if opens else chords_in_word(word)
         chords += own
         others += [] if own else [word]
     return chords, others

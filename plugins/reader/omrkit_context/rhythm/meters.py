@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from omrkit.score import Meter
-from omrkit.vocabulary import LIKELY
+from omrkit.vocabulary import LIKELY, PLAUSIBLE
 from omrkit_context.rhythm.events import QUARTER
 from omrkit_context.rhythm.search import Rhythm
 from omrkit_context.signs import Sign, StaffSigns
@@ -23,7 +23,11 @@ _FREE = Meter(free=True)
 _MOST_BEATS = 24  # as in 24/16
 _UNITS = (1, 2, 4, 8, 16, 32)
 _PLUS = 0.7  # staff spaces: the digits of one number stand closer than a + allows
+_WIDEST_PLUS = 2.2  # staff spaces between two terms
+_SAME_DIGIT = 1.0  # staff spaces between the middles of two readings of one
+_FAINTEST_TERM = 0.15  # confidence: a detector doubts a digit that has none under it
 _LONGEST_BAR = 6 * QUARTER  # ticks: a whole line that is longer is no single bar of a meter
+_BEFORE_A_REPEAT = 4.0  # staff spaces
 _FORCED = 2.5  # the cost, over that of its own length, from which a bar does not fit a meter
 _FREE_SHARE = 0.4  # of the bars, which must not fit the best meter for there to be none
 _BARS_TRIED = 8  # of a section, since each is decoded in every meter that it might have
@@ -58,14 +62,30 @@ def _numbers(digits: list[Sign]) -> list[list[Sign]]:
     return numbers
 
 
+def _without_pluses(digits: list[Sign]) -> list[Sign]:
+    """A detector may take a + for a 1 or a 4, which then runs into a digit or joins two."""
+    kept = []
+    for before, digit, after in zip([None, *digits], digits, [*digits[1:], None], strict=False):
+        between = before and after and after.left - before.right < _WIDEST_PLUS
+        covered = any(
+            abs(other.x - digit.x) < _SAME_DIGIT and other.confidence > digit.confidence
+            for other in digits
+        )
+        faint = digit.confidence < _FAINTEST_TERM or (between and digit.confidence < LIKELY)
+        if not (covered or faint or (between and digit.label[-1] in "14")):
+            kept.append(digit)
+    return kept
+
+
 def _additive(upper: list[Sign], lower: list[Sign]) -> Meter | None:
     """A meter such as 2+2+3/8 or 3/8+2/4. Each term has the unit that stands nearest."""
-    beats, units = (_numbers([d for d in row if d.confidence > LIKELY]) for row in (upper, lower))
+    beats = _numbers(_without_pluses(upper))
+    units = _numbers([digit for digit in lower if digit.confidence > PLAUSIBLE])
     if len(beats) < 2 or not units:
         return None
 
     def value(number: list[Sign]) -> int:
-        return int("".join(digit.label[-1] for digit in number))
+        return int("".join(digit.label[-1] for digit in number[:2]))
 
     terms = tuple(
         (value(own), value(min(units, key=lambda unit: abs(unit[0].x - own[0].x)))) for own in beats
@@ -87,7 +107,7 @@ def _staff_odds(signs: list[Sign]) -> Iterator[tuple[Meter, float]]:
         [d for d in digits if (d.height > 0) == above and d.confidence > surest / 3]
         for above in (True, False)
     ]
-    if additive := _additive(*rows):
+    if additive := _additive([digit for digit in digits if digit.height > 0], rows[1]):
         yield additive, surest
         if len(_numbers(rows[1])) > 1:  # or two meters that take turns, as in 6/8 (3/4)
             yield from ((Meter(*term), surest / 2) for term in additive.terms[:1])
@@ -116,6 +136,10 @@ def _printed(span: Span, previous: Span | None) -> Odds:
     ]
     if previous and previous.announces and not any(places):
         ends = (previous.right, previous.announces)
+        places = [staff.between("meter", *ends) for staff in previous.system.staves]
+    elif previous and span.opens_repeat and not any(places):
+        # It may stand before a repeat sign, with no other barline before it.
+        ends = (max(previous.music, previous.right - _BEFORE_A_REPEAT), previous.right)
         places = [staff.between("meter", *ends) for staff in previous.system.staves]
     odds: Odds = defaultdict(float)
     for signs in places:

@@ -13,6 +13,7 @@ from omrkit_context.structure.bars import Span
 _USUAL_STEM = 3.3  # staff spaces
 _NEXT_DIGIT = 0.5  # staff spaces between the digits of one number
 _ASIDE = 4.0  # staff spaces from a number to the nearest chord of its tuplet
+_REMOTEST = 6.0  # the same with height, beyond which it is a fret or a figure of the bass
 _AT_A_BARLINE = 1.3  # staff spaces within which a number over the system counts bars
 _THREES = (3, 6, 12)  # the numbers over triplets
 _MARKED = 0.1  # the cost of a tuplet that has its number
@@ -79,7 +80,7 @@ def _remoteness(event: Event, number: Box, space: float) -> float:
 def _anchor(events: list[Event], number: Box, space: float) -> Event | None:
     """The chord that a number stands at."""
     aside = {event: abs(event.x - number.x / space) for event in events}
-    near = (event for event in events if aside[event] <= _ASIDE)
+    near = (e for e in events if aside[e] <= _ASIDE and _remoteness(e, number, space) < _REMOTEST)
     best = min(near, key=lambda event: _remoteness(event, number, space), default=None)
     return best and min(best.group or [best], key=lambda event: aside.get(event, _ASIDE + 1))
 

@@ -59,6 +59,15 @@ class Span:
         return self.first and self.system.begins_piece
 
     @property
+    def signatures_end(self) -> float:
+        """The right edge of the clefs, keys and meters that open it."""
+        end, signs = min(self.music, self.right - _NARROWEST_EMPTY_BAR / 2), []
+        for staff in self.system.staves:
+            for family in ("clef", "accidental", "meter"):
+                signs += staff.between(family, self.start, end, LIKELY)
+        return max((sign.right for sign in signs), default=self.start)
+
+    @property
     def music(self) -> float:
         """The left edge of its first note or rest on any staff, else its end."""
         return min(map(self.first_note, range(len(self.system.staves))))

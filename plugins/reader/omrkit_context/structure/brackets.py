@@ -1,11 +1,10 @@
-"""The lines over the music: 8va lines and voltas."""
+"""The 8va lines, and the staff that each one shifts."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 
 from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
-from omrkit_context.structure.bars import Span
 
 Ottavas = dict[StaffSigns, list[tuple[float, float, int]]]
 _NUMBER_TO_LINE = 5.0  # staff spaces from the 8 to the start of its line
@@ -77,36 +76,3 @@ def read_ottavas(systems: list[SystemSigns]) -> Ottavas:
                 if line.right > owner.staff.right / system.space - 3:
                     running[owner.number] = octaves
     return ottavas
-
-
-def _covered(span: Span) -> bool:
-    """Whether a volta's line runs over the start of a bar's music."""
-    start = min(span.first_note(index) for index in range(len(span.system.staves)))
-    start = min(start, (span.left + span.right) / 2)
-    reach = min(span.right - start, 5.0)
-    return any(
-        line.height > 4 and min(line.right, start + reach) - max(line.left, start) > 0.5 * reach
-        for line in span.system.staves[0].named("volta", LIKELY)
-    )
-
-
-def read_voltas(spans: list[Span]) -> list[int | None]:
-    """The ending that each bar is in: the first runs up to a repeat sign, the next follows it."""
-    covered = [_covered(span) for span in spans]
-    voltas: list[int | None] = [None] * len(spans)
-    for index, span in enumerate(spans):
-        following = index + 1 < len(spans) and covered[index + 1]
-        if not span.ends_repeat or not ((covered[index] and following) or voltas[index]):
-            continue
-        start = index
-        while start > 0 and covered[start - 1] and not spans[start - 1].ends_repeat:
-            start -= 1
-        number = voltas[index] or 1
-        voltas[start : index + 1] = [number] * (index + 1 - start)
-        for after in range(index + 1, len(spans)):
-            if not covered[after] or spans[after].opens_repeat:
-                break
-            voltas[after] = number + 1
-            if spans[after].ends_section:
-                break
-    return voltas
