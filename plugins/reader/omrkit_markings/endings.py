@@ -88,7 +88,7 @@ def ending_labels(
     barlines: Sequence[float],
     heads: Sequence[float],
 ) -> Iterator[tuple[Symbol, Box]]:
-    """An "endingLabel" as long as each bracket, and its label's box. Without OCR it may have no text."""
+    """An "endingLabel" as long as each bracket, and its label's box. Without OCR it may be mute."""
     found = []
     for line in _corners(patch, space):
         if not _opens_a_bar(line, barlines, heads, space):

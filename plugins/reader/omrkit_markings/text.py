@@ -17,6 +17,7 @@ from omrkit_markings.digits import with_digits
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.form import with_form
 from omrkit_markings.layer import layer_words
+from omrkit_markings.margins import margin_words
 from omrkit_markings.metronome import with_beats
 from omrkit_markings.ocr import NO_OCR, Recogniser, installed
 from omrkit_markings.patches import LabelReader, spelled
@@ -83,7 +84,8 @@ class Text:
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
         recognised = not any(top < word.box.y < bottom for word in words)
         if self._recogniser and recognised:
-            read = self._recogniser.words(page.image, found, space)
+            read, rest = margin_words(self._recogniser, page.image, found, layout, space)
+            read += self._recogniser.words(page.image, rest, space)
             words += [own for own in read if all(not own.box.iou(word.box) for word in words)]
         letters = [word.box for word in words if _spelled(word.text, word in printed)]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
