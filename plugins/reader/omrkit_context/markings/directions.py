@@ -23,6 +23,7 @@ _REACH_BELOW = 4.5  # of those under the last, beyond which lies the imprint
 _REACH_OF_TERMS = 9.0  # of known terms, and of any words between two staves
 _REACH_OF_TEMPOS = 11.0  # of metronome marks and jumps, which stand outside all else
 _OVER_A_CHORD = 2.2  # staff spaces between a chord symbol and the note that it is meant for
+_LONG_NOTE = 2  # quarters
 _HEIGHT_WEIGHT = 2.0  # how much more a jump's distance from a staff counts than from a barline
 _TERMS = re.compile(
     r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
@@ -140,12 +141,14 @@ class Directions:
             """A symbol starts at its note or is centred over it."""
             return min(abs(chord.x - x), abs(chord.x - word.box.x)) / space, chord.item.voice
 
+        # Harmony may change under a long note. Between short ones, a symbol was pushed aside.
+        passed = [chord for chord in chords if chord.x < x]
+        held = not passed or passed[-1].item.whole_bar or _is_long(passed[-1])
         chord = min(chords, key=misfit, default=None)
-        if (
-            chord
-            and chord.item not in self.harmonies
-            and (misfit(chord)[0] < _OVER_A_CHORD or (x < chord.x and not chord.item.onset))
-        ):
+        if chord and not held and chord.item in self.harmonies:
+            chord = next((own for own in staff.chords if own.time[:2] > chord.time[:2]), chord)
+        near = chord and (misfit(chord)[0] < _OVER_A_CHORD or not passed or not held)
+        if chord and near and chord.item not in self.harmonies:
             self.harmonies[chord.item] = word.text
         else:
             place = staff.system.place(word.box)
@@ -208,6 +211,10 @@ class Directions:
         else:
             direction = Direction(staff=staff.number, marks=(mark.name,), mark_details=(mark,))
             self._timeline.add(bar, END if x == END else START, direction)
+
+
+def _is_long(chord: PlacedChord) -> bool:
+    return chord.item.end - chord.item.onset >= _LONG_NOTE
 
 
 def _without_bar_number(words: Sequence[Phrase], row: Row) -> Sequence[Phrase]:
