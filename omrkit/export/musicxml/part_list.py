@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 
 from omrkit.export.musicxml.values import decimal, yes_no
 from omrkit.files.markup import Element, add
 from omrkit.music.musicxml_names import HARD_RIGHT
-from omrkit.score import Part, Score
+from omrkit.score import Note, Part, Score
 
 _DRUM_CHANNEL = 10  # General MIDI's
 
@@ -20,10 +21,14 @@ def instrument_id(index: int, drum: int | None) -> str:
     return f"{part_id(index)}-I1" if drum is None else f"{part_id(index)}-D{drum}"
 
 
+def _notes(score: Score, part: Part) -> Iterator[Note]:
+    chords = (c for bar in score.bars for c in bar.chords if c.staff in part.staves)
+    return (note for chord in chords for note in chord.notes)
+
+
 def drums_of(score: Score, part: Part) -> list[int | None]:
     """The drums that a part plays. None stands for its notes that name no drum."""
-    chords = (c for bar in score.bars for c in bar.chords if c.staff in part.staves)
-    drums = {note.drum if note.unpitched else None for chord in chords for note in chord.notes}
+    drums = {note.drum if note.unpitched else None for note in _notes(score, part)}
     return sorted(drums or {None}, key=lambda drum: -1 if drum is None else drum)
 
 
@@ -57,7 +62,9 @@ def _score_part(listing: Element, score: Score, index: int, part: Part) -> None:
     for drum in drums:
         instrument = add(entry, "score-instrument", id=instrument_id(index, drum))
         add(instrument, "instrument-name", part.name if drum is None else f"Drum {drum}")
-    percussion = bool(part.staff_types) and all(t.kind == "percussion" for t in part.staff_types)
+    # On the drums' channel, programs would take a note's pitch for the key of a drum.
+    percussion = all(part.staff_type(staff).kind == "percussion" for staff in part.staves)
+    percussion = percussion and all(note.unpitched for note in _notes(score, part))
     for drum in drums:
         midi = add(entry, "midi-instrument", id=instrument_id(index, drum))
         if percussion or drum is not None:
