@@ -59,6 +59,7 @@ _LABELS = {
 def _scored(path: Path) -> None:
     score = load_musicxml(path)
     note_f1(score, score)
+    musicxml.plain(omrkit.Result(score))
 
 
 def _exported(path: Path) -> None:
@@ -79,7 +80,7 @@ def _targets() -> dict[str, tuple[str, str, Callable[[Path], object]]]:
     nodes = f"<Nodes>{_NODE.format(0, 'noteheadFull')}{_NODE.format(1, 'stem')}</Nodes>"
     config = (_STORED / "config-1.toml").read_text()
     return {
-        "musicxml": ("a.musicxml", musicxml.plain(stored.load(result)).decode(), _scored),
+        "musicxml": ("a.musicxml", (_STORED / "pieces-1.musicxml").read_text(), _scored),
         "result": ("a.json", result.read_text(), _exported),
         "bench": ("a.json", (_STORED / "bench-1.json").read_text(), omrkit.bench.load),
         "config": ("a.toml", config, lambda path: resolve(path, {}, installed())),

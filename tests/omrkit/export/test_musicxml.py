@@ -8,7 +8,9 @@ from lxml import etree
 
 from omrkit.export import musicxml
 from omrkit.music.notation import silence
-from omrkit.score import Chord
+from omrkit.result import Result
+from omrkit.score import Chord, Doubt, Part
+from tests.documents import DOCUMENTS
 from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import MINUET, melody, piano, true_result
 
@@ -80,3 +82,58 @@ def test_a_silence_completes_the_tuplets_at_its_ends():
     assert [(rest.duration, rest.tuplet) for rest in rests] == [
         (Fraction(2, 3), (3, 2)), (1, None), (Fraction(2, 3), (3, 2)),
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize("name", ["book", "form", "meters", "keyboard"])
+def test_every_field_opens_in_music21_and_musescore(name, tmp_path):
+    path = Result(DOCUMENTS[name]).save(tmp_path / "score.musicxml")
+    notes = [n for n in in_music21(path.read_bytes()).recurse().notes if "Harmony" not in n.classes]
+    assert sum(len(note.pitches) for note in notes) == len(list(DOCUMENTS[name].notes()))
+    assert musescore_complaints(path) == []
+
+
+def test_a_piece_starts_a_system_with_its_title_numbers_names_and_transposition():
+    root = musicxml.tree(Result(DOCUMENTS["book"]))
+    assert root.xpath("part[1]/measure/@number") == ["0", "1", "2", "3", "1", "2", "17"]
+    oboe, clarinet, bassoon = root.xpath("part/measure[5]")
+    assert oboe.find("print").get("new-system") == "yes"
+    assert "Evening" in oboe.xpath(".//words/text()")
+    assert clarinet.findtext(".//part-name-display/display-text") == "Clarinet in A"
+    assert clarinet.findtext(".//chromatic") == "-3"
+    assert bassoon.find(".//staff-details").get("print-object") == "no"
+
+
+def test_jumps_are_sounds_at_the_right_end_of_their_bars():
+    root = musicxml.tree(Result(DOCUMENTS["form"]))
+    sounds = [
+        (sound.getparent().get("number"), sound.keys()[-1], bool(sound.xpath("preceding-sibling::note")))
+        for sound in root.iter("sound")
+    ]  # fmt: skip
+    assert sounds == [
+        ("1", "segno", False), ("4", "tocoda", True), ("10", "dalsegno", True), ("11", "coda", False),
+    ]  # fmt: skip
+
+
+def test_a_wind_in_c_says_so_since_music21_would_guess():
+    trumpet = replace(DOCUMENTS["form"], parts=(Part("Trumpet", (0,), 57),))
+    score = in_music21(musicxml.plain(Result(trumpet))).toSoundingPitch()
+    assert score.recurse().notes[0].nameWithOctave == "C5"
+
+
+def test_a_doubt_that_points_at_a_note_colours_only_that_and_a_checked_bar_nothing():
+    score = true_result(MINUET).score
+    first, second, *others = score.bars
+    note = first.chords[0].notes[0]
+    first = replace(first, doubts=("odd",), doubt_details=(Doubt("odd", note.place),))
+    second = replace(second, doubts=("short",), checked=True)
+    root = etree.fromstring(musicxml.marked(Result(replace(score, bars=(first, second, *others)))))
+    assert root.xpath("//note[@color]/pitch/step/text()") == [note.pitch.step]
+    assert root.xpath("//words/text()") == ["odd"]
+
+
+def test_the_gaps_between_staves_are_the_source_s():
+    score = true_result(MINUET).score
+    upper, lower = score.bars[0].staff_boxes
+    root = musicxml.tree(Result(replace(score, staff_size=7.0)))
+    expected = (lower.top - upper.bottom) / upper.height * 40
+    assert float(root.findtext(".//staff-distance")) == pytest.approx(expected, rel=0.02)
