@@ -19,7 +19,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -46,9 +46,11 @@ KEY_TO_PAINT = """key => new Promise(done => {
 
 def cpu_seconds(pid: int) -> float:
     """Of a process and all that it started."""
-    tasks = list(Path(f"/proc/{pid}/task").iterdir())
+    children: list[int] = []
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        with suppress(FileNotFoundError):  # a thread may end meanwhile
+            children += map(int, (task / "children").read_text().split())
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    children = (int(child) for task in tasks for child in (task / "children").read_text().split())
     return sum(map(int, fields[11:13])) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_seconds, children))
 
 

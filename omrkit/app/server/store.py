@@ -19,6 +19,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
@@ -28,6 +29,7 @@ from omrkit.app.server.history import History
 from omrkit.app.server.refusals import NotFoundError
 from omrkit.errors import InputError
 from omrkit.files.storing import Format
+from omrkit.files.text import read_text
 from omrkit.files.writing import write_whole
 
 State = Literal["queued", "reading", "ready", "cancelled", "failed"]
@@ -36,6 +38,7 @@ BUSY: tuple[State, ...] = ("queued", "reading")
 _ENTRY = Format("omrkit-app-score", 1, "omrkit serve")
 _HISTORY = Format("omrkit-app-corrections", 1, "omrkit serve")
 _ID = re.compile("[0-9a-f]{16}")
+_PARSED_HISTORIES = 8
 _PRIVATE = 0o700
 _LONGEST_NAME = 200  # characters: file systems allow about as many
 
@@ -105,6 +108,12 @@ def distinct_name(name: str, taken: Collection[str]) -> str:
     return next(free for free in itertools.chain([name], numbered) if free not in taken)
 
 
+@lru_cache(_PARSED_HISTORIES)
+def _history_in(path: Path, text: str) -> History:
+    """Every request looks at the history, so it is parsed only when its content is new."""
+    return _HISTORY.parse(text, path, History)[0]
+
+
 @dataclass(frozen=True)
 class StoredScore:
     """One score's folder."""
@@ -170,7 +179,7 @@ class StoredScore:
 
     def history(self) -> History:
         path = self.folder / "corrections.json"
-        return _HISTORY.load(path, History) if path.exists() else History()
+        return _history_in(path, read_text(path)) if path.exists() else History()
 
     def save_history(self, history: History) -> None:
         self.write(self.folder / "corrections.json", _HISTORY.dump(history))

@@ -14,6 +14,7 @@ from lxml import etree
 
 from omrkit.app.view.aligning import aligned
 from omrkit.batch.workers import Message, Worker, serve
+from omrkit.export.mei.elements import ID
 from omrkit.runtime.processes import limit_memory
 
 _MEMORY_LIMIT = 4 * 2**30  # bytes
@@ -24,7 +25,7 @@ _OPTIONS = {
     "spacingStaff": 7, "spacingBraceGroup": 7, "smuflTextFont": "none", "mnumInterval": 64,
     "lyricSize": 4, "svgViewBox": True, "svgRemoveXlink": True, "svgFormatRaw": True,
     "xmlIdChecksum": True, "pageMarginTop": 0, "pageMarginBottom": 20, "pageMarginLeft": 0,
-    "pageMarginRight": 0,
+    "pageMarginRight": 0, "expandNever": True,
 }  # fmt: skip
 
 
@@ -69,9 +70,15 @@ def _toolkit() -> Any:
 
 def _answer(_stages: object, _setup: Message, order: Message) -> Message | None:
     toolkit = _toolkit()
+    parser = etree.XMLParser(recover=True, resolve_entities=False)
     if not toolkit.loadData(order["music"]) or toolkit.getPageCount() < order["page"]:
         return None
-    parser = etree.XMLParser(recover=True, resolve_entities=False)
+    if order["octaves"]:
+        # Verovio applies an 8va line in the order of the file, and so misses a second voice.
+        mei = etree.fromstring(toolkit.getMEI().encode(), parser)
+        for note in mei.iterfind(".//{*}note[@oct]"):
+            note.set("oct", str(order["octaves"].get(note.get(ID), note.get("oct"))))
+        toolkit.loadData(etree.tostring(mei, encoding="unicode"))
     svg = etree.fromstring(toolkit.renderToSVG(order["page"]).encode(), parser)
     return aligned(svg, order["heads"], order["barlines"], order["width"])
 

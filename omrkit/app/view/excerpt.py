@@ -9,15 +9,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from lxml import etree
+
 from omrkit.app.view.strips import Strip
-from omrkit.export.musicxml import plain
+from omrkit.export.musicxml import tree
 from omrkit.result import Result
 from omrkit.score import Bar, Chord, Clef, ClefChange, Direction, LineEnd, Part, Score
 from omrkit.score.staves import on_staves
 
 
-def excerpt(score: Score, strip: Strip) -> tuple[str, int]:
-    """The MusicXML, and the number of the page that the strip is on."""
+def excerpt(score: Score, strip: Strip) -> dict[str, object]:
+    """The `music`, the `page` of the strip, and under 8va lines the printed `octaves`."""
     first, stop = strip.bars.start, strip.bars.stop
     before = first > 0 and not score.bars[first].piece
     after = stop < len(score.bars) and not score.bars[stop].piece
@@ -39,7 +41,15 @@ def excerpt(score: Score, strip: Strip) -> tuple[str, int]:
         bars[-1] = _with_ends(bars[-1], inner, parts, start=False)
     if strip.staves[0] != _top(score.bars[first]):
         bars = [replace(bar, tempo=None, rehearsal=None) for bar in bars]
-    return plain(Result(Score(parts, tuple(bars)))).decode(), 1 + before
+    root = tree(Result(Score(parts, tuple(bars))))
+    etree.strip_elements(root, "degree")  # Verovio would print them after the text that has them
+    chords = [chord for bar in bars for chord in bar.chords]
+    octaves = {note.id: note.pitch.octave - c.ottava for c in chords for note in c.notes}
+    return {
+        "music": etree.tostring(root, encoding="unicode"),
+        "page": 1 + before,
+        "octaves": octaves if any(chord.ottava for chord in chords) else {},
+    }
 
 
 def _top(bar: Bar) -> int:
@@ -60,6 +70,8 @@ def _bare(bar: Bar, breaks: bool) -> Bar:
         replace(c, spans=tuple(s for s in c.spans if s.kind != "ottava")) if c.spans else c
         for c in bar.chords
     )
+    if bar.repeat_span > 1:  # Verovio knows no sign for several bars
+        bar = replace(bar, repeated=())
     return replace(
         bar, chords=tuple(chords), piece=None, new_page=breaks, new_system=breaks, doubts=()
     )

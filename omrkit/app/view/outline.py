@@ -84,11 +84,8 @@ class View:
         """Its description, and the order for the `Engraver`, which has a `digest` of itself."""
         page = None if strip.page is None else self.result.pages[strip.page]
         data = Description(self.score, strip, page, ink).data()
-        music, number = excerpt(self.score, strip)
         edges = list(dict.fromkeys(tuple(bar["edges"]) for bar in data["bars"] if bar["edges"]))
-        order = {
-            "music": music,
-            "page": number,
+        order = excerpt(self.score, strip) | {
             "width": data["width"],
             "heads": {e["id"]: e["point"][0] for e in data["events"] if e["point"]},
             "barlines": [edges[0][0], *(right for _, right in edges)] if edges else [],

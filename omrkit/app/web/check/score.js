@@ -13,6 +13,7 @@ const LARGEST_FIT = 13;
 const ZOOM_RANGE = [0.35, 4];
 const PADDING = 12; // pixels, as in the style sheet
 const TITLE_HEIGHT = 34; // pixels
+const NEIGHBOURS_WAIT = 80; // milliseconds: a key that is held down goes first
 const LOOK_AHEAD = "100% 0px"; // a screen over and under what is seen
 
 /** It sends "choose" when the choice is made, and "change" when anything that it shows has. */
@@ -95,7 +96,9 @@ export class ScoreView extends EventTarget {
     const found = await this.relocate(before);
     if (this.choice === before && found !== before) this.choose(found);
     this.changed();
-    for (const view of this.near) this.loadQuietly(view);
+    setTimeout(() => {
+      if (outline === this.outline) for (const view of this.near) this.loadQuietly(view);
+    }, NEIGHBOURS_WAIT);
   }
 
   /**

@@ -11,7 +11,7 @@ from omrkit.app.view.frames import Ink, frame_of
 from omrkit.app.view.outline import View
 from omrkit.app.view.pictures import Sheet
 from omrkit.score import Doubt
-from tests.music import MINUET, melody, picture, write_picture
+from tests.music import MINUET, kern, melody, picture, write_picture
 from tests.omrkit.app.driving import read_truly
 
 
@@ -39,6 +39,23 @@ def test_ties_and_slurs_across_systems_are_engraved(engraver):
     strip = list(view.strips.values())[1]
     svg = engraver.engrave(view.strip(strip, None)[1])["svg"]
     assert svg.count('class="tie') == len(strip.bars) + (strip.bars.stop < 13)
+
+
+def test_both_voices_under_an_8va_line_are_engraved_as_printed(engraver):
+    result = read_truly(kern("*clefG2", "*M4/4", "*^", "2dd|2g", "2ee|2a", "*v|*v", "=="))
+
+    def raised(chord):
+        notes = (replace(n, pitch=replace(n.pitch, octave=n.pitch.octave + 1)) for n in chord.notes)
+        return replace(chord, ottava=1, notes=tuple(notes))
+
+    def rows(bar):
+        order = first_strip(replace(result, score=replace(result.score, bars=(bar,))))[1]
+        drawing = engraver.engrave(order)
+        return [y - drawing["staves"][0][0] for _, y in drawing["heads"].values()]
+
+    (bar,) = result.score.bars
+    under = replace(bar, chords=tuple(map(raised, bar.chords)))
+    assert rows(under) == pytest.approx(rows(bar), abs=0.05)
 
 
 def test_music_that_verovio_refuses_costs_only_its_strip(engraver):
