@@ -47,10 +47,6 @@ _KEYS = {
     "german": {"in Bb": "in B", "in B": "in H", "in Eb": "in Es", "in Ab": "in As"},
     "french": {"in C": "en Ut", "in D": "en Ré", "in E": "en Mi", "in F": "en Fa", "in A": "en La"},
 }
-_STYLE = """<museScore version="3.01"><Style><hideEmptyStaves>1</hideEmptyStaves>
-<dontHidStavesInFirstSystm>{}</dontHidStavesInFirstSystm>
-<dontHideStavesInFirstSystem>{}</dontHideStavesInFirstSystem>
-<Spatium>{}</Spatium></Style></museScore>"""
 _LARGEST_STAFF, _STAVES_A_PAGE = 7.0, 80.0  # millimetres: one staff, and all of a system together
 _POINTS_A_MILLIMETRE = 2.845
 _DPI, _STEEPEST, _BLUR, _NOISE = 300, 1.2, 0.9, 14  # of a scan: degrees, pixels and greys
@@ -74,10 +70,24 @@ def _rename(root: Element, language: str, short: bool) -> None:
             name.addnext(add(part, "part-abbreviation", abbreviation))
 
 
+def _drop_silent(root: Element) -> None:
+    """A part that is hidden from first to last is not on the page, so it is not in the truth."""
+    for part in root.findall("part"):
+        if part.find(".//pitch") is None:
+            root.remove(part)
+            for entry in root.findall(f"part-list/score-part[@id='{part.get('id')}']"):
+                root.findall("part-list")[0].remove(entry)
+
+
 def _musescore(music: Path, pdf: Path, size: float, first_full: bool) -> None:
-    style = music.with_suffix(".mss")
-    style.write_text(_STYLE.format(int(first_full), int(first_full), size / 4))
-    run("mscore3", "-S", style, "-o", pdf, music)
+    run("mscore3", "-o", own := music.with_suffix(".mscx"), music)
+    style = (score := etree.parse(own).getroot()).findall("Score/Style")[0]
+    etree.strip_elements(style, "Spatium")
+    add(style, "hideEmptyStaves", 1)
+    add(style, "dontHidStavesInFirstSystm", int(first_full))
+    add(style, "Spatium", f"{size / 4:.2f}")
+    own.write_bytes(serialised(score))
+    run("mscore3", "-o", pdf, own)
 
 
 def _lilypond(music: Path, pdf: Path, size: float, first_full: bool) -> None:
@@ -129,6 +139,8 @@ def main(
                 keep_bars(root := open_musicxml(path), 0, bars)
                 etree.strip_elements(root, "print", "defaults", "credit")
                 etree.strip_attributes(root, "default-x", "default-y", "width")
+                if not first_full:
+                    _drop_silent(root)
                 _rename(root, language, short_names)
                 music.write_bytes(truth := serialised(root))
                 size = min(_LARGEST_STAFF, _STAVES_A_PAGE / len(root.findall("part")))

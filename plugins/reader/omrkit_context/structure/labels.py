@@ -14,7 +14,7 @@ from omrkit_context.markings.rows import Phrase, lines_of
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.heading import NUMBERED
 from omrkit_context.structure.joins import Joins, runs
-from omrkit_context.structure.names import Name, letters_of, meaning, only_numbers
+from omrkit_context.structure.names import Name, letters_of, meaning, numbers_of, only_numbers
 
 _LEADING = 0.75  # of a line's height: the most paper between two lines of one name
 _ON_STAFF = 2.2  # staff spaces from the middle line within which a name is that staff's alone
@@ -136,7 +136,9 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
             common.setdefault(staves, own[named[0]].pop(0))
     for line in lines:
         index = min(range(len(rows)), key=lambda n: abs(rows[n] - line.box.y))
-        if only_numbers(line.text):
+        if only_numbers(line.text) and not any(
+            letters_of(piece.text) and numbers_of(piece.text) for piece in own[index]
+        ):
             under_name = any(
                 abs(piece.box.x - line.box.x) < piece.box.width / 2 for piece in own[index]
             )
