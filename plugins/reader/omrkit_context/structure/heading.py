@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
+from omrkit.music.jumps import jump_named
 from omrkit.music.notation import CHORD_SYMBOL
 from omrkit.symbols import Box
 from omrkit_context.markings.directions import is_term
@@ -127,7 +128,9 @@ def _worded(line: Phrase) -> bool:
 
 
 def _tempo(line: Phrase) -> bool:
-    return any(map(is_term, line.text.split()[:3])) or "=" in line.text
+    """Whether a line is a tempo, or another direction."""
+    terms = any(map(is_term, line.text.split()[:3]))
+    return terms or "=" in line.text or bool(jump_named(line.text))
 
 
 def _instrument(line: Phrase) -> bool:

@@ -16,17 +16,29 @@ from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.flags import Flag
 from omrkit_context.structure.heading import Heading, read_footer, read_heading
 
+_ENOUGH = 4.0  # points with which a system begins a piece
+_UNSURE = (-1.0, 0.5)  # points from that bound between which the decision is a doubt
+
 # What each sign says for a new piece, in points.
-_ENOUGH = 4.0
-_UNSURE = 1.0  # points from that bound within which the decision is a doubt
 _CLOSINGS = {"barlineFinal": 2.5, "repeatRight": 1.0, "barlineDouble": 0.5}
 _PLAIN_CLOSING = -2.5
-_METER, _NO_METER, _ANNOUNCED = 2.0, -1.5, -3.0
-_LARGE_TITLE, _PLAIN_TITLE, _NUMERAL, _COMPOSER = 4.0, 1.0, 3.0, 1.0
-_INDENT, _SHORT_LINE, _TEMPO, _FIRST_VERSE = 1.5, 1.0, 0.5, 1.0
-_UNHEADED = -1.0  # after a piece that has a heading
-_COUNTS_ON, _FINE, _SECTION = -3.0, -3.0, -8.0
+_METER = 2.0
+_NO_METER = -1.5  # some hymnals print none, so a title and a final barline outweigh it
+_ANNOUNCED = -3.0  # the system before warns of the meter
+_LARGE_TITLE = 4.0
+_PLAIN_TITLE = 1.0
+_NUMERAL = 3.0
+_COMPOSER = 1.0
+_UNHEADED = -1.0  # no heading at all, after a piece that has one
+_INDENT = 1.5
+_SHORT_LINE = 1.0  # the system before stops short of the margin
+_TEMPO = 0.5
+_FIRST_VERSE = 1.0
+_COUNTS_ON = -3.0  # a bar number over the clef
+_FINE = -3.0  # what follows leads back
+_SECTION = -8.0  # a trio, a coda or a variation is part of its piece
 
+_BAR_NUMBER = 3.0  # staff spaces from a staff's start within which its bar number stands
 _LEAST_INDENT = 2.0  # staff spaces
 _LEAST_SHORTFALL = 6.0  # staff spaces by which a piece's last line stops short
 _OPENING = 16.0  # staff spaces from a system's start within which a tempo or a verse begins
@@ -95,7 +107,7 @@ def _word_points(before: Captions, own: Captions, space: float, indent: float) -
     opening = [line for line in lines_of(near) if line.box.left < start]
     yield _TEMPO * any(is_term(line.text.split()[0]) for line in opening)
     yield _SECTION * any(_SECTION_NAME.match(line.text) for line in opening)
-    numbers = (w for w in near if w.text.isdecimal() and w.box.x < staff.left + 3 * space)
+    numbers = (w for w in near if w.text.isdecimal() and w.box.x < staff.left + _BAR_NUMBER * space)
     yield _COUNTS_ON * (indent < _LEAST_INDENT and any(w.text != "1" for w in numbers))
     verses = (word for word in own.below(0) if word.box.left < start)
     if any(word.text.startswith("1.") for word in verses):
@@ -173,7 +185,7 @@ def find_pieces(
             points, told = _points(last, bars[0], before, own, heading), _told(bars[0])
             points += _UNHEADED * bool(pieces[-1].heading.lines and not heading.lines)
             system.begins_piece = points >= _ENOUGH if told is None else told
-            if told is None and -_UNSURE < points - _ENOUGH < _UNSURE / 2:
+            if told is None and _UNSURE[0] < points - _ENOUGH < _UNSURE[1]:
                 reason = _MAY_GO_ON if system.begins_piece else _MAY_BEGIN
                 flags = [Flag(system, reason, choices=(("piece", not system.begins_piece),))]
         if system.begins_piece:

@@ -144,4 +144,9 @@ def players_of(line_up: Sequence[Look], title: str = "") -> list[Player]:
         elif not any(look.told for look in player.staves):
             player.name = _CLOSING_STOP.sub("", player.name)
             _spell_out(player)
+    # A part that only the first system shows needs a short name where hidden staves are drawn.
+    for player in players if any(player.short_name for player in players) else ():
+        if player.sound and not player.short_name:
+            numbers = ".".join(map(str, player.sound.numbers))
+            player.short_name = f"{player.sound.instrument.abbreviation} {numbers}".strip()
     return players

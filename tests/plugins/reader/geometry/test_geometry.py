@@ -179,3 +179,37 @@ def test_staves_are_followed_into_a_books_gutter():
     assert [len(system.staves) for system in layout.systems] == [2, 2]
     for staff, true in zip(layout.staves, straight.staves, strict=True):
         assert staff.box.width == pytest.approx(true.box.width, abs=12)
+
+
+def ruled(rows, width=900, height=500):
+    paper = np.full((height, width), 255, np.uint8)
+    for row in rows:
+        paper[row - 20 : row + 21 : 10, 100 : width - 50] = 0
+    return paper
+
+
+def test_brackets_and_barlines_join_the_staves_that_they_reach():
+    paper = ruled((80, 180, 280, 380))
+    paper[60:401, 100] = paper[55:206, 90:95] = 0
+    for x in (400, 849):
+        paper[60:101, x] = paper[160:201, x] = paper[260:401, x] = 0
+    layout = StaffTracer().find_layout(page_of(paper, 10))
+    joined = [(c.kind, round(c.box.top, -1), round(c.box.bottom, -1)) for c in layout.connectors]
+    assert joined == [("bracket", 60, 200), ("barlines", 260, 400)]
+
+
+def test_a_pale_opening_line_joins_its_staves():
+    paper = ruled((80, 240))
+    assert len(StaffTracer().find_layout(page_of(paper.copy(), 10)).systems) == 2
+    paper[60:261, 100] = 200
+    assert len(StaffTracer().find_layout(page_of(paper, 10)).systems) == 1
+
+
+def test_each_page_of_a_spread_is_straightened_by_itself():
+    sheet = np.pad(picture(TWO_SYSTEMS), 60, constant_values=255)
+    height, width = sheet.shape
+    turns = (cv2.getRotationMatrix2D((width / 2, height / 2), angle, 1) for angle in (1, -1.5))
+    pages = [cv2.warpAffine(sheet, turn, (width, height), borderValue=255) for turn in turns]
+    _, layout = flat_layout(np.hstack(pages))
+    assert [len(system.staves) for system in layout.systems] == [2] * 4
+    assert max(np.ptp([y for _, y in staff.middle]) for staff in layout.staves) < 3
