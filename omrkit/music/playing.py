@@ -12,7 +12,6 @@ from omrkit.music.form import playing_order
 from omrkit.music.notation import ALTERNATIONS, TREMOLOS
 from omrkit.score import Bar, Chord, Note, Part
 
-_BEATS_A_MINUTE = 100
 _GRACE = Fraction(1, 8)  # of a quarter, taken before the beat
 Played = list[tuple[Fraction, Bar]]
 
@@ -34,12 +33,6 @@ def timed(bars: Sequence[Bar]) -> Played:
     order = [bars[index] for index in playing_order(bars)]
     starts = itertools.accumulate((bar.length for bar in order), initial=Fraction(0))
     return list(zip(starts, order, strict=False))
-
-
-def tempos(played: Played) -> dict[Fraction, float]:
-    """The quarters a minute from the start, and from each metronome mark on."""
-    marks = {time: float(b.tempo.beat * b.tempo.per_minute) for time, b in played if b.tempo}
-    return {Fraction(0): float(_BEATS_A_MINUTE)} | marks
 
 
 def _strikes(chord: Chord, partner: Chord | None) -> list[tuple[Fraction, Fraction]]:
