@@ -37,8 +37,7 @@ def parse_xml(data: bytes, name: object) -> Element:
         legacy = not encoding.lower().startswith("utf")
         text = data.decode(encoding) if legacy else decode(data, name)
         text = _ENTITY.sub(_character, text)
-        # Ids are not collected, since a malformed or repeated xml:id would be an error then.
-        parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, collect_ids=False)
+        parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
         return etree.fromstring(re.sub(r"^\s*(<\?xml[^>]*>)?", "", text), parser)
     except (etree.XMLSyntaxError, ValueError, LookupError) as error:
         deep = "depth" in str(error)
