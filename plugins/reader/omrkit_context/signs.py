@@ -55,7 +55,7 @@ def cost(chance: float, floor: float = 0.002) -> float:
     return -math.log(min(1.0, max(chance, 0.0) + floor))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Sign:
     """A symbol on a staff. Columns are in staff spaces, `height` in half spaces over the middle."""
 

@@ -15,7 +15,7 @@ _WIDEST_HEAD = 1.3  # staff spaces: a wider one lines up with others by its left
 _DISPLACED_REST = 3  # half spaces from the middle line, from which a rest is one of two voices'
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Value:
     """A written value in ticks without its dots, and the cost of believing it.
 

@@ -18,7 +18,7 @@ VOICES_A_STAFF = 4  # as many as notation programs hold
 _NEAR = 4.0  # staff spaces: a rest so close before a chord is another voice's
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Voiced:
     """An event with its time and its voice."""
 
