@@ -7,18 +7,21 @@ from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from omrkit.engine.contents import PageContents, contents_of
 from omrkit.engine.joining import replace_classes
 from omrkit.engine.stage import ANSWERS, Stage
 from omrkit.errors import NoMusicError
 from omrkit.layout import Layout
+from omrkit.music.class_names import unknown_classes
 from omrkit.page import Page, Pixels, SourceMap
 from omrkit.runtime.notices import collected_notices
 from omrkit.symbols import Symbol
 
 _ERASED = 24  # grey levels by which a pixel must have been lightened to count as removed
 _KEPT_INK = 160  # a grey level; darker pixels that a remover left belong to symbols
+_PAPER = 0.75  # of the lightest grey nearby, which on a sharpened photo is a halo; darker is ink
 _COARSE = 16  # source pixels between the points at which the way back is worked out
 
 
@@ -61,8 +64,19 @@ class StageOutput:
         erased = _at_source(erased.view(np.uint8) * 255, to_source, image.shape) > 127
         spaces = (staff.space for system in self.contents().systems for staff in system.staves)
         side = 2 * round(max(spaces, default=0)) + 3  # wider than any line or head
-        paper = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
-        return np.where(erased, paper, image).astype(np.uint8)
+        return np.where(erased, _paper(image, erased, side), image).astype(np.uint8)
+
+
+def _paper(image: Pixels, erased: NDArray[np.bool_], side: int) -> Pixels:
+    """The mean of the bare paper in a square about each pixel; a photo's is grey and uneven."""
+    lightest = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    bare = ((image > lightest * np.float32(_PAPER)) & ~erased).view(np.uint8)
+    sums, counts = (
+        cv2.boxFilter(values, cv2.CV_32F, (side, side), normalize=False)
+        for values in (image * bare, bare)
+    )
+    mean = np.where(counts > 0, np.rint(sums / np.maximum(counts, 1)), lightest)
+    return np.asarray(np.maximum(mean.astype(np.uint8), image))
 
 
 def _at_source(picture: Pixels, to_source: SourceMap, shape: tuple[int, ...]) -> Pixels:
@@ -101,4 +115,6 @@ def run_on_page(stages: Sequence[Stage], original: Page) -> StageOutput:
                 output = _advanced(output, stage) if output.has_music else output
             except NoMusicError:
                 output = replace(output, has_music=False)
+    if unknown := unknown_classes(output.symbols):
+        notices.append(". ".join(unknown))
     return replace(output, notices=tuple(dict.fromkeys(notices)))

@@ -28,10 +28,10 @@ _SYNONYMS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
 }  # fmt: skip
 # These datasets have a class for each place and size of a sign, where we have attributes.
 _VARIANT = re.compile(r"(OnLine|InSpace)?(Above|Below)?(Small)?$")
-# Classes that lose nothing by being passed over: the layout or their own parts say the same.
+# Classes that lose nothing by being passed over: the layout, their parts or their word says it.
 _REDUNDANT = re.compile(
     r"legerLine|staff(Line|Space|Grouping)?|measureSeparator|(key|time)Signature|repeat"
-    r"|tuple|tuplet?Bracket|dynamicsText"
+    r"|tuple|tuplet?Bracket|dynamicsText|character(Small|Capital|Dot|Other)[A-Z]?"
 )
 # Classes that say something only together with the signs about them.
 _PARTS = re.compile(r"numeral\d|dynamicLetter[A-Z]|clef8|barlineHeavy")
@@ -105,7 +105,8 @@ def _named_by_place(symbols: Sequence[Symbol]) -> Iterator[Symbol]:
 def _with_octave(clef: Symbol, eights: Sequence[Box]) -> Symbol:
     box = clef.box
     for eight in eights if clef.label in ("gClef", "fClef") else ():
-        if box.left < eight.x < box.right and abs(eight.y - box.y) < box.height / 2 + eight.height:
+        # A bass clef ends well above the bottom line, and its 8 stands under that.
+        if box.left < eight.x < box.right and abs(eight.y - box.y) < box.height / 2 + box.width:
             return replace(clef, label=clef.label + ("8va" if eight.y < box.y else "8vb"))
     return clef
 
@@ -148,5 +149,5 @@ def unknown_classes(symbols: Iterable[Symbol]) -> tuple[str, str] | None:
     guess = f" Is '{commonest}' our '{_BY_CASEFOLD[close[0]]}'?" if close else ""
     return (
         f"the detectors gave classes that omrkit does not read: {names}{more}",
-        f"Give the names of omrkit.vocabulary.CLASSES, MUSCIMA++ or DeepScores.{guess}",
+        f"They were passed over; omrkit.vocabulary.CLASSES lists those that it reads.{guess}",
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -20,6 +21,7 @@ from omrkit.engine.stage import Stage
 from omrkit.errors import InputError
 from omrkit.files.folders import input_files
 from omrkit.files.pages import load_page, page_count
+from omrkit.music.class_names import is_understood
 from omrkit.sdk.augment import VIEW_SPACE
 from omrkit.symbols import NotationGraph
 from omrkit.synth.pages import SUFFIX, LabelledPage
@@ -70,13 +72,24 @@ def _scan(path: Path, number: int, detect: bool) -> LabelledPage:
     return LabelledPage(output.page.image, output.page.staff_space or VIEW_SPACE, graph, worn=True)
 
 
+def _labelled(file: Path, named: set[str]) -> LabelledPage:
+    """A misspelt class would be learned as paper, so each is `named` once."""
+    page = LabelledPage.load(file)
+    if unknown := {s.label for s in page.graph.symbols if not is_understood(s.label)} - named:
+        named |= unknown
+        names = ", ".join(map(repr, sorted(unknown)))
+        print(f"{file}: has classes that omrkit does not know: {names}", file=sys.stderr)
+    return page
+
+
 def training_pages(path: Path, *, detect: bool = False) -> list[TrainingPage]:
     """The pages of a synth folder, of MUSCIMA++'s training writers, or of plain scans.
 
     The default stages prepare a scan. With `detect`, it has the likely symbols that they find.
     """
     if labels := sorted(file for file in path.glob(f"*{SUFFIX}") if file.name[:2] != "._"):
-        return [TrainingPage(str(file), partial(LabelledPage.load, file)) for file in labels]
+        named: set[str] = set()
+        return [TrainingPage(str(file), partial(_labelled, file, named)) for file in labels]
     if Muscima.recognises(path):
         dataset = Muscima(path, "train")
         return [TrainingPage(name, partial(dataset.page, name)) for name in dataset.names()]

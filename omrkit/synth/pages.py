@@ -119,4 +119,4 @@ def _symbol(entry: dict[str, Any]) -> Symbol:
     given = (entry.get("attributes") or {}).items()
     certain = {name: {_value(value): 1.0} for name, value in given if value is not None}
     outline = entry.get("outline") or ()
-    return Symbol(entry["class"].strip(), _box(entry["box"]), 1.0, certain, outline)
+    return Symbol(str(entry["class"]).strip(), _box(entry["box"]), 1.0, certain, outline)

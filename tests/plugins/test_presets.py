@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestClassifier
 import omrkit
 from omrkit.engine.registry import installed
 from omrkit.files.pages import load_page
-from omrkit.layout import Layout
+from omrkit.layout import Layout, Staff, System
 from omrkit.metrics import mean_average_precision, pixel_scores
 from omrkit.runtime.extras import import_target
 from omrkit.sdk.torch import write_onnx
@@ -22,6 +22,7 @@ from omrkit_geometry.systems import StaffTracer
 from omrkit_isolating_gan import CLASSES
 from omrkit_isolating_gan.detector import IsolatingGanDetector
 from omrkit_notehead_rcnn.forest import as_onnx
+from omrkit_staff_unet.run_length import RunLength
 from omrkit_stn.detector import StnDetector
 from tests.music import (
     MINUET,
@@ -119,6 +120,15 @@ def test_staff_lines_go_and_symbols_stay(name, least):
     stage = import_target(name, installed().stage("staff_removal", name).target)()
     kept = stage.remove_staves(page, StaffTracer().find_layout(page)).image < 128
     assert pixel_scores(truth.staffless < 128, kept)["jaccard"] > least
+
+
+def test_a_beam_that_covers_most_of_a_line_stays():
+    image = np.full((200, 400), 255, np.uint8)
+    image[59:141:20] = image[60:141:20] = 0
+    image[55:65, 50:350] = 0
+    layout = Layout((System((Staff(((0, 100), (400, 100)), 20),)),))
+    bare = RunLength().remove_staves(page_of(image, 20), layout).image
+    assert (bare[55:65, 50:350] == 0).all() and (bare == 0).sum() == 10 * 300
 
 
 def test_the_gan_spares_its_detector_the_false_alarms():

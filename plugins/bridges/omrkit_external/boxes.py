@@ -126,6 +126,8 @@ class Boxes:
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
         picture = self._picture(page.source)
+        if not picture.symbols:
+            raise InputError(f"{self._path}: lists no box on it", "Run the detector on it again.")
         scale, found = self._scale(picture, page.source), []
         for symbol in picture.symbols:
             label = self._class_map.get(symbol.label, symbol.label)
@@ -134,6 +136,9 @@ class Boxes:
                 raise InputError(
                     cause, "Give the option 'names', or map the number in 'class_map'."
                 )
-            if label not in DROPPED and symbol.confidence >= self._threshold:
+            if (
+                self._class_map.get(symbol.label) not in DROPPED
+                and symbol.confidence >= self._threshold
+            ):
                 found.append(_on_page(replace(symbol, label=label), page, scale))
         return found

@@ -76,7 +76,7 @@ def test_size_and_place_become_attributes():
             "timeSig3 timeSig4",
         ),
         ([sign("tuple", 0, width=40), sign("numeral3", 15), sign("numeral2", 90)], "tuplet3"),
-        ([sign("clefG", 0, height=60), sign("clef8", 0, 60)], "gClef8vb"),
+        ([sign("clefF", 0, 0, 27, 31), sign("clef8", 6, 43)], "fClef8vb"),
         ([sign("barlineHeavy", 0), sign("barlineHeavy", 50), sign("repeat", 50)], "barlineFinal"),
     ],
 )

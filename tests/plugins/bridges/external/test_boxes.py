@@ -108,6 +108,7 @@ def test_it_keeps_the_contract(tmp_path):
         ("a.json", coco(), {"class_map": {"a": "gclef"}}, "Did you mean 'gClef'"),
         ("scan.txt", YOLO, {}, r"the class \d+ has no name"),
         ("scan.txt", "\n0 310 196 23 18", {}, "line 2 .*not shares of the picture"),
+        ("scan.txt", "", {}, "lists no box"),
         ("scan.txt", "0 .5 .5 .1 .1 93", {}, "confidence 93"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
