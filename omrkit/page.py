@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,14 +65,18 @@ class SourceMap:
         column = min(max(int(x / self.step), 0), len(self.grid[0]) - 2)
         row = min(max(int(y / self.step), 0), len(self.grid) - 2)
         across, down = x / self.step - column, y / self.step - row
-        upper = _between(self.grid[row][column], self.grid[row][column + 1], across)
-        lower = _between(self.grid[row + 1][column], self.grid[row + 1][column + 1], across)
-        return _between(upper, lower, down)
+        (ax, ay), (bx, by) = self.grid[row][column : column + 2]
+        (cx, cy), (dx, dy) = self.grid[row + 1][column : column + 2]
+        upper_x, upper_y = ax + (bx - ax) * across, ay + (by - ay) * across
+        lower_x, lower_y = cx + (dx - cx) * across, cy + (dy - cy) * across
+        return upper_x + (lower_x - upper_x) * down, upper_y + (lower_y - upper_y) * down
 
     def box(self, box: Box) -> Box:
         """A box of the page, in the source's pixels."""
-        corners: Iterable[Point] = (self.point(x, y) for x, y in box.corners)
-        return Box.around((round(x, 1), round(y, 1)) for x, y in corners)
+        (ax, ay), (bx, by) = self.point(box.left, box.top), self.point(box.right, box.top)
+        (cx, cy), (dx, dy) = self.point(box.left, box.bottom), self.point(box.right, box.bottom)
+        xs, ys = (ax, bx, cx, dx), (ay, by, cy, dy)
+        return Box(*[float(round(side, 1)) for side in (min(xs), min(ys), max(xs), max(ys))])
 
     @classmethod
     def of(cls, step: float, grid: NDArray[Any]) -> SourceMap:
@@ -110,12 +113,7 @@ class SourceMap:
 
     def points(self, points: NDArray[Any]) -> NDArray[np.float64]:
         """Like `point`, for an array whose last axis is (x, y)."""
-        grid, at = np.array(self.grid, float), np.asarray(points, float) / self.step
-        corner = np.clip(at.astype(int), 0, np.array(grid.shape[1::-1]) - 2)
-        x, y, (across, down) = corner[..., 0], corner[..., 1], np.split(at - corner, 2, axis=-1)
-        upper = grid[y, x] + (grid[y, x + 1] - grid[y, x]) * across
-        lower = grid[y + 1, x] + (grid[y + 1, x + 1] - grid[y + 1, x]) * across
-        return np.asarray(upper + (lower - upper) * down)
+        return _interpolated(np.array(self.grid, float), np.asarray(points, float) / self.step)
 
     def inverse(self, points: NDArray[np.floating]) -> NDArray[np.float64]:
         """Rows (x, y) of the source's pixels, in the page's."""
@@ -125,12 +123,17 @@ class SourceMap:
         slope = np.array([grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]]) / sides[:, None]
         undo, at = np.linalg.inv(slope), np.zeros_like(wanted)
         for _ in range(_INVERSE_ROUNDS):
-            at += (wanted - self.points(at)) @ undo
+            at += (wanted - _interpolated(grid, at / self.step)) @ undo
         return at
 
 
-def _between(start: Point, end: Point, share: float) -> Point:
-    return start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share
+def _interpolated(grid: NDArray[np.float64], at: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The grid's values at points that are counted in its cells."""
+    corner = np.clip(at.astype(int), 0, np.array(grid.shape[1::-1]) - 2)
+    x, y, (across, down) = corner[..., 0], corner[..., 1], np.split(at - corner, 2, axis=-1)
+    upper = grid[y, x] + (grid[y, x + 1] - grid[y, x]) * across
+    lower = grid[y + 1, x] + (grid[y + 1, x + 1] - grid[y + 1, x]) * across
+    return np.asarray(upper + (lower - upper) * down)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

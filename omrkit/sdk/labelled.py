@@ -25,11 +25,13 @@ from omrkit.music.class_names import is_understood
 from omrkit.sdk.augment import VIEW_SPACE
 from omrkit.symbols import NotationGraph
 from omrkit.synth.pages import SUFFIX, LabelledPage
+from omrkit.synth.scans import Label, detected_label, head_label, labelled_scan
 from omrkit.vocabulary import LIKELY
 
 __all__ = [
-    "LabelledPage", "PagePool", "Primus", "TrainingPage", "crop_batches", "has_classes",
-    "labelled_pages", "require_examples", "split_pages", "training_pages",
+    "Label", "LabelledPage", "PagePool", "Primus", "TrainingPage", "crop_batches", "detected_label",
+    "has_classes", "head_label", "labelled_pages", "labelled_scan", "require_examples",
+    "split_pages", "training_pages",
 ]  # fmt: skip
 
 T = TypeVar("T")

@@ -30,13 +30,19 @@ _LINES = (*FAMILIES["line"], *EXTRAS["stroke"])
 
 
 class Label(NamedTuple):
-    """A symbol's class, and the values of those attributes that are known."""
+    """A symbol's class, and the values of those attributes that are known.
+
+    Attributes:
+        name: The class.
+        values: By attribute.
+    """
 
     name: str
     values: dict[str, str]
 
 
 def sure_values(symbol: Symbol, with_class: bool = False) -> dict[str, str]:
+    """The values of those attributes of which the detector was sure."""
     best = {n: symbol.best(n) or "" for n in symbol.attributes if with_class or n != "label"}
     return {name: value for name, value in best.items() if symbol.chance(name, value) > _SURE_VALUE}
 
@@ -54,7 +60,7 @@ def head_label(head: Symbol, uses: Sequence[tuple[str | None, Chord]]) -> Label:
     return Label(_HEADS.get(max(chord.value for chord in chords), "noteheadBlack"), values)
 
 
-def own_label(symbol: Symbol) -> Label | None:
+def detected_label(symbol: Symbol) -> Label | None:
     """What the detector said of a symbol, if it was sure. Nothing vouches for stems and dots."""
     if symbol.label in _LINES:
         return Label("stem", {}) if symbol.label == "stem" else None
@@ -62,6 +68,9 @@ def own_label(symbol: Symbol) -> Label | None:
         return None
     values = sure_values(symbol).items()
     return Label(symbol.label, {k: v for k, v in values if not k.startswith(("stem", "dots"))})
+
+
+own_label = detected_label
 
 
 def _picture(page: PageReading) -> Pixels:
