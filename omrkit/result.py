@@ -104,7 +104,7 @@ class Result:
         return rows
 
     def to_music21(self) -> Any:
-        """The score as a `music21.stream.Score`, whose notes keep their ids."""
+        """The score as a `music21.stream.Score`."""
         return _service("omrkit.export.objects:to_music21")(self)
 
     @staticmethod

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import io
 import json
 import re
 from collections.abc import Mapping
@@ -45,6 +46,23 @@ def as_json(value: object, indent: int | None = None) -> bytes:
     return json.dumps(
         value, check_circular=False, default=_plain, indent=indent, separators=separators
     ).encode()
+
+
+def _write_piecemeal(value: object, file: io.BytesIO) -> None:
+    """As `as_json`, but a page or a bar at a time: that holds all the text three times over."""
+    if dataclasses.is_dataclass(value):
+        value = _plain(value)
+    if isinstance(value, dict) and value and all(isinstance(name, str) for name in value):
+        for index, (name, field) in enumerate(value.items()):
+            file.write((b"," if index else b"{") + as_json(name) + b":")
+            _write_piecemeal(field, file)
+        file.write(b"}")
+    elif isinstance(value, tuple) and value:
+        for index, item in enumerate(value):
+            file.write((b"," if index else b"[") + as_json(item))
+        file.write(b"]")
+    else:
+        file.write(as_json(value))
 
 
 @cache
@@ -90,7 +108,11 @@ class Format:
         head = {"format": self.name, "format_version": self.version}
         fields = _plain(value)
         assert isinstance(fields, dict)
-        return as_json(head | fields, indent)
+        if indent:
+            return as_json(head | fields, indent)
+        file = io.BytesIO()
+        _write_piecemeal(head | fields, file)
+        return file.getvalue()
 
     def schema(self, kind: type[Any]) -> dict[str, Any]:
         """The JSON Schema of the files, made from the dataclasses that they hold."""

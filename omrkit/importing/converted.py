@@ -5,12 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from lxml import etree
-
 from omrkit.errors import InputError
 from omrkit.files.humdrum import kern_notes
 from omrkit.files.text import decode
-from omrkit.files.xml import parse_xml
 from omrkit.importing import mei, musicxml
 from omrkit.music.arranging.joining import joined
 from omrkit.music.completing import completed
@@ -86,13 +83,11 @@ def _text(data: bytes, name: str) -> str:
 
 
 def read_mei(data: bytes, name: str) -> Score:
-    root = parse_xml(data, name)
-    if etree.QName(root).localname not in ("mei", "meiCorpus"):
-        raise InputError(f"{name}: is XML, but not MEI", "Name an MEI file.")
+    root = mei.parse(data, name)
     mei.simplify(root)
     if (version := root.get("meiversion", ""))[:1] == "6":  # Verovio's name for MEI 5 and more
         root.set("meiversion", version := "5.1")
-    text = etree.tostring(root, encoding="unicode")
+    text = mei.text_of(root)
     if version[:1] in ("4", "5"):
         pieces = _pieces("through_music21", "MEI", name, text, format="mei")
     else:

@@ -9,13 +9,26 @@ from dataclasses import replace
 
 from lxml import etree
 
-from omrkit.files.xml import Element
+from omrkit.errors import InputError
+from omrkit.files.xml import Element, parse_xml
 from omrkit.score import Score
 
-_ID = "{http://www.w3.org/XML/1998/namespace}id"
+# Encodings have malformed and repeated xml:ids, which our parser refuses under that name.
+_ID = "xml-id"
 _LONGEST_REST = 1000  # bars
 _NOT_PLAYED = ("meiHead", "rdg", "sic", "orig", "del", "ossia", "ambitus")
 _JUMP_WORDS = {"daCapo": "D.C.", "dalSegno": "D.S.", "fine": "Fine", "segno": "𝄋", "coda": "𝄌"}
+
+
+def parse(data: bytes, name: str) -> Element:
+    root = parse_xml(data.replace(b"xml:id=", f"{_ID}=".encode()), name)
+    if etree.QName(root).localname not in ("mei", "meiCorpus"):
+        raise InputError(f"{name}: is XML, but not MEI", "Name an MEI file.")
+    return root
+
+
+def text_of(root: Element) -> str:
+    return etree.tostring(root, encoding="unicode").replace(f"{_ID}=", "xml:id=")
 
 
 def _renamed(element: Element, tag: str) -> str:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import io
+import itertools
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from lxml import etree
@@ -30,7 +31,9 @@ def first_number(bars: Sequence[Bar]) -> int:
     return 0 if bars and bars[0].length < bars[0].meter.length else 1
 
 
-def tree(result: Result, heads: Heads | None = None) -> Element:
+def tree(
+    result: Result, heads: Heads | None = None, done: Callable[[Element], None] | None = None
+) -> Element:
     """The document. `heads` receives each note with its element.
 
     A note's element has the note's id, a rest's has its chord's, and each measure of the first
@@ -40,7 +43,7 @@ def tree(result: Result, heads: Heads | None = None) -> Element:
     write_heading(root, score, f"omrkit {result.omrkit_version}".strip())
     write_part_list(root, score)
     for number in range(len(score.parts)):
-        PartWriter(score, number).write(root)
+        PartWriter(score, number).write(root, done)
     if heads is not None:
         given = {new.id: old for new, old in zip(score.notes(), result.score.notes(), strict=True)}
         heads += [(given[name], e) for e in root.iter("note") if (name := e.get("id")) in given]
@@ -49,7 +52,16 @@ def tree(result: Result, heads: Heads | None = None) -> Element:
 
 def plain(result: Result) -> bytes:
     """The score as a .musicxml file."""
-    return serialised(tree(result), _DOCTYPE)
+    measures: list[bytes] = []
+
+    def set_aside(measure: Element) -> None:
+        """As elements, a long score's measures would take ten times the memory of their text."""
+        etree.indent(measure, level=2)
+        measures.append(etree.tostring(measure, encoding="utf-8"))
+        measure.clear()
+
+    frame = serialised(tree(result, done=set_aside), _DOCTYPE).split(b"<measure/>")
+    return b"".join(itertools.chain(*itertools.zip_longest(frame, measures, fillvalue=b"")))
 
 
 def marked(result: Result) -> bytes:

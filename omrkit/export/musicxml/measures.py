@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from omrkit.export.musicxml.attributes import Setting, settings_of, staff_number
 from omrkit.export.musicxml.directions import Position, remark, write_tempo
 from omrkit.export.musicxml.heading import heading_lines, write_page_layout
 from omrkit.export.musicxml.notes import Slot, VoiceWriter
-from omrkit.export.musicxml.part_list import instrument_id, part_id
+from omrkit.export.musicxml.part_list import instrument_id, is_stand_in, part_id
 from omrkit.export.musicxml.values import yes
 from omrkit.files.markup import Element, add
 from omrkit.music.musicxml_names import BAR_STYLES, GAP_REMARK, SOUNDS
@@ -79,7 +79,8 @@ class PartWriter:
         self._divisions = math.lcm(*(time.denominator for time in times))
         self._writer = VoiceWriter(score, index, self._divisions, slots)
 
-    def write(self, root: Element) -> None:
+    def write(self, root: Element, done: Callable[[Element], None] | None = None) -> None:
+        """`done` is given each measure once it is complete."""
         element, bars = add(root, "part", id=part_id(self._index)), self._score.bars
         numbers, before, staves = self._score.bar_numbers(), None, self._staves(Piece())
         for index, now in enumerate(settings_of(self._score, self._part)):
@@ -104,6 +105,8 @@ class PartWriter:
                 _jumps(measure, bar, targets=False)
             _right_barline(measure, bar, bars[index + 1] if index + 1 < len(bars) else None)
             before = now
+            if done:
+                done(measure)
 
     def _staves(self, piece: Piece) -> set[int]:
         return {staff for part in piece.parts or self._score.parts for staff in part.staves}
@@ -115,7 +118,12 @@ class PartWriter:
         if bar.piece and bar.piece.page_size and not self._index:
             write_page_layout(element, bar.piece.page_size, self._score)
         if now.player.name != was.name:
-            add(add(element, "part-name-display"), "display-text", now.player.name)
+            shown = "no" if is_stand_in(now.player.name) else None
+            add(
+                add(element, "part-name-display", print_object=shown),
+                "display-text",
+                now.player.name,
+            )
         if now.player.short_name != was.short_name:
             add(add(element, "part-abbreviation-display"), "display-text", now.player.short_name)
         if not len(element) and not element.attrib:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 
 from omrkit.export.musicxml.values import decimal, yes_no
@@ -15,6 +16,11 @@ _DRUM_CHANNEL = 10  # General MIDI's
 
 def part_id(index: int) -> str:
     return f"P{index + 1}"
+
+
+def is_stand_in(name: str) -> bool:
+    """Whether a name is the one that a part gets where the page gives it none."""
+    return bool(re.fullmatch(r"Part \d+", name))
 
 
 def instrument_id(index: int, drum: int | None) -> str:
@@ -55,7 +61,8 @@ def write_part_list(root: Element, score: Score) -> None:
 
 def _score_part(listing: Element, score: Score, index: int, part: Part) -> None:
     entry = add(listing, "score-part", id=part_id(index))
-    add(entry, "part-name", part.name, print_object="no" if len(score.parts) == 1 else None)
+    unprinted = len(score.parts) == 1 or is_stand_in(part.name)
+    add(entry, "part-name", part.name, print_object="no" if unprinted else None)
     if part.short_name:
         add(entry, "part-abbreviation", part.short_name)
     drums = drums_of(score, part)

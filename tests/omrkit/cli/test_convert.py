@@ -25,7 +25,7 @@ def convert(*arguments, **more):
 
 def names(folder):
     paths = (path.relative_to(folder) for path in Path(folder).rglob("*") if path.is_file())
-    return sorted(path.as_posix() for path in paths if path.parts[0] != ".omrkit")
+    return sorted(path.as_posix() for path in paths if ".omrkit" not in path.parts)
 
 
 def test_a_folder_is_mirrored_and_a_bad_file_costs_only_itself():

@@ -32,7 +32,8 @@ def test_mei_has_our_ids_and_each_note_s_zone_and_comes_back():
             round(edge) for edge in (box.left, box.top, box.right, box.bottom)
         ]
     assert all(elements[own.id].tag.endswith("measure") for own in result.score.bars)
-    assert elements[result.score.bars[0].chords[-2].id].tag.endswith("chord")
+    (third,) = (own for own in result.score.bars[0].chords if len(own.notes) == 2)
+    assert elements[third.id].tag.endswith("chord")
     assert root.find(".//{*}graphic").get("target") == "test.png"
     assert written(read_mei(data, "a.mei")) == MINUET_NOTES
 

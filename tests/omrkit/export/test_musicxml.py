@@ -106,12 +106,19 @@ def test_a_piece_starts_a_system_with_its_title_numbers_names_and_transposition(
 def test_jumps_are_sounds_at_the_right_end_of_their_bars():
     root = musicxml.tree(Result(DOCUMENTS["form"]))
     sounds = [
-        (sound.getparent().get("number"), sound.keys()[-1], bool(sound.xpath("preceding-sibling::note")))
+        (
+            sound.getparent().get("number"),
+            sound.keys()[-1],
+            bool(sound.xpath("preceding-sibling::note")),
+        )
         for sound in root.iter("sound")
-    ]  # fmt: skip
+    ]
     assert sounds == [
-        ("1", "segno", False), ("4", "tocoda", True), ("10", "dalsegno", True), ("11", "coda", False),
-    ]  # fmt: skip
+        ("1", "segno", False),
+        ("4", "tocoda", True),
+        ("10", "dalsegno", True),
+        ("11", "coda", False),
+    ]
 
 
 def test_a_wind_in_c_says_so_since_music21_would_guess():

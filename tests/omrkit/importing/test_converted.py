@@ -38,7 +38,9 @@ MEI = """<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="{}">
 
 
 def measure(*layers):
-    staves = (f'<staff n="{n}"><layer n="1">{own}</layer></staff>' for n, own in enumerate(layers, 1))
+    staves = (
+        f'<staff n="{n}"><layer n="1">{own}</layer></staff>' for n, own in enumerate(layers, 1)
+    )
     return f"<measure>{''.join(staves)}</measure>"
 
 
@@ -62,7 +64,7 @@ def test_each_abc_tune_is_a_piece_and_no_other_file_is_opened(tmp_path):
 
 @pytest.mark.parametrize("version", ["5.0", "3.0.0"])
 def test_mei_with_its_abbreviations_written_out(version, tmp_path):
-    high, low = (f'<note pname="c" oct="{octave}" dur="1"/>' for octave in (5, 3))
+    high, low = (f'<note xml:id="{octave}" pname="c" oct="{octave}" dur="1"/>' for octave in (5, 3))
     rest = '<multiRest num="2"/>'
     music = measure(high, low) + measure("<mRpt/>", "<mRpt/>") + measure(rest, rest)
     (tmp_path / "trio.xml").write_text(MEI.format(version, music))

@@ -51,8 +51,10 @@ def test_a_transposition_and_its_change():
 def test_quarter_tones_and_unpitched_notes():
     drum = "<display-step>G</display-step><display-octave>5</display-octave>"
     score = imported(
-        note(alter=0.5) + note(alter=-1.5) + f"<note><unpitched>{drum}</unpitched><duration>2</duration></note>"
-    )  # fmt: skip
+        note(alter=0.5)
+        + note(alter=-1.5)
+        + f"<note><unpitched>{drum}</unpitched><duration>2</duration></note>"
+    )
     assert [(n.pitch, n.unpitched) for n in score.notes()] == [
         (Pitch("C", 4, 0, 50), False), (Pitch("C", 4, -1, -50), False), (Pitch("G", 5), True),
     ]  # fmt: skip
@@ -70,7 +72,10 @@ def test_named_letters_are_read_and_other_entities_are_reported():
     doctype = '<!DOCTYPE score-partwise [<!ENTITY own "x">]>'
     title = "<work><work-title>Tr&auml;ume&own;rei &amp; <![CDATA[&ouml;]]></work-title></work>"
     score = read(f"{doctype}<score-partwise>{title}</score-partwise>".encode(), "a")
-    assert (score.title, score.warnings) == ("Träumerei & &ouml;", ("the entity &own; was left out",))
+    assert (score.title, score.warnings) == (
+        "Träumerei & &ouml;",
+        ("the entity &own; was left out",),
+    )
 
 
 def test_what_cannot_be_held_is_named_once_with_its_bar():
@@ -101,9 +106,13 @@ def test_a_tempo_that_is_only_played():
 def test_two_voices_under_one_name_keep_their_own_slurs():
     def slurred(first, second):
         ends = (f'<notations><slur type="{kind}"/></notations>' for kind in ("start", "stop"))
-        return "".join(note(step, more=end) for step, end in zip((first, second), ends, strict=True))
+        return "".join(
+            note(step, more=end) for step, end in zip((first, second), ends, strict=True)
+        )
 
-    score = imported(slurred("G", "A") + "<backup><duration>4</duration></backup>" + slurred("C", "D"))
+    score = imported(
+        slurred("G", "A") + "<backup><duration>4</duration></backup>" + slurred("C", "D")
+    )
     slurs = {(s.start.number, *(c.notes[0].pitch.step for c in s.members)) for s in spanners(score)}
     assert slurs == {(1, "G", "A"), (2, "C", "D")}
 
@@ -116,10 +125,15 @@ def test_a_repeated_bar_without_notes_is_written_out():
 
 
 def test_a_chord_symbol_is_printed_from_its_degrees():
-    degree = "<degree-value>9</degree-value><degree-alter>-1</degree-alter><degree-type>add</degree-type>"  # fmt: skip
-    harmony = "<harmony><root><root-step>B</root-step><root-alter>-1</root-alter></root>{}</harmony>"
+    degree = "<degree-value>9</degree-value><degree-alter>-1</degree-alter>"
+    degree += "<degree-type>add</degree-type>"
+    harmony = (
+        "<harmony><root><root-step>B</root-step><root-alter>-1</root-alter></root>{}</harmony>"
+    )
     kinds = ("<kind>dominant</kind>", '<kind text="7">dominant</kind>')
-    score = imported("".join(harmony.format(f"{k}<degree>{degree}</degree>") + note() for k in kinds))
+    score = imported(
+        "".join(harmony.format(f"{k}<degree>{degree}</degree>") + note() for k in kinds)
+    )
     assert [chord.harmony for chord in score.bars[0].chords] == ["Bb7b9", "Bb7(b9)"]
 
 
