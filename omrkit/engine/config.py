@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +22,7 @@ from omrkit.plugin import KINDS, Kind, Options, StageSpec
 Config = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | Sequence[tuple[str, Any]]  # as pairs, a key may come twice
 FORMAT_VERSION = 1
+_LOOKALIKES = "\u00a0\u202f\u3000\u2018\u2019\u201c\u201d\u201e"  # of spaces and of quotation marks
 _DEEPEST = 30  # tables and lists within each other, and files that extend each other
 _LONGEST_NUMBER = 256  # bits; Python refuses to print much longer ones
 _CHAINS: tuple[Kind, ...] = ("preprocess", "detect")
@@ -116,6 +119,17 @@ def _parse_toml(text: str, name: str) -> dict[str, Any]:
     return document
 
 
+def _toml_remedy(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """What word processors, web pages and Windows put into a line is hard to see."""
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    if stray := next((sign for sign in line if sign in _LOOKALIKES), None):
+        return f"Replace the {unicodedata.name(stray).lower()} in that line by a plain one."
+    if "\\" in line:
+        return "Put a path with backslashes in single quotes."
+    return "Correct that line."
+
+
 def _check_size(value: object, name: str, depth: int = 0) -> None:
     if depth > _DEEPEST:
         raise _too_deep(name)
@@ -153,7 +167,7 @@ def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...])
     try:
         document = _parse_toml(text, name)
     except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{name}: is not TOML ({error})", "Correct that line.") from error
+        raise ConfigError(f"{name}: is not TOML ({error})", _toml_remedy(text, error)) from error
     return _tables(document, name, folder, registry, (*seen, identity))
 
 
@@ -161,6 +175,8 @@ def _tables(
     document: dict[str, Any], name: str, folder: Path, registry: Registry, seen: tuple[object, ...]
 ) -> _Tables:
     version, parent = document.pop("format_version", 1), document.pop("extends", None)
+    if not isinstance(version, int | float):
+        raise ConfigError(f"{name}: 'format_version' is no number", "Write format_version = 1.")
     if version not in range(1, FORMAT_VERSION + 1):
         cause = f"{name}: has format_version {version!r}"
         raise ConfigError(cause, f"This release reads up to {FORMAT_VERSION}: upgrade omrkit.")
