@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import itertools
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from lxml import etree
@@ -17,24 +17,15 @@ from omrkit.export.musicxml.part_list import write_part_list
 from omrkit.files.markup import Element, add, serialised
 from omrkit.music.completing import completed
 from omrkit.result import Result
-from omrkit.score import Bar, Note
 
 _DOCTYPE = (
     '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" '
     '"http://www.musicxml.org/dtds/partwise.dtd">'
 )
-Heads = list[tuple[Note, Element]]
 
 
-def first_number(bars: Sequence[Bar]) -> int:
-    """The number of the first bar: a pickup is bar 0."""
-    return 0 if bars and bars[0].length < bars[0].meter.length else 1
-
-
-def tree(
-    result: Result, heads: Heads | None = None, done: Callable[[Element], None] | None = None
-) -> Element:
-    """The document. `heads` receives each note with its element.
+def tree(result: Result, done: Callable[[Element], None] | None = None) -> Element:
+    """The document. `done` is given each measure once it is complete.
 
     A note's element has the note's id, a rest's has its chord's, and each measure of the first
     part has its bar's.
@@ -44,9 +35,6 @@ def tree(
     write_part_list(root, score)
     for number in range(len(score.parts)):
         PartWriter(score, number).write(root, done)
-    if heads is not None:
-        given = {new.id: old for new, old in zip(score.notes(), result.score.notes(), strict=True)}
-        heads += [(given[name], e) for e in root.iter("note") if (name := e.get("id")) in given]
     return root
 
 

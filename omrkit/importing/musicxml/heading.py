@@ -45,7 +45,7 @@ def _printed(root: Element) -> Iterator[Line]:
 def _catalogued(root: Element) -> Iterator[Line]:
     work, movement = text(root, "work/work-title"), text(root, "movement-title")
     yield "title", work or movement
-    yield "movement", movement if work else ""
+    yield "movement", movement if work not in ("", movement) else ""
     for creator in root.iterfind("identification/creator"):
         yield _ROLES.get(creator.get("type", "composer")) or "other", text(creator)
     for rights in root.iterfind("identification/rights"):

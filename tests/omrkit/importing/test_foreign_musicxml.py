@@ -148,6 +148,12 @@ def test_credits_without_types():
     assert score.credits == (Credit("other", "from a notebook"),)
 
 
+def test_a_title_that_is_also_the_movement_s_counts_once():
+    head = "<work><work-title>Air</work-title></work><movement-title>Air</movement-title>"
+    score = imported(note(), head=head)
+    assert (score.title, score.credits) == ("Air", ())
+
+
 def test_an_endless_note_is_refused():
     with pytest.raises(omrkit.InputError, match=r"theirs\.xml: .*the duration on line 1"):
         imported(note(duration=10**9))
