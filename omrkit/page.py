@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,8 @@ class SourceMap:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "step", plain_number(self.step))
-        object.__setattr__(self, "grid", tuple(map(plain_points, self.grid)))
+        rows = (tuple((_shared(x), _shared(y)) for x, y in plain_points(row)) for row in self.grid)
+        object.__setattr__(self, "grid", tuple(rows))
 
     def point(self, x: float, y: float) -> Point:
         """A point of the page, in the source's pixels."""
@@ -125,6 +127,12 @@ class SourceMap:
         for _ in range(_INVERSE_ROUNDS):
             at += (wanted - _interpolated(grid, at / self.step)) @ undo
         return at
+
+
+@lru_cache(maxsize=50_000, typed=True)
+def _shared(coordinate: float) -> float:
+    """Tenths of a pixel recur on every page, and a long score has room for one of each."""
+    return coordinate + 0  # which makes -0.0 the 0.0 that it equals, whichever comes first
 
 
 def _interpolated(grid: NDArray[np.float64], at: NDArray[np.float64]) -> NDArray[np.float64]:
