@@ -53,6 +53,9 @@ def find_inputs(arguments: Sequence[str], join: bool) -> Inputs:
         files = tuple(file for score in found.inputs for file in score.paths)
         place = Path(Path(os.path.realpath(first)).name or "score")
         found.inputs = [Input(first, files, place)] if whole and files else []
+        if files and not whole:
+            cause = f"{first}: is not joined, because one of the inputs gives no pages"
+            found.fail(first, InputError(cause, "Mend that one, or leave it out."))
     return found
 
 

@@ -22,6 +22,7 @@ from omrkit.files.memory import shown
 from omrkit.files.writing import name_key, write_whole
 
 _REPORT_INTERVAL = 10.0  # seconds between writings of the report, which a power cut may end
+_INTERVAL_A_ROW = 0.002  # seconds more, so that a huge report takes a small share of the run
 _OUTPUTS_SHOWN = 6  # of one score, on its line
 
 
@@ -53,7 +54,7 @@ class RunLog:
         self._rows = {id(task): Row(shown(str(task.input.name)), "pending") for task in tasks}
         self._said: set[str] = set()
         self._codes = [1 for omission in omissions if omission.failed]
-        self._reported = 0.0
+        self._report_due = 0.0
 
     def __enter__(self) -> RunLog:
         if self._report:
@@ -106,7 +107,7 @@ class RunLog:
 
     def _note(self, task: Task, row: Row) -> None:
         self._rows[id(task)] = row
-        if time.monotonic() - self._reported > _REPORT_INTERVAL:
+        if time.monotonic() > self._report_due:
             self._write_report()
 
     def _begin_report(self, path: Path) -> None:
@@ -130,7 +131,7 @@ class RunLog:
             )
             rows = [*self._rows.values(), *left_out]
             write_whole(self._report, report_bytes(rows, self._report), keep_as=copy)
-            self._reported = time.monotonic()
+            self._report_due = time.monotonic() + _REPORT_INTERVAL + _INTERVAL_A_ROW * len(rows)
 
 
 def _is_something_else(path: Path) -> bool:

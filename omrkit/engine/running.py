@@ -204,7 +204,10 @@ class Run:
                     opening = opening or [reading]
                 except NoMusicError:
                     pass
-                except (TimeLimitError, StageError) as error:
+                except TimeLimitError as error:
+                    late = TimeLimitError(f"not assembled in {self._timeout:g} s", error.remedy)
+                    page = Outcome(failure=_page_failure(path, number, late))
+                except StageError as error:
                     page = Outcome(failure=_page_failure(path, number, error))
             yield page
 

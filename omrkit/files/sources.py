@@ -51,6 +51,9 @@ def score_files(source: Readable | Iterable[Readable]) -> ScoreFiles:
     files = ScoreFiles([], [], [_path(entry) for entry in given])
     if not files.sources:
         raise InputError("no file was given", "Name a PDF or a picture.")
+    if isinstance(source, Image.Image) and getattr(source, "n_frames", 1) > 1:
+        cause = f"only frame {source.tell() + 1} of the image was read; give its file for all"
+        files.omissions.append(Omission(Path(files.sources[0]), InputError(cause)))
     for name in files.sources:
         found = survey(Path(name), recursive=False)
         files.paths.extend(found.files())

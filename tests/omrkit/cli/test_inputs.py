@@ -174,3 +174,9 @@ def test_a_name_that_is_no_text_or_commands_the_terminal():
     assert first.exit_code == 0 and "\x1b" not in first.output
     assert "1 of 1" in quick_read("in", "-o", "out", "--skip-existing").stdout
     assert list(outputs().values()) == ["A"] and "caf\\udce9" in Path("report.csv").read_text()
+
+
+def test_half_a_score_is_not_joined():
+    pages("a.png", "A"), os.mkdir("empty")
+    done = quick_read("a.png", "empty", "--join", "-o", "out")
+    assert (done.exit_code, outputs()) == (1, {}) and "a.png: is not joined" in done.stderr

@@ -26,7 +26,11 @@ def three_pages():
 
 @pytest.mark.parametrize(
     ("how", "page", "cause"),
-    [("hang", 2, "not read in"), ("raise", 1, "ZeroDivision"), ("raise", 3, "ZeroDivision")],
+    [
+        ("hang", 2, "not assembled in 1.5 s"),
+        ("raise", 1, "ZeroDivision"),
+        ("raise", 3, "ZeroDivision"),
+    ],
 )
 def test_a_page_that_cannot_be_assembled_costs_only_itself(how, page, cause):
     assembler = Choking(how, page)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageSequence
 
 import omrkit
 from omrkit.files.memory import held
@@ -118,3 +118,11 @@ def test_the_html_page_and_debug_pictures_show_a_source_in_memory(tmp_path):
         pictures[name] = [path.read_bytes() for path in sorted((tmp_path / name).iterdir())]
     assert pictures["file"] == pictures["array"]
     assert "data:image/webp" in result.save(tmp_path / "a.html").read_text()
+
+
+def test_a_pillow_image_is_its_current_frame():
+    book = Image.open(io.BytesIO(encoded(map(shade, "ABC"), "TIFF")))
+    book.seek(1)
+    result = omrkit.read(book, QUICK)
+    assert steps_of(result) == "B" and "only frame 2" in result.score.warnings[0]
+    assert steps_of(omrkit.read(ImageSequence.Iterator(book), QUICK)) == "ABC"
