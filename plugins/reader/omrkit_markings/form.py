@@ -15,6 +15,7 @@ from omrkit_markings.patches import LabelReader, Patch, holds, over_systems
 from omrkit_markings.words import Word
 
 _NOTES_REACH = 7.0  # staff spaces from the middle line, within which a staff's notes stand
+_SURE_CODA = 0.9  # confidence
 _NO_LABEL = ("head", "rest", "accidental", "sign", "loudness")  # families
 _NO_LETTER = ("fermata", "ornament", "dynamic", "ottava")  # how other classes begin
 _DIGITS = ("fingering", "tuplet", "restCount", "ottava")  # likewise
@@ -68,6 +69,15 @@ def with_form(
         for symbol in symbols
         if not any(holds(box, symbol.box) for box in taken)
         or not (symbol.label.startswith(_DIGITS) or symbol.confidence < SURE)
+    ]
+    # A round capital passes for the sign of the coda.
+    capitals = [word.box for word in words if word.text[0] in "CDG"]
+    kept = [
+        s
+        for s in kept
+        if s.label != "coda"
+        or s.confidence > _SURE_CODA
+        or not any(holds(b, s.box) for b in capitals)
     ]
     free = [word for word in words if not any(holds(box, word.box) for box in labels)]
     return kept + found, free + lone

@@ -82,10 +82,11 @@ def _note(patch: Patch, space: float) -> tuple[str, Box] | None:
     low = [box for box, _ in pieces if box.y > patch.top + height - 1.5 * _DROP * space]
     floor = patch.top + height  # a stem from below may reach in
     dots = [b for b in low if max(b.width, b.height) <= _LARGEST_DOT * space and b.bottom < floor]
+    last = max((box for box in low if box not in dots), key=lambda box: box.right, default=None)
+    if last and last.width > 1.1 * last.height and _has_a_hole(patch.part(last).grey):
+        return _WHOLE, last
     if not (stem := _stem(patch, space)):
-        last = max((box for box in low if box not in dots), key=lambda box: box.x, default=None)
-        whole = last and last.width > last.height and _has_a_hole(patch.part(last).grey)
-        return (_WHOLE, last) if last and whole else None
+        return None
     column, top, bottom = stem
     size = _HEAD * (bottom - top)
     window = Box(column - size, bottom - 0.7 * size, column + 1, bottom + 0.4 * size)

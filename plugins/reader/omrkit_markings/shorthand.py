@@ -63,6 +63,13 @@ def _slashes(black: Patch, staff: Staff) -> Iterator[Symbol]:
             yield Symbol(_REPEATS[len(group)], whole, _FOUND)
 
 
+def _under(sign: Symbol, patch: Patch, space: float) -> Iterator[Symbol]:
+    """The barline that a sign for several bars hides from a detector."""
+    for line, _ in patch.pieces(opened(patch.ink, 1, 3.7 * space)):
+        if sign.label in (_REPEATS[2], _REPEATS[4]) and holds(sign.box, line):
+            yield Symbol("barlineSingle", line, _FOUND)
+
+
 def _longas(black: Patch, staff: Staff) -> Iterator[Symbol]:
     """The rest of four bars is a block from the second line to the fourth."""
     space = staff.space
@@ -130,7 +137,7 @@ def _replaced(symbol: Symbol, by: Symbol) -> bool:
 def with_shorthand(
     symbols: Sequence[Symbol], image: Pixels, staves: Sequence[Staff], reader: LabelReader
 ) -> list[Symbol]:
-    found: list[Symbol] = []
+    found, hidden = list[Symbol](), list[Symbol]()
     for staff in staves:
         patch, space = Patch.of(image, staff.box), staff.space
         black = Patch(np.asarray(patch.grey < BLACK).view(np.uint8), patch.left, patch.top)
@@ -144,4 +151,5 @@ def with_shorthand(
                 digits = _count(image, staff, rest.box, near, reader)
                 counts += [digit for digit in digits if digit not in counts]
         found += signs + counts
-    return [s for s in symbols if not any(_replaced(s, sign) for sign in found)] + found
+        hidden += [line for sign in signs for line in _under(sign, patch, space)]
+    return [s for s in symbols if not any(_replaced(s, sign) for sign in found)] + found + hidden

@@ -16,6 +16,7 @@ from omrkit_markings.barlines import under_beams
 from omrkit_markings.digits import with_digits
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.form import with_form
+from omrkit_markings.hooks import with_hook
 from omrkit_markings.layer import layer_words
 from omrkit_markings.margins import margin_words
 from omrkit_markings.metronome import with_beats
@@ -93,7 +94,7 @@ class Text:
         symbols = with_shorthand(symbols, page.image, layout.staves, reader)
         symbols, words = with_form(symbols, words, page.image, layout, reader, recognised)
         symbols, words = with_beats(symbols, words, page.image, space)
-        yield from symbols
+        yield from (with_hook(symbol, page.image, space) for symbol in symbols)
         yield from under_beams(page.image, layout, symbols)
         yield from (spelled("text", word) for word in (*words, *hyphens(words, found, space)))
         if self._recogniser:

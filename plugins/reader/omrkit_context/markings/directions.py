@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from unicodedata import combining, normalize
 
+from omrkit.music.jumps import jump_named
 from omrkit.score import Direction, Mark, Words
 from omrkit.symbols import Box
 from omrkit_context.markings.harmonies import chords_of, is_chord_row
@@ -159,8 +160,8 @@ class Directions:
     def _add_words(self, phrase: Phrase, row: Row) -> None:
         mark, text = split_metronome(phrase.text)
         term = bool(mark) or any(map(is_term, text.split())) or _opens(row, phrase.box.left)
-        # A metronome mark stands over its staff, however near the system before.
-        over = mark and _gap(row.lower, row.y) < _REACH_OF_TEMPOS
+        # A metronome mark or a Coda stands over its staff, however near the system before.
+        over = (mark or jump_named(text)) and _gap(row.lower, row.y) < _REACH_OF_TEMPOS
         if not (staff := row.lower if over else _owner(row, term)):
             return
         if not term and staff is row.lower and not row.upper and _credits(phrase, staff):

@@ -174,15 +174,20 @@ def read_meters(spans: list[Span], decode: Decode) -> list[tuple[Meter, bool]]:
         # The first and last bars of a section are often incomplete.
         bars = range(start + 1, stop - 1) if stop - start > 3 else range(start, stop)
         before, shown = meters[-1] if start and not spans[start].begins_piece else (None, False)
-        chosen = _section_meter(bars, printed[start], None if before == _FREE else before, decode)
-        unsigned = not printed[start] and before in (None, _FREE)
-        if unsigned and _unmetered(spans, range(start, stop), chosen, before == _FREE, decode):
+        if not (before or printed[start]):
+            signed = (n for n in starts if n > start and (printed[n] or spans[n].begins_piece))
+            if _unmetered(spans, range(start, next(signed, len(spans))), decode):
+                before = _FREE
+        if before == _FREE and not printed[start]:
             chosen = _FREE
+        else:
+            carried = None if before == _FREE else before
+            chosen = _section_meter(bars, printed[start], carried, decode)
         meters += [(chosen, bool(printed[start]) or (shown and chosen == before))] * (stop - start)
     return meters
 
 
-def _unmetered(spans: list[Span], bars: range, best: Meter, was: bool, decode: Decode) -> bool:
+def _unmetered(spans: list[Span], bars: range, decode: Decode) -> bool:
     """Whether music without a time signature has no meter, rather than one on an earlier page.
 
     Either no barline cuts its lines, or its bars are plainly of many lengths.
@@ -191,6 +196,7 @@ def _unmetered(spans: list[Span], bars: range, best: Meter, was: bool, decode: D
     lengths = {bar: length for bar in tried if (length := decode(bar, None).length)}
     if all(spans[bar].first for bar in bars) and max(lengths.values(), default=0) > _LONGEST_BAR:
         return True
+    best = _section_meter(bars[1:-1] if len(bars) > 3 else bars, {}, None, decode)
     # A pickup, and the bar that makes up for it, are short in any meter.
     judged = [
         bar
@@ -202,7 +208,10 @@ def _unmetered(spans: list[Span], bars: range, best: Meter, was: bool, decode: D
         and decode(bar, ticks(best)).cost > decode(bar, None).cost + _FORCED
         for bar in judged
     )
-    return odd >= max(_FREE_SHARE * len(judged), 0 if was else 2)
+    # A page out of a longer piece may be hard to read, but some of its bars are equally long.
+    if 2 * max(Counter(lengths.values()).values(), default=0) > len(lengths):
+        return False
+    return odd >= max(_FREE_SHARE * len(judged), 2)
 
 
 def _section_meter(bars: range, printed: Odds, before: Meter | None, decode: Decode) -> Meter:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from omrkit.music.jumps import jump_named
-from omrkit.music.notation import ALTERNATIONS, TREMOLOS
+from omrkit.music.notation import ALTERNATIONS, DYNAMICS, JUMPS, TREMOLOS
 from omrkit.score import Bar, Chord, Direction, Doubt, Note, Part
 from omrkit.vocabulary import CONVINCING, LIKELY, PLAUSIBLE
 from omrkit_context.rhythm.voices import VOICES_A_STAFF
@@ -20,6 +20,7 @@ from omrkit_context.structure.overhead import doubted
 
 _DIGIT_GAP = 1.0  # staff spaces between the digits of one number
 _MOST_DIGITS = 3
+_OF_THE_BAR = {*JUMPS, *DYNAMICS}
 _OLD_RESTS = {"restLonga": 4, "restDoubleWhole": 2, "restWhole": 1}  # the bars of each
 
 
@@ -132,14 +133,14 @@ def _several(bar: Bar, count: int) -> list[Bar]:
 
 
 def _unhung(chords: Sequence[Chord]) -> Iterator[Direction]:
-    """The words, chord symbols and signs of form on chords that are dropped."""
+    """The words, chord symbols, dynamics and signs of form on chords that are dropped."""
     for chord in chords:
-        marks = tuple(mark for mark in chord.mark_details if mark.name in ("segno", "coda"))
-        if chord.words or chord.harmony or marks:
-            yield Direction(
-                staff=chord.staff, words=chord.words, harmony=chord.harmony,
-                marks=tuple(mark.name for mark in marks), mark_details=marks,
-            )  # fmt: skip
+        here = Direction(staff=chord.staff)
+        yield from (replace(here, words=(words,)) for words in chord.words)
+        yield from [replace(here, harmony=chord.harmony)] * bool(chord.harmony)
+        for mark in chord.mark_details:
+            if mark.name in _OF_THE_BAR:
+                yield replace(here, marks=(mark.name,), mark_details=(mark,))
 
 
 def _rests(bar: Bar, count: int) -> list[Bar]:

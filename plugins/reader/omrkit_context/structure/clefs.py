@@ -17,6 +17,7 @@ _OPENING = 6.0  # staff spaces from a staff's start within which its clef stands
 _LEAST_OPENING = 0.15  # confidence: a clef is all but certain to stand there
 _LEAST_CHANGE = 0.45  # confidence, for a clef anywhere else
 _FAINTEST_8 = 0.02  # chance
+_SURE_OF_ITS_8 = 0.9  # chance
 _OCTAVES = {"8vb": -1, "8va": 1}
 Clefs = dict[StaffSigns, list[tuple[float, Clef]]]
 
@@ -69,7 +70,18 @@ def _of_piece(systems: list[SystemSigns]) -> Clefs:
             if sign.labels().get(f"{sign.label[:5]}8va", 0) < _FAINTEST_8:
                 votes[staff.number, sign.label[0]][1] = 0
 
+    # But a clef in mid-line that only adds or drops the 8 would not be there if nothing changed.
+    changing = {
+        (staff.number, sign.label[0])
+        for staff, signs in printed.items()
+        for (_, before), (_, sign) in pairwise(signs)
+        if before.label[0] == sign.label[0] and before.label != sign.label
+        and min(own.labels()[own.label] for own in (before, sign)) > _SURE_OF_ITS_8
+    }  # fmt: skip
+
     def voted(staff: StaffSigns, sign: Sign) -> Clef:
+        if (staff.number, sign.label[0]) in changing:
+            return replace(_clef(sign), octave=_OCTAVES.get(sign.label[5:], 0))
         octaves = votes[staff.number, sign.label[0]]
         return replace(_clef(sign), octave=max(octaves, key=octaves.__getitem__))
 

@@ -129,7 +129,7 @@ class _Finder:
             return None
         if spans[first].opens_repeat and not self._turns(first):
             return None
-        last = first
+        last, closed = first, len(spans)
         for index in range(first, min(first + _LONGEST, len(spans))):
             span = spans[index]
             if index > first and (span.opens_repeat or span.begins_piece or self._turns(index)):
@@ -140,8 +140,10 @@ class _Finder:
             if span.ends_repeat and self._turns(index + 1) > self._turns(first) > ():
                 return _Ending(first, index, label)
             if span.ends_section:
-                break
-        return _Ending(first, last, label)
+                closed = min(closed, last)
+                if span.ends_repeat:
+                    break
+        return _Ending(first, min(last, closed), label)
 
 
 def _numbered(endings: Sequence[_Ending]) -> tuple[list[tuple[int, ...]], bool]:

@@ -90,8 +90,15 @@ def _costs(signs: Weighed, staff: StaffSigns, clefs: Clefs) -> Costs:
 
 
 def _announced(span: Span, staff: StaffSigns) -> Weighed:
-    """The signature that stands after a system's last barline."""
-    return _signature(staff, span.right, span.announces or span.right, opening=False)
+    """The signature after a system's last barline, or before a repeat sign or a double bar."""
+    signs = _signature(staff, span.right, span.announces or span.right, opening=False)
+    if signs or not span.ends_section:
+        return signs
+    events = (
+        staff.between(family, span.left, span.right, PLAUSIBLE) for family in ("head", "rest")
+    )
+    last = max((own[-1].right for own in events if own), default=span.right)
+    return _signature(staff, last, span.right, opening=False)
 
 
 def _observed(span: Span, before: Span | None, clefs: Clefs) -> dict[int, _Seen]:
@@ -110,7 +117,7 @@ def _observed(span: Span, before: Span | None, clefs: Clefs) -> dict[int, _Seen]
         last = earlier.get(staff.number)
         if before and last and _sure(warning := _announced(before, last)):
             warned = _costs(warning, last, clefs)
-            costs, opens = (costs + warned) / 2 if opens or signs else warned, True
+            costs, opens = (costs + warned) / 2 if opens or _sure(signs) else warned, True
         seen[staff.number] = _Seen(costs, weight, opens)
     return seen
 

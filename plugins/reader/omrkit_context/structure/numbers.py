@@ -86,7 +86,8 @@ def _trusted(numbers: Sequence[_Number], count: _Count, plan: Sequence[Shortened
         elif following and agreeing and not count.missing(number, following):
             kept.append(number)
         elif number.confidence >= (1 if following else _SURE_READING) or uncounted:
-            credible = agreeing or len(numbers) == 2 or number.confidence == 1
+            rests = any(short.rest for short in plan[last.bar : number.bar])
+            credible = agreeing or rests or number.confidence == 1
             near = abs(gap) <= _NEAR_MISS and number.value > len(kept) + 1
             kept += [number] * (uncounted or (credible and near))
     return kept
@@ -115,7 +116,9 @@ def _renumbered(bars: list[Bar], plan: Sequence[Shortened], numbers: Sequence[_N
             for n in range(start + 1, number.bar)
             if bars[n - 1].length + bars[n].length == bars[n].meter.length
         ]
-        if 0 < count - number.value == len(halves):
+        if pickup and not start and number.bar and number.value == count + 1:
+            bars[0] = replace(bars[0], number="1")  # this edition counts its first, short bar
+        elif 0 < count - number.value == len(halves):
             for index in halves:
                 bars[index] = replace(bars[index], number=next(labels))
         elif count != number.value and number.place:
@@ -139,7 +142,11 @@ def checked(
     bars, plan, printed = list(bars), list(plan), list(_printed(bars, spans))
     count = _Count(bars, plan)
     # A number at the very start is the hymn's, unless the next one follows from it.
-    if printed and not printed[0].bar and (len(printed) == 1 or count.missing(*printed[:2])):
+    if (
+        printed
+        and not printed[0].bar
+        and not any(count.expected(printed[0], later.bar) == later.value for later in printed[1:2])
+    ):
         printed = printed[1:]
     start = [_Number(0, 1)] * (not printed or printed[0].bar > 0)
     numbers = _trusted([*start, *printed], count, plan)
