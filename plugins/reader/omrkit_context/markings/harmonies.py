@@ -11,12 +11,15 @@ from omrkit.music.harmony import parse
 from omrkit_context.markings.rows import Phrase, Row
 
 _SIGNS = str.maketrans("♭♯", "b#")
+_ONLY_A_WORD = re.compile(r"[A-G](o|[.,].*)")  # "Do" and "D.C." are no chords
 _NEXT_ROOT = re.compile(r"(?<=[^/])(?=[A-G])")
 
 
 def chords_in_word(word: Phrase) -> list[Phrase]:
     """The symbols in a word: several where they are printed close, and none in any other word."""
     whole, box = word.text.translate(_SIGNS), word.box
+    if _ONLY_A_WORD.fullmatch(whole):
+        return []
     texts = [whole] if parse(whole) else _NEXT_ROOT.split(whole)
     if not all(map(parse, texts)) or len(word.text) == len(texts) > 1:
         return []

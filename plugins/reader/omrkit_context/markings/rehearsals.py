@@ -20,6 +20,7 @@ _AT_A_BARLINE = 2.0  # from the middle of a bare mark, or the nearer edge of a f
 _SMALLEST_LETTER = 1.3
 _SMALLEST_NUMBER = 2.3  # a bar's number is smaller
 _WORD_GAP = 1.2  # within which another word makes a phrase of it
+_SAME_PRINT = 0.1  # of their height, by which the words of one line differ
 _EVERY_LINE = 0.7  # the share of systems that a series of bar numbers is read on
 _LETTER = re.compile(r"([A-Z])\1?")
 _STRING = re.compile(r"[0-6]")  # in a circle over a note, a guitar's
@@ -84,20 +85,19 @@ def _bare(spans: Sequence[Span]) -> list[Rehearsal]:
             if off < _AT_A_BARLINE and large and early:
                 marks.append(_rehearsal(system, bar, symbol))
         others = [s for s in symbols if all(s is not mark.symbol for mark in marks)]
-        found += [m for m in marks if not any(_beside(m.symbol, s, system.space) for s in others)]
+        found += [m for m in marks if not _among_words(m.symbol, others, system.space)]
     return sorted(found, key=lambda mark: mark.bar)
 
 
-def _beside(mark: Symbol, word: Symbol, space: float) -> bool:
-    """Whether a word in the same print makes a phrase with a letter, or a row of chords."""
-    one, other, text = mark.box, word.box, word.best("text") or ""
-    if abs(one.y - other.y) > one.height / 3:
-        return False
-    if chords_in_word(Phrase(text, other)):
-        return True
-    return (
-        text.islower() and 0 < other.x - one.x < other.width / 2 + one.width / 2 + _WORD_GAP * space
-    )
+def _among_words(mark: Symbol, words: Sequence[Symbol], space: float) -> bool:
+    """Whether a letter is one of a row of chords, a syllable of a song, or opens a phrase."""
+    box = mark.box
+    level = (word for word in words if abs(word.box.y - box.y) < box.height / 3)
+    row = [Phrase(word.best("text") or "", word.box) for word in level]
+    small = [word.box for word in row if word.text.islower()]
+    alike = [other for other in small if abs(other.height - box.height) < _SAME_PRINT * box.height]
+    phrase = any(other.x > box.x and other.left - box.right < _WORD_GAP * space for other in small)
+    return phrase or len(alike) > 2 or any(map(chords_in_word, row))
 
 
 def read_rehearsals(spans: Sequence[Span]) -> list[Rehearsal]:

@@ -21,6 +21,7 @@ _USUAL = (
 )  # fmt: skip
 _FREE = Meter(free=True)
 _MOST_BEATS = 24  # as in 24/16
+_LARGEST_TERM = 12  # of an additive meter
 _UNITS = (1, 2, 4, 8, 16, 32)
 _PLUS = 0.7  # staff spaces: the digits of one number stand closer than a + allows
 _WIDEST_PLUS = 2.2  # staff spaces between two terms
@@ -87,6 +88,8 @@ def _additive(upper: list[Sign], lower: list[Sign]) -> Meter | None:
     def value(number: list[Sign]) -> int:
         return int("".join(digit.label[-1] for digit in number[:2]))
 
+    # Where a + was taken for part of a digit, two terms have run together.
+    beats = [own for n in beats for own in ([n] if value(n) <= _LARGEST_TERM else [[d] for d in n])]
     terms = tuple(
         (value(own), value(min(units, key=lambda unit: abs(unit[0].x - own[0].x)))) for own in beats
     )
@@ -211,7 +214,8 @@ def _unmetered(spans: list[Span], bars: range, decode: Decode) -> bool:
     # A page out of a longer piece may be hard to read, but some of its bars are equally long.
     if 2 * max(Counter(lengths.values()).values(), default=0) > len(lengths):
         return False
-    return odd >= max(_FREE_SHARE * len(judged), 2)
+    far = len(lengths) > 2 and max(lengths.values()) > (1 + _FREE_SHARE) * ticks(best)
+    return odd >= max(_FREE_SHARE * len(judged), 1 if far else 2)
 
 
 def _section_meter(bars: range, printed: Odds, before: Meter | None, decode: Decode) -> Meter:
