@@ -116,7 +116,9 @@ def _spell_out(player: Player) -> None:
         return
     words = text.split()
     short = all(len(letters_of(w)) <= _LONGEST_ABBREVIATION or w.endswith(".") for w in words)
-    if short and len(letters_of(text)) < len(letters_of(sound.instrument.name)) - 1:
+    first = any(name.full for look in player.staves for name in look.names)
+    short &= "." in text or not first  # "Cor" and "Alt" are whole words too
+    if short and len(letters_of(text)) < len(letters_of(sound.instrument.name)):
         number = ".".join(map(str, sound.numbers))
         key = sound.key and f"in {sound.key[0]}{sound.key[1:].replace('b', '♭')}"
         player.name = " ".join(filter(None, (sound.instrument.name, number, key)))
