@@ -8,13 +8,14 @@ from typing import Literal
 
 from omrkit.files.archives import ZIP_START, ZIP_SUFFIXES
 
-FileKind = Literal["pdf", "djvu", "picture", "heif", "zip", "archive"]
+FileKind = Literal["pdf", "djvu", "picture", "tiff", "heif", "zip", "archive"]
 START = 1024  # bytes that suffice, since a PDF's header may follow so many others
 READABLE = "PDF, DjVu, PNG, JPEG, TIFF, HEIC, AVIF, WebP, JPEG 2000, BMP, GIF or PNM"
 
 _STARTS: dict[FileKind, bytes] = {
-    "picture": rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|RIFF....WEBP|GIF8[79]a|BM....\0\0\0\0"
+    "picture": rb"\x89PNG|\xff\xd8\xff|RIFF....WEBP|GIF8[79]a|BM....\0\0\0\0"
     rb"|\0\0\0\x0cjP  |\xff\x4f\xff\x51|....ftyp.{0,20}avi[fs]|P[1-6]\s+(#[^\n]*\n\s*)*\d+\s+\d+\s",
+    "tiff": rb"II[*+]\0|MM\0[*+]|II\0\*|MM\*\0",
     "heif": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
     "djvu": rb"AT&TFORM....DJV[UM]",
     "zip": ZIP_START.pattern,
@@ -24,8 +25,8 @@ _STARTS: dict[FileKind, bytes] = {
 _SUFFIXES: dict[FileKind, str] = {
     "pdf": ".pdf",
     "djvu": ".djvu .djv",
-    "picture": ".png .jpg .jpeg .tif .tiff .webp .bmp .gif .avif .jp2 .j2k .jpx .jpf "
-    ".pbm .pgm .ppm .pnm",
+    "picture": ".png .jpg .jpeg .webp .bmp .gif .avif .jp2 .j2k .jpx .jpf .pbm .pgm .ppm .pnm",
+    "tiff": ".tif .tiff",
     "heif": ".heic .heif",
     "zip": " ".join(ZIP_SUFFIXES),
     "archive": ".rar .cbr .7z .tar .tgz",

@@ -80,10 +80,9 @@ def _document(file: BinaryIO, path: Path) -> Document:
         return Pdf(file, path)
     if kind == "djvu":
         return Djvu(file, path)
-    picture = Picture(file, path, heif=kind == "heif")
-    if picture.image.format == "TIFF":
-        return Tiff(picture.image, file, path, _MOST_FRAMES_A_PAGE * (MOST_PAGES + 1))
-    return picture
+    if kind == "tiff":
+        return Tiff(file, path, _MOST_FRAMES_A_PAGE * (MOST_PAGES + 1))
+    return Picture(file, path, heif=kind == "heif")
 
 
 class PageFile:

@@ -13,12 +13,12 @@ import numpy as np
 from PIL import ExifTags, Image, ImageOps
 
 from omrkit.errors import InputError
-from omrkit.files.complaints import check_jpeg, complaints_raised
+from omrkit.files.complaints import DamageError, check_jpeg, complaints_raised
 from omrkit.page import Pixels
 from omrkit.runtime.notices import notify
 
 MOST_PIXELS = 150_000_000  # A3 at 800 dpi, or a 108-megapixel phone photo
-_FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "JPEG2000", "AVIF", "PPM")
+_FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "JPEG2000", "AVIF", "PPM")
 _JPEGS = ("JPEG", "MPO")
 _SQUARE_ENOUGH = 1.03  # a ratio of resolutions, below which the reader does not mind
 _MOST_OBLONG = 4.5  # likewise, beyond which they are taken for nonsense; a fax has about 2
@@ -49,32 +49,44 @@ class Picture:
     def __init__(self, file: BinaryIO, path: Path, heif: bool = False) -> None:
         if heif:
             importlib.import_module("pi_heif").register_heif_opener()
-        # Given a path, Pillow maps an uncompressed file into memory, and scrambles a turned one.
-        self.image = Image.open(file, formats=["HEIF"] if heif else _FORMATS)
+        self._image = Image.open(file, formats=["HEIF"] if heif else _FORMATS)
         self._file, self._path = file, path
 
     def __len__(self) -> int:
         return 1
 
     def picture(self, index: int) -> Scan:
-        check_size(*self.image.size)
-        if self.image.format in _JPEGS:
+        check_size(*self._image.size)
+        if self._image.format in _JPEGS:
             self._file.seek(0)
             check_jpeg(self._file.read())
-        elif (frames := getattr(self.image, "n_frames", 1)) > 1:
+        elif (frames := getattr(self._image, "n_frames", 1)) > 1:
             notify(f"{self._path}: only one of its {frames} frames was read")
-        return scan_of(self.image, self._path)
+        if self._image.format == "PNG":  # decoding passes over the checksums
+            _check_png(self._file)
+        return scan_of(self._image, self._path)
 
     def close(self) -> None:
-        self.image.close()
+        self._image.close()
 
 
-def scan_of(image: Image.Image, name: object) -> Scan:
-    """The current frame, as it is meant to be shown."""
+def _check_png(file: BinaryIO) -> None:
+    """A file that lacks only its last chunk is sound, and decoding tells one that lacks more."""
+    try:
+        Image.open(file, formats=["PNG"]).verify()
+    except SyntaxError as error:
+        if "bad header checksum" in str(error):
+            raise DamageError("its data fail their checksum") from error
+    except OSError:
+        pass
+
+
+def scan_of(image: Image.Image, name: object, lab: bool = False) -> Scan:
+    """The current frame, as it is meant to be shown. With `lab`, its first channel is lightness."""
     check_size(*image.size)
     across, down, in_inches = _resolution(image)
     with complaints_raised() if image.format == "TIFF" else nullcontext():
-        grey = _grey(ImageOps.exif_transpose(image))
+        grey = _grey(ImageOps.exif_transpose(image), lab or image.mode == "LAB")
     finest = max(across, down)
     if _SQUARE_ENOUGH < finest / min(across, down) < _MOST_OBLONG:
         notify(f"{name}: its resolution is {across:.0f} by {down:.0f}, so it was stretched")
@@ -104,9 +116,9 @@ def _resolution(image: Image.Image) -> tuple[float, float, bool]:
     return across, down, inch is not None
 
 
-def _grey(image: Image.Image) -> Pixels:
-    if image.mode == "LAB":
-        return np.asarray(image.getchannel("L"))
+def _grey(image: Image.Image, lab: bool) -> Pixels:
+    if lab:
+        return np.asarray(image.getchannel(0))
     if image.mode[0] in "IF":  # deeper than eight bits, which convert() would clip
         deep = np.nan_to_num(np.asarray(image, np.float32), posinf=0)
         return (np.maximum(deep, 0) * (255 / max(float(deep.max()), 1e-6))).astype(np.uint8)

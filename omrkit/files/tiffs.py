@@ -10,20 +10,24 @@ from typing import Any, BinaryIO
 
 import cv2
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, TiffImagePlugin
 
-from omrkit.errors import OmrkitError
-from omrkit.files.complaints import DamageError
+from omrkit.errors import InputError, OmrkitError
+from omrkit.files.complaints import DamageError, check_jpeg
 from omrkit.files.group4 import check_group4
-from omrkit.files.pictures import Scan, check_size, scan_of
+from omrkit.files.pictures import MOST_PIXELS, Scan, check_size, scan_of
 from omrkit.page import Floats, Pixels
 from omrkit.runtime.notices import collected_notices
 
+_TAG = ExifTags.Base
+_LAB = (8, 9, 10)  # values of the tag PhotometricInterpretation: the CIE's, the ICC's and the ITU's
+_RGB = 2  # another
+_GREY_AND_ALPHA = 2  # samples a pixel, which OpenCV cannot decode from JPEG
 _REDUCED_OR_MASK = 0b101  # bits of the tag NewSubfileType
 _REDUCED = 2  # a value of the older tag SubfileType
 _PLACES = (
-    ExifTags.Base.StripOffsets, ExifTags.Base.StripByteCounts,
-    ExifTags.Base.TileOffsets, ExifTags.Base.TileByteCounts,
+    _TAG.StripOffsets, _TAG.StripByteCounts,
+    _TAG.TileOffsets, _TAG.TileByteCounts,
 )  # fmt: skip
 _LOWEST_BIT_FIRST = 2  # a value of the tag FillOrder
 _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -33,6 +37,19 @@ _COMPARED_SIDE = 600  # pixels, at which noteheads still show
 _SAME_PICTURE = 0.8  # a correlation; two pages of one book stay far below it
 _TOO_SMALL_TO_READ = 64  # pixels of a frame's shorter side: less than one staff
 _MOST_REMEMBERED = 64  # files
+
+
+class _TiffFile(TiffImagePlugin.TiffImageFile):
+    """Pillow knows one form of Lab, and archives use several. Lightness comes first in all."""
+
+    lab = False
+
+    def _setup(self) -> None:
+        self.lab = self.tag_v2.get(_TAG.PhotometricInterpretation) in _LAB
+        if self.lab:
+            colour = self.tag_v2.get(_TAG.SamplesPerPixel, 1) > 1
+            self.tag_v2[_TAG.PhotometricInterpretation] = _RGB if colour else 1
+        super()._setup()
 
 
 @dataclass(frozen=True)
@@ -62,9 +79,9 @@ def _frames(image: Image.Image) -> Iterator[_Frame]:
                 yield _Frame(index)
                 return
         tags = _tags(image)
-        offset, kind = tags.offset, tags.get(ExifTags.Base.NewSubfileType)
+        offset, kind = tags.offset, tags.get(_TAG.NewSubfileType)
         marked = isinstance(kind, int) and bool(kind & _REDUCED_OR_MASK)
-        marked |= tags.get(ExifTags.Base.SubfileType) == _REDUCED
+        marked |= tags.get(_TAG.SubfileType) == _REDUCED
         yield _Frame(index, image.size, marked, hash(tuple(map(tags.get, _PLACES))))
 
 
@@ -75,7 +92,15 @@ def _tags(image: Any) -> Any:
 class Tiff:
     """A file that breaks off ends in a page that cannot be read, so that the user hears of it."""
 
-    def __init__(self, image: Image.Image, file: BinaryIO, path: Path, most_frames: int) -> None:
+    def __init__(self, file: BinaryIO, path: Path, most_frames: int) -> None:
+        try:
+            # Given a path, Pillow would map an uncompressed file, and scramble a turned one.
+            image = _TiffFile(file)
+        except SyntaxError as error:
+            cause = f"{path}: is a TIFF that is cut short, or of an unusual kind ({error})"
+            raise InputError(
+                cause, "Copy it again, or save it with 8 bits as grey or RGB."
+            ) from error
         self._image, self._file, self._path = image, file, path
         self._frames = tuple(itertools.islice(_frames(image), most_frames))
         key = (path, self._frames)
@@ -99,21 +124,36 @@ class Tiff:
             raise DamageError("this frame's directory cannot be read")
         self._image.seek(frame.index)
         check_size(*self._image.size)
-        if self._image.info.get("compression") == "group4":
-            self._check_strips()
-        return scan_of(self._image, self._path)
+        self._check_strips()
+        scan = scan_of(self._image, self._path, self._image.lab)
+        white_is_zero = self._image.tag_v2.get(_TAG.PhotometricInterpretation) == 0
+        deep = self._image.mode[0] in "IF"  # Pillow inverts only the others
+        return scan._replace(pixels=255 - scan.pixels) if white_is_zero and deep else scan
 
     def _check_strips(self) -> None:
-        tags, tag = _tags(self._image), ExifTags.Base
-        width, height = tags[tag.ImageWidth], tags[tag.ImageLength]
-        rows = tags.get(tag.RowsPerStrip) or height
-        places = tags.get(tag.StripOffsets, ()), tags.get(tag.StripByteCounts, ())
-        for top, offset, size in zip(range(0, height, rows), *places, strict=False):
+        """In the codes whose decoders go on over damage without a word."""
+        tags, code = _tags(self._image), self._image.info.get("compression")
+        width, height = tags[_TAG.ImageWidth], tags[_TAG.ImageLength]
+        if code == "jpeg":
+            tables = bytes(tags.get(_TAG.JPEGTables, b""))[:-2]  # without their end marker
+            for strip in self._strips():
+                if tags.get(_TAG.SamplesPerPixel) != _GREY_AND_ALPHA:
+                    check_jpeg(tables + strip[2:] if tables else strip)
+        elif code == "group4" and _TAG.StripOffsets in tags:
+            rows = tags.get(_TAG.RowsPerStrip) or height
+            for top, strip in zip(range(0, height, rows), self._strips(), strict=False):
+                reverse = tags.get(_TAG.FillOrder) == _LOWEST_BIT_FIRST
+                data = strip.translate(_BITS_REVERSED) if reverse else strip
+                check_group4(data, width, min(rows, height - top))
+
+    def _strips(self) -> Iterator[bytes]:
+        """The current frame's strips or tiles, as they are stored."""
+        tags = _tags(self._image)
+        offsets = tags.get(_TAG.StripOffsets) or tags.get(_TAG.TileOffsets, ())
+        sizes = tags.get(_TAG.StripByteCounts) or tags.get(_TAG.TileByteCounts, ())
+        for offset, size in zip(offsets, sizes, strict=False):
             self._file.seek(offset)
-            data = self._file.read(min(size, width * height))
-            reverse = tags.get(tag.FillOrder) == _LOWEST_BIT_FIRST
-            strip = data.translate(_BITS_REVERSED) if reverse else data
-            check_group4(strip, width, min(rows, height - top))
+            yield self._file.read(min(size, MOST_PIXELS))
 
     def _page_frames(self) -> list[int]:
         frames = [frame for frame in self._frames if not frame.marked]

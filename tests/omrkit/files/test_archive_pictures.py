@@ -6,6 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image, ImageOps, TiffImagePlugin
 
 import omrkit
@@ -90,10 +91,14 @@ def test_a_tiffs_orientation(orientation, packing, tmp_path):
     assert np.array_equal(load_page(tmp_path / "a.tif").image, ImageOps.exif_transpose(stored))
 
 
-def test_lab(tmp_path):
-    neutral = Image.new("L", PAGE.size, 128)
-    Image.merge("LAB", (PAGE, neutral, neutral)).save(tmp_path / "a.tif")
-    assert np.array_equal(load_page(tmp_path / "a.tif").image, PAGE)
+@pytest.mark.parametrize("photometric", ["cielab", "icclab", "miniswhite"])
+@pytest.mark.parametrize("depth", [np.uint8, np.uint16])
+@pytest.mark.parametrize("packing", [None, "zlib"])
+def test_lab_and_inverted_grey(photometric, depth, packing, tmp_path):
+    light = np.asarray(PAGE).astype(depth) * (np.iinfo(depth).max // 255)
+    stored = ~light if photometric == "miniswhite" else np.dstack([light, 0 * light, 0 * light])
+    tifffile.imwrite(tmp_path / "a.tif", stored, photometric=photometric, compression=packing)
+    assert np.allclose(load_page(tmp_path / "a.tif").image, np.asarray(PAGE, int), atol=1)
 
 
 def test_an_animations_other_frames_are_mentioned():

@@ -127,9 +127,12 @@ def test_a_damaged_jpeg_file(harm, tmp_path):
 
 
 @pytest.mark.parametrize("harm", ["holed", "garbled"])
-@pytest.mark.parametrize(("mode", "packing"), [("1", "group4"), ("L", "tiff_deflate")])
+@pytest.mark.parametrize(
+    ("mode", "packing"), [("1", "group4"), ("L", "tiff_deflate"), ("RGB", "jpeg")]
+)
 def test_a_damaged_tiff(mode, packing, harm, tmp_path, capfd):
     data = encoded([PAGE.convert(mode)], "TIFF", compression=packing)
+    assert load_page(put(tmp_path / "a.tif", data)).image.shape == PAGE.size[::-1]
     assert_damaged(put(tmp_path / "a.tif", HARMS[harm](data)))
     assert capfd.readouterr().err == ""
 
@@ -150,3 +153,9 @@ def test_a_fax_coded_tiff_whole_and_with_a_lost_sector(fill_order, strip_size, t
     data = encoded([PAGE.convert("1")], "TIFF", **options)
     assert np.array_equal(load_page(put(tmp_path / "a.tif", data)).image > 0, PAGE.convert("1"))
     assert_damaged(put(tmp_path / "a.tif", data[:1024] + bytes(512) + data[1536:]))
+
+
+def test_a_png_without_its_last_chunk_is_sound_and_one_with_a_wrong_checksum_is_not(tmp_path):
+    data = encoded([PAGE], "PNG")
+    assert np.array_equal(load_page(put(tmp_path / "a.png", data[:-12])).image, PAGE)
+    assert_damaged(put(tmp_path / "a.png", data[:-16] + bytes(4) + data[-12:]))
