@@ -15,7 +15,7 @@ from omrkit.result import PageReading, Result
 from omrkit.score import Score
 from omrkit.symbols import Box
 from omrkit.synth.pages import LabelledPage
-from omrkit.synth.scans import Label, labelled_scan, own_label
+from omrkit.synth.scans import Label, detected_label, labelled_scan
 from omrkit.vocabulary import FAMILY_OF
 
 # Of the notes of the shorter of scan and encoding. Other pieces share a bar only by chance.
@@ -71,7 +71,7 @@ def _labels(page: PageReading, index: int, verdicts: Verdicts) -> Iterator[Label
     """No encoding vouches for the other signs, so those keep their own class if they are sure."""
     for number, symbol in enumerate(page.graph.symbols):
         vouched = FAMILY_OF.get(symbol.label) in ("head", "rest")
-        yield verdicts.labels.get((index, number), None if vouched else own_label(symbol))
+        yield verdicts.labels.get((index, number), None if vouched else detected_label(symbol))
 
 
 def _unknown(result: Result, index: int, verdicts: Verdicts) -> Iterator[Box]:

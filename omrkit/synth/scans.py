@@ -70,9 +70,6 @@ def detected_label(symbol: Symbol) -> Label | None:
     return Label(symbol.label, {k: v for k, v in values if not k.startswith(("stem", "dots"))})
 
 
-own_label = detected_label
-
-
 def _picture(page: PageReading) -> Pixels:
     """The prepared page, drawn again from its source."""
     image = load_page(Path(page.source.path), page.source.number).image

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
-from omrkit.corrections import Anchor, Correction
+from omrkit.corrections import Correction
 from omrkit.score import Doubt, Stem
+from omrkit_context.corrections.proposals import (
+    MOST_PROPOSALS,
+    anchor,
+    other_values,
+    proposals,
+    quarters,
+)
 from omrkit_context.pitch.spelling import Spelled
-from omrkit_context.rhythm.events import QUARTER, Event, Value
+from omrkit_context.rhythm.events import Event
 from omrkit_context.rhythm.meters import ticks
-from omrkit_context.rhythm.search import Timed
 from omrkit_context.rhythm.timing import TimedBar
 from omrkit_context.rhythm.values import possible_values
 from omrkit_context.rhythm.voices import Voiced
@@ -22,8 +27,6 @@ _STRAIN = 0.8  # the cost, for the root of a bar's chords, from which its readin
 _FEW_EVENTS = 4  # added to that count, since a full bar costs more even when it is read right
 _SURE_POSITION = 0.72  # the chance from which a head's line is not doubted
 _LEFT_OUT = {"head": 0.15, "rest": 0.5}  # the confidence from which an unused sign is doubted
-_MOST_ALTERNATIVES = 3
-_SHORTEST = QUARTER // 32  # that a correction can name
 
 
 def doubts_of(
@@ -42,40 +45,13 @@ def _loose_ties(system: SystemSigns, notes: Sequence[Spelled]) -> Iterator[Doubt
     """Known only once the next bar is spelled."""
     for note in notes:
         if note.tie_start and not note.tied_on:
-            untie = Correction("tie", _anchor(system, note.head, note.voiced.event.stem), False)
+            untie = Correction("tie", anchor(system, note.head, note.voiced.event.stem), False)
             reason = f"the tie from {note.pitch} leads to no note of that pitch"
             yield Doubt(reason, system.place(note.head), (untie,))
 
 
-def _anchor(system: SystemSigns, sign: Sign, stem: Stem | None = None) -> Anchor:
-    box = system.place(sign).box
-    return Anchor(system.page, round(box.x, 1), round(box.y, 1), stem)
-
-
-def _quarters(value: Value) -> str:
-    return str(Fraction(max(value.plain, _SHORTEST), QUARTER))
-
-
 def _name(event: Event, notes: Sequence[Spelled]) -> str:
     return "-".join(str(note.pitch) for note in notes if note.voiced.event is event) or "a rest"
-
-
-def _other_values(timed: Timed) -> list[Value]:
-    """Those that one correction gives: other dots, or another value with the dots as seen."""
-    seen, taken = timed.event.values[0], timed.value
-    return [
-        value
-        for value in timed.event.values
-        if value.ticks != taken.ticks and not (value.halved or taken.halved)
-        and (value.plain == taken.plain or value.dots == seen.dots)
-    ]  # fmt: skip
-
-
-def _revalued(system: SystemSigns, timed: Timed, value: Value) -> Correction:
-    at = _anchor(system, timed.event.signs[0], timed.event.stem)
-    if value.plain == timed.value.plain:
-        return Correction("dots", at, value.dots)
-    return Correction("value", at, _quarters(value))
 
 
 def _rhythm_doubt(
@@ -90,20 +66,16 @@ def _rhythm_doubt(
         reason = "shorter than its meter"
     elif changed and changed.value.cost > _CHANGED_VALUE:
         reason = f"the value of {_name(changed.event, notes)} was changed to fit the meter"
-        others = (_revalued(system, changed, value) for value in _other_values(changed))
+        others = (proposal.correction for proposal in other_values(system, changed))
         place = system.place(changed.event.signs[0])
-        return Doubt(reason, place, tuple(others)[:_MOST_ALTERNATIVES])
+        return Doubt(reason, place, tuple(others)[:MOST_PROPOSALS])
     elif bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed)):
         reason = "its voices do not line up"
     else:
         return None
-    # First the values that would fill the bar, and among those the likeliest.
-    options = sorted(
-        ((chord, value) for chord in timed for value in _other_values(chord)),
-        key=lambda pair: (pair[1].ticks - pair[0].value.ticks != missing, pair[1].cost),
-    )[:_MOST_ALTERNATIVES]
-    suspect = system.place(options[0][0].event.signs[0]) if options else None
-    return Doubt(reason, suspect, tuple(_revalued(system, *option) for option in options))
+    offered = proposals(bar)
+    suspect = system.place(offered[0].chord.event.signs[0]) if offered else None
+    return Doubt(reason, suspect, tuple(proposal.correction for proposal in offered))
 
 
 def _position_doubt(system: SystemSigns, notes: Sequence[Spelled]) -> Doubt | None:
@@ -120,7 +92,7 @@ def _position_doubt(system: SystemSigns, notes: Sequence[Spelled]) -> Doubt | No
         (head.position - 1, head.position + 1),
         key=lambda step: (-head.symbol.chance("position", str(step)), abs(step - head.height)),
     )
-    others = (Correction("position", _anchor(system, head), step) for step in steps)
+    others = (Correction("position", anchor(system, head), step) for step in steps)
     reason = f"the line or space of {note.pitch} is hard to make out"
     return Doubt(reason, system.place(head), tuple(others))
 
@@ -136,8 +108,8 @@ def _unused(bar: TimedBar, voiced: Sequence[Voiced]) -> Iterator[Doubt]:
         if sign.index not in used
     ]
     for event in sorted(events, key=lambda event: -event.confidence):
-        kind, at = "rest" if event.rest else "note", _anchor(span.system, event.signs[0])
-        add = Correction(kind, at, _quarters(possible_values(event)[0]))
+        kind, at = "rest" if event.rest else "note", anchor(span.system, event.signs[0])
+        add = Correction(kind, at, quarters(possible_values(event)[0].plain))
         place = span.system.place(event.signs[0])
         yield Doubt(f"a possible {kind} was left out", place, (add, Correction("delete", at)))
 

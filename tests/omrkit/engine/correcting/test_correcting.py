@@ -11,7 +11,7 @@ from omrkit.music.identity import everything
 from omrkit.result import Assembly
 from omrkit.score import Meter
 from omrkit.symbols import NotationGraph
-from tests.music import MINUET, MINUET_NOTES, melody, of, true_result, written
+from tests.music import MINUET, MINUET_NOTES, melody, of, piano, true_result, written
 
 SCALE = melody("4c 4d 4e 4f = 4g 4a 4b 4cc = 2cc 2cc = 1g ==")
 LONG = melody(" ".join(["8gL 8a 8b 8ccJ 4f 4f ="] * 14) + " 1g ==")
@@ -213,6 +213,17 @@ def test_a_doubt_names_its_note_and_offers_what_was_seen():
     assert chord(result.correct(doubt.alternatives[:1]), 1, 1).dots == 1
     done = say(result, "checked", 1, None, True)
     assert done.score.bars[1].checked and "0 bars to check" in done.summary()
+
+
+def test_a_doubt_offers_to_fill_the_staff_that_falls_short():
+    full = ("4C|4c", "4D|4d", "4E|4e", "=")
+    result = read(
+        piano(*full, "4C|8cL", ".|8dJ", "4ryy|4e", "4G|4f", "=", *full, *full, meter="3/4")
+    )
+    (doubt,) = result.score.bars[1].doubt_details
+    longer, rest = (written(result.correct([c]).score)[1] for c in doubt.alternatives[:2])
+    assert longer.startswith("C3:2@0 ") and " r:1@1 " in rest
+    assert all(c.at.y > result.score.bars[1].staff_boxes[0].bottom + 40 for c in doubt.alternatives)
 
 
 def test_everything_read_has_an_id_and_a_place_that_survive_saving(tmp_path):
