@@ -2,16 +2,34 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import click
 
 from omrkit.errors import ConfigError
 
 
+class PositiveNumber(click.FloatRange):
+    """Like `FloatRange`, which lets NaN through because no comparison with it holds."""
+
+    def __init__(self) -> None:
+        super().__init__(0, min_open=True)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number):
+            self.fail(f"{value} is no number.", param, ctx)
+        return number
+
+
 def _page_numbers(_: click.Context, __: click.Parameter, text: str | None) -> set[int] | None:
+    if text is None:
+        return None
     from omrkit.files.page_numbers import parse_pages
 
     try:
-        return None if text is None else parse_pages(text)
+        return parse_pages(text)
     except ConfigError as error:
         raise click.BadParameter(str(error)) from error
 

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
-import tomllib
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,14 +14,12 @@ from omrkit.engine.registry import Registry
 from omrkit.engine.unpackaged import spec_of_class, spec_of_object
 from omrkit.errors import ConfigError, nearest
 from omrkit.files.text import read_text
+from omrkit.files.toml import DEEPEST, parse_toml, parse_value, too_deep
 from omrkit.plugin import KINDS, Kind, Options, StageSpec
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | Sequence[tuple[str, Any]]  # as pairs, a key may come twice
 FORMAT_VERSION = 1
-_LOOKALIKES = "\u00a0\u202f\u3000\u2018\u2019\u201c\u201d\u201e"  # of spaces and of quotation marks
-_DEEPEST = 30  # tables and lists within each other, and files that extend each other
-_LONGEST_NUMBER = 256  # bits; Python refuses to print much longer ones
 _CHAINS: tuple[Kind, ...] = ("preprocess", "detect")
 _REPLACED_BY_TRANSCRIBE: tuple[Kind, ...] = ("staff_removal", "detect", "assemble")
 
@@ -100,52 +95,7 @@ def parse_override(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals:
         raise ConfigError(f"--set {text}: has no '='", "Write it like detect.threshold=0.3.")
-    try:
-        return key.strip(), _parse_toml(f"value = {value}", f"--set {key}")["value"]
-    except tomllib.TOMLDecodeError:
-        return key.strip(), value.strip()
-
-
-def _parse_toml(text: str, name: str) -> dict[str, Any]:
-    try:
-        document = tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        raise
-    except RecursionError as error:
-        raise _too_deep(name) from error
-    except ValueError as error:
-        raise _too_long(name) from error
-    _check_size(document, name)
-    return document
-
-
-def _toml_remedy(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """What word processors, web pages and Windows put into a line is hard to see."""
-    number = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(number[1]) - 1] if number else ""
-    if stray := next((sign for sign in line if sign in _LOOKALIKES), None):
-        return f"Replace the {unicodedata.name(stray).lower()} in that line by a plain one."
-    if "\\" in line:
-        return "Put a path with backslashes in single quotes."
-    return "Correct that line."
-
-
-def _check_size(value: object, name: str, depth: int = 0) -> None:
-    if depth > _DEEPEST:
-        raise _too_deep(name)
-    if isinstance(value, int) and value.bit_length() > _LONGEST_NUMBER:
-        raise _too_long(name)
-    if isinstance(value, dict | list):
-        for inner in value.values() if isinstance(value, dict) else value:
-            _check_size(inner, name, depth + 1)
-
-
-def _too_deep(name: str) -> ConfigError:
-    return ConfigError(f"{name}: is nested more than {_DEEPEST} deep", "Write it more plainly.")
-
-
-def _too_long(name: str) -> ConfigError:
-    return ConfigError(f"{name}: holds a number with too many digits", "Correct that number.")
+    return key.strip(), parse_value(value, f"--set {key}")
 
 
 def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...]) -> _Tables:
@@ -162,13 +112,9 @@ def _load(name: str, folder: Path, registry: Registry, seen: tuple[object, ...])
         )
     if identity in seen:
         raise ConfigError(f"{name}: extends itself", "Break the circle of 'extends'.")
-    if len(seen) > _DEEPEST:
-        raise _too_deep(name)
-    try:
-        document = _parse_toml(text, name)
-    except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{name}: is not TOML ({error})", _toml_remedy(text, error)) from error
-    return _tables(document, name, folder, registry, (*seen, identity))
+    if len(seen) > DEEPEST:
+        raise too_deep(name)
+    return _tables(parse_toml(text, name), name, folder, registry, (*seen, identity))
 
 
 def _tables(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from omrkit.cli.arranging import arranging_options
-from omrkit.cli.options import pages_option, scheduler_option
+from omrkit.cli.options import PositiveNumber, pages_option, scheduler_option
 
 if TYPE_CHECKING:
     from omrkit.music.arranging import Arrangement
@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 @click.option("--skip-existing", is_flag=True, help="Leave out scores that were read whole before.")
 @click.option("--report", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE",
               help="Write a row for each input to this .csv or .json file.")  # fmt: skip
-@click.option("--timeout", type=click.FloatRange(0, min_open=True), default=900, show_default=True,
+@click.option("--timeout", type=PositiveNumber(), default=900, show_default=True,
               metavar="SECONDS", help="For each page, after which it has failed.")  # fmt: skip
 def read(
     inputs: tuple[str, ...],

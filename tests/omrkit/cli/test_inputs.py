@@ -155,7 +155,7 @@ def test_a_named_pipe_is_read_once():
         ("a.png a.png -o -", 2, "one score in one format"),
         ("a.png -o - -f midi -f json", 2, "one score in one format"),
         ("a.png -o - --split", 2, "one score in one format"),
-        ("a.png --timeout nan", 2, "is no time"),
+        ("a.png --timeout nan", 2, "nan is no number"),
     ],
 )
 def test_wrong_streams_and_limits(arguments, code, message):

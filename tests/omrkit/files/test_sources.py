@@ -126,3 +126,8 @@ def test_a_pillow_image_is_its_current_frame():
     result = omrkit.read(book, QUICK)
     assert steps_of(result) == "B" and "only frame 2" in result.score.warnings[0]
     assert steps_of(omrkit.read(ImageSequence.Iterator(book), QUICK)) == "ABC"
+
+
+def test_a_timeout_that_is_no_number():
+    with pytest.raises(omrkit.ConfigError, match="is no time"):
+        omrkit.Pipeline(QUICK).read(PNG, timeout=float("nan"))
