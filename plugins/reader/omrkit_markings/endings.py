@@ -28,7 +28,8 @@ _LABEL = re.compile(r"\W?(\d|[IV]+(\b|m|d)|[^\W\d]{3})")
 
 def _corners(patch: Patch, space: float) -> list[Box]:
     """Each thin level line, from a hook that hangs on it to its right end."""
-    level = opened(cv2.dilate(patch.ink, np.ones((3, 1), np.uint8)), _SHORTEST_LINE * space, 1)
+    thickened = np.asarray(cv2.dilate(patch.ink, np.ones((3, 1), np.uint8)), np.uint8)
+    level = opened(thickened, _SHORTEST_LINE * space, 1)
     if not level.any():
         return []
     _, owners, stats, _ = cv2.connectedComponentsWithStats(level)

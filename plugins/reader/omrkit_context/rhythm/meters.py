@@ -28,7 +28,6 @@ _WIDEST_PLUS = 2.2  # staff spaces between two terms
 _SAME_DIGIT = 1.0  # staff spaces between the middles of two readings of one
 _FAINTEST_TERM = 0.15  # confidence: a detector doubts a digit that has none under it
 _LONGEST_BAR = 6 * QUARTER  # ticks: a whole line that is longer is no single bar of a meter
-_BEFORE_A_REPEAT = 4.0  # staff spaces
 _FORCED = 2.5  # the cost, over that of its own length, from which a bar does not fit a meter
 _FREE_SHARE = 0.4  # of the bars, which must not fit the best meter for there to be none
 _BARS_TRIED = 8  # of a section, since each is decoded in every meter that it might have
@@ -142,8 +141,8 @@ def _printed(span: Span, previous: Span | None) -> Odds:
         places = [staff.between("meter", *ends) for staff in previous.system.staves]
     elif previous and span.opens_repeat and not any(places):
         # It may stand before a repeat sign, with no other barline before it.
-        ends = (max(previous.music, previous.right - _BEFORE_A_REPEAT), previous.right)
-        places = [staff.between("meter", *ends) for staff in previous.system.staves]
+        staves = previous.system.staves
+        places = [own.between("meter", previous.last_note(own), previous.right) for own in staves]
     odds: Odds = defaultdict(float)
     for signs in places:
         for meter, chance in _staff_odds(signs):

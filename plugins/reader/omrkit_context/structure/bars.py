@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from omrkit.vocabulary import LIKELY
+from omrkit.vocabulary import LIKELY, PLAUSIBLE
 from omrkit_context.signs import StaffSigns, SystemSigns
 from omrkit_context.structure.barlines import SAME_BARLINE, barlines
 
@@ -79,6 +79,11 @@ class Span:
             signs.between(family, self.left, self.right, LIKELY) for family in ("head", "rest")
         )
         return min((events[0].left for events in found if events), default=self.right)
+
+    def last_note(self, staff: StaffSigns) -> float:
+        """The right edge of a staff's last note or rest, else the bar's end."""
+        found = (staff.between(own, self.left, self.right, PLAUSIBLE) for own in ("head", "rest"))
+        return max((events[-1].right for events in found if events), default=self.right)
 
     def holds(self, *families: str) -> bool:
         return any(

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from omrkit.music.jumps import printed_jumps
-from omrkit.score import Bar, Doubt, Jump, Part
+from omrkit.score import Bar, Chord, Direction, Doubt, Jump, Part
 from omrkit_context.structure.abbreviations import Shortened, shortened, written_out
 from omrkit_context.structure.bars import Span, by_piece
 from omrkit_context.structure.endings import with_endings
@@ -41,26 +41,30 @@ def _undoubted(bar: Bar, span: Span, short: Shortened) -> Bar:
     return replace(bar, doubts=tuple(doubt.reason for doubt in kept), doubt_details=kept)
 
 
+def _holders(bar: Bar) -> tuple[Chord | Direction, ...]:
+    return (*bar.chords, *bar.directions)
+
+
 def _placed(jump: Jump, bars: Sequence[Bar]) -> Jump:
     """A jump with the place of its sign, which is in its bar or at the start of the next."""
     signs = (
         mark.place
         for bar in bars
-        for holder in (*bar.chords, *bar.directions)
+        for holder in _holders(bar)
         for mark in holder.mark_details
         if mark.name == _SIGN_OF.get(jump.kind)
     )
     return replace(jump, place=jump.place or next(signs, None))
 
 
-def _lacking(bar: Bar, before: set[str], after: set[str]) -> Iterator[str]:
+def _lacking(bar: Bar, before: Set[str], after: Set[str]) -> Iterator[str]:
     """What a bar's jump back needs, and was not found."""
-    said = " ".join(w.text for holder in (*bar.chords, *bar.directions) for w in holder.words)
+    said = " ".join(w.text for holder in _holders(bar) for w in holder.words)
     if any(jump.kind == "dal segno" for jump in bar.jumps) and "segno" not in before:
         yield "segno"
     if _AL_FINE.search(said) and "fine" not in before:
         yield "Fine"
-    if _AL_CODA.search(said) and not ("to coda" in before and (after or "coda" in before)):
+    if _AL_CODA.search(said) and not ("to coda" in before and "coda" in after | before):
         yield "way to the coda"
 
 

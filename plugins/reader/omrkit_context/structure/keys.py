@@ -94,11 +94,7 @@ def _announced(span: Span, staff: StaffSigns) -> Weighed:
     signs = _signature(staff, span.right, span.announces or span.right, opening=False)
     if signs or not span.ends_section:
         return signs
-    events = (
-        staff.between(family, span.left, span.right, PLAUSIBLE) for family in ("head", "rest")
-    )
-    last = max((own[-1].right for own in events if own), default=span.right)
-    return _signature(staff, last, span.right, opening=False)
+    return _signature(staff, span.last_note(staff), span.right, opening=False)
 
 
 def _observed(span: Span, before: Span | None, clefs: Clefs) -> dict[int, _Seen]:
