@@ -12,7 +12,8 @@ Line = NDArray[np.floating]
 _LEVEL = 0.015  # a slope: an end that is flatter is left alone
 _BACK = 3  # points of the trace, whose end lags behind the bend
 _AHEAD = np.arange(2.0, 200, 3)  # pixels
-_TURNS, _BENDS = np.arange(-0.02, 0.17, 0.02), np.arange(0, 0.003, 0.00012)
+_TURNS = np.arange(-0.02, 0.17, 0.02)  # slopes by which a line may steepen at once
+_BENDS = np.arange(0, 0.003, 0.00012)  # and for each further pixel
 _THERE = 0.25  # of the lines' usual contrast; a clef and a key leave more than that
 
 

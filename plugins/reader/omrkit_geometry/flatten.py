@@ -22,7 +22,8 @@ from omrkit_geometry.staves import SPACE, trace_staves
 _STEP = 32  # pixels between the points of the map to the source
 _BAND = 4  # rows of that map which are drawn at once: all would take 70 MB
 _MARGIN = 32  # of white, so that music at the very edge has surroundings
-_STEEPEST_SKEW, _STEEPEST_LEAN = 0.22, 0.12  # slopes: about 12 and 7 degrees
+_STEEPEST_SKEW = 0.22  # the slope of staff lines: about 12 degrees
+_STEEPEST_LEAN = 0.12  # that of barlines against them: about 7 degrees
 _MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
 _UPRIGHT_ODDS = 6  # the uprights of letters are evenly spaced too
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it

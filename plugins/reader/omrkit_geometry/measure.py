@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from omrkit.page import Floats, Page, Pixels
 
 _LONGEST_SIDE = 32_767  # pixels: cv2.remap takes only shorter ones
-_SMALLEST_SPACE, _LARGEST_SPACE = 4, 160  # pixels
+_SMALLEST_SPACE = 4  # pixels: closer lines run together
+_LARGEST_SPACE = 160  # pixels: a close-up of one bar
 _USUAL_SPACES = 150  # along a page
 _FEWEST_CROSSINGS = 12  # columns that must cross a staff
-_SPECKLE_SAMPLE, _SPECKLED = 256, 5e-4  # rows that are looked at; the share of lone pixels
+_SPECKLE_SAMPLE = 256  # rows that are looked at
+_SPECKLED = 5e-4  # the share of lone pixels from which a picture is cleaned
 
 
 def resized(image: Pixels, width: int, height: int) -> Pixels:

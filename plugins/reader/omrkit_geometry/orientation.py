@@ -10,7 +10,9 @@ import numpy as np
 from omrkit.layout import Staff
 from omrkit.page import Floats, Page, SourceMap
 
-_FROM, _TO, _REACH = 0.9, 3.4, 3.0  # staff spaces in from a staff's end, and from its middle line
+_FROM = 0.9  # staff spaces in from a staff's end at which a clef starts
+_TO = 3.4  # and ends
+_REACH = 3.0  # staff spaces that it reaches from the middle line
 _STEPS = 48  # of a map to the source
 
 

@@ -13,7 +13,8 @@ from omrkit.page import Floats, Page, Pixels, SourceMap
 from omrkit_geometry.measure import measured, resized, shrunk
 
 _THUMBNAIL = 400  # pixels on the longer side
-_LEAST_AREA, _MOST_AREA = 0.12, 0.97  # of the picture
+_LEAST_AREA = 0.12  # of the picture: a smaller bright patch is no sheet
+_MOST_AREA = 0.97  # likewise: a larger one is a scan
 _STEPS = 48  # of the map to the source, along the longer side
 _INSET = 0.004  # of a side, so that no table shows at the edge
 

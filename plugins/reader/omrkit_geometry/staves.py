@@ -20,9 +20,12 @@ _SPACINGS = np.arange(6.0, 14.6, 0.5)  # from a cue staff to a large one among s
 _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
-_SHORTEST, _NARROWEST_SPREAD, _LONGEST_NAME = 9, 100, 16  # staff spaces
-# Starved staff lines are as rough as lines of text, but thin.
-_ROUGHEST, _ROUGHEST_IF_THIN, _FATTEST = 0.21, 0.7, 0.17
+_SHORTEST = 9  # staff spaces: a staff of one bar
+_NARROWEST_SPREAD = 100  # staff spaces: two pages side by side
+_LONGEST_NAME = 16  # staff spaces of a part's name that may be taken for its staff
+_ROUGHEST = 0.21  # how much a line's ink may vary along it, as a share; text varies more
+_ROUGHEST_IF_THIN = 0.7  # starved staff lines are as rough as lines of text, but thin
+_FATTEST = 0.17  # the share of a thin line's ink that lies a quarter of a space beside it
 _MOST_BLANK = 0.2  # of its length
 _LINES = np.arange(-2, 3)
 _FULL = 1000  # the combs reckon in whole numbers, which is three times as fast; this is their 1

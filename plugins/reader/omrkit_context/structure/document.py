@@ -11,16 +11,22 @@ from dataclasses import dataclass, replace
 from omrkit.result import PageReading
 from omrkit.score import Bar, Clef, Credit, Part, Piece, Score, TranspositionChange
 from omrkit.symbols import NotationGraph
+from omrkit_context.markings.directions import is_term
 from omrkit_context.signs import SystemSigns
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.flags import Flag, flagged
 from omrkit_context.structure.groups import read_groups
+from omrkit_context.structure.heading import FORM
 from omrkit_context.structure.paper import read_paper
 from omrkit_context.structure.parts import Ensemble
 from omrkit_context.structure.pieces import PieceSigns
 from omrkit_context.structure.transpositions import sounded
 from omrkit_context.structure.unpitched import with_drums
 
+_CYCLE = re.compile(
+    r"sonat|s[iy][mn](ph|f)on|suite|[ck]on[cz]ert|qu(ar|in)tet|quatuor|trio|partita|serenad|divertim",
+    re.IGNORECASE,
+)
 _CONCERT = re.compile(
     r"(score|partitur\w?|partition) (in|en) (C|do|ut)\b|concert (pitch|score)|\bC score|sons réels",
     re.IGNORECASE,
@@ -115,8 +121,11 @@ def _heads(pieces: Sequence[PieceSigns]) -> Iterator[Piece]:
     for piece in pieces:
         title, composer = piece.heading.text("title"), piece.heading.text("composer")
         head = Piece(title=title, composer=composer, credits=tuple(_credits(piece)))
-        work = head if title else work
-        yield replace(head, title=work.title, composer=composer or work.composer)
+        # In a sonata, "Rondo" and "Andante" head movements by the same composer.
+        movement = title and (FORM.match(title) or is_term(title.split()[0]))
+        if title and (composer or not movement or not _CYCLE.search(work.title)):
+            work = head
+        yield replace(head, title=title or work.title, composer=composer or work.composer)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ _AT_THE_MARGIN = 0.1  # likewise, for one at the left or the right
 _OVER_DIRECTIONS = 5.5  # staff spaces over a staff from which plain words are no direction
 _OVER_STAFF = 2.5  # the same for large words
 _UNDER_VERSES = 3.0  # staff spaces between a title and the system before it, at least
-_UNDER_MUSIC = 4.5  # staff spaces under a page's last staff from which its footer starts
+_UNDER_MUSIC = 2.0  # staff spaces under a page's last staff from which its footer starts
 _LARGE = 1.2  # times the page's usual letters
 _LARGE_ALONE = 2.6  # staff spaces: letters that are large whatever the others are
 _SAME_SIZE = 0.9  # of a title's height, for its second line
@@ -42,6 +42,13 @@ NUMBERED = re.compile(r"N[or°º?0]?\.? ?\d{1,3}\.?")  # as OCR reads "Nº 2" to
 _MOVEMENT = re.compile(
     rf"{NUMBERED.pattern}|[IVX]{{1,6}}\.?|\d{{1,2}}\.|[IVX]{{1,6}}(?:\. ?| - )\w{{3}}.*"
     r"|(?i:(?:\w+\.? )?(?:movement|mvt\.?|satz|mouvement|movimento)(?: \w+\.?)?)"
+)
+# What a movement of a suite or a sonata is called.
+FORM = re.compile(
+    r"(?:\d{1,2}\. ?)?(?:pr[aeäé]+lud|ouvert|overt|sinfonia|toccata|fug[aeu]|allemand|co[ur]+[ae]nt"
+    r"|saraband|gig[au]|menuet|minuet|gavott|bourr[ée]e|passepied|polonai|sicilian|loure|badinerie"
+    r"|air\b|aria\b|recit|rond[oe]|scherzo\b|finale|romanz|intermezzo|chaconne|ciaccona|passacagl)",
+    re.IGNORECASE,
 )
 _RIGHTS = re.compile(
     r"©|\(c\) ?\d{4}|copyright|all rights|public domain|permission|creative commons|\bCC[ -]?(BY|0)"
@@ -219,6 +226,8 @@ def _role(line: Phrase, side: str, title: Phrase | None) -> tuple[Role, Phrase] 
         return "movement", replace(line, text=line.text.replace("?", "º"))
     if not _worded(line):
         return None
+    if not title and side == "left" and FORM.match(line.text):
+        return "movement", line
     if side == "middle":
         plain: Role = "other" if over_title or _DEDICATION.match(line.text) else "subtitle"
         return _person(line, "other") if _stated(line) else (plain, line)
@@ -243,6 +252,7 @@ def read_heading(captions: Captions, space: float, floor: float | None) -> Headi
     middle = [line for line in middle if line not in signed and not _BY_ALONE.fullmatch(line.text)]
     # A dance or a song in a collection may have its title at the left.
     left = [line for line, side in sides.items() if side == "left" and not _stated(line)]
+    left = [line for line in left if floor is None or not FORM.match(line.text)]
     left = [line for line in left if zone.large(line) and not _instrument(line)]
     title, taken = _title(middle, space) or _title(left, space) or (None, [])
     if title:

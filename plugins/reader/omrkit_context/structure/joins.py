@@ -61,4 +61,5 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
         or box.top < upper < lower < box.bottom
     }
     traced["brace"] |= seen
+    traced["square"] -= traced["brace"]  # a slim brace is nearly straight
     return Joins(*(frozenset(traced[kind]) for kind in Joins._fields))

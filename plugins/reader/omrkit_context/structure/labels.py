@@ -127,8 +127,12 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
             own[staves[0]].append(block)
         elif staves:
             common[staves] = block
-    for pieces in own:
-        pieces.sort(key=lambda piece: piece.box.left)
+    for pieces in own:  # those that stand under each other are in order already
+        if all(
+            a.box.right < b.box.left or b.box.right < a.box.left
+            for a, b in itertools.pairwise(pieces)
+        ):
+            pieces.sort(key=lambda piece: piece.box.left)
     # A name that is level with the middle one of three braced staves is for them all.
     for staves in (*runs(joins.brace), *runs(joins.square)):
         named = [index for index in staves if own[index]]

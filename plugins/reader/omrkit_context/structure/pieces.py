@@ -8,13 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
+from omrkit.music.jumps import jump_named
 from omrkit_context.markings.directions import is_term
 from omrkit_context.markings.rows import Phrase, lines_of
 from omrkit_context.signs import LIKELY, SystemSigns
 from omrkit_context.structure.bars import Span
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.flags import Flag
-from omrkit_context.structure.heading import Heading, read_footer, read_heading
+from omrkit_context.structure.heading import FORM, Heading, read_footer, read_heading
 
 _ENOUGH = 4.0  # points with which a system begins a piece
 _UNSURE = (-1.0, 0.5)  # points from that bound between which the decision is a doubt
@@ -28,6 +29,7 @@ _ANNOUNCED = -3.0  # the system before warns of the meter
 _LARGE_TITLE = 4.0
 _PLAIN_TITLE = 1.0
 _NUMERAL = 3.0
+_FORM = 2.0  # a plain title that is a dance or another kind of movement
 _COMPOSER = 1.0
 _UNHEADED = -1.0  # no heading at all, after a piece that has one
 _INDENT = 1.5
@@ -35,6 +37,7 @@ _SHORT_LINE = 1.0  # the system before stops short of the margin
 _TEMPO = 0.5
 _FIRST_VERSE = 1.0
 _COUNTS_ON = -3.0  # a bar number over the clef
+_JUMP_BACK = 2.0  # after "D.C. al Fine", nothing of the piece is left to print
 _FINE = -3.0  # what follows leads back
 _SECTION = -8.0  # a trio, a coda or a variation is part of its piece
 
@@ -46,10 +49,11 @@ _NEAR = 7.0  # staff spaces from a staff within which words belong to it
 _SMALLER_TITLE = 0.8  # of the work's title: a line so small over a movement is no new title
 _SAME_TITLE = 0.92  # the share of its letters that a title keeps when it is read again
 _SECTION_NAME = re.compile(
-    r"\W*(trio|coda|var(\.|iat|iaz|\b)|alternativo|minore|maggiore|double|refrain|chorus|verse"
-    r"|interlud\w* \d|(menuett?o?|minuett?o?|bourr[ée]e|gavott?[ea]|passepied) (II|2))",
+    r"\W*(trio|coda|var(iat\w+|iaz\w+)?|alternativo|minore|maggiore|double|refrain|chorus|verse"
+    r"|(menuett?o?|minuett?o?|bourr[ée]e|gavott?[ea]|passepied) (II|2))(?!\w)",
     re.IGNORECASE,
 )
+_SECTION_TITLE = re.compile(rf"(?:{_SECTION_NAME.pattern})[\s\dIVX.]*", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+|\b[IVX]+\b")
 _MAY_BEGIN = "a new piece may begin here"
 _MAY_GO_ON = "the piece before may go on here"
@@ -100,36 +104,31 @@ def _told(first: Span) -> bool | None:
     return said[-1][1] if said else None
 
 
-def _word_points(before: Captions, own: Captions, space: float, indent: float) -> Iterator[float]:
+def _word_points(
+    before: Captions, own: Captions, space: float, indent: float, titled: bool
+) -> Iterator[float]:
     staff, last = own.boxes[0], before.boxes[-1]
     start = staff.left + _OPENING * space
     near = [w for w in (*own.over[0], *own.margin) if abs(staff.top - w.box.y) < _NEAR * space]
     opening = [line for line in lines_of(near) if line.box.left < start]
     yield _TEMPO * any(is_term(line.text.split()[0]) for line in opening)
-    yield _SECTION * any(_SECTION_NAME.match(line.text) for line in opening)
+    yield _SECTION * any(not titled and _SECTION_NAME.match(line.text) for line in opening)
     numbers = (w for w in near if w.text.isdecimal() and w.box.x < staff.left + _BAR_NUMBER * space)
     yield _COUNTS_ON * (indent < _LEAST_INDENT and any(w.text != "1" for w in numbers))
     verses = (word for word in own.below(0) if word.box.left < start)
     if any(word.text.startswith("1.") for word in verses):
         yield _FIRST_VERSE * (not any(word.text.startswith("1.") for word in before.below(0)))
-    ending = (w for words in (*before.over, before.under) for w in words)
-    yield _FINE * any(
-        word.text.lower().strip(".()") == "fine" and word.box.y < last.bottom + _NEAR * space
-        for word in ending
-        if word.box.left > last.right - _OPENING * space
-        if not _ends_a_jump(word, before)
-    )
-
-
-def _ends_a_jump(word: Phrase, captions: Captions) -> bool:
-    """Whether "Fine" is that of "D.C. al Fine", which a piece may well end with."""
-    others = (other for words in (*captions.over, captions.under) for other in words)
-    return any(
-        other.text.lower() in ("al", "il")
-        and abs(other.box.y - word.box.y) < word.box.height
-        and 0 < word.box.x - other.box.x < 2 * word.box.width
-        for other in others
-    )
+    ending = [
+        word
+        for words in (*before.over, before.under)
+        for word in words
+        if before.boxes[0].top - _NEAR * space < word.box.y < last.bottom + _NEAR * space
+        if word.box.right > last.right - _OPENING * space
+    ]
+    jumps = {jump.kind: line for line in lines_of(ending) if (jump := jump_named(line.text))}
+    back = [line for kind, line in jumps.items() if kind in ("da capo", "dal segno")]
+    yield _JUMP_BACK * any("coda" not in line.text.lower() for line in back)
+    yield _FINE * ("fine" in jumps and not back)
 
 
 def _points(last: Span, first: Span, before: Captions, own: Captions, heading: Heading) -> float:
@@ -145,12 +144,14 @@ def _points(last: Span, first: Span, before: Captions, own: Captions, heading: H
         _INDENT * (indent > _LEAST_INDENT),
         _SHORT_LINE * (shortfall > _LEAST_SHORTFALL),
         _NUMERAL * bool(heading.text("movement")),
-        *_word_points(before, own, space, indent),
+        *_word_points(before, own, space, indent, heading.prominent),
     ]
+    names = (re.sub(r"[.\s]+$", "", heading.text(role)) for role in ("title", "movement"))
+    points += [_SECTION * any(map(_SECTION_TITLE.fullmatch, names))]
     if title := heading.text("title"):
         points += [_LARGE_TITLE if heading.prominent else _PLAIN_TITLE]
+        points += [_FORM * bool(FORM.match(title) and not heading.prominent)]
         points += [_COMPOSER * bool(heading.text("composer"))]
-        points += [_SECTION * bool(_SECTION_NAME.fullmatch(re.sub(r"[\s\dIVX.]+$", "", title)))]
     # Some programs announce the next piece's meter too, but only after a final barline.
     return sum(points) + _ANNOUNCED * (_announces(last) and not heading.prominent)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ _CLEFFED = 0.5  # the share of its systems in which a pitched staff shows a G, F
 _KITS = ("Drum Set", "Percussion")  # of several instruments, which are not told apart
 _PEDAL = re.compile(r"p[eé]d", re.IGNORECASE)
 _CLOSING_STOP = re.compile(r"(?:(?<=\w{5})|(?<=[\dI]))\.$|(?<=\bin \w)\.$")
+_WORD_STOP = re.compile(r"(?<=\w{4})\.$")  # of a name that is no abbreviation
 
 
 @dataclass(eq=False)
@@ -146,6 +148,14 @@ def players_of(line_up: Sequence[Look], title: str = "") -> list[Player]:
         elif not any(look.told for look in player.staves):
             player.name = _CLOSING_STOP.sub("", player.name)
             _spell_out(player)
+            player.name = _WORD_STOP.sub("", player.name)
+    # Two staves of "Violini" are the first and the second.
+    for name, run in itertools.groupby(players, key=lambda player: player.name):
+        alike = [player for player in run if not player.staves[0].told]
+        for number, player in enumerate(
+            alike if len(alike) > 1 and not numbers_of(name) else (), 1
+        ):
+            player.name = f"{name} {number}"
     # A part that only the first system shows needs a short name where hidden staves are drawn.
     for player in players if any(player.short_name for player in players) else ():
         if player.sound and not player.short_name:

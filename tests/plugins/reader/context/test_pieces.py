@@ -127,3 +127,14 @@ def test_the_paper_is_the_files_or_else_a4(dpi):
     score = ContextAssembler().assemble([page]).score
     assert score.page_size == PageSize(210, 297, (15, 15, 15, 15))
     assert score.staff_size == 4
+
+
+def test_the_dances_of_a_suite_are_movements():
+    page = Sketch().title("Suite").credits(right="Bo Writer")
+    page.system(Line(), meter=True, end="repeatRight")
+    for dance in ("Menuet I", "Menuet II", "Gigue"):
+        page.credits(left=dance).system(Line(), meter=True, end="repeatRight")
+    pieces = score_of(page).pieces()
+    assert [(piece.composer, roles(piece), len(piece.bars)) for piece in pieces[1:]] == [
+        ("Bo Writer", [("movement", "Menuet I")], 4), ("Bo Writer", [("movement", "Gigue")], 2),
+    ]  # fmt: skip
