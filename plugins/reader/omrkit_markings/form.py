@@ -21,12 +21,8 @@ _NO_LETTER = ("fermata", "ornament", "dynamic", "ottava")  # how other classes b
 _DIGITS = ("fingering", "tuplet", "restCount", "ottava")  # likewise
 
 
-def _columns(symbols: Sequence[Symbol], family: str, y: float, reach: float) -> list[float]:
-    return [
-        symbol.box.x
-        for symbol in symbols
-        if GROUP_OF.get(symbol.label) == family and abs(symbol.box.y - y) < reach
-    ]
+def _columns(boxes: Sequence[Box], y: float, reach: float) -> list[float]:
+    return [box.x for box in boxes if abs(box.y - y) < reach]
 
 
 def with_form(
@@ -46,12 +42,14 @@ def with_form(
         if s.confidence > SURE
         and (GROUP_OF.get(s.label) in _NO_LABEL or s.label.startswith(_NO_LETTER))
     ]
+    lines, notes, rests = (
+        [symbol.box for symbol in likely if GROUP_OF.get(symbol.label) == family]
+        for family in ("barline", "head", "rest")
+    )
     for staff, over in over_systems(layout):
         patch, space, y = Patch.of(image, over), staff.space, staff.box.y
         frames = list(framed_marks(patch, space, reader))
-        notes = [s for s in likely if not any(holds(frame.box, s.box) for frame in frames)]
-        barlines = _columns(likely, "barline", y, 2 * space)
-        heads = _columns(notes, "head", y, _NOTES_REACH * space)
+        barlines, heads = _columns(lines, y, 2 * space), _columns(notes, y, _NOTES_REACH * space)
         found += frames
         labels += [frame.box for frame in frames]
         for bracket, label in ending_labels(image, patch, space, reader, barlines, heads):
@@ -59,7 +57,7 @@ def with_form(
                 found.append(bracket)
                 labels += [label] * any(map(str.isdecimal, bracket.best("text") or ""))
         if recognised:
-            music = min([*heads, *_columns(notes, "rest", y, 2 * space)], default=0)
+            music = min([*heads, *_columns(rests, y, 2 * space)], default=0)
             music = music or staff.left + _NOTES_REACH * space
             known = [*labels, *signs, *(word.box for word in words)]
             lone += lone_labels(image, staff, over, reader, barlines, music, known)
@@ -67,8 +65,8 @@ def with_form(
     kept = [
         symbol
         for symbol in symbols
-        if not any(holds(box, symbol.box) for box in taken)
-        or not (symbol.label.startswith(_DIGITS) or symbol.confidence < SURE)
+        if not (symbol.label.startswith(_DIGITS) or symbol.confidence < SURE)
+        or not any(holds(box, symbol.box) for box in taken)
     ]
     # A round capital passes for the sign of the coda.
     capitals = [word.box for word in words if word.text[0] in "CDG"]

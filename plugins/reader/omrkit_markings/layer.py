@@ -21,10 +21,16 @@ from omrkit_markings.dynamics import GLYPHS
 from omrkit_markings.typeset import MARKS
 from omrkit_markings.words import Word
 
-_MOST_LETTERS, _MIXED = 50_000, 3
+_MOST_LETTERS = 50_000  # on a page, so that no file can take for ever
+_MIXED = 3  # words whose letters PDFium may give in turn
 _FINE = 16  # PDFium gives whole device pixels
-_WORD_GAP, _SYLLABLE_GAP = 0.1, 0.05  # of the letters' size
-_ASCENT, _DESCENT = 0.72, 0.2  # likewise
+_WORD_GAP = 0.1  # of the letters' size
+_SYLLABLE_GAP = 0.05  # likewise
+_ASCENT = 0.72  # likewise, over the baseline
+_DESCENT = 0.2  # likewise, under it
+# Some PDFs give PostScript's codes the names that they have on a Macintosh. What was meant is
+# narrower than the sign that is named: at most so much of its height.
+_MISNAMED = {"Æ": ("ﬁ", 0.76), "Ø": ("ﬂ", 0.74), "©": ("'", 0.45)}
 _ON_STAVES = 0.3  # the share of a music font's glyphs
 # What a music font may add to text: in SMuFL, and in the fonts of Finale and Sibelius.
 _BEATS = {"\ueca3": "𝅗𝅥", "\ueca5": "♩", "\ueca7": "♪", "\ue1d3": "𝅗𝅥", "\ue1d5": "♩", "\ue1d7": "♪",
@@ -106,6 +112,9 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
     music = {font for font, own in on.items() if np.mean(own) > _ON_STAVES}
     last = None
     for letter, within in zip(letters, inside, strict=True):
+        meant, widest = _MISNAMED.get(letter.text, ("", 0))
+        if letter.box.width < widest * letter.box.height:
+            letter = replace(letter, text=meant)
         if text := _BEATS.get(letter.text):
             # A note off the staff has its accidental and its dot from the same font.
             if within or (text in "b#." and not (last and _beside(last.box, letter.box))):

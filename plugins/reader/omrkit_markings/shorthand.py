@@ -138,10 +138,12 @@ def with_shorthand(
     symbols: Sequence[Symbol], image: Pixels, staves: Sequence[Staff], reader: LabelReader
 ) -> list[Symbol]:
     found, hidden = list[Symbol](), list[Symbol]()
+    rows = np.array([symbol.box.y for symbol in symbols])
     for staff in staves:
         patch, space = Patch.of(image, staff.box), staff.space
         black = Patch(np.asarray(patch.grey < BLACK).view(np.uint8), patch.left, patch.top)
-        near = [s for s in symbols if abs(s.box.y - staff.box.y) < (2 + _COUNT_REACH) * space]
+        level = np.abs(rows - staff.box.y) < (2 + _COUNT_REACH) * space
+        near = [symbols[index] for index in np.flatnonzero(level).tolist()]
         signs = [*_slashes(black, staff), *_longas(black, staff)]
         signs = [sign for sign in signs if _stands_alone(sign, near, staff)]
         counts: list[Symbol] = []
