@@ -31,21 +31,22 @@ def find_encodings(arguments: Sequence[str], output: str | None) -> Inputs:
 
 
 def _search(root: Path, output: str, found: Inputs) -> None:
-    def refused(error: OSError) -> None:
-        path = Path(error.filename)
-        found.fail(path, InputError(f"{path}: {error.strerror}", "Check its permissions."))
-
-    for parent, folders, names in os.walk(root, onerror=refused):
-        for name in sorted([*folders, *names], key=lambda name: natural_order(Path(name))):
-            path = Path(parent, name)
+    folders = [root]
+    while folders:
+        folder, inner = folders.pop(), []
+        try:
+            names = [Path(name) for name in os.listdir(folder) if name != RECORDS_FOLDER]
+        except OSError as error:
+            found.fail(folder, InputError(f"{folder}: {error.strerror}", "Check its permissions."))
+            continue
+        for path in (folder / name for name in sorted(names, key=natural_order)):
             if why := _reason_to_skip(path, output):
-                if name in folders:
-                    folders.remove(name)
-                if name != RECORDS_FOLDER:
-                    found.leave_out(path, why)
-            elif name not in folders:
+                found.leave_out(path, why)
+            elif os.path.isdir(path):
+                inner.append(path)
+            else:
                 found.inputs.append(Input(path, (path,), path.relative_to(root)))
-        folders.sort(key=lambda name: natural_order(Path(name)))
+        folders += reversed(inner)
 
 
 def _reason_to_skip(path: Path, output: str) -> str | None:

@@ -25,8 +25,19 @@ def save(
         return None
     target, registry = Path(path), installed()
     exporter = registry.exporter(format) if format else registry.exporter_for(target)
+    sources = {source.path for source in (*(page.source for page in result.pages), *result.skipped)}
+    if any(_same_file(source, target) for source in sources):
+        cause = f"{target}: is the file that was read, which writing there would destroy"
+        raise InputError(cause, "Save under another name.")
     write_whole(target, exporter.export(result))
     return target
+
+
+def _same_file(source: str, target: Path) -> bool:
+    try:
+        return os.path.samefile(source, target)
+    except (OSError, ValueError):
+        return False
 
 
 def _exporter_of(file: IO[Any]) -> ExporterSpec:

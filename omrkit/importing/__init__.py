@@ -65,4 +65,7 @@ def load(path: str | os.PathLike[str], format: str | None = None) -> Result:
 
 def load_musicxml(path: str | os.PathLike[str]) -> Score:
     """The score in a .musicxml or .mxl file."""
-    return load(path, "musicxml").score
+    from omrkit.files.xml import read_bytes
+    from omrkit.importing.musicxml import read
+
+    return read(read_bytes(Path(path)), path)

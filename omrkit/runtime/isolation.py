@@ -11,7 +11,7 @@ from typing import Any
 
 from omrkit.runtime.processes import limit_memory
 
-_MEMORY_LIMIT = 6 * 2**30  # bytes of address space: a symphony's movement takes about a quarter
+_MEMORY_LIMIT = 6 * 2**30  # bytes of address space: so that a runaway library spares the machine
 _LONGEST_CAUSE = 200  # characters of a library's error that are passed on
 
 

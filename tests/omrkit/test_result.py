@@ -10,6 +10,7 @@ import omrkit
 from omrkit.export import musicxml, stored
 from omrkit.music.completing import completed
 from omrkit.music.notation import GAPS
+from omrkit.page import Source
 from omrkit.result import Result
 from tests.documents import DOCUMENTS
 from tests.music import MINUET, true_result
@@ -39,6 +40,13 @@ def test_a_file_that_cannot_take_the_format_is_explained(tmp_path):
         BOOK.save(file)
     with path.open("rb") as file, pytest.raises(omrkit.InputError, match="cannot be written"):
         BOOK.save(file)
+
+
+def test_the_scan_that_was_read_is_not_overwritten(tmp_path):
+    (scan := tmp_path / "song.pdf").write_bytes(b"the scan")
+    with pytest.raises(omrkit.InputError, match="is the file that was read"):
+        replace(BOOK, skipped=(Source(str(scan), 1, 10, 10),)).save(scan)
+    assert scan.read_bytes() == b"the scan"
 
 
 def test_the_table_of_notes_follows_pieces_and_transpositions():

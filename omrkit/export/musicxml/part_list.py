@@ -62,9 +62,10 @@ def write_part_list(root: Element, score: Score) -> None:
 def _score_part(listing: Element, score: Score, index: int, part: Part) -> None:
     entry = add(listing, "score-part", id=part_id(index))
     unprinted = len(score.parts) == 1 or is_stand_in(part.name)
-    add(entry, "part-name", part.name, print_object="no" if unprinted else None)
+    shown = "no" if unprinted else None
+    add(entry, "part-name", part.name, print_object=shown)
     if part.short_name:
-        add(entry, "part-abbreviation", part.short_name)
+        add(entry, "part-abbreviation", part.short_name, print_object=shown)
     drums = drums_of(score, part)
     for drum in drums:
         instrument = add(entry, "score-instrument", id=instrument_id(index, drum))
