@@ -10,9 +10,9 @@ from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFi
 from fastapi.responses import FileResponse
 
 from omrkit.app.server import models
-from omrkit.app.server.jobs import outcome_file
+from omrkit.app.server.jobs import page_state
 from omrkit.app.server.presets import DEFAULT, presets
-from omrkit.app.server.refusals import NotFoundError
+from omrkit.app.server.refusals import ConflictError, NotFoundError
 from omrkit.app.server.service import Service, Upload
 from omrkit.app.server.store import PageChoice, StoredScore
 from omrkit.batch.messages import unpack
@@ -67,8 +67,9 @@ def _status(score: StoredScore) -> models.Status:
         corrections=len(score.history().steps),
         files=[models.FileStatus(**vars(file)) for file in entry.files],
         pages=[
-            models.PageStatus(**vars(page), done=outcome_file(score, entry, page).exists())
+            models.PageStatus(**vars(page), done=done, problem=problem)
             for page in entry.pages
+            for done, problem in [page_state(score, entry, page)]
         ],
     )
 
@@ -163,7 +164,10 @@ def download(
 ) -> Response:
     """The corrected score in a format; a zip, if the choices make several files."""
     installed().exporter(format)
-    arrangement = choices.model_dump(exclude={"part", "token"}) | {"parts": choices.part}
+    if (entry := score.entry()).state != "ready" and not choices.partial:
+        cause = entry.problem or f"{entry.name}: is not read to its end (it is {entry.state})"
+        raise ConflictError(cause, "Wait until it is ready, or ask with partial=true.")
+    arrangement = choices.model_dump(exclude={"part", "partial", "token"}) | {"parts": choices.part}
     file = service.exporter.ask(score, "download", format=format, choices=arrangement)
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file['name'], '')}"}
     if file["warnings"]:

@@ -17,9 +17,9 @@ from omrkit.music.arranging import Arrangement, arrange
 
 
 def download(document: Document, format: str, choices: dict[str, Any]) -> dict[str, Any]:
-    """The file's name, its packed bytes, and what arranging it had to say."""
+    """The file's name, its packed bytes, and what it lacks or had to be changed."""
     result, stem = document.result(), PurePath(document.stored.entry().name).stem
-    files, warnings = {}, list[str]()
+    files, warnings = {}, list(result.failures)
     sources = [*(page.source for page in result.pages), *result.skipped]
     with standing_in(copies(document.stored, sources)):
         for arranged in arrange(result.score, Arrangement(**choices)):

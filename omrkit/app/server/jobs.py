@@ -6,6 +6,7 @@ What a job has done is on disk, so a server that was killed goes on where it sto
 from __future__ import annotations
 
 import hashlib
+import json
 import logging
 import threading
 from collections import deque
@@ -20,6 +21,7 @@ from omrkit.app.server.refusals import NotFoundError, QueueFullError
 from omrkit.app.server.store import BUSY, Entry, PageChoice, Store, StoredScore
 from omrkit.app.server.workers import ScoreWorker
 from omrkit.batch.driver import Driver
+from omrkit.batch.messages import unpack
 from omrkit.batch.workers import WorkerPool
 from omrkit.errors import OmrkitError
 
@@ -27,7 +29,20 @@ _SCORES_AT_ONCE = 2  # so that a long book does not hold up a single page
 _GROWTH = 3  # a reading is offered after 1, 3, 9... pages: each time, all are assembled again
 
 
-def outcome_file(score: StoredScore, entry: Entry, page: PageChoice) -> Path:
+def page_state(score: StoredScore, entry: Entry, page: PageChoice) -> tuple[bool, str]:
+    """Whether a page's turn is over, and why it failed, if it did."""
+    if _outcome_file(score, entry, page).exists():
+        return True, ""
+    failure = _failure_file(score, entry, page)
+    return (True, failure.read_text("utf-8")) if failure.exists() else (False, "")
+
+
+def _failure_file(score: StoredScore, entry: Entry, page: PageChoice) -> Path:
+    """It counts for one attempt, since the page may have been unlucky."""
+    return _outcome_file(score, entry, page).with_suffix(f".failed-{entry.attempt}")
+
+
+def _outcome_file(score: StoredScore, entry: Entry, page: PageChoice) -> Path:
     """Where a page is kept once it is read. Another release reads it again."""
     name = f"{__version__}/{entry.preset}/{page.file}/{page.number}/{page.turn}"
     return score.cached(f"page-{hashlib.sha256(name.encode()).hexdigest()[:16]}")
@@ -114,7 +129,7 @@ class Jobs:
             if not running:
                 break
             outcomes.append(running.popleft().result())
-            more = running or (left and not outcome_file(score, entry, left[0]).exists())
+            more = running or (left and not _outcome_file(score, entry, left[0]).exists())
             if more and len(outcomes) >= max(1, _GROWTH * offered):
                 with suppress(OmrkitError):  # a title page has no music, but more is to come
                     self._offer(driver, score, entry, outcomes)
@@ -127,13 +142,17 @@ class Jobs:
         return not self._closed and now.attempt == entry.attempt and now.state in BUSY
 
     def _page(self, driver: Driver, score: StoredScore, entry: Entry, page: PageChoice) -> str:
-        kept = outcome_file(score, entry, page)
+        kept = _outcome_file(score, entry, page)
         if kept.exists():
             return kept.read_text("ascii")
         if page.turn and not score.turned(page).exists():
             self._pictures.ask(score, "turn", page=page)
         outcome = driver.page(*entry.source(page))
-        if not self._closed:  # or it failed only because its worker was stopped
+        if failure := json.loads(unpack(outcome)).get("failure"):
+            problem = str(OmrkitError(failure["cause"], failure["remedy"]))
+            if not self._closed:  # or it failed only because its worker was stopped
+                score.write(_failure_file(score, entry, page), problem.encode(errors="replace"))
+        else:
             score.write(kept, outcome.encode("ascii"))
         return outcome
 

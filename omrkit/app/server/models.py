@@ -37,6 +37,7 @@ class PageStatus(Page):
     """A page, and whether its turn is over."""
 
     done: bool
+    problem: str = Field(description="Why it could not be read. The score goes on without it.")
 
 
 class FileStatus(BaseModel):
@@ -119,6 +120,7 @@ class Choices(_Request):
     transpose: str = Field("", description="An interval, as `--transpose` takes it.")
     voices: bool = Field(False, description="A staff for each voice.")
     practice: bool = Field(False, description="Also a MIDI track for each part to practise with.")
+    partial: bool = Field(False, description="Take what there is of a score that is not `ready`.")
     token: str = Field("", description="In place of the header.")
 
 

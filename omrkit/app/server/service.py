@@ -109,7 +109,9 @@ class Service:
     def _with_files(self, score: StoredScore, entry: Entry, uploads: Sequence[Upload]) -> Entry:
         files, pages = list(entry.files), list(entry.pages)
         for index, upload in enumerate(uploads, len(files)):
-            name = distinct_name(plain_name(upload.name), [file.name for file in files])
+            # A result's source that is sent again takes the place of the earlier one.
+            rivals = files[len(entry.files) :] if entry.imported else files
+            name = distinct_name(plain_name(upload.name), [file.name for file in rivals])
             score.write(score.file(index), upload.content.read())
             files.append(File(name, self._pictures.ask(score, "count", name=name, index=index)))
             if not entry.imported:

@@ -61,6 +61,8 @@ def aligned(
     indent = max(barlines[0] - 1, _INDENT) if barlines else _INDENT
     unit = max(_SPACE / _LARGEST, (edges[-1] - edges[0]) / max(width - indent - 1, 1))
     found = dict(_heads(drawing))
+    margin = next((g for g in drawing.iterfind("g") if "page-margin" in _classes(g)), drawing)
+    top = float(match[3]) if (match := _TRANSLATION.search(margin.get("transform", ""))) else 0
     columns = [
         _Column(x - _LEDGER, x + _HEAD + _LEDGER, [heads[name] * unit - x - _HEAD / 2])
         for name, (x, _, centred) in found.items()
@@ -88,9 +90,13 @@ def aligned(
     return {
         "svg": _serialised(svg, drawing, width * unit, height),
         "height": spaces(height),
-        "staves": [[spaces(s.top), spaces(s.bottom)] for s in (staves[0] if staves else ())],
+        "staves": [
+            [spaces(top + s.top), spaces(top + s.bottom)] for s in (staves[0] if staves else ())
+        ],
         "barlines": [spaces(move(x)) for x in edges],
-        "heads": {n: [spaces(move(x) + _HEAD / 2), spaces(y)] for n, (x, y, _) in found.items()},
+        "heads": {
+            n: [spaces(move(x) + _HEAD / 2), spaces(top + y)] for n, (x, y, _) in found.items()
+        },
     }
 
 

@@ -24,7 +24,7 @@ _OPTIONS = {
     "noJustification": True, "pageWidth": 50_000, "pageHeight": 10_000, "spacingLinear": 0.12,
     "spacingStaff": 7, "spacingBraceGroup": 7, "smuflTextFont": "none", "mnumInterval": 64,
     "lyricSize": 4, "svgViewBox": True, "svgRemoveXlink": True, "svgFormatRaw": True,
-    "xmlIdChecksum": True, "pageMarginTop": 0, "pageMarginBottom": 20, "pageMarginLeft": 0,
+    "xmlIdChecksum": True, "pageMarginTop": 12, "pageMarginBottom": 20, "pageMarginLeft": 0,
     "pageMarginRight": 0, "expandNever": True,
 }  # fmt: skip
 

@@ -150,7 +150,7 @@
  * @property {() => Promise<Performance>} performance
  * @property {string} missing What to say in place of a picture that there is not.
  *
- * @typedef {{file: number, number: number, turn: number, done?: boolean}} PageChoice
+ * @typedef {{file: number, number: number, turn: number, done?: boolean, problem?: string}} PageChoice
  *
  * @typedef {object} Status
  * @property {string} id

@@ -77,6 +77,7 @@ export function showDownload(path, outline, info, caution, saved) {
     "form",
     { class: "download" },
     (caution || unchecked) && html("p", { class: "notice" }, `${caution} ${unchecked}`),
+    ...outline.notices.map((text) => html("p", { class: "notice small" }, text)),
     html("label", {}, "Format", format),
     html(
       "label",
@@ -110,6 +111,7 @@ export function showDownload(path, outline, info, caution, saved) {
       const choices = new URLSearchParams(
         [...new FormData(form)].map(([name, value]) => [name, String(value).trim()]),
       );
+      if (caution) choices.set("partial", "true");
       outcome.textContent = await save(
         await request(`${path}/download/${format.value}?${choices}`),
       );

@@ -192,7 +192,7 @@ export class Palette {
     let shown = { choice: this.score.choice, subject: "", verse: 1, value: "" };
     const commit = () => {
       const [{ choice, verse, value: before }, value] = [shown, control.value.trim()];
-      if (value === before) return;
+      if (value === before || (suggestions && !value)) return;
       shown.value = value;
       this.actions
         .correct((target) => field.set(target, value, verse), choice)
@@ -212,6 +212,14 @@ export class Palette {
         control.select();
     });
     control.addEventListener("change", commit);
+    if (suggestions && control instanceof HTMLInputElement) {
+      // A browser suggests only what matches the field's text, so that makes way.
+      control.addEventListener(
+        "focus",
+        () => ([control.placeholder, control.value] = [control.value, ""]),
+      );
+      control.addEventListener("blur", () => (control.value ||= shown.value));
+    }
     control.addEventListener("keydown", (event) => {
       const { key } = /** @type {KeyboardEvent} */ (event);
       if (key === "Escape") control.value = shown.value;

@@ -28,7 +28,8 @@ export function supplyOf(path, signal) {
       return url;
     },
     performance: () => ask(`${path}/performance`),
-    missing: "The scan of this page is missing. Add its file to see it here.",
+    missing:
+      "The scan is missing. To see it here, choose “Add its scans” and the file that is named above.",
   };
 }
 

@@ -275,7 +275,7 @@ const ornaments = [
   mark("ornamentTurn", "Turn", ["\uE567", 19]),
   mark("ornamentShortTrill", "Short trill", ["\uE56C", 19]),
   mark("ornamentMordent", "Mordent", ["\uE56D", 19]),
-  mark("arpeggiato", "Arpeggio", ["\uE63C", 28, 20]),
+  mark("arpeggiato", "Arpeggio", ["\uEAA9\uEAA9\uEAA9", 19, 26]),
   mark("keyboardPedalPed", "Pedal down", ["\uE650", 22, 24]),
   mark("keyboardPedalUp", "Pedal up", ["\uE655", 22, 24]),
 ];
@@ -404,7 +404,7 @@ const keyOptions = KEY_NAMES.map((names, index) => {
 });
 
 /** @type {Record<string, string>} */
-const METER_SIGNS = { c: "common", "c|": "cut", "¢": "cut", "": "none" };
+const METER_SIGNS = { c: "common", "c|": "cut", "¢": "cut" };
 
 /**
  * @param {string[]} instruments

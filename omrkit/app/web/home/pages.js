@@ -148,7 +148,9 @@ class Pages {
     [this.bar.max, this.bar.value] = [status.pages.length || 1, pagesDone(status)];
     if (isBusy(status) && !pagesDone(status)) this.bar.removeAttribute("value");
     this.bar.hidden = this.cancel.hidden = !isBusy(status);
-    this.resume.hidden = status.state !== "cancelled";
+    const failed = !isBusy(status) && status.pages.some(({ problem }) => problem);
+    this.resume.hidden = status.state !== "cancelled" && !failed;
+    this.resume.textContent = failed ? "Try again" : "Read on";
     this.check.disabled = !status.revision;
     this.restore.hidden = !this.leftOut.length;
     this.restore.textContent = `Put back ${counted(this.leftOut.length, "page")}`;
@@ -172,7 +174,9 @@ class Pages {
     const card = this.cards.get(key) ?? this.newCard(page);
     this.cards.set(key, card);
     card.dataset.turn = String(page.turn);
-    card.classList.toggle("done", Boolean(page.done));
+    card.classList.toggle("done", Boolean(page.done && !page.problem));
+    const problem = card.querySelectorAll("p")[1];
+    [problem.textContent, problem.hidden] = [page.problem ?? "", !page.problem];
     const [earlier, , remove, later] = card.querySelectorAll("button");
     const count = this.status.pages.length;
     [earlier.disabled, remove.disabled, later.disabled] = [!index, count < 2, index + 1 === count];
@@ -210,7 +214,8 @@ class Pages {
         { class: "thumbnail" },
         html("img", { alt: "", draggable: "false", "data-key": key }),
       ),
-      html("p", { title: name }, name),
+      html("p", { title: name }, this.status.files.length > 1 ? name : `Page ${page.number}`),
+      html("p", { class: "notice", hidden: true }),
       html(
         "div",
         { class: "group" },

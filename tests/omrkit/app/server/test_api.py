@@ -65,10 +65,20 @@ def test_a_full_queue_says_so_and_cancelling_makes_room(server):
     blank = cv2.imencode(".png", np.full((300, 300), 255, np.uint8))[1].tobytes()
     status = server.settled(f"/scores/{server.submit([('blank.png', blank)]).json()['id']}")
     assert (status["state"], "blank.png: no staves" in status["problem"]) == ("failed", True)
+    assert "is cancelled" in server.api.get(f"{paths[0]}/download/musicxml").text
     for path in paths:
         assert sum(page["done"] for page in server.api.get(path).json()["pages"]) < 100
         assert server.api.delete(path).status_code == 204
         assert server.api.get(path).status_code == 404
+
+
+def test_a_page_that_fails_costs_only_itself_and_is_told_of(server):
+    torn = png(SCALE)[:-2000]
+    path = f"/scores/{server.submit([('a.png', png(SCALE)), ('b.png', torn)]).json()['id']}"
+    status = server.settled(path)
+    problems = [page["problem"].partition(" (")[0] for page in status["pages"]]
+    assert (status["state"], problems) == ("ready", ["", "b.png: is damaged or cut short"])
+    assert "b.png" in server.api.get(f"{path}/download/midi").headers["Omrkit-Warnings"]
 
 
 @pytest.mark.parametrize(

@@ -67,9 +67,9 @@ def test_from_dropping_pages_to_downloading_parts(server, visit):
     pages = {"page 10.png": png(melody("1c ==")), "page 2.png": png(MINUET)}
     files = [{"name": n, "mimeType": "image/png", "buffer": data} for n, data in pages.items()]
     page.locator("input[type=file]").set_input_files(files)
-    expect(page.locator(".pages p")).to_have_text(["page 2.png", "page 10.png"])
+    expect(page.locator(".pages p[title]")).to_have_text(["page 2.png", "page 10.png"])
     tool(page, "Move page 10.png earlier")
-    expect(page.locator(".pages p")).to_have_text(["page 10.png", "page 2.png"])
+    expect(page.locator(".pages p[title]")).to_have_text(["page 10.png", "page 2.png"])
     tool(page, "Leave out page 10.png")
     expect(page.get_by_text("1 page read")).to_be_visible()
     tool(page, "Check the reading")
