@@ -258,6 +258,8 @@ class Description:
                 name = f"Make it {wording.moved_name(note, steps, bar.keys[chord.staff])}"
             if event is not doubted:
                 name = wording.about(name, note)
+        elif correction.kind == "delete":
+            name = "Nothing is there"
         return {
             "name": name,
             "event": event and event["id"],

@@ -70,6 +70,8 @@ const ICONS = {
   more: "M4 7h16M4 12h16M4 17h16",
   beside: "M4 5h16v14H4zM12 5v14",
   grace: "M12 18V5q1 3 4 4t1 5M8 14l10-6M12 18a2.5 1.5 0 1 1 0-.1",
+  wholeRest: "M4 9h16M8 9v4h8V9M9 11h6",
+  halfRest: "M4 15h16M8 15v-4h8v4M9 13h6",
   tie: "M3 10q9 9 18 0",
   slur: "M3 17Q8 5 21 9",
   crescendo: "M21 7 3 12l18 5",

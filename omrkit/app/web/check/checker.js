@@ -177,7 +177,7 @@ export class Checker {
     listen(all, signal);
     signal?.addEventListener("abort", () => player.stop());
     score.element.focus();
-    score.resize();
+    score.refit();
     await this.doubts.step(1);
     await player.prepare();
   }

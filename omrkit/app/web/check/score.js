@@ -53,7 +53,8 @@ export class ScoreView extends EventTarget {
       root: this.element,
       rootMargin: LOOK_AHEAD,
     });
-    new ResizeObserver(() => this.resize()).observe(this.element);
+    this.room = { window: "", width: 0, height: 0 };
+    new ResizeObserver(() => this.refit()).observe(this.element);
     this.element.addEventListener("click", (click) => this.clicked(click));
     this.element.addEventListener("wheel", (wheel) => this.wheeled(wheel), { passive: false });
     this.lay(outline);
@@ -198,17 +199,20 @@ export class ScoreView extends EventTarget {
     this.mark(view);
   }
 
+  /** @param {StripView | undefined} view */
+  inSight(view) {
+    const [box, frame] = [view?.element, this.element].map((one) => one?.getBoundingClientRect());
+    return box && frame && box.bottom > frame.top && box.top < frame.bottom;
+  }
+
   /**
    * Keep the chosen strip, or else the first in sight, where it is while others change height.
    * @param {() => void} change
    */
   keepingStill(change) {
-    const frame = this.element.getBoundingClientRect();
-    const inSight = (/** @type {StripView | undefined} */ view) => {
-      const box = view?.element.getBoundingClientRect();
-      return box && box.bottom > frame.top && box.top < frame.bottom;
-    };
-    const held = [this.views.get(this.choice?.strip ?? ""), ...this.views.values()].find(inSight);
+    const held = [this.views.get(this.choice?.strip ?? ""), ...this.views.values()].find((view) =>
+      this.inSight(view),
+    );
     const top = () => held?.element.getBoundingClientRect().top ?? 0;
     const before = top();
     change();
@@ -219,20 +223,33 @@ export class ScoreView extends EventTarget {
    * So large that a pair fits the screen, where it stays legible.
    * @param {StripView} view
    */
-  scaleOf(view, room = [this.element.clientWidth, this.element.clientHeight]) {
+  scaleOf(view) {
     const { width, source, reading } = view.size;
-    const across = (room[0] - 2 * PADDING) / (this.beside ? 2 * width + 1 : width);
+    const across = (this.room.width - 2 * PADDING) / (this.beside ? 2 * width + 1 : width);
     const height = this.beside ? Math.max(source, reading) : source + reading;
-    const down = Math.max((room[1] - TITLE_HEIGHT) / height, SMALLEST_FIT);
+    const down = Math.max((this.room.height - TITLE_HEIGHT) / height, SMALLEST_FIT);
     const fit = across < SMALLEST_FIT && !this.beside ? SCROLLED_SCALE : across;
     return this.zoom * Math.max(Math.min(fit, down, LARGEST_FIT), 1);
   }
 
+  /** The panel under it grows and shrinks with each doubt, and the music must not pump with it. */
+  refit() {
+    const { clientWidth: width, clientHeight } = this.element;
+    const window = `${innerWidth} ${innerHeight}`;
+    const height = Math.min(
+      clientHeight,
+      window === this.room.window ? this.room.height : Infinity,
+    );
+    const followed = this.inSight(this.views.get(this.choice?.strip ?? ""));
+    this.room = { window, width, height };
+    this.resize();
+    if (followed && this.target) this.reveal(this.target);
+  }
+
   resize() {
-    const room = [this.element.clientWidth, this.element.clientHeight];
     this.keepingStill(() => {
       this.list.classList.toggle("beside", this.beside);
-      for (const view of this.views.values()) view.resize(this.scaleOf(view, room));
+      for (const view of this.views.values()) view.resize(this.scaleOf(view));
     });
   }
 

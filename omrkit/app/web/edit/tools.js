@@ -68,10 +68,13 @@ const values = VALUES.map(([value, name, key, glyph]) => ({
   make: (target) => mend.valued(target, value),
 }));
 
+/** @type {Record<string, IconName>} These two differ only in their place on a line. */
+const REST_ICONS = { 4: "wholeRest", 2: "halfRest" };
+
 /** @type {Tool[]} */
 const rests = VALUES.map(([value, name, , , glyph]) => ({
   label: `${name} rest`,
-  glyph: [value === "4" ? "\uE4F4" : value === "2" ? "\uE4F5" : glyph, 16, 24],
+  ...(value in REST_ICONS ? { icon: REST_ICONS[value] } : { glyph: [glyph, 16, 24] }),
   make: (target) => mend.added(target, "rest", value),
 }));
 

@@ -1,7 +1,10 @@
 """The HTTP API: submit a file, follow the job, post corrections, fetch a format."""
 
 import io
+import os
 import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -50,6 +53,16 @@ def test_pages_are_read_ordered_and_turned_and_corrections_follow_them(server):
     assert names == ["Scale é (2).png (page 1 turned by 90°)", "Scale é.png"]
     assert server.api.get(f"{path}/thumbnails/1/1").content.startswith(b"\xff\xd8")
     assert server.api.put(f"{path}/pages", json={"pages": [{"file": 2, "number": 1}]}).is_error
+
+
+def test_the_example_in_the_docs_runs(server, tmp_path):
+    docs = (Path(__file__).parents[4] / "docs" / "http.md").read_text()
+    example = docs.partition("```python")[2].partition("```")[0]
+    (page := tmp_path / "scale.png").write_bytes(png(SCALE))
+    command = [sys.executable, "-c", example, server.address, page]
+    direct = os.environ | {"no_proxy": "127.0.0.1"}
+    printed = subprocess.run(command, env=direct, capture_output=True, text=True, check=True).stdout
+    assert printed.count("<type>half</type>") == 1
 
 
 def test_a_full_queue_says_so_and_cancelling_makes_room(server):
