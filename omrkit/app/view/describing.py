@@ -121,6 +121,9 @@ class Description:
         }
         shown = (n for n, box in enumerate(self._bars[self._strip.bars[0]].staff_boxes) if box)
         data["opensSystem"] = staff == next(shown, 0)
+        data["opensPage"] = (
+            not self._page or self._strip.printed[row] == self._page.layout.staves[0]
+        )
         if not self._page:
             return data | {"line": [], "space": 1}
         printed = self._strip.printed[row]

@@ -38,6 +38,7 @@
  * @property {string} instrument
  * @property {number} space As a share of the page's usual one.
  * @property {boolean} opensSystem
+ * @property {boolean} opensPage
  * @property {number[][]} line Along its middle: the point, the source's pixel, and one step up.
  *
  * @typedef {object} Bar

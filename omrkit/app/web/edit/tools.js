@@ -485,6 +485,7 @@ const staves = (instruments) => ({
   tools: [
     {
       label: "This staff begins a system",
+      applies: ({ strip, row }) => !strip.staves[row].opensPage,
       pressed: ({ strip, row }) => strip.staves[row].opensSystem,
       make: (target) => mend.ofBar(target, "system", !target.strip.staves[target.row].opensSystem),
     },

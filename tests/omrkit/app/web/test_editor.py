@@ -198,6 +198,7 @@ def test_staves_are_joined_into_a_system(edit):
         return Layout(tuple(System((staff,), system.barlines) for staff in system.staves))
 
     page, _, score = edit(MINUET, misread(MINUET, layout=apart))
+    expect(page.locator(".engraving")).to_have_count(2)
     page.locator(".reading .notehead").last.click(force=True)
     page.get_by_role("tab", name="Staff").click()
     tool(page, "This staff begins a system")
