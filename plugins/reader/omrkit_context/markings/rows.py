@@ -73,6 +73,10 @@ def lines_of(words: Sequence[Phrase]) -> list[Phrase]:
     return [phrase for row in levels(words) for phrase in phrases(row)]
 
 
+def _row(pair: tuple[StaffChords, Box]) -> float:
+    return pair[1].y
+
+
 def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:
     """Words beside the staves, such as the names of parts, are in no row."""
     boxes = [(staff, staff.staff.box) for staff in staves]
@@ -80,11 +84,13 @@ def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:
     for word in words_of(page):
         x, y = word.box.x, word.box.y
         column = [(s, box) for s, box in boxes if box.left - s.staff.space < x < box.right]
-        level = any(box.top < y < box.bottom for _, box in boxes)
-        if column and not level:
-            upper = max((p for p in column if p[1].y < y), key=lambda p: p[1].y, default=(None,))
-            lower = min((p for p in column if p[1].y > y), key=lambda p: p[1].y, default=(None,))
-            gaps.setdefault((upper[0], lower[0]), []).append(word)
+        if not column or any(box.top < y < box.bottom for _, box in boxes):
+            continue
+        lower, reach = min(((s, b) for s, b in column if b.y > y), key=_row, default=(None, None))
+        if reach:  # the system before may be indented, or end early
+            column = [(s, b) for s, b in boxes if b.left < reach.right and reach.left < b.right]
+        upper, _ = max(((s, b) for s, b in column if b.y < y), key=_row, default=(None, None))
+        gaps.setdefault((upper, lower), []).append(word)
     rows = (Row(own, *between) for between, words in gaps.items() for own in levels(words))
     order = {staff: index for index, staff in enumerate(staves)}
     yield from sorted(rows, key=lambda row: (order[row.upper] if row.upper else -1, row.y))

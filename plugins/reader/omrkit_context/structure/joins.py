@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from omrkit.symbols import Box
-from omrkit.vocabulary import PLAUSIBLE
+from omrkit.vocabulary import PLAUSIBLE, SURE
 from omrkit_context.signs import SystemSigns
 
 _BEFORE = 8.0  # staff spaces from a system within which its brackets stand
@@ -47,7 +47,8 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
         for staff in system.staves
         for sign in staff.named("brace", PLAUSIBLE)
         for box in [sign.symbol.box]
-        if not any(
+        if sign.confidence >= SURE
+        or not any(
             abs(box.x - own.x) < _SAME_SIGN * system.space and own.top < box.y < own.bottom
             for own in brackets
         )
@@ -61,5 +62,8 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
         or box.top < upper < lower < box.bottom
     }
     traced["brace"] |= seen
+    # In heavy print, a brace and the opening line run together as thick as a bracket.
+    for staves in set(runs(traced["bracket"])) & set(runs(seen)):
+        traced["bracket"] -= set(staves)
     traced["square"] -= traced["brace"]  # a slim brace is nearly straight
     return Joins(*(frozenset(traced[kind]) for kind in Joins._fields))

@@ -128,6 +128,12 @@ def test_two_instruments_are_no_piano(names, join, staves):
     assert [part.staves for part in score_of(page).parts] == staves
 
 
+def test_a_heavy_brace_that_looks_like_a_bracket_is_a_brace():
+    page = Sketch().system(Line(), Line(), bracket=(0, 1))
+    page.sign("brace", LEFT - 9, sum(s.box.y for s in page.systems[0].staves) / 2, 10, 150)
+    assert [part.staves for part in score_of(page).parts] == [(0, 1)]
+
+
 def test_an_organ_has_its_pedal():
     page = between(Sketch().system(Line(), Line(**LOW), Line(**LOW), brace=(0, 1)), "Orgel")
     assert [(p.name, p.staves, p.program) for p in score_of(page).parts] == [
