@@ -12,7 +12,10 @@ from omrkit.vocabulary import SURE
 from omrkit_markings.strokes import SPACE
 
 # In pixels, at ten a staff space.
-_FIRST_GAP, _LONGEST_GAP, _SHORTEST, _CLEAR = 2.5 * SPACE, 1.6 * SPACE, 3, 4
+_FIRST_GAP = 2.5 * SPACE  # from the 8 to the first dash
+_LONGEST_GAP = 1.6 * SPACE  # between two dashes
+_SHORTEST = 3  # inked columns: one dash is enough over a single note
+_CLEAR = 4  # rows over and under a dash, where there is paper
 _INKED = 0.15  # of black: dashes are thin, and so pale
 
 

@@ -10,8 +10,10 @@ from omrkit_markings.words import Word
 
 _FINGERS = EXTRAS["finger"]
 _NUMBERS = ("fingering", "tuplet", "restCount", "timeSig")
-_LARGEST_FINGER, _LARGEST_COUNT = 2.0, 2.5  # staff spaces
-_SHORT_COUNTS, _LONG_COUNTS = tuple("23456"), ("7", "9", "10", "11", "12", "13", "14", "15")
+_LARGEST_FINGER = 2.0  # staff spaces, of its line of print
+_LARGEST_COUNT = 2.5  # likewise, for a tuplet's number
+_SHORT_COUNTS = tuple("23456")  # these may be fingers too
+_LONG_COUNTS = ("7", "9", "10", "11", "12", "13", "14", "15")
 
 
 def _alone(box: Box, words: Sequence[Word]) -> bool:

@@ -13,8 +13,14 @@ from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE
 
 # In pixels, at ten a staff space.
-_SHORTEST, _THICK, _PITCH, _TOUCHING = 11, (3.8, 6.6), 7.5, 3
-_UNEVEN, _STEEPEST, _STUB, _LINE = 1.2, 0.9, 8, 1.7
+_SHORTEST = 11  # of a stroke
+_THICK = (3.8, 6.6)  # its least and most thickness, which is a beam's
+_PITCH = 7.5  # from one stroke of a stack to the next
+_TOUCHING = 3  # within which a stem meets it
+_UNEVEN = 1.2  # the most by which its thickness or its course varies
+_STUB = 8  # of upright ink over or under it, which shows a stem
+_LINE = 1.7  # the most ink beyond its ends: a staff line's
+_STEEPEST = 0.9  # a slope
 _SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "loudness")
 
 

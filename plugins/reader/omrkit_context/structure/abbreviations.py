@@ -69,7 +69,7 @@ def _silent(span: Span, number: int, *families: str) -> bool:
 def _long_repeats(spans: Sequence[Span], plan: list[Shortened], first: int) -> None:
     """A sign for several bars stands on the barline in their middle, or in a bar that is all."""
     span = spans[first]
-    for staff in span.system.staves:
+    for staff in (staff for staff in span.system.staves if staff.families["form"]):
         for sign in staff.between("form", span.left + SAME_BARLINE, span.right + SAME_BARLINE):
             if not (back := LONG_REPEATS.get(sign.label)):
                 continue
@@ -94,7 +94,7 @@ def shortened(spans: Sequence[Span]) -> list[Shortened]:
     plan = [Shortened() for _ in spans]
     for index, (span, bar) in enumerate(zip(spans, plan, strict=True)):
         _long_repeats(spans, plan, index)
-        for staff in span.system.staves:
+        for staff in (staff for staff in span.system.staves if staff.families["sign"]):
             signs = _within(span, staff, "sign", least=CONVINCING)
             if any(s.label == "repeat1Bar" for s in signs) and _silent(span, staff.number):
                 bar.repeats.setdefault(staff.number, 1)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from omrkit.score import Bar, Doubt, Place
+from omrkit_context.signs import Sign
 from omrkit_context.structure.bars import Span
 from omrkit_context.structure.overhead import bars_of, doubted, off_the_start, overhead
 
@@ -48,9 +49,9 @@ def turns_of(label: str) -> tuple[int, ...]:
     return tuple(sorted(turns - {0}))
 
 
-def _covered(span: Span) -> bool:
+def _covered(span: Span, lines: Sequence[Sign]) -> bool:
     """Whether a detector's line for an ending runs over the start of a bar's music."""
-    if not (lines := span.system.staves[0].named("volta")):
+    if not lines:
         return False
     start = min(span.music, (span.left + span.right) / 2)
     reach = min(span.right - start, _COVERED)
@@ -80,7 +81,10 @@ class _Finder:
     def __init__(self, spans: Sequence[Span]) -> None:
         self._spans, self._labels = spans, _labels(spans)
         under = {n for first, label in self._labels.items() for n in range(first, label.last + 1)}
-        self._covered = [n in under or _covered(span) for n, span in enumerate(spans)]
+        lines = {system: system.staves[0].named("volta") for system in bars_of(spans)}
+        self._covered = [
+            n in under or _covered(span, lines[span.system]) for n, span in enumerate(spans)
+        ]
 
     def sets(self) -> Iterator[list[_Ending]]:
         done = -1

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
-from omrkit.music.jumps import printed_jumps
+from omrkit.music.jumps import jump_named, printed_jumps
 from omrkit.score import Bar, Chord, Direction, Doubt, Jump, Part
 from omrkit_context.structure.abbreviations import Shortened, shortened, written_out
 from omrkit_context.structure.bars import Span, by_piece
@@ -70,6 +70,9 @@ def _lacking(bar: Bar, before: Set[str], after: Set[str]) -> Iterator[str]:
 
 def _with_jumps(bars: list[Bar]) -> list[Bar]:
     """One piece's bars. Signs that no D.C. or D.S. calls on do nothing."""
+    said = (words.text for bar in bars for holder in _holders(bar) for words in holder.words)
+    if not any(map(jump_named, said)):
+        return bars
     jumps = printed_jumps(bars)
     backs = [n for n, own in enumerate(jumps) if any(jump.kind in _BACK for jump in own)]
     for index, own in enumerate(jumps):

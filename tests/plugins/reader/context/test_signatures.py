@@ -9,6 +9,7 @@ from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit_context.assembler import ContextAssembler
 from tests.music import assembled, kern, misread, piano
 from tests.plugins.reader.context.lines import bars, page
+from tests.plugins.reader.context.sketches import Line, Sketch, score_of
 
 
 def keys(*lines):
@@ -99,3 +100,21 @@ def test_an_octave_line_between_systems_shifts_the_one_that_it_is_for(lower, hoo
     graph = NotationGraph((*reading.graph.symbols, Symbol("ottava", Box(170, 272, 188, 288)), line))
     read = ContextAssembler().assemble([replace(reading, graph=graph)]).score.bars
     assert [str(bar.chords[0].notes[0].pitch) for bar in read] == pitches
+
+
+def test_hidden_parts_change_key_with_the_others_but_horns_keep_none():
+    def tutti(key):
+        horn, violin = Line("Horn in F"), Line("Violin", key=key)
+        return Line("Flute", key=key), Line("Clarinet in Bb", key=key + 2), horn, violin
+
+    sketch = Sketch().system(*tutti(-1), meter=True)
+    sketch.system(Line("Fl.", key=-1), Line("Vln.", key=-1), end="barlineDouble")
+    sketch.system(Line("Fl.", key=2), Line("Vln.", key=2)).system(*tutti(2))
+    assert [bar.keys for bar in score_of(sketch).bars] == [(-1, 1, 0, -1)] * 4 + [(2, 4, 0, 2)] * 4
+
+
+def test_a_new_piece_has_its_own_key():
+    sketch = Sketch().title("Morning").system(Line(key=1), meter=True, end="barlineFinal")
+    sketch.y += 60
+    sketch.title("Evening").system(Line(), meter=True, end="barlineFinal")
+    assert [bar.keys for bar in score_of(sketch).bars] == [(1,), (1,), (0,), (0,)]

@@ -60,6 +60,17 @@ def test_words_that_are_printed_over_each_other_stay_whole(monkeypatch):
     assert [word.text for word in words] == ["dol", "\ue520\ue520"]
 
 
+@pytest.mark.parametrize(("width", "read"), [(18, "flow"), (25, "Øow")])
+def test_a_ligature_under_another_letters_name_is_told_by_its_width(monkeypatch, width, read):
+    (page,) = true_readings(TUNE)
+    glyphs = [("Ø", 30 - width, 30), ("o", 30, 45), ("w", 45, 65)]
+    letters = [layer._Letter(own, Box(x, 0, end, 30), 1, False) for own, x, end in glyphs]
+    monkeypatch.setattr(layer, "_letters", lambda *_: letters)
+    monkeypatch.setattr(layer, "text_layer", lambda _: nullcontext((None, None)))
+    words = layer.layer_words(page_of(picture(TUNE), 20), page.layout)
+    assert [word.text for word in words] == [read]
+
+
 def test_a_layers_eleven_may_be_a_tuplets(monkeypatch):
     (page,) = true_readings(TUNE)
     monkeypatch.setattr(text, "layer_words", lambda *_: [Word("11", Box(200, 20, 230, 45))])
