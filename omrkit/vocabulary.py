@@ -83,7 +83,7 @@ EXTRAS: dict[str, tuple[str, ...]] = {
     # Found in the ink or the text layer by the stage `text`. Of the last three, the first two are
     # spelled by their attribute "text"; "unreadText" is a row of letters that OCR could not read.
     "form": (
-        "repeat2Bars", "repeat4Bars", "restLonga", "timeSigPlus",
+        "repeat2Bars", "repeat4Bars", "restLonga",
         "rehearsalMark", "endingLabel", "unreadText",
     ),
 }  # fmt: skip

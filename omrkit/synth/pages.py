@@ -81,7 +81,16 @@ class LabelledPage:
             if staffless is not None and staffless.shape != image.shape:
                 raise ValueError(f"{twin} has another size")
             return cls(image, space, NotationGraph(symbols, edges), worn, unlabelled, staffless)
-        except (OSError, ValueError, KeyError, TypeError, AttributeError, cv2.error) as error:
+        except (
+            OSError,
+            ValueError,
+            KeyError,
+            TypeError,
+            AttributeError,
+            OverflowError,
+            RecursionError,
+            cv2.error,
+        ) as error:
             fault = f"it lacks {error}" if isinstance(error, KeyError) else error
             cause = f"{labels}: not a readable labelled page ({fault})"
             remedy = "Correct it; or if omrkit synth wrote it, delete it and run that again."

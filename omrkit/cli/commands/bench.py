@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from omrkit.cli.options import scheduler_option, slow_metrics
+from omrkit.cli.options import PositiveNumber, scheduler_option, slow_metrics
 from omrkit.cli.printing import print_rows
 from omrkit.errors import ConfigError, InputError, nearest
 from omrkit.files.writing import write_whole
@@ -61,7 +61,7 @@ if TYPE_CHECKING:
 @click.option("--limit", type=click.IntRange(1), metavar="N", help="Take only the first N pieces.")
 @click.option(
     "--timeout",
-    type=click.FloatRange(0, min_open=True),
+    type=PositiveNumber(),
     default=900,
     show_default=True,
     metavar="SECONDS",

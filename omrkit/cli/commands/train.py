@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from omrkit.cli.options import PositiveNumber
 from omrkit.runtime.extras import import_target
 from omrkit.training import Trainer, TrainingJob
 
@@ -18,7 +19,7 @@ from omrkit.training import Trainer, TrainingJob
               help="Folder that receives the weights and the checkpoint.")  # fmt: skip
 @click.option("--steps", type=click.IntRange(1), metavar="N", help="Batches to learn from.")
 @click.option("--batch-size", type=click.IntRange(1), metavar="N", help="Examples in a batch.")
-@click.option("--learning-rate", type=click.FloatRange(0, min_open=True), metavar="RATE",
+@click.option("--learning-rate", type=PositiveNumber(), metavar="RATE",
               help="The peak of the schedule.")  # fmt: skip
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N",
               help="Fixes every random choice.")  # fmt: skip

@@ -96,7 +96,7 @@ def coco_pictures(
                 pictures[name].symbols.append(_annotation(entry, names))
     except KeyError as error:
         raise InputError(f"{path}: {error} is missing, in {where}", _COCO_REMEDY) from error
-    except (ValueError, TypeError, AttributeError) as error:
+    except (ValueError, TypeError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: cannot be read at {where} ({error})", _COCO_REMEDY) from error
     return dict(pictures)
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import importlib
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from omrkit.errors import ConfigError
 from omrkit.sdk.detection import is_understood
-from omrkit.sdk.files import read_text
+from omrkit.sdk.files import parse_toml, read_text
 from omrkit.sdk.runtime import nearest
 from omrkit.vocabulary import CLASSES
 from omrkit_external.box_files import coco_classes, read_json, text_lines
@@ -28,7 +27,7 @@ def _yaml(path: Path) -> Any:
         raise ConfigError(f"{path}: reading YAML needs PyYAML", remedy) from error
     try:
         return yaml.load(read_text(path), yaml.BaseLoader)  # which builds only text and lists
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, RecursionError) as error:
         raise ConfigError(f"{path}: is not YAML", _NAMES_REMEDY) from error
 
 
@@ -57,10 +56,7 @@ def read_names(path: Path) -> tuple[dict[str, str], list[Any]]:
 def _table(path: Path) -> Any:
     if path.suffix.lower() == ".json":
         return read_json(path)
-    try:
-        return tomllib.loads(read_text(path, ConfigError))
-    except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{path}: is not TOML ({error})", _MAP_REMEDY) from error
+    return parse_toml(read_text(path, ConfigError), path)
 
 
 def read_class_map(given: Path | Mapping[Any, str]) -> dict[str, str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -11,7 +10,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from omrkit.errors import ConfigError
-from omrkit.sdk.files import read_text
+from omrkit.sdk.files import parse_toml, read_text
 from omrkit.sdk.runtime import nearest
 
 SHIPPED = Path(__file__).with_name("grammar.toml")
@@ -164,9 +163,9 @@ def load(extension: Path | None = None) -> Grammar:
     """The shipped grammar. An extension's entries replace their namesakes; its start follows."""
     grammar = Grammar((), {}, {}, {})
     for path in (SHIPPED, extension) if extension else (SHIPPED,):
-        text = read_text(path, ConfigError)
+        document = parse_toml(read_text(path, ConfigError), path)
         try:
-            file = _File.model_validate(tomllib.loads(text))
+            file = _File.model_validate(document)
             starts = tuple((name, kind) for name, kinds in map(_head, file.start) for kind in kinds)
             rules = {
                 name: Rule(
@@ -181,8 +180,6 @@ def load(extension: Path | None = None) -> Grammar:
                 grammar.positions | file.positions, grammar.rules | rules,
             )  # fmt: skip
             _check(grammar)
-        except tomllib.TOMLDecodeError as error:
-            raise ConfigError(f"{path}: is not TOML ({error})", "Correct that line.") from error
         except ValidationError as error:
             where, message = ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]["msg"]
             raise ConfigError(f"{path}: {where} is wrong ({message})", _SEE_CARD) from error
