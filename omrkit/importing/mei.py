@@ -58,7 +58,7 @@ def _write_out_rests(measure: Element) -> None:
         rest.attrib.pop("num", "")
     end, number = measure.attrib.pop("right", "") if count > 1 else "", measure.get("n", "")
     for later in range(min(count, _LONGEST_REST) - 1, 0, -1):
-        twin = etree.Element(measure.tag, {"right": end} if end and later == count - 1 else {})
+        twin = etree.Element(measure.tag, {"right": str(end)} if end and later == count - 1 else {})
         if number.isdecimal():
             twin.set("n", str(int(number) + later))
         twin.extend(_copied(staff) for staff in measure.findall("{*}staff"))

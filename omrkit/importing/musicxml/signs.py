@@ -24,7 +24,11 @@ Owner = TypeVar("Owner", Chord, Direction)
 _LISTS: dict[type, str] = {
     Mark: "mark_details", LineEnd: "lines", SpanEnd: "spans", Words: "words", Lyric: "lyrics",
 }  # fmt: skip
-_SINGLES = {ChordSymbol: "chord_symbol", FiguredBass: "figured_bass", Tempo: "tempo"}
+_SINGLES: dict[type, str] = {
+    ChordSymbol: "chord_symbol",
+    FiguredBass: "figured_bass",
+    Tempo: "tempo",
+}
 
 
 @dataclass(slots=True)
@@ -42,11 +46,11 @@ class Sign:
 
 def with_thing(owner: Owner, thing: Thing) -> Owner:
     changes: dict[str, Any] = {}
-    listed = _LISTS.get(type(thing))
-    if listed:
-        changes[listed] = (*getattr(owner, listed), thing)
+    kind: type = type(thing)
+    if kind in _LISTS:
+        changes[_LISTS[kind]] = (*getattr(owner, _LISTS[kind]), thing)
     else:
-        changes[_SINGLES[type(thing)]] = thing
+        changes[_SINGLES[kind]] = thing
     if isinstance(thing, Mark):
         changes["marks"] = (*owner.marks, thing.name)
     if isinstance(thing, ChordSymbol):
