@@ -33,7 +33,7 @@ def settle(page: Page) -> None:
 def follow_the_guide(page: Page) -> None:
     settle(page)
     save("doubt", page.screenshot())
-    for key in ("6", "Enter"):
+    for key in ("y", "Enter"):
         page.keyboard.press(key)
         settle(page)
     # The faded note is the violin's second, on the bottom line.

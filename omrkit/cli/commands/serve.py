@@ -9,9 +9,10 @@ from pathlib import Path
 
 import click
 
+from omrkit.cli.options import PositiveNumber
 from omrkit.errors import OmrkitError
 from omrkit.runtime.extras import require
-from omrkit.runtime.processes import cores
+from omrkit.runtime.processes import checked_seconds, cores
 
 _USUAL_PORT = 8765
 _MOST_JOBS = 4  # by default: each holds the models, and the editor needs a core too
@@ -37,7 +38,7 @@ _MODULES = ("fastapi", "uvicorn", "python_multipart", "verovio", "filelock", "pl
               metavar="MB", help="For each request.")  # fmt: skip
 @click.option("--queue-limit", type=click.IntRange(1), default=16, show_default=True,
               metavar="N", help="So many scores may wait to be read.")  # fmt: skip
-@click.option("--timeout", type=click.FloatRange(0, min_open=True), default=900, show_default=True,
+@click.option("--timeout", type=PositiveNumber(), default=900, show_default=True,
               metavar="SECONDS", help="For each page, after which it has failed.")  # fmt: skip
 def serve(
     files: tuple[Path, ...],
@@ -68,7 +69,7 @@ def serve(
 
     steps_of(preset)
     jobs = jobs or min(max(cores() // 2, 1), _MOST_JOBS)
-    limits = Limits(upload_limit * MEGABYTE, queue_limit, jobs, timeout)
+    limits = Limits(upload_limit * MEGABYTE, queue_limit, jobs, checked_seconds(timeout))
     folder = folder or user_data_path("omrkit", appauthor=False) / "scores"
     with (
         listening(host, port, _USUAL_PORT) as listener,

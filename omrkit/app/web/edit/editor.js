@@ -3,7 +3,7 @@
 /** @import {Correction, Info, NoteOrRest, Outline, Status, Target} from "../types.js" */
 /** @import {Shortcut} from "../check/keys.js" */
 /** @import {Hit} from "../check/strip.js" */
-/** @import {Tool} from "./tools.js" */
+/** @import {Tool} from "./tools/tool.js" */
 import { say, sayWhileItLasts } from "../alerts.js";
 import { ask, poll } from "../api.js";
 import { Checker } from "../check/checker.js";
@@ -15,9 +15,11 @@ import { isBusy, progressText } from "../home/progress.js";
 import { showDownload } from "./download.js";
 import * as mend from "./mending.js";
 import { Palette } from "./palette.js";
-import { barEndedAt, choiceAt, dragHeads, spotBeside, tabFor } from "./pointing.js";
+import { barEndedAt, dragHeads, spotBeside, tabFor } from "./pointing.js";
 import { Session, supplyOf } from "./session.js";
-import { KEYED, tabsOf } from "./tools.js";
+import { MARKING_TABS } from "./tools/markings.js";
+import { KEYED, NOTE_TAB } from "./tools/notes.js";
+import { structureTabs } from "./tools/structure.js";
 
 const HINT = "Click or tap a wrong note, or the spot in the source where one is missing.";
 const HELP =
@@ -45,7 +47,7 @@ class Editor {
     this.checker = new Checker(supplyOf(this.path, signal), outline, HINT, remedies);
     this.score = this.checker.score;
     this.session = new Session(this.path, this.score);
-    this.tabs = tabsOf(info.instruments);
+    this.tabs = [NOTE_TAB, ...MARKING_TABS, ...structureTabs(info.instruments)];
     this.palette = new Palette(this.tabs, this.score, {
       use: (tool) => this.use(tool),
       correct: (make, choice) => this.session.correct(make, choice),
@@ -57,8 +59,8 @@ class Editor {
     this.prompt = html("div", { class: "banner prompt", role: "status" });
     this.progress = html("div", { class: "banner" });
     this.saved = html("span", { class: "saved" });
-    this.undo = iconButton("undo", "Undo", () => this.travel("undo"), "Ctrl+Z");
-    this.redo = iconButton("redo", "Redo", () => this.travel("redo"), "Ctrl+Y");
+    this.undo = iconButton("undo", "Undo", () => this.session.travel("undo"), "Ctrl+Z");
+    this.redo = iconButton("redo", "Redo", () => this.session.travel("redo"), "Ctrl+Y");
     this.score.onhit = (hit) => this.pointed(hit);
     dragHeads(this.score, (steps) => this.correct((target) => mend.moved(target, steps)));
     this.session.addEventListener("busy", () => this.showState());
@@ -134,8 +136,8 @@ class Editor {
         run: () => (this.line ? this.endLine() : this.confirm()),
       },
       { keys: OFFER_KEYS, label: "Take the first, second or third offer", run: accept },
-      { keys: ["Ctrl+Z"], label: "Undo", run: () => this.travel("undo") },
-      { keys: ["Ctrl+Y", "Ctrl+Shift+Z"], label: "Redo", run: () => this.travel("redo") },
+      { keys: ["Ctrl+Z"], label: "Undo", run: () => this.session.travel("undo") },
+      { keys: ["Ctrl+Y", "Ctrl+Shift+Z"], label: "Redo", run: () => this.session.travel("redo") },
       { keys: ["Ctrl+S"], label: "Download", run: () => this.download() },
       {
         keys: ["Escape"],
@@ -271,14 +273,6 @@ class Editor {
         (next) => next && this.score.choose(next),
       );
     }
-  }
-
-  /** @param {"undo" | "redo"} way */
-  travel(way) {
-    return this.session.travel(way, async ([first]) => {
-      const choice = first && (await choiceAt(this.score, first));
-      if (choice) this.score.choose(choice);
-    });
   }
 
   download() {

@@ -2,7 +2,7 @@
 
 /** @import {Choice, Correction, Target} from "../types.js" */
 /** @import {ScoreView} from "../check/score.js" */
-/** @import {Field, Group, Tab, Tool} from "./tools.js" */
+/** @import {Field, Group, Tab, Tool} from "./tools/tool.js" */
 import { toNextNote } from "../check/moving.js";
 import { html, icon, svg } from "../dom.js";
 

@@ -5,6 +5,7 @@
 import { say, sayWhileItLasts } from "../alerts.js";
 import { ask, pause, pictureUrl, ServerError } from "../api.js";
 import { targetOf } from "../check/geometry.js";
+import { choiceAt } from "./pointing.js";
 
 const RETRY_MILLISECONDS = 1000;
 
@@ -84,14 +85,19 @@ export class Session extends EventTarget {
       const outline = await patiently(() => ask(`${this.path}/corrections`, "POST", body));
       say("");
       await this.show(outline);
+      // Its bars have other numbers now, and may lie in another strip.
+      if (corrections[0].kind === "system") await this.visit(corrections[0]);
     });
   }
 
-  /**
-   * @param {"undo" | "redo"} way
-   * @param {(step: Correction[]) => Promise<unknown>} visit It shows where the change was.
-   */
-  travel(way, visit) {
+  /** @param {Correction | undefined} correction */
+  async visit(correction) {
+    const choice = correction && (await choiceAt(this.score, correction));
+    if (choice) this.score.choose(choice);
+  }
+
+  /** @param {"undo" | "redo"} way */
+  travel(way) {
     return this.enqueue(async () => {
       const { outline } = this.score;
       if (!outline[way]) return;
@@ -99,7 +105,7 @@ export class Session extends EventTarget {
       const changed = await ask(`${this.path}/${way}?revision=${outline.revision}`, "POST");
       say("");
       await this.show(changed);
-      await visit(changed.step ?? []);
+      await this.visit(changed.step?.[0]);
     });
   }
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from omrkit.layout import Layout, System
 from omrkit.result import Result
 from omrkit.score import Clef
 from omrkit.symbols import NotationGraph
@@ -49,11 +48,11 @@ def edit(server, visit):
     return opened
 
 
-def misread(music, change=lambda symbols: symbols, layout=lambda layout: layout):
+def misread(music, change):
     true = read_truly(music)
     (page,) = true.pages
     graph = NotationGraph(tuple(change(sorted(page.graph.symbols, key=lambda s: s.box.x))))
-    page = replace(page, graph=graph, layout=layout(page.layout))
+    page = replace(page, graph=graph)
     blank = Result(ContextAssembler().assemble([page]).score, (page,))
     return replace(blank.correct([]), omrkit_version=true.omrkit_version)
 
@@ -192,15 +191,13 @@ def test_the_structure_is_mended_and_earlier_corrections_stay(edit):
     assert [len(bar.chords) for bar in score().bars] == [4, 2, 2, 2, 1]
 
 
-def test_staves_are_joined_into_a_system(edit):
-    def apart(layout):
-        (system,) = layout.systems
-        return Layout(tuple(System((staff,), system.barlines) for staff in system.staves))
-
-    page, _, score = edit(MINUET, misread(MINUET, layout=apart))
-    expect(page.locator(".engraving")).to_have_count(2)
-    page.locator(".reading .notehead").last.click(force=True)
+def test_a_system_is_parted_and_joined(edit):
+    page, strip, score = edit(MINUET)
+    click(page, strip, "C4")
     page.get_by_role("tab", name="Staff").click()
+    tool(page, "This staff begins a system")
+    assert len(score().bars) == 8
+    expect(page.locator(".strip").nth(1).locator(".source .current")).to_be_visible()
     tool(page, "This staff begins a system")
     assert written(score()) == MINUET_NOTES
     expect(page.locator(".strip")).to_have_count(1)
