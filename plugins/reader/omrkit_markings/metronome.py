@@ -21,12 +21,13 @@ _BEFORE_EQUALS = re.compile(r"^([(\[]?)[^=]{0,3}(?==)")
 _OF_A_NOTE = ("head", "dot", "flag", "rest", "accidental")  # families
 # In staff spaces.
 _REACH = 4.2  # from the = to the left, within which the note stands
-_STEM_REACH = 3.0  # likewise its stem
 _RISE = 4.2  # over the middle of the =
 _DROP = 1.15  # under it
 _LONGEST_DASH = 2.2
 _LARGEST_DOT = 0.7
-_SHORTEST_STEM = 1.1
+_NARROWEST = 0.55  # of a head
+_SHORTEST_STEM = 1.4  # with its head
+_OVAL = 1.3  # a whole note's width, at least, as a share of its height
 _HEAD = 0.42  # a head's width, as a share of its stem's length
 _PALE = 215  # grey: the dots and hairlines of a small note are no darker
 _SOLID = 110  # grey, which the middle of a black head is below
@@ -59,47 +60,46 @@ def _has_a_hole(head: Pixels) -> bool:
     return bool(np.count_nonzero(grey - np.max(sides, axis=0) > _HOLE) > 1)
 
 
-def _stem(patch: Patch, space: float) -> tuple[int, int, int] | None:
+def _stem(note: Patch) -> tuple[int, int, int]:
     """The column and the end rows of the last long upright stroke."""
-    ink = patch.grey < _PALE
+    ink = note.grey < _PALE
     rows = np.arange(len(ink))[:, None]
     runs = rows - np.maximum.accumulate(np.where(ink, -1, rows), axis=0)
-    runs[: len(ink) - round(2 * _DROP * space)] = 0  # it ends about level with the =
     lengths = runs.max(axis=0)
-    lengths[: max(0, len(lengths) - round(_STEM_REACH * space))] = 0
-    if lengths.max() < _SHORTEST_STEM * space:
-        return None
     column = int(np.flatnonzero(lengths >= 0.8 * lengths.max())[-1])
     column -= int(column > 0 and lengths[column - 1] > lengths[column])
     bottom = int(runs[:, column].argmax()) + 1
-    return column, bottom - int(lengths[column]), bottom
+    return note.left + column, note.top + bottom - int(lengths[column]), note.top + bottom
 
 
 def _note(patch: Patch, space: float) -> tuple[str, Box] | None:
     """The note at the right end of a patch, with its dot, and its box."""
-    height, width = patch.grey.shape
-    pieces = patch.pieces(np.asarray(patch.grey < _PALE).view(np.uint8))
-    low = [box for box, _ in pieces if box.y > patch.top + height - 1.5 * _DROP * space]
-    floor = patch.top + height  # a stem from below may reach in
-    dots = [b for b in low if max(b.width, b.height) <= _LARGEST_DOT * space and b.bottom < floor]
-    last = max((box for box in low if box not in dots), key=lambda box: box.right, default=None)
-    if last and last.width > 1.1 * last.height and _has_a_hole(patch.part(last).grey):
-        return _WHOLE, last
-    if not (stem := _stem(patch, space)):
+    whole = patch.box(0, 0, *patch.grey.shape[::-1])
+    line = whole.bottom - _DROP * space
+    pieces = [box for box, _ in patch.pieces(np.asarray(patch.grey < _PALE).view(np.uint8))]
+    # A stem or a staff from below may reach in.
+    low = [b for b in pieces if b.bottom > line - space / 3 and b.top < whole.bottom - space / 3]
+    dots = [box for box in low if max(box.width, box.height) <= _LARGEST_DOT * space]
+    heads = [b for b in low if b not in dots and b.bottom > line and b.width > _NARROWEST * space]
+    if not (note := max(heads, key=lambda box: box.right, default=None)):
         return None
-    column, top, bottom = stem
-    size = _HEAD * (bottom - top)
-    window = Box(column - size, bottom - 0.7 * size, column + 1, bottom + 0.4 * size)
-    head = Patch.of(patch.grey, window).grey
-    if not (head[:, : -round(size / 2)] < _PALE).any():
-        return None
-    core = max(2, round(0.35 * size))
-    flag = patch.grey[top : (top + bottom) // 2 + 2, column + 3 : column + 3 + core] < _PALE
-    black = cv2.blur(head, (core, core)).min() < _SOLID and not _has_a_hole(head)
-    value = "♪" if flag.sum() >= core else "♩" if black else _HALF
-    dotted = any(box.left > patch.left + column + 1 for box in dots)
-    left = max(0, round(column - size))
-    return value + "." * dotted, patch.box(left, top, width - left, height - top)
+    if note.height < _SHORTEST_STEM * space:  # it has none, or that has faded
+        column, head = round(note.right) - 1, note
+    else:
+        column, top, bottom = _stem(patch.part(note))
+        size = _HEAD * max(bottom - top, _SHORTEST_STEM * space)
+        head = Box(column - size, bottom - 0.7 * size, column + 1, bottom + 0.4 * size)
+        if column - note.left < size / 2 or bottom < line - space / 2:
+            return None
+    grey, core = patch.part(head).grey, max(2, round(0.35 * head.width))
+    beside = Box(column + 3, max(note.top - space, whole.top), column + 3 + space, head.top)
+    if _has_a_hole(grey) or cv2.blur(grey, (core, core)).min() > _SOLID:
+        value = _WHOLE if head is note and note.width > _OVAL * note.height else _HALF
+    else:
+        flag = beside.left < whole.right and (patch.part(beside).grey < _PALE).sum() >= 2 * core
+        value = "♪" if flag else "♩"
+    dotted = any(box.left > column + 1 and box.bottom < whole.bottom for box in dots)
+    return value + "." * dotted, Box(max(head.left, note.left), note.top, *whole.sides[2:])
 
 
 def with_beats(

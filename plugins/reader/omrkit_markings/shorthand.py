@@ -16,7 +16,7 @@ from omrkit_markings.words import clusters
 
 _REPEATS = {1: "repeat1Bar", 2: "repeat2Bars", 4: "repeat4Bars"}  # by their slashes
 _NOTES = ("noteheadBlack", "noteheadHalf", "noteheadWhole")
-_THICK_SIGNS = ("clef", "meter")  # families
+_THICK_SIGNS = ("clef", "meter", "accidental")  # families
 # In staff spaces.
 _SLASH_HEIGHTS = (1.4, 2.9)
 _SLASH_CORE = 1.1  # the height of the slanted line that must fit into one

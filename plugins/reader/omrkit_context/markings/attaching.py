@@ -60,6 +60,10 @@ class Markings:
             rehearsal=self.rehearsals.get(index),
             repeat_times=self.directions.times.get(index),
         )
+        if metronome and not metronome.beat:
+            bar = doubted(
+                bar, Doubt("the note of its metronome mark was not read", metronome.place)
+            )
         return doubted(bar, self.doubts[index]) if index in self.doubts else bar
 
 

@@ -112,7 +112,9 @@ def read_rehearsals(spans: Sequence[Span]) -> list[Rehearsal]:
         # Neighbouring bars that count up have bar numbers, or chords.
         pairs = [(a, b) for a, b in pairwise(bare) if _follows(a.words.text, b.words.text)]
         pairs = [(a, b) for a, b in pairs if b.bar > a.bar + 1]
-        if pairs and 2 * len(pairs) >= len(bare) - 1:
+        # Numbers that are all at the ends of lines count pages.
+        inner = any(not (m.words.text.isdecimal() and spans[m.bar].first) for m in bare)
+        if pairs and inner and 2 * len(pairs) >= len(bare) - 1:
             kind = pairs[0][0].words.text.isdecimal()
             marks = {mark.bar: mark for mark in bare if mark.words.text.isdecimal() == kind}
         elif [mark.words.text for mark in bare] == ["A"] and bare[0].bar:

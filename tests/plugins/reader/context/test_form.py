@@ -138,6 +138,12 @@ def test_a_metronome_mark_has_the_beat_that_it_shows(text, beat):
     assert (mark.beat, mark.per_minute, words) == (beat, 60, "Largo")
 
 
+def test_a_metronome_mark_without_its_note_is_a_doubt():
+    read = bars('G 6/8 "=_70 d q | d q |.')
+    assert read[0].tempo == Tempo(Fraction(3, 2), 70)
+    assert doubts(read) == {1: ("the note of its metronome mark was not read",)}
+
+
 def test_two_bars_are_repeated_without_their_places():
     read = bars("G 4/4 o1 | d2 d3 | %% | o |.")
     pitches = [[str(chord.notes[0].pitch) for chord in bar.chords] for bar in read]

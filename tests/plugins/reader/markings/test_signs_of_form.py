@@ -149,6 +149,13 @@ def test_the_old_sign_for_four_bars_replaces_the_rest_that_it_was_taken_for(laye
     assert labels(found) == ["restCount4", "restLonga", "text"]
 
 
+def test_a_blotted_sharp_is_no_rest():
+    paper = Paper().solid((198, 190), (204, 190), (204, 210), (198, 210))
+    assert labels(paper.read([Symbol("accidentalSharp", Box(195, 186, 207, 214))])) == [
+        "accidentalSharp"
+    ]
+
+
 def test_a_percussion_clef_is_no_rest():
     paper = Paper()
     for x in (110, 119):
