@@ -16,7 +16,6 @@ from omrkit.errors import InputError
 from omrkit.files.djvu import Djvu
 from omrkit.files.kinds import READABLE, START, kind_by_content
 from omrkit.files.memory import lasting_name
-from omrkit.files.opening import on_disk as on_disk
 from omrkit.files.opening import open_input
 from omrkit.files.opening import standing_in as standing_in
 from omrkit.files.pdfs import Pdf, open_pdf
