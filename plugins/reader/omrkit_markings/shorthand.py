@@ -16,7 +16,7 @@ from omrkit_markings.words import clusters
 
 _REPEATS = {1: "repeat1Bar", 2: "repeat2Bars", 4: "repeat4Bars"}  # by their slashes
 _NOTES = ("noteheadBlack", "noteheadHalf", "noteheadWhole")
-_THICK_SIGNS = ("clef", "meter", "accidental")  # families
+_THICK_SIGNS = ("clef", "meter", "accidental", "barline")  # families
 # In staff spaces.
 _SLASH_HEIGHTS = (1.4, 2.9)
 _SLASH_CORE = 1.1  # the height of the slanted line that must fit into one
@@ -70,6 +70,12 @@ def _under(sign: Symbol, patch: Patch, space: float) -> Iterator[Symbol]:
             yield Symbol("barlineSingle", line, _FOUND)
 
 
+def _is_cut_off(black: Patch, block: Box, space: float) -> bool:
+    """Whether the staff's outer spaces are empty over and under a block, unlike a worn stroke."""
+    rows = (block.y - 1.5 * space, block.y + 1.5 * space)
+    return not any(black.part(Box(block.left, y - 1, block.right, y + 1)).grey.any() for y in rows)
+
+
 def _longas(black: Patch, staff: Staff) -> Iterator[Symbol]:
     """The rest of four bars is a block from the second line to the fourth."""
     space = staff.space
@@ -81,6 +87,7 @@ def _longas(black: Patch, staff: Staff) -> Iterator[Symbol]:
             and area > _SOLID * box.width * box.height
             and box.left > staff.left + _AFTER_THE_CLEF * space
             and black.part(box, margin=2).grey.mean() < _SOLID
+            and _is_cut_off(black, box, space)
         ):
             yield Symbol("restLonga", box, _FOUND)
 
@@ -100,6 +107,7 @@ def _stands_alone(sign: Symbol, near: Sequence[Symbol], staff: Staff) -> bool:
             and s.confidence > SURE
         )
         for s in likely
+        if sign.label == "restLonga" or GROUP_OF.get(s.label) != "barline"
     )
 
 

@@ -156,6 +156,11 @@ def test_a_blotted_sharp_is_no_rest():
     ]
 
 
+def test_a_barline_that_swells_in_the_middle_is_no_rest():
+    paper = Paper().line((500, 180), (500, 220))
+    assert not paper.solid((498, 190), (502, 190), (502, 210), (498, 210)).read()
+
+
 def test_a_percussion_clef_is_no_rest():
     paper = Paper()
     for x in (110, 119):
