@@ -75,13 +75,15 @@ class Built:
 
 
 def read_bar(
-    bar: TimedBar, keys: Sequence[int], parts: Sequence[Part], speller: Speller
+    bar: TimedBar, keys: Sequence[int], parts: Sequence[Part], speller: Speller, *, draft: bool
 ) -> ReadBar:
+    """Only a `draft`, on which no corrected note bears, may use an earlier one's pitches."""
     if "voices" not in bar.memory:
         bar.memory["voices"] = number_voices(bar.rhythm, bar.events, bar.bar_rests, parts)
-    voiced, crowded = bar.memory["voices"]
-    spelled = speller.spell(voiced, keys, Fraction(bar.rhythm.length, QUARTER))
-    return ReadBar(bar, voiced, spelled, crowded)
+    (voiced, crowded), length = bar.memory["voices"], Fraction(bar.rhythm.length, QUARTER)
+    if draft:
+        return ReadBar(bar, voiced, speller.recall(voiced, keys, length, bar.memory), crowded)
+    return ReadBar(bar, voiced, speller.spell(voiced, keys, length), crowded)
 
 
 def build_bars(
@@ -93,8 +95,10 @@ def build_bars(
 ) -> Built:
     spans = [bar.span for bar in timed]
     systems = list(dict.fromkeys(span.system for span in spans))
-    speller = Speller(clefs, read_ottavas(systems), TieCurves(pages, systems))
-    read = [read_bar(bar, key, parts, speller) for bar, key in zip(timed, keys, strict=True)]
+    speller = Speller(clefs, read_ottavas(systems), TieCurves(systems))
+    read = [
+        read_bar(bar, key, parts, speller, draft=True) for bar, key in zip(timed, keys, strict=True)
+    ]
     markings = read_markings(pages, spans, [b.voiced for b in read], [b.spelled for b in read])
     bars, reasons, in_force = [], [], [dict[int, Clef]()]
     # Notes are frozen only now, since a bar decides the ties that lead into it.
@@ -122,8 +126,16 @@ def build_bars(
             staff_boxes=tuple(map(boxes.get, range(len(keys[index])))),
         )
         bars.append(markings.on_bar(index, built))
-    edges = [list(attachments(bar.spelled)) for bar in read]
+    edges = [_edges(bar) for bar in read]
     return Built(systems, parts, clefs, speller, read, bars, in_force, reasons, edges)
+
+
+def _edges(bar: ReadBar) -> list[tuple[int, int]]:
+    memory = bar.timed.memory
+    if memory.get("edges of") is not bar.spelled:
+        memory.update({"edges of": bar.spelled, "edges": list(attachments(bar.spelled))})
+    edges: list[tuple[int, int]] = memory["edges"]
+    return edges
 
 
 def doubts_in(bar: ReadBar, following: TimedBar | None) -> tuple[Doubt, ...]:

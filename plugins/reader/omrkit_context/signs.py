@@ -39,6 +39,7 @@ _REMOTENESS = 0.25  # the cost of each half space between a symbol and its staff
 _JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
 _SURE_CLEF = 0.8  # the confidence from which no head is believed within a clef
 _VOUCHED_FOR = 0.6  # the least confidence of a sign that a correction points at
+_COLUMN = attrgetter("x")
 
 
 class Said(NamedTuple):
@@ -124,8 +125,8 @@ class StaffSigns:
 
     def between(self, family: str, left: float, right: float, least: float = 0.0) -> list[Sign]:
         signs = self.families[family]
-        start, end = (bisect_left(signs, x, key=attrgetter("x")) for x in (left, right))
-        return [sign for sign in signs[start:end] if sign.confidence >= least]
+        start, end = bisect_left(signs, left, key=_COLUMN), bisect_left(signs, right, key=_COLUMN)
+        return [s for s in signs[start:end] if s.confidence >= least] if least else signs[start:end]
 
     def named(self, label: str, least: float = LIKELY) -> list[Sign]:
         signs = self.families[GROUP_OF[label]]

@@ -76,7 +76,7 @@ def _read_again(built: Built, dirty: set[int]) -> dict[int, ReadBar]:
         for index in range(start, len(built.read)):
             was, keys = built.read[index], built.bars[index].keys
             timed = timed_again(was.timed, built.parts) if index in dirty else was.timed
-            read[index] = bar = read_bar(timed, keys, built.parts, speller)
+            read[index] = bar = read_bar(timed, keys, built.parts, speller, draft=False)
             if index not in dirty and _tied_alike(was, bar):
                 read[index] = was  # with the ties that leave it
                 break

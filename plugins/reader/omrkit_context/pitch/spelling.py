@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from omrkit.music.signatures import ALTER_NAMES
 from omrkit.music.spelling import ALTERS, key_alter, middle_step
@@ -136,6 +137,26 @@ class Speller:
         for note in notes:
             _hold(notes, note, self._tie_curves)
         self._last = ending[length]
+        return notes
+
+    def recall(
+        self, bar: Sequence[Voiced], keys: Sequence[int], length: Fraction, memory: dict[str, Any]
+    ) -> list[Spelled]:
+        """As `spell`, but the notes in `memory` serve if all that bears on them is alike."""
+        staves = dict.fromkeys(item.event.staff for item in bar)
+        before = [(note.voiced, note.head, note.pitch, note.tied_on) for note in self._last]
+        given = (keys, before, [(self._clefs[s], self._ottavas.get(s)) for s in staves])
+        if memory.get("spelled from") != given:
+            last, notes = self._last, self.spell(bar, keys, length)
+            tied, untied = ([note.tied_on for note in group] for group in (last, self._last))
+            memory.update({"spelled from": given, "spelled": (notes, tied, self._last, untied)})
+            return notes
+        notes, tied, ending, untied = memory["spelled"]
+        # The next bar may have tied the last notes on since.
+        for group, ties in ((self._last, tied), (ending, untied)):
+            for note, tie in zip(group, ties, strict=True):
+                note.tie_start = note.tied_on = tie
+        self._last = ending
         return notes
 
     def _unspelled(self, item: Voiced, head: Sign) -> Spelled:

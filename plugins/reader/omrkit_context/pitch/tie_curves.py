@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from omrkit.result import PageReading
 from omrkit.symbols import Point, Symbol
 from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
@@ -84,17 +83,23 @@ def _ends(curve: Symbol, system: SystemSigns) -> Iterator[tuple[Sign, bool, bool
 class TieCurves:
     """The curves that start and end at each head."""
 
-    def __init__(self, pages: Sequence[PageReading], systems: Sequence[SystemSigns]) -> None:
+    def __init__(self, systems: Sequence[SystemSigns]) -> None:
         self._ends = defaultdict[tuple[Sign, bool], list[_End]](list)
         for system in systems:
-            for index, symbol in enumerate(pages[system.page].graph.symbols):
-                if symbol.label == "slur" and symbol.outline and symbol.confidence >= LIKELY:
-                    for head, opens, beyond in _ends(symbol, system):
-                        self._ends[head, opens].append(_End(index, beyond))
+            memory, key = system.staves[0].memory, ("curves", *system.staves)
+            if key not in memory:
+                memory[key] = [
+                    (head, opens, _End(index, beyond))
+                    for index, symbol in enumerate(system.reading.graph.symbols)
+                    if symbol.label == "slur" and symbol.outline and symbol.confidence >= LIKELY
+                    for head, opens, beyond in _ends(symbol, system)
+                ]
+            for head, opens, end in memory[key]:
+                self._ends[head, opens].append(end)
 
     def weight(self, first: Sign, second: Sign, broken: bool) -> float:
         """What speaks for a tie between two heads. A line break leaves it `broken` in two."""
-        leaving, reaching = self._ends[first, True], self._ends[second, False]
+        leaving, reaching = self._ends.get((first, True), ()), self._ends.get((second, False), ())
         if broken:
             return _WEIGHT * any(end.beyond for end in (*leaving, *reaching))
         return _WEIGHT * any(one.curve == other.curve for one in leaving for other in reaching)
