@@ -53,6 +53,8 @@ def _in_step(upper: _Line, lower: _Line) -> bool:
     space, told = upper.system.space, lower.system.staves[0].said
     if upper.system.page != lower.system.page or any(s.correction.kind == "system" for s in told):
         return False
+    if len(upper.clefs) > 1 and upper.clefs == lower.clefs:  # two systems that hide the same staves
+        return False
     starts = (min(own.staff.left for own in line.system.staves) for line in (upper, lower))
     ends = max(abs(next(starts) - next(starts)), abs(above.right - below.right))
     if ends > _SAME_END * space or not 0 < below.box.y - above.box.y < _FARTHEST * space:

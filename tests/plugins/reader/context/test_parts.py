@@ -261,6 +261,12 @@ def test_lines_of_a_song_with_equal_bars_stay_apart():
     assert (len(score.parts), len(score.bars)) == (1, 8)
 
 
+def test_two_systems_that_hide_half_the_staves_stay_two():
+    page = Sketch().system(Line("Flute"), Line("Oboe"), Line("Horn in F"), Line("Violin"))
+    score = score_of(page.system(Line("Fl."), Line("Vln.")).system(Line("Fl."), Line("Vln.")))
+    assert (len(score.parts), len(score.bars)) == (4, 6)
+
+
 def test_a_person_keeps_loose_staves_apart():
     result = result_of(Sketch().system(Line(), Line(**LOW), loose=True))
     assert len(result.score.parts) == 2
