@@ -33,6 +33,7 @@ from omrkit.export.stored import export
 
 BUDGETS = {4: 0.3, 40: 1.0}  # seconds, for a score of so many pages
 TRIALS = 7
+OPENING_MILLISECONDS = 300_000
 SAMPLE = Path(__file__).parents[1] / "docs" / "examples" / "minuet.jpg"
 KEY_TO_PAINT = """key => new Promise(done => {
     const score = document.querySelector(".score"), start = performance.now();
@@ -122,7 +123,7 @@ def in_browser(address: str) -> float:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         page = browser.new_page(viewport={"width": 1366, "height": 650})
-        page.set_default_timeout(0)
+        page.set_default_timeout(OPENING_MILLISECONDS)
         page.goto(address)
         page.wait_for_function("() => document.querySelector('[type=number]')?.value")
         page.keyboard.press("Home")

@@ -18,6 +18,7 @@ from playwright.sync_api import Page, sync_playwright
 FOLDER = Path(__file__).parents[1] / "docs" / "guide"
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _QUALITY = 80  # WebP's: small text stays sharp
+_PATIENCE = 300_000  # milliseconds, on a busy machine too
 _PAINTED = 1500  # milliseconds for the neighbouring strips
 
 
@@ -65,7 +66,7 @@ def main() -> None:
                 chromium = shutil.which("chromium")
                 browser = playwright.chromium.launch(executable_path=chromium, args=_FLAGS)
                 page = browser.new_page(viewport={"width": 1200, "height": 620})
-                page.set_default_timeout(0)
+                page.set_default_timeout(_PATIENCE)
                 page.goto(server.stdout.readline() if server.stdout else "")
                 follow_the_guide(page)
             finally:
