@@ -150,12 +150,12 @@ def main(file: Path, browser: bool) -> None:
             ]
             name = api.post("/scores", files=files).raise_for_status().json()["id"]
             click.echo(f"{result.summary()}; the budget is {1000 * budget:.0f} ms")
-            for kind, seconds, cpu in over_http(api, f"/scores/{name}", pid):
-                click.echo(f"  {kind:10}{1000 * seconds:6.0f} ms{1000 * cpu:6.0f} ms of CPU")
-                over |= seconds > budget
-            if browser:
+            if browser:  # first, since a wrong meter leaves no bar as it was
                 seconds = in_browser(f"{address}#score/{name}")
                 click.echo(f"  {'Chromium':10}{1000 * seconds:6.0f} ms")
+                over |= seconds > budget
+            for kind, seconds, cpu in over_http(api, f"/scores/{name}", pid):
+                click.echo(f"  {kind:10}{1000 * seconds:6.0f} ms{1000 * cpu:6.0f} ms of CPU")
                 over |= seconds > budget
     sys.exit(over)
 

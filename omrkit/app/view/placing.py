@@ -13,6 +13,10 @@ from omrkit.result import PageReading, Result
 from omrkit.score import Bar, Place, Score
 from omrkit.score.places import NO_SYMBOL
 from omrkit.symbols import Box
+from omrkit.vocabulary import FAMILY_OF
+
+_LIKELY = 0.5  # a symbol's confidence
+_SAME_BARLINE = 2.0  # staff spaces: the width of a repeat sign
 
 
 def with_places(result: Result, finder: StaffFinder) -> Score:
@@ -79,18 +83,37 @@ def _extents(bars: Sequence[Bar], page: PageReading, system: System) -> list[tup
         printed.append(printed[-1] + (not hidden) if printed else 0)
         hidden = hidden - 1 if hidden else max(bar.long_rest - 1, 0)
     start, end = min(s.left for s in system.staves), max(s.right for s in system.staves)
-    edges, symbols = {0: start, printed[-1] + 1: end}, page.graph.symbols
+    lines, symbols = _barlines(page, system), page.graph.symbols
+    heads: dict[int, list[float]] = {}
     for number, bar in zip(printed, bars, strict=True):
-        heads = [symbols[p.symbol].box.x for _, p in _heads([bar]) if 0 <= p.symbol < len(symbols)]
-        if heads:
-            edges.setdefault(
-                number, max((x for x in system.barlines if x < min(heads)), default=start)
-            )
-            edges[number + 1] = min((x for x in system.barlines if x > max(heads)), default=end)
+        places = (place for _, place in _heads([bar]) if 0 <= place.symbol < len(symbols))
+        if columns := sorted(symbols[place.symbol].box.x for place in places):
+            heads[number] = columns
+    edges = {0: start, printed[-1] + 1: end}
+    for number, columns in heads.items():
+        before = max((x for n in heads if n < number for x in heads[n]), default=start)
+        after = min((x for n in heads if n > number for x in heads[n]), default=end)
+        # Where no barline was found, one lies halfway to the neighbour's notes.
+        left, right = (before + columns[0]) / 2, (columns[-1] + after) / 2
+        edges.setdefault(number, max((x for x in lines if before < x < columns[0]), default=left))
+        edges.setdefault(
+            number + 1, min((x for x in lines if columns[-1] < x < after), default=right)
+        )
     for first, last in itertools.pairwise(sorted(edges)):
         left, right, space = edges[first], edges[last], system.staves[0].space
-        inner = [x for x in system.barlines if left + space < x < right - space]
+        inner = [x for x in lines if left + space < x < right - space]
         if len(inner) != last - first - 1:
             inner = [left + (right - left) * n / (last - first) for n in range(1, last - first)]
         edges |= dict(enumerate(inner, first + 1))
     return [(edges[number], edges[number + 1]) for number in printed]
+
+
+def _barlines(page: PageReading, system: System) -> list[float]:
+    """Those of the layout, and those that only the detector found."""
+    lines, top = list(system.barlines), system.staves[0]
+    for symbol in page.graph.symbols:
+        box = symbol.box
+        on_staff = box.top < top.box.bottom and box.bottom > top.box.top
+        if FAMILY_OF.get(symbol.label) == "barline" and symbol.confidence > _LIKELY and on_staff:
+            lines += [box.x] * all(abs(box.x - x) > _SAME_BARLINE * top.space for x in lines)
+    return sorted(lines)

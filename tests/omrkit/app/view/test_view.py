@@ -10,6 +10,7 @@ from omrkit.app.view.engraving import Engraver
 from omrkit.app.view.frames import Ink, frame_of
 from omrkit.app.view.outline import View
 from omrkit.app.view.pictures import Sheet
+from omrkit.layout import Layout
 from omrkit.score import Doubt
 from tests.music import MINUET, kern, melody, picture, write_picture
 from tests.omrkit.app.driving import read_truly
@@ -69,6 +70,16 @@ def test_bars_without_places_are_found_between_their_barlines():
     result = read_truly(melody("1c = 1r = 1r = 1d = 1r =="))
     bars = tuple(replace(bar, place=None, staff_boxes=()) for bar in result.score.bars)
     bare = first_strip(replace(result, score=replace(result.score, bars=bars)))[0]
+    for found, true in zip(bare["bars"], first_strip(result)[0]["bars"], strict=True):
+        assert found["edges"] == pytest.approx(true["edges"], abs=1)
+
+
+def test_a_barline_that_the_layout_lacks_still_parts_two_bars():
+    result = read_truly(MINUET)
+    (page,), bars = result.pages, result.score.bars
+    layout = Layout(tuple(replace(system, barlines=()) for system in page.layout.systems))
+    score = replace(result.score, bars=tuple(replace(b, place=None, staff_boxes=()) for b in bars))
+    bare = first_strip(replace(result, score=score, pages=(replace(page, layout=layout),)))[0]
     for found, true in zip(bare["bars"], first_strip(result)[0]["bars"], strict=True):
         assert found["edges"] == pytest.approx(true["edges"], abs=1)
 
