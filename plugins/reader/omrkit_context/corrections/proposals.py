@@ -27,6 +27,10 @@ class Proposal(NamedTuple):
     correction: Correction
 
 
+# Whether its staff adds up as it is, the cost of its value, and the proposal.
+_Option = tuple[bool, float, Proposal]
+
+
 def anchor(system: SystemSigns, thing: Sign | Box, stem: Stem | None = None) -> Anchor:
     box = system.place(thing).box
     return Anchor(system.page, round(box.x, 1), round(box.y, 1), stem)
@@ -85,7 +89,7 @@ def proposals(bar: TimedBar) -> list[Proposal]:
     length = (
         bar.filled if bar.short == "edge" and bar.filled < ticks(bar.meter) else ticks(bar.meter)
     )
-    fitting, fillings, others = [], [], []
+    fitting, others, fillings = list[_Option](), list[_Option](), list[Proposal]()
     for staff in system.staves:
         chords = [chord for chord in timed if chord.event.staff is staff]
         gap = _first_gap(chords, length) if chords else None
