@@ -102,6 +102,17 @@ def test_an_octave_line_between_systems_shifts_the_one_that_it_is_for(lower, hoo
     assert [str(bar.chords[0].notes[0].pitch) for bar in read] == pitches
 
 
+def test_hidden_parts_change_key_with_the_others_but_horns_keep_none():
+    def tutti(key):
+        horn, violin = Line("Horn in F"), Line("Violin", key=key)
+        return Line("Flute", key=key), Line("Clarinet in Bb", key=key + 2), horn, violin
+
+    sketch = Sketch().system(*tutti(-1), meter=True)
+    sketch.system(Line("Fl.", key=-1), Line("Vln.", key=-1), end="barlineDouble")
+    sketch.system(Line("Fl.", key=2), Line("Vln.", key=2)).system(*tutti(2))
+    assert [bar.keys for bar in score_of(sketch).bars] == [(-1, 1, 0, -1)] * 4 + [(2, 4, 0, 2)] * 4
+
+
 def test_a_new_piece_has_its_own_key():
     sketch = Sketch().title("Morning").system(Line(key=1), meter=True, end="barlineFinal")
     sketch.y += 60
