@@ -19,7 +19,7 @@ import numpy as np
 import pypdfium2
 from lxml import etree
 from PIL import Image, ImageFilter
-from songs import _run as run
+from songs import run_renderer
 
 from omrkit.errors import InputError
 from omrkit.files.markup import Element, add, serialised
@@ -80,19 +80,19 @@ def _drop_silent(root: Element) -> None:
 
 
 def _musescore(music: Path, pdf: Path, size: float, first_full: bool) -> None:
-    run("mscore3", "-o", own := music.with_suffix(".mscx"), music)
+    run_renderer("mscore3", "-o", own := music.with_suffix(".mscx"), music)
     style = (score := etree.parse(own).getroot()).findall("Score/Style")[0]
     etree.strip_elements(style, "Spatium")
     add(style, "hideEmptyStaves", 1)
     add(style, "dontHidStavesInFirstSystm", int(first_full))
     add(style, "Spatium", f"{size / 4:.2f}")
     own.write_bytes(serialised(score))
-    run("mscore3", "-o", pdf, own)
+    run_renderer("mscore3", "-o", pdf, own)
 
 
 def _lilypond(music: Path, pdf: Path, size: float, first_full: bool) -> None:
     source = pdf.with_suffix(".ly")
-    run("musicxml2ly", "--no-page-layout", "-o", source, music)
+    run_renderer("musicxml2ly", "--no-page-layout", "-o", source, music)
     hiding = "RemoveEmptyStaves" if first_full else "RemoveAllEmptyStaves"
     head = (
         f"#(set-global-staff-size {size * _POINTS_A_MILLIMETRE:.1f})\n"
@@ -100,7 +100,9 @@ def _lilypond(music: Path, pdf: Path, size: float, first_full: bool) -> None:
         f"\\layout {{ \\context {{ \\Staff \\{hiding} }} }}\n"
     )
     source.write_text(source.read_text().replace("\\header", head + "\\header", 1))
-    if b"barcheck failed" in run("lilypond", "-dno-point-and-click", "-o", pdf.parent, source):
+    if b"barcheck failed" in run_renderer(
+        "lilypond", "-dno-point-and-click", "-o", pdf.parent, source
+    ):
         raise ValueError("its bars no longer add up")
 
 
@@ -112,8 +114,8 @@ def _scan(pdf: Path) -> None:
         angle = rng.uniform(-_STEEPEST, _STEEPEST)
         picture = picture.rotate(angle, Image.Resampling.BICUBIC, fillcolor=255)
         greys = np.asarray(picture.filter(ImageFilter.GaussianBlur(_BLUR)), np.float32)
-        greys = 0.85 * greys + 20 + rng.normal(0, _NOISE, greys.shape)
-        pictures.append(Image.fromarray(greys.clip(0, 255).astype(np.uint8)))
+        noisy = 0.85 * greys + 20 + rng.normal(0, _NOISE, greys.shape)
+        pictures.append(Image.fromarray(noisy.clip(0, 255).astype(np.uint8)))
     pictures[0].save(pdf, save_all=True, append_images=pictures[1:], resolution=_DPI, quality=60)
 
 

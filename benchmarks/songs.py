@@ -38,7 +38,7 @@ _KINDS = ("", "", "", "m", "m", "7", "7", "m7", "maj7", "dim", "6", "sus4", "9")
 _BASSES = ("",) * 12 + ("/G", "/E", "/Bb")
 
 
-def _run(*command: object) -> bytes:
+def run_renderer(*command: object) -> bytes:
     return subprocess.run(
         ["prlimit", f"--as={MEMORY_LIMIT}", *map(str, command)],
         env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
@@ -97,12 +97,12 @@ def _unround(truth: Element) -> None:
 
 def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
     imported, job, truth = (music.with_suffix(suffix) for suffix in (".mscx", ".json", ".xml"))
-    _run("mscore3", "-o", imported, music)
+    run_renderer("mscore3", "-o", imported, music)
     repeated = _shorten(score := etree.parse(imported).getroot()) if part else []
     if part:
         imported.write_bytes(serialised(score))
     job.write_text(json.dumps([{"in": str(imported), "out": str(out)} for out in (pdf, truth)]))
-    _run("mscore3", "-j", job)
+    run_renderer("mscore3", "-j", job)
     _write_out(root := open_musicxml(truth), repeated)
     _unround(root)
     return serialised(root)
@@ -110,8 +110,10 @@ def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
 
 def _lilypond(music: Path, pdf: Path, part: bool) -> bytes:
     source = pdf.with_suffix(".ly")
-    _run("musicxml2ly", "--no-page-layout", "-o", source, music)
-    if b"barcheck failed" in _run("lilypond", "-dno-point-and-click", "-o", pdf.parent, source):
+    run_renderer("musicxml2ly", "--no-page-layout", "-o", source, music)
+    if b"barcheck failed" in run_renderer(
+        "lilypond", "-dno-point-and-click", "-o", pdf.parent, source
+    ):
         raise ValueError("its bars no longer add up")
     return music.read_bytes()
 

@@ -114,7 +114,7 @@ class Format:
         _write_piecemeal(head | fields, file)
         return file.getvalue()
 
-    def schema(self, kind: type[Any]) -> dict[str, Any]:
+    def schema(self, kind: Any) -> dict[str, Any]:
         """The JSON Schema of the files, made from the dataclasses that they hold."""
         schema = _adapter(kind).json_schema(schema_generator=_SchemaGenerator)
         head = {

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from omrkit.music.signatures import ALTER_NAMES
 from omrkit.music.spelling import ALTERS, key_alter, middle_step
@@ -157,7 +157,7 @@ class Speller:
             for note, tie in zip(group, ties, strict=True):
                 note.tie_start = note.tied_on = tie
         self._last = ending
-        return notes
+        return cast(list[Spelled], notes)
 
     def _unspelled(self, item: Voiced, head: Sign) -> Spelled:
         staff, x = item.event.staff, item.event.x
