@@ -28,6 +28,7 @@ _WIDEST_PLUS = 2.2  # staff spaces between two terms
 _SAME_DIGIT = 1.0  # staff spaces between the middles of two readings of one
 _FAINTEST_TERM = 0.15  # confidence: a detector doubts a digit that has none under it
 _LONGEST_BAR = 6 * QUARTER  # ticks: a whole line that is longer is no single bar of a meter
+_FINEST_BAR = QUARTER // 8  # ticks: a length that is no multiple of this was misread
 _FORCED = 2.5  # the cost, over that of its own length, from which a bar does not fit a meter
 _FREE_SHARE = 0.4  # of the bars, which must not fit the best meter for there to be none
 _BARS_TRIED = 8  # of a section, since each is decoded in every meter that it might have
@@ -196,6 +197,8 @@ def _unmetered(spans: list[Span], bars: range, decode: Decode) -> bool:
     """
     tried = bars[:: max(1, len(bars) // (2 * _BARS_TRIED))]
     lengths = {bar: length for bar in tried if (length := decode(bar, None).length)}
+    if any(length % _FINEST_BAR for length in lengths.values()):
+        return False
     if all(spans[bar].first for bar in bars) and max(lengths.values(), default=0) > _LONGEST_BAR:
         return True
     best = _section_meter(bars[1:-1] if len(bars) > 3 else bars, {}, None, decode)
