@@ -229,7 +229,12 @@ def key_of(transposition: Interval) -> str:
 
 
 def _in_key(transpositions: tuple[Interval, ...], name: PartName) -> tuple[Interval, ...]:
-    found = [own for key in name.keys for own in transpositions if key_of(own) == key]
+    found = [
+        transposition
+        for key in name.keys
+        for transposition in transpositions
+        if key_of(transposition) == key
+    ]
     if name.register:
         found.sort(key=lambda own: (name.keys.index(key_of(own)), -name.register * own.semitones))
     return tuple(found)

@@ -81,7 +81,7 @@ class Boxes(Metric):
         for label, total in totals.items():
             rows = [piece["found"][label] for piece in counts if label in piece["found"]]
             sure, *hits = (list(itertools.chain(*(row[n] for row in rows))) for n in range(3))
-            loose[label], tight[label] = (area_under_curve(sure, own, total) for own in hits)
+            loose[label], tight[label] = (area_under_curve(sure, hit, total) for hit in hits)
         return totals, loose, tight
 
     def pool(self, counts: Counts) -> dict[str, float]:

@@ -57,7 +57,7 @@ def _with_free_stem(chord: Chord, bar: Bar, clef: Clef) -> Chord:
     for index, line in enumerate(lines):
         if line.kind == "slur" and line.start:
             later = [c for c in bar.chords if c.staff == chord.staff and c.onset >= chord.onset]
-            ends = (c.onset for c in later if any(_stops(line, own) for own in c.lines))
+            ends = (c.onset for c in later if any(_stops(line, other) for other in c.lines))
             end = min((onset for onset in ends if onset > chord.onset), default=bar.length)
             above = any(_lies_high(own, clef) for own in later if own.onset <= end)
             lines[index] = replace(line, above=above)

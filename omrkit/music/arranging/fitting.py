@@ -50,7 +50,7 @@ def _with_signs(key: str) -> str:
 
 def _instrument_name(candidate: Candidate) -> str:
     instrument, sound = candidate.instrument, candidate.transpositions[0]
-    several = len({own.fifths for own in instrument.transpositions}) > 1
+    several = len({transposition.fifths for transposition in instrument.transpositions}) > 1
     named = several and (sound.fifths or candidate.key) and not _KEY_IN_NAME.match(instrument.name)
     return f"{instrument.name} in {_with_signs(key_of(sound))}" if named else instrument.name
 

@@ -71,7 +71,9 @@ def with_moved_figures(holder: Holder, bass: Pitch | None, interval: Interval, k
     """The same with the signs that its figures need, given the bass and the key before moving."""
     if not (holder.figured_bass and bass and interval.fifths):
         return holder
-    figures = tuple(_moved_figure(own, bass, interval, key) for own in holder.figured_bass.figures)
+    figures = tuple(
+        _moved_figure(figure, bass, interval, key) for figure in holder.figured_bass.figures
+    )
     return replace(holder, figured_bass=replace(holder.figured_bass, figures=figures))
 
 

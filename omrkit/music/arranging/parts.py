@@ -74,9 +74,9 @@ def _for_all(bar: Bar, staves: Sequence[int]) -> Iterator[Direction]:
         tempo = holder.tempo if isinstance(holder, Direction) else None
         tempo = None if holder.onset in timed else tempo
         if words or marks or tempo:
-            had |= {*marks, *(_letters(own.text) for own in words)}
+            had |= {*marks, *(_letters(word.text) for word in words)}
             timed |= {holder.onset} if tempo else set()
-            above = tuple(replace(own, above=True) for own in words)
+            above = tuple(replace(word, above=True) for word in words)
             yield Direction(
                 staff=staves[0], onset=holder.onset, words=above, marks=marks, tempo=tempo
             )
@@ -174,7 +174,7 @@ def with_long_rests(bars: Sequence[Bar]) -> tuple[Bar, ...]:
 def extracted(score: Score, index: int) -> Score:
     """One part of a piece as its player needs it, without the breaks of the score's lines."""
     part = score.parts[index]
-    types = tuple(replace(own, scale=1.0) for own in part.staff_types)
+    types = tuple(replace(staff_type, scale=1.0) for staff_type in part.staff_types)
     return replace(
         score,
         parts=(replace(part, staves=tuple(range(len(part.staves))), staff_types=types),),

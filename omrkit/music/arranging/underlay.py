@@ -13,7 +13,7 @@ Verse = dict[Fraction, Lyric]  # one verse's syllables in one bar, by their onse
 
 def syllables(chords: Sequence[Chord], verse: int) -> Verse:
     """A verse's syllables under some chords. Of two at one time the first counts."""
-    return {c.onset: own for c in reversed(chords) for own in c.lyrics if own.verse == verse}
+    return {c.onset: lyric for c in reversed(chords) for lyric in c.lyrics if lyric.verse == verse}
 
 
 def merged(own: Verse, shared: Verse) -> Verse:

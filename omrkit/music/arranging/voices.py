@@ -77,7 +77,7 @@ class _Parter:
         self._singers, self._sung = singers, sung
         everything = [holder for bar in score.bars for holder in marked(bar)]
         self._words = Counter(
-            (c.staff, own.verse) for bar in score.bars for c in bar.chords for own in c.lyrics
+            (c.staff, lyric.verse) for bar in score.bars for c in bar.chords for lyric in c.lyrics
         )
         self._verses = sorted({verse for _, verse in self._words})
         self._with_dynamics = {own.staff for own in everything if DYNAMICS.keys() & own.marks}
@@ -107,7 +107,9 @@ class _Parter:
         return own + list({d.onset: d for d in printed if d.onset not in had}.values())
 
     def bar(self, bar: Bar) -> Bar:
-        pairs = {staff: two_voices(bar, staff) for staff in {own.staff for own in self._singers}}
+        pairs = {
+            staff: two_voices(bar, staff) for staff in {singer.staff for singer in self._singers}
+        }
         holds = [chord for chord in bar.chords if chord.staff in pairs]
         chords, directions = list(bar.chords), list(bar.directions)
         for new, singer in enumerate(self._singers, len(bar.keys)):
@@ -134,7 +136,7 @@ def _without_text_of(chord: Chord, upper: Sequence[Chord]) -> Chord:
     if not twin:
         return chord
     harmony = "" if twin.harmony == chord.harmony else chord.harmony
-    words = tuple(own for own in chord.words if own not in twin.words)
+    words = tuple(word for word in chord.words if word not in twin.words)
     marks = tuple(m for m in chord.marks if m not in JUMPS or m not in twin.marks)
     return replace(chord, words=words, harmony=harmony, marks=marks)
 

@@ -69,7 +69,10 @@ class _Player:
         bars = [piece.bars[index] for index in self._order]
         *starts, self.end = itertools.accumulate((bar.length for bar in bars), initial=start)
         self.played = list(zip(starts, bars, strict=True))
-        titles = (*(own.text for own in piece.credits if own.role == "movement"), piece.title)
+        titles = (
+            *(credit.text for credit in piece.credits if credit.role == "movement"),
+            piece.title,
+        )
         self._tempo, self._sung = tempo_curve(self._timeline, titles), sung_staves(piece)
         for index, (time, bar) in zip(self._order, self.played, strict=True):
             for onset, tempo in tempos_in(bar, self._timeline.starts[index], self._tempo):

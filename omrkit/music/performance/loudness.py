@@ -76,7 +76,7 @@ class Loudness:
     def _swell(self, start: Fraction, end: Fraction | None, way: int) -> None:
         now, later = self._curve.at(start), bisect.bisect_right(self._times, start)
         reach = self._timeline.after(end or start, _GOAL_REACH if end else _WORD_REACH)
-        time = next((own for own in self._times[later : later + 1] if own <= reach), None)
+        time = next((time for time in self._times[later : later + 1] if time <= reach), None)
         if time is not None and (self._levels[time] - now) * way > 0:
             self._curve.move(start, min(end or time, time), self._levels[time])
         else:

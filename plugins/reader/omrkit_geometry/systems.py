@@ -140,7 +140,7 @@ class StaffTracer:
             else:
                 groups.append([staff])
         heads = cv2.morphologyEx(inked.view(np.uint8), cv2.MORPH_OPEN, _HEAD) > 0
-        systems = [System(tuple(own), _barlines(inked, wide, heads, own)) for own in groups]
+        systems = [System(tuple(group), _barlines(inked, wide, heads, group)) for group in groups]
         connectors = (
             replace(own, box=Box.around((x * factor, y * factor) for x, y in own.box.corners))
             for system in systems

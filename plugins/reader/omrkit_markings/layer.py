@@ -103,9 +103,9 @@ def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
 def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Letter]:
     staves, on = [staff.box for staff in layout.staves], defaultdict[int, list[bool]](list)
     inside = [
-        any(s.left < own.box.x < s.right and s.top - 1 < base < s.bottom + 1 for s in staves)
-        for own in letters
-        for base in [own.box.bottom - own.box.height * _DESCENT / (_ASCENT + _DESCENT)]
+        any(s.left < letter.box.x < s.right and s.top - 1 < base < s.bottom + 1 for s in staves)
+        for letter in letters
+        for base in [letter.box.bottom - letter.box.height * _DESCENT / (_ASCENT + _DESCENT)]
     ]
     for letter, within in zip(letters, inside, strict=True):
         on[letter.font].append(within)
@@ -153,7 +153,9 @@ def layer_words(page: Page, layout: Layout) -> list[Word]:
     with text_layer(page.source) as layer:
         letters = _letters(page, *layer) if layer else []
     runs: list[list[_Letter]] = []
-    for letter in _without_music([own for own in letters if own.text not in MARKS], layout):
+    for letter in _without_music(
+        [letter for letter in letters if letter.text not in MARKS], layout
+    ):
         # PDFium mixes the letters of words that are printed over each other.
         open_ = [run for run in runs[-_MIXED:] if _continues(run[-1], letter)]
         if open_:
@@ -166,5 +168,5 @@ def layer_words(page: Page, layout: Layout) -> list[Word]:
             Box.around(corner for letter in run for corner in letter.box.corners),
             italic=run[0].italic,
         )
-        for run in (*runs, *([own] for own in letters if own.text in MARKS))
+        for run in (*runs, *([letter] for letter in letters if letter.text in MARKS))
     ]

@@ -116,7 +116,7 @@ def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:
         else:
             groups.append([left, top, right, bottom, count])
             reach.append(groups[-1])
-    return [(Box(*own[:4]), int(own[4])) for own in groups] + _equals(boxes, space)
+    return [(Box(*group[:4]), int(group[4])) for group in groups] + _equals(boxes, space)
 
 
 def unread(known: Sequence[Box], boxes: Floats, space: float) -> Iterator[Box]:

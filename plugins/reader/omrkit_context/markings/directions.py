@@ -147,7 +147,9 @@ class Directions:
         held = not passed or passed[-1].item.whole_bar or _is_long(passed[-1])
         chord = min(chords, key=misfit, default=None)
         if chord and not held and chord.item in self.harmonies:
-            chord = next((own for own in staff.chords if own.time[:2] > chord.time[:2]), chord)
+            chord = next(
+                (other for other in staff.chords if other.time[:2] > chord.time[:2]), chord
+            )
         near = chord and (misfit(chord)[0] < _OVER_A_CHORD or not passed or not held)
         if chord and near and chord.item not in self.harmonies:
             self.harmonies[chord.item] = word.text

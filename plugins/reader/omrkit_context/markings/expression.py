@@ -66,7 +66,7 @@ def _brackets_a_number(hook: Box, staff: StaffChords) -> bool:
 def _pressed(hook: Sign, staff: StaffChords) -> bool:
     """Whether a "Ped." stands before a hook, and level with it."""
     signs = staff.signs.named("keyboardPedalPed")
-    return any(own.x < hook.x and abs(own.height - hook.height) < 2 for own in signs)
+    return any(sign.x < hook.x and abs(sign.height - hook.height) < 2 for sign in signs)
 
 
 def _pedalled(sign: Sign, staff: StaffChords, system: Sequence[StaffChords]) -> list[PlacedChord]:
@@ -134,7 +134,7 @@ def read_expression(
     """The classes of the signs on each chord. `sung` are the numbers of the staves with lyrics."""
     marks = defaultdict[Voiced, list[Mark]](list)
     for staff in staves:
-        system = [own for own in staves if own.system is staff.system]
+        system = [other for other in staves if other.system is staff.system]
         for sign in _signs(staff):
             for chord in _hosts(sign, staff, system, sung):
                 if all(mark.name != sign.label for mark in marks[chord.item]):

@@ -62,7 +62,7 @@ def _matched(
     """In order, each centred on its note or, in a melisma, starting at it."""
     notes, space = _singers(staff), staff.system.space
     gains = np.zeros((len(syllables) + 1, len(notes) + 1))
-    for row, box in enumerate((own.word.box for own in syllables), 1):
+    for row, box in enumerate((syllable.word.box for syllable in syllables), 1):
         off = [
             min(abs(box.x - n.x), abs(box.left - n.heads.left) + _MELISMA_BIAS * space)
             for n in notes
@@ -84,7 +84,7 @@ def _matched(
 def _verse(row: Row, floor: float) -> list[tuple[_Syllable, PlacedChord]]:
     """A row's syllables on their notes, unless it is too far down, or no verse."""
     syllables = _syllables(row)
-    terms = sum(is_term(own.word.text) for own in syllables)
+    terms = sum(is_term(syllable.word.text) for syllable in syllables)
     if not row.upper or row.y > floor or 2 * terms >= len(syllables) or is_chord_row(row):
         return []
     pairs = _matched(syllables, row.upper)

@@ -143,7 +143,9 @@ def _printed(span: Span, previous: Span | None) -> Odds:
     elif previous and span.opens_repeat and not any(places):
         # It may stand before a repeat sign, with no other barline before it.
         staves = previous.system.staves
-        places = [own.between("meter", previous.last_note(own), previous.right) for own in staves]
+        places = [
+            staff.between("meter", previous.last_note(staff), previous.right) for staff in staves
+        ]
     odds: Odds = defaultdict(float)
     for signs in places:
         for meter, chance in _staff_odds(signs):

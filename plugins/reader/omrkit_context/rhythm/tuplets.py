@@ -60,7 +60,7 @@ def _numbers(span: Span) -> list[_Number]:
                     count, box = 10 + count, Box.around((*one.corners, *box.corners))
             weight = sign.confidence * sign.labels().get(sign.label, 1.0)
             numbers.append(_Number(count, box, weight))
-    return sorted((own for own in numbers if own.actual > 1), key=lambda own: own.box.x)
+    return sorted((number for number in numbers if number.actual > 1), key=lambda own: own.box.x)
 
 
 def _remoteness(event: Event, number: Box, space: float) -> float:
@@ -121,7 +121,7 @@ def openings(event: Event, value: Value) -> list[Tuplet]:
     marked = (_MARKED, _MARKED)
     found = []
     if value.plain <= 2 * QUARTER and value.dots < 2:
-        rest = [{own.ticks for own in member.values[:2]} for member in group[index:]]
+        rest = [{value.ticks for value in member.values[:2]} for member in group[index:]]
         even = len(rest) >= 3 and value.ticks in rest[1] & rest[2]
         threes = len(rest) % 3 == 0 or index % 3 == 0 < index
         plain = (even and threes) or (event.leads_three and value.ticks == event.values[0].ticks)

@@ -40,7 +40,7 @@ def _steps(line_up: Sequence[Look], systems: int) -> tuple[Array, Array, list[Ar
     between = hidden[None, :-1] - hidden[:, None]
     between[np.tril_indices(len(hidden), -1, len(line_up))] = np.inf
     groups = np.cumsum([[not own for own in look.joined] for look in line_up], axis=0).T
-    together = [np.equal.outer(np.append(-1, own), own).astype(float) for own in groups]
+    together = [np.equal.outer(np.append(-1, group), group).astype(float) for group in groups]
     return between, hidden[-1] - hidden, together
 
 

@@ -119,7 +119,7 @@ def _cuts(system: SystemSigns) -> list[tuple[float, str]]:
 
 def without_ossias(systems: list[SystemSigns]) -> list[SystemSigns]:
     """Leave out small, short staves: they offer another way to play bars that are there already."""
-    every = [own.staff for system in systems for own in system.staves]
+    every = [staff.staff for system in systems for staff in system.staves]
     widest = max(every, key=lambda staff: staff.box.width, default=None)
 
     def aside(own: StaffSigns, system: SystemSigns) -> bool:
@@ -145,8 +145,8 @@ def cut_bars(systems: list[SystemSigns]) -> list[Span]:
     spans: list[Span] = []
     opens = False
     for system in systems:
-        start = left = min(own.staff.left for own in system.staves) / system.space - 1
-        end = max(own.staff.right for own in system.staves) / system.space + 2
+        start = left = min(staff.staff.left for staff in system.staves) / system.space - 1
+        end = max(staff.staff.right for staff in system.staves) / system.space + 2
         own: list[Span] = []
         for x, closing in [*_cuts(system), (end, "")]:
             span = Span(

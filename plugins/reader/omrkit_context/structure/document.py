@@ -164,7 +164,7 @@ def read_document(
     captions: Mapping[SystemSigns, Captions],
 ) -> Document:
     """`bars` are those that are printed, and `ensembles` says who plays in each piece."""
-    index = {own: n for n, own in enumerate(own for piece in pieces for own in piece.systems)}
+    index = {own: n for n, own in enumerate(system for piece in pieces for system in piece.systems)}
     edges = [*(n for n, bar in enumerate(bars) if bar.new_system), len(bars)]
     flags = [flag for piece in pieces for flag in piece.flags]
     flags += [flag for ensemble in ensembles for flag in ensemble.flags]
@@ -190,5 +190,10 @@ def read_document(
     by_system = defaultdict[int, list[Flag]](list)
     for flag in flags:
         by_system[index[flag.system]].append(flag)
-    drums = {look.number: own.drum for own in whole.players if own.drum for look in own.staves}
+    drums = {
+        look.number: player.drum
+        for player in whole.players
+        if player.drum
+        for look in player.staves
+    }
     return Document(score, starts, dict(by_system), drums)

@@ -160,7 +160,7 @@ def _numbered(endings: Sequence[_Ending]) -> tuple[list[tuple[int, ...]], bool]:
         limit = min((min(later) for later in read[index + 1 : index + 2] if later), default=0)
         turns.append(own or tuple(n for n in free if n < limit) or (free[0],))
         taken.update(turns[-1])
-    every = sorted(turn for own in turns for turn in own)
+    every = sorted(turn for other in turns for turn in other)
     if every == list(range(1, len(every) + 1)) and turns[0][0] == 1:
         return turns, True
     return [(n + 1,) for n in range(len(endings))], False

@@ -83,8 +83,8 @@ def _with_jumps(bars: list[Bar]) -> list[Bar]:
             doubt = Doubt("no D.C. or D.S. was found for its jump to the coda", own[0].place)
             bars[index] = doubted(bars[index], doubt)
     for index in backs:
-        before = {jump.kind for own in jumps[:index] for jump in own}
-        after = {jump.kind for own in jumps[index + 1 :] for jump in own}
+        before = {jump.kind for other in jumps[:index] for jump in other}
+        after = {jump.kind for other in jumps[index + 1 :] for jump in other}
         if "to coda" in before and "coda" not in after and index + 1 < len(bars):
             # A coda that has no sign of its own follows the jump.
             bars[index + 1] = replace(bars[index + 1], jumps=(Jump("coda"), *bars[index + 1].jumps))

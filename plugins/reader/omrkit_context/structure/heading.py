@@ -164,7 +164,7 @@ def _person(line: Phrase, role: Role) -> tuple[Role, Phrase]:
 
 def _stated(line: Phrase) -> bool:
     patterns = (_COMPOSER, _POET, _ARRANGER)
-    return any(own.match(line.text) for own in patterns) or bool(_RIGHTS.search(line.text))
+    return any(pattern.match(line.text) for pattern in patterns) or bool(_RIGHTS.search(line.text))
 
 
 def _title(centred: Sequence[Phrase], space: float) -> tuple[Phrase, list[Phrase]] | None:

@@ -73,4 +73,4 @@ def choose_instruments(parts: Sequence[tuple[Sequence[Look], str]]) -> list[Cand
             for new, cost in own
         ]
     chosen = iter(min(paths, key=lambda path: path[0])[1])
-    return [next(chosen) if own else None for own in options]
+    return [next(chosen) if option else None for option in options]

@@ -36,7 +36,11 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
     pairs = list(enumerate(itertools.pairwise(box.y for box in boxes)))
     left, right = min(box.left for box in boxes) - _BEFORE * system.space, boxes[0].right
     traced: dict[str, set[int]] = {kind: set() for kind in Joins._fields}
-    brackets = [own.box for own in system.reading.layout.connectors if own.kind == "bracket"]
+    brackets = [
+        connector.box
+        for connector in system.reading.layout.connectors
+        if connector.kind == "bracket"
+    ]
     for connector in system.reading.layout.connectors:
         box = connector.box
         if left < box.x < right:
@@ -49,8 +53,9 @@ def read_joins(system: SystemSigns, boxes: Sequence[Box]) -> Joins:
         for box in [sign.symbol.box]
         if sign.confidence >= SURE
         or not any(
-            abs(box.x - own.x) < _SAME_SIGN * system.space and own.top < box.y < own.bottom
-            for own in brackets
+            abs(box.x - bracket.x) < _SAME_SIGN * system.space
+            and bracket.top < box.y < bracket.bottom
+            for bracket in brackets
         )
     ]
     seen = {

@@ -124,7 +124,9 @@ def _sure(signs: Weighed) -> bool:
 
 def _expected(before: Span, span: Span, seen: dict[int, _Seen]) -> bool:
     """Whether a bar may well have another key than the one before it."""
-    if before.ends_section or any(_sure(_announced(before, own)) for own in before.system.staves):
+    if before.ends_section or any(
+        _sure(_announced(before, staff)) for staff in before.system.staves
+    ):
         return True
     if span.first:  # a signature stands here anyway, but naturals do not
         return any(

@@ -55,12 +55,12 @@ class Ensemble:
         """On the staves of the whole score, without their sounds."""
         return tuple(
             Part(
-                own.name,
-                tuple(look.number for look in own.staves),
-                short_name=own.short_name,
-                staff_types=(StaffType("percussion"),) * len(own.staves) if own.drum else (),
+                player.name,
+                tuple(look.number for look in player.staves),
+                short_name=player.short_name,
+                staff_types=(StaffType("percussion"),) * len(player.staves) if player.drum else (),
             )
-            for own in self.players
+            for player in self.players
         )
 
 
@@ -182,11 +182,13 @@ def match_parts(
 ) -> tuple[Ensemble, list[Ensemble]]:
     """Who plays in the whole file, and in each piece. Sets the `number` of every staff."""
     ensembles = [_ensemble(piece, captions) for piece in pieces]
-    line_ups = [[look for player in own.players for look in player.staves] for own in ensembles]
+    line_ups = [
+        [look for player in ensemble.players for look in player.staves] for ensemble in ensembles
+    ]
     whole = ensembles[0]
     if len(pieces) > 1:
         line_up = Alignment(line_ups).line_up
-        systems = [system for own in ensembles for system in own.systems]
+        systems = [system for ensemble in ensembles for system in ensemble.systems]
         whole = Ensemble(players_of(line_up, pieces[0].heading.text("instrument")), systems, [])
     for number, look in enumerate(look for player in whole.players for look in player.staves):
         for staff in look.staves:

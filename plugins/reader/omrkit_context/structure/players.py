@@ -97,8 +97,8 @@ def _one_player(upper: Look, lower: Look) -> bool:
 
 def _names(staves: Sequence[Look]) -> tuple[str, str]:
     """The full name and the short one."""
-    look = next((own for own in staves if own.told), None)
-    look = look or next((own for own in staves if own.names), staves[0])
+    look = next((staff for staff in staves if staff.told), None)
+    look = look or next((staff for staff in staves if staff.names), staves[0])
     full = _full_name(look)
     if look.told:
         return full, ""

@@ -55,7 +55,7 @@ def _in_step(upper: _Line, lower: _Line) -> bool:
         return False
     if len(upper.clefs) > 1 and upper.clefs == lower.clefs:  # two systems that hide the same staves
         return False
-    starts = (min(own.staff.left for own in line.system.staves) for line in (upper, lower))
+    starts = (min(staff.staff.left for staff in line.system.staves) for line in (upper, lower))
     ends = max(abs(next(starts) - next(starts)), abs(above.right - below.right))
     if ends > _SAME_END * space or not 0 < below.box.y - above.box.y < _FARTHEST * space:
         return False

@@ -80,7 +80,9 @@ class _Evidence:
         """The transposition with which a part's notes clearly agree best with the others'."""
         fits, count = self.fits(part)
         best = max(options, key=lambda own: fits[own.semitones % 12])
-        rivals = (fits[own.semitones % 12] for own in options if (own - best).semitones % 12)
+        rivals = (
+            fits[option.semitones % 12] for option in options if (option - best).semitones % 12
+        )
         lead = fits[best.semitones % 12] - max(rivals, default=-np.inf)
         return best if lead >= max(_CLEAR_LEAD, _LEAD_A_NOTE * count) else None
 
@@ -91,7 +93,7 @@ def _pitch_classes(bar: Bar, staves: Collection[int]) -> NDArray[np.int64]:
 
 
 def _at_pitch(options: Sequence[Interval]) -> bool:
-    return all(own.semitones % 12 == 0 for own in options)
+    return all(option.semitones % 12 == 0 for option in options)
 
 
 def _in_concert(interval: Interval) -> Interval:
@@ -105,10 +107,10 @@ def _chosen(
     """A transposing part's interval, and any doubt."""
     assert player.sound
     (written, concert), usual = evidence.keys(part), options[0]
-    stated = bool(player.sound.key) or len({own.semitones % 12 for own in options}) == 1
+    stated = bool(player.sound.key) or len({option.semitones % 12 for option in options}) == 1
     if concert is None or (any(look.told for look in player.staves) and stated):
         return usual, ""
-    fitting = [own for own in options if (concert - own.fifths - written) % 12 == 0]
+    fitting = [option for option in options if (concert - option.fifths - written) % 12 == 0]
     keyless = not written and (player.sound.instrument.family in _KEYLESS or not concert)
     if keyless and not (fitting and fitting[0] == usual and concert):
         # Natural horns have no key signature, and neither has much music after 1900.
