@@ -58,21 +58,24 @@ def _conducting(score: Score, performance: Performance) -> Iterator[Event]:
         quarter = min(max(mido.bpm2tempo(tempo), 1), _LONGEST_QUARTER)
         yield time, mido.MetaMessage("set_tempo", tempo=quarter)
     meter, key = None, None
-    for own in performance.passes:
-        bar = score.bars[own.bar]
+    for bar_pass in performance.passes:
+        bar = score.bars[bar_pass.bar]
         unit = max(bar.meter.unit, (bar.length / 4).denominator)
         beats = int(bar.length / 4 * unit)
         if (beats, unit) != meter and 0 < beats < 256 and unit.bit_count() == 1:
             meter = beats, unit
-            yield own.onset, mido.MetaMessage("time_signature", numerator=beats, denominator=unit)
-        fifths = own.key if abs(own.key) <= 7 else (own.key + 6) % 12 - 6
+            yield (
+                bar_pass.onset,
+                mido.MetaMessage("time_signature", numerator=beats, denominator=unit),
+            )
+        fifths = bar_pass.key if abs(bar_pass.key) <= 7 else (bar_pass.key + 6) % 12 - 6
         name = f"{_MINOR[fifths + 7]}m" if bar.mode == "minor" else _MAJOR[fifths + 7]
         if name != key:
-            yield own.onset, mido.MetaMessage("key_signature", key=(key := name))
-        if bar.piece and bar.piece.title and own.turn == 1:
-            yield own.onset, _text("marker", bar.piece.title)
+            yield bar_pass.onset, mido.MetaMessage("key_signature", key=(key := name))
+        if bar.piece and bar.piece.title and bar_pass.turn == 1:
+            yield bar_pass.onset, _text("marker", bar.piece.title)
         if bar.rehearsal:
-            yield own.onset, _text("marker", bar.rehearsal.text)
+            yield bar_pass.onset, _text("marker", bar.rehearsal.text)
     for last in performance.passes[-1:]:  # closing rests belong to the piece
         yield last.onset + score.bars[last.bar].length, mido.MetaMessage("end_of_track")
 
@@ -84,7 +87,9 @@ def _control(channel: int, control: int, value: float) -> Any:
 
 def _swells(sounds: Sequence[Sound], channel: int) -> Iterator[Event]:
     """Hairpins on the held notes of instruments that can grow louder after the attack."""
-    chords = [next(own) for _, own in itertools.groupby(sounds, key=lambda sound: sound.onset)]
+    chords = [
+        next(together) for _, together in itertools.groupby(sounds, key=lambda sound: sound.onset)
+    ]
     swelling = False
     for sound, after in itertools.zip_longest(chords, chords[1:]):
         length = sound.offset - sound.onset
@@ -161,11 +166,11 @@ def export(result: Result) -> bytes:
     file = mido.MidiFile(ticks_per_beat=_TICKS)
     file.tracks.append(_track(score.title, _conducting(score, performance)))
     ported = any(outlet.port for outlet in places.values())
-    for (index, port), own in itertools.groupby(lanes, lambda n: (n.part, places[n].port)):
+    for (index, port), on_port in itertools.groupby(lanes, lambda n: (n.part, places[n].port)):
         part, events = score.parts[index], list[Event]()
         if ported:
             events.append((Fraction(0), mido.MetaMessage("midi_port", port=port)))
-        for lane in own:
+        for lane in on_port:
             for _, down, up in (pedal for pedal in performance.pedals if pedal[0] == index):
                 channel = places[lane].channel
                 events.append((down, _control(channel, _PEDAL, _FULL)))

@@ -44,7 +44,7 @@ def outlets(timbres: Mapping[Lane, Hashable]) -> dict[Lane, Outlet]:
         channel = channels[lane] = min(alike or _CHANNELS, key=load.__getitem__)
         ports[lane] = min(load[channel], _LAST_PORT)
         load[channel] += 1
-    heard = Counter(channel for channel, _ in {(channels[own], timbres[own]) for own in pitched})
+    heard = Counter(channel for channel, _ in {(channels[lane], timbres[lane]) for lane in pitched})
     return {
         lane: Outlet(0, DRUM_CHANNEL)
         if lane.drum

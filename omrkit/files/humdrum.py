@@ -28,8 +28,10 @@ def kern_notes(text: str) -> Iterator[int]:
         if line.startswith("*"):
             spines = _next_spines(spines, tokens)
         elif not line.startswith(("!", "=")):
-            own = (token for token, kind in zip(tokens, spines, strict=False) if kind == "**kern")
-            for word in (word for token in own for word in token.split()):
+            kern_tokens = (
+                token for token, kind in zip(tokens, spines, strict=False) if kind == "**kern"
+            )
+            for word in (word for token in kern_tokens for word in token.split()):
                 if "r" not in word and "yy" not in word and (match := _PITCH.search(word)):
                     letters, signs = match["letters"], match["signs"]
                     octave = 3 + len(letters) if letters.islower() else 4 - len(letters)

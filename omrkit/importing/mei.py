@@ -37,8 +37,8 @@ def _renamed(element: Element, tag: str) -> str:
 
 def _copied(element: Element) -> Element:
     twin = copy.deepcopy(element)
-    for own in twin.iter("*"):
-        own.attrib.pop(_ID, "")
+    for node in twin.iter("*"):
+        node.attrib.pop(_ID, "")
     return twin
 
 
@@ -68,7 +68,9 @@ def _write_out_rests(measure: Element) -> None:
 def _write_out_repeats(measures: list[Element]) -> None:
     for before, measure in itertools.pairwise(measures):
         for staff in measure.findall("{*}staff"):
-            models = (own for own in before.findall("{*}staff") if own.get("n") == staff.get("n"))
+            models = (
+                model for model in before.findall("{*}staff") if model.get("n") == staff.get("n")
+            )
             if staff.find(".//{*}mRpt") is not None and (model := next(models, None)) is not None:
                 staff[:] = [_copied(layer) for layer in model]
 
@@ -107,5 +109,5 @@ def headed(root: Element, scores: list[Score]) -> Iterator[Score]:
     labels = [division.get("label", "") for division in root.iterfind(".//{*}mdiv[{*}score]")]
     for number, score in enumerate(scores):
         label = labels[number] if len(labels) == len(scores) > 1 else ""
-        own = score.composer or composer * (not number)
-        yield replace(score, title=label or score.title or title, composer=own)
+        piece_composer = score.composer or composer * (not number)
+        yield replace(score, title=label or score.title or title, composer=piece_composer)

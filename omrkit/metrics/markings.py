@@ -69,7 +69,7 @@ def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
     for kind, path in _ON_NOTES.items():
         found: list[Element] = element.xpath(path)  # type: ignore[assignment]
         for mark in found:  # a chord's fingers may be the lines of one text
-            yield from ((kind, onset, mark.tag, own) for own in (mark.text or "").split() or [""])
+            yield from ((kind, onset, mark.tag, name) for name in (mark.text or "").split() or [""])
     for lyric in element.iterfind("lyric[text]"):
         yield "lyric", onset, _letters("".join(t.text or "" for t in lyric.iterfind("text")))
         if lyric.findtext("syllabic") in ("begin", "middle"):
@@ -80,7 +80,7 @@ def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
     yield from (("hairpin", way) for way in ways if way in ("crescendo", "diminuendo"))
     yield from (("jump", sign.tag) for sign in element.iter("segno", "coda"))
     for words in element.iter("words", "other-dynamics"):
-        yield from (("words", own) for own in map(_letters, (words.text or "").split()) if own)
+        yield from (("words", word) for word in map(_letters, (words.text or "").split()) if word)
     yield from (("metronome", _letters(mark.text)) for mark in element.iter("per-minute"))
     if element.tag == "harmony":
         alter = float(element.findtext("root/root-alter") or 0)
@@ -91,7 +91,7 @@ def _pedals(part: Element, pairs: Mapping[int, int]) -> Iterator[Key]:
     """A release at the very start of a bar is one at the end of the bar before."""
     for bar, onset, element in _timed(part):
         for way in (
-            way for own in element.iter("pedal") for way in _PEDAL.get(own.get("type"), ())
+            way for pedal in element.iter("pedal") for way in _PEDAL.get(pedal.get("type"), ())
         ):
             if (at := bar - (way == "stop" and not onset)) in pairs:
                 yield "pedal", way, pairs[at]
@@ -124,11 +124,11 @@ def markings_of(musicxml: str, pairs: Mapping[int, int]) -> Counter[Key]:
             keys.update((*key, pairs[bar]) for key in _keys(element, onset) if bar in pairs)
             for slur in element.iter("slur"):
                 # A slur to a voice that is written earlier has its stop before its start.
-                own = ends.setdefault(slur.get("number", "1"), {})
-                if own.get("stop", (pairs.get(bar),))[0] != pairs.get(bar):
-                    del own["stop"]
-                own[slur.get("type")] = (pairs.get(bar), onset)
-                if "start" in own and "stop" in own:
-                    keys["slur", own.pop("start"), own.pop("stop")] += 1
+                slur_ends = ends.setdefault(slur.get("number", "1"), {})
+                if slur_ends.get("stop", (pairs.get(bar),))[0] != pairs.get(bar):
+                    del slur_ends["stop"]
+                slur_ends[slur.get("type")] = (pairs.get(bar), onset)
+                if "start" in slur_ends and "stop" in slur_ends:
+                    keys["slur", slur_ends.pop("start"), slur_ends.pop("stop")] += 1
     # A score may repeat these in each part, where the page has them once.
     return Counter({key: 1 if key[0] in ("jump", "metronome") else n for key, n in keys.items()})

@@ -94,7 +94,7 @@ def _runs(score: Score) -> list[list[Head]]:
     for index, (heads, bar) in enumerate(bars):
         following = (head for later, _ in bars[index + 1 : index + 2] for head in later)
         length = snapped(bar.length)
-        runs += heads, [*heads, *(replace(own, onset=own.onset + length) for own in following)]
+        runs += heads, [*heads, *(replace(mate, onset=mate.onset + length) for mate in following)]
     return runs
 
 

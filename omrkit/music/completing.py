@@ -64,12 +64,16 @@ def _ottava_runs(score: Score, staff: int) -> Iterator[list[list[tuple[_At, Chor
     """The chords under each line of a staff, moment by moment."""
     run: list[list[tuple[_At, Chord]]] = []
     for number, bar in enumerate(score.bars):
-        own = [((number, n), c) for n, c in enumerate(bar.chords) if c.staff == staff and c.notes]
-        own.sort(key=lambda pair: (pair[1].onset, not pair[1].grace))
+        on_staff = [
+            ((number, n), c) for n, c in enumerate(bar.chords) if c.staff == staff and c.notes
+        ]
+        on_staff.sort(key=lambda pair: (pair[1].onset, not pair[1].grace))
         if bar.piece:
             yield run
             run = []
-        for _, together in itertools.groupby(own, key=lambda pair: (pair[1].onset, pair[1].grace)):
+        for _, together in itertools.groupby(
+            on_staff, key=lambda pair: (pair[1].onset, pair[1].grace)
+        ):
             moment = [pair for pair in together if pair[1].ottava]
             same = run and moment and run[-1][0][1].ottava == moment[0][1].ottava
             if not same or (_stated(run[-1], False) and _stated(moment, True)):

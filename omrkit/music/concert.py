@@ -50,6 +50,6 @@ def concert_keys(score: Score) -> list[int]:
     keyed = [p for p in score.parts if any(b.keys[p.staves[0]] for b in score.bars)]
     weight = len(score.parts)  # of a part that does not transpose, which cannot be misjudged
     for part in keyed or [part for part in score.parts if is_pitched(score, part)]:
-        for vote, bar, own in zip(votes, score.bars, transpositions(score, part), strict=True):
-            vote[bar.keys[part.staves[0]] + own.fifths] += 1 if own.fifths else weight
+        for vote, bar, interval in zip(votes, score.bars, transpositions(score, part), strict=True):
+            vote[bar.keys[part.staves[0]] + interval.fifths] += 1 if interval.fifths else weight
     return [vote.most_common(1)[0][0] if vote else 0 for vote in votes]

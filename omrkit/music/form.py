@@ -53,7 +53,7 @@ def _endings(bars: Sequence[Bar]) -> dict[int, list[Bar]]:
 
 def _is_played(bar: Bar, group: list[Bar], turn: int) -> bool:
     """Whether a bar in an ending is. The last ending also serves a turn that none is marked for."""
-    if any(turn in own.endings for own in group):
+    if any(turn in member.endings for member in group):
         return turn in bar.endings
     return bar.endings == group[-1].endings and not group[-1].repeat_end
 

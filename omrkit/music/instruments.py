@@ -103,8 +103,8 @@ class Candidate:
         if not clef.octave:
             return allowed
         return tuple(
-            own - octaves(clef.octave) if own.semitones * clef.octave >= 12 else own
-            for own in allowed
+            interval - octaves(clef.octave) if interval.semitones * clef.octave >= 12 else interval
+            for interval in allowed
         )
 
 
@@ -236,7 +236,12 @@ def _in_key(transpositions: tuple[Interval, ...], name: PartName) -> tuple[Inter
         if key_of(transposition) == key
     ]
     if name.register:
-        found.sort(key=lambda own: (name.keys.index(key_of(own)), -name.register * own.semitones))
+        found.sort(
+            key=lambda interval: (
+                name.keys.index(key_of(interval)),
+                -name.register * interval.semitones,
+            )
+        )
     return tuple(found)
 
 
@@ -265,7 +270,7 @@ def candidates(name: str) -> tuple[Candidate, ...]:
         if 0 < len(reading.words) <= _MOST_WORDS
         for order, fit in _fits_within(reading.words)
     ]
-    found.sort(key=lambda own: (-own.score, own.instrument.order))
+    found.sort(key=lambda candidate: (-candidate.score, candidate.instrument.order))
     best: dict[int, Candidate] = {}
     for candidate in found:
         if candidate.score >= max(_LEAST_SCORE, found[0].score - _RIVAL_MARGIN):

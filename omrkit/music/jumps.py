@@ -43,22 +43,22 @@ def printed_jumps(bars: Sequence[Bar]) -> list[tuple[Jump, ...]]:
     A coda sign before a jump back leads away, and one after it begins the coda.
     """
     found = [{jump.kind: jump for jump in _said(bar)} for bar in bars]
-    backs = [index for index, own in enumerate(found) if own.keys() & set(BACK)]
+    backs = [index for index, bar_jumps in enumerate(found) if bar_jumps.keys() & set(BACK)]
     left = False  # whether the way to the coda has been shown
     for index, bar in enumerate(bars):
-        own = found[index]
+        here = found[index]
         if any("segno" in holder.marks for holder in marked(bar)) and index not in backs:
-            own["segno"] = Jump("segno")
+            here["segno"] = Jump("segno")
         sign = next((holder for holder in marked(bar) if "coda" in holder.marks), None)
-        if "to coda" in own:
+        if "to coda" in here:
             left = True
         elif sign and index not in backs:
             reached = left and any(back < index for back in backs)
             if reached or not any(back > index for back in backs):
-                own.setdefault("coda", Jump("coda"))
+                here.setdefault("coda", Jump("coda"))
                 left = False
             else:  # a sign on a bar's first beat stands over the barline before it
-                own.pop("coda", None)
+                here.pop("coda", None)
                 found[index if sign.onset else max(index - 1, 0)]["to coda"] = Jump("to coda")
                 left = True
-    return [tuple(own.values()) for own in found]
+    return [tuple(bar_jumps.values()) for bar_jumps in found]

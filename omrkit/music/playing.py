@@ -55,7 +55,7 @@ def _partners(chords: Sequence[Chord]) -> dict[int, Chord]:
     marked = [n for n, chord in enumerate(chords) if ALTERNATIONS.keys() & chord.marks]
     marked.sort(key=lambda n: chords[n].voice)
     pairs = zip(marked[::2], marked[1::2], strict=False)
-    return {own: chords[other] for pair in pairs for own, other in (pair, pair[::-1])}
+    return {one: chords[other] for pair in pairs for one, other in (pair, pair[::-1])}
 
 
 def struck(played: Played, staves: Collection[int], shifts: Sequence[int]) -> list[Sound]:
@@ -82,7 +82,7 @@ def struck(played: Played, staves: Collection[int], shifts: Sequence[int]) -> li
                 # ending leads nowhere the second time.
                 held = [s for s in tied[key] if s.end == start or time < s.end < start]
                 if note.tie_stop and held:
-                    tied[key].remove(sound := max(held, key=lambda own: own.end))
+                    tied[key].remove(sound := max(held, key=lambda earlier: earlier.end))
                 else:
                     sounds.append(sound)
                 sound.end = end

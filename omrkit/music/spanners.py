@@ -61,8 +61,8 @@ def _between(
 ) -> tuple[Chord | Direction, ...]:
     start, stop = owners[first], owners[last]
     if kind not in _OF_A_STAFF:
-        own = (o for o in owners[first : last + 1] if o.voice == start.voice or o is stop)
-        return tuple(o.thing for o in own if o.voice is not None or o is start or o is stop)
+        in_voice = (o for o in owners[first : last + 1] if o.voice == start.voice or o is stop)
+        return tuple(o.thing for o in in_voice if o.voice is not None or o is start or o is stop)
     while first and owners[first - 1].time == start.time:
         first -= 1
     while last + 1 < len(owners) and owners[last + 1].time == stop.time:

@@ -81,7 +81,7 @@ def tempo_term(text: str) -> TempoTerm | None:
     named = [word for word in words if word in _PACE_OF]
     if not named or len(words) > _MOST_WORDS or jump_named(text):
         return None
-    word = min(named, key=lambda own: (bool(_DANCES.match(own)), _PACE_OF[own] == MODERATE))
+    word = min(named, key=lambda name: (bool(_DANCES.match(name)), _PACE_OF[name] == MODERATE))
     power = _RATHER_POWER if _RATHER.search(plain) else _VERY_POWER if _VERY.search(plain) else 1
     return TempoTerm(pace=round(MODERATE * (_PACE_OF[word] / MODERATE) ** power))
 

@@ -79,9 +79,9 @@ def _within(inner: Bracket, outer: Bracket) -> bool:
 
 def printed_ends(bracket: Bracket, voice: Voice) -> tuple[int, ...]:
     """The first and last chord of a bracket that are in the score; none if all are fillers."""
-    own = [n for n in range(bracket.first, bracket.last + 1) if voice[n][1]]
-    own = [n for n in own if not voice[n][0].grace]
-    return (own[0], own[-1]) if own else ()
+    members = [n for n in range(bracket.first, bracket.last + 1) if voice[n][1]]
+    members = [n for n in members if not voice[n][0].grace]
+    return (members[0], members[-1]) if members else ()
 
 
 def brackets(voice: Voice) -> list[Bracket]:

@@ -104,8 +104,8 @@ class Essential(Boxes):
 
     def measure(self, truth: Notation, reading: Notation) -> Finding:
         def essential(notation: Notation) -> Notation:
-            own = (s for s in notation.symbols or () if s.label in _ESSENTIAL)
-            return Notation(symbols=tuple(replace(s, label=_ESSENTIAL[s.label]) for s in own))
+            essential = (s for s in notation.symbols or () if s.label in _ESSENTIAL)
+            return Notation(symbols=tuple(replace(s, label=_ESSENTIAL[s.label]) for s in essential))
 
         return Finding(counts=super().measure(essential(truth), essential(reading)).counts)
 

@@ -65,8 +65,10 @@ class Panel:
     def counts(self, pieces: Sequence[Mapping[str, Finding]]) -> dict[str, list[Any]]:
         """For each metric, its counts of the pieces that have any."""
         counts = {name: [p[name].counts for p in pieces if name in p] for name in self.metrics}
-        return {name: own for name, own in counts.items() if own}
+        return {name: measured for name, measured in counts.items() if measured}
 
     def figures(self, pieces: Sequence[Mapping[str, Finding]]) -> dict[str, float]:
-        pooled = (self.metrics[name].pool(own) for name, own in self.counts(pieces).items())
+        pooled = (
+            self.metrics[name].pool(measured) for name, measured in self.counts(pieces).items()
+        )
         return {name: float(value) for figures in pooled for name, value in figures.items()}

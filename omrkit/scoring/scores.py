@@ -48,7 +48,7 @@ class Markings(Metric):
             for side, score in enumerate(scores)
         )
         sides = {"true": wanted, "read": found, "both": wanted & found}
-        names = (f"{side} {key[0]}" for side, own in sides.items() for key in own.elements())
+        names = (f"{side} {key[0]}" for side, tally in sides.items() for key in tally.elements())
         return Finding(counts=dict(Counter(names)))
 
     def pool(self, counts: Counts) -> dict[str, float]:

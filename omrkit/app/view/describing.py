@@ -184,8 +184,8 @@ class Description:
         for chord in sorted(self._chords(bar), key=lambda chord: (chord.onset, not chord.grace)):
             shared = _chord_data(chord) | {"labels": list(self._labels(chord))}
             for note in chord.notes or (None,):
-                own = note.staff if note and note.staff in staves else chord.staff
-                row = staves.index(own or 0)
+                home_staff = note.staff if note and note.staff in staves else chord.staff
+                row = staves.index(home_staff or 0)
                 held = [c.clef for c in clefs if c.staff == row and c.onset <= chord.onset]
                 place = (note or chord).place
                 event = shared | {

@@ -72,13 +72,16 @@ def evaluate(truth: Path, output: Path, metrics: tuple[str, ...], as_json: bool)
             advance()
     for line in (*failures.values(), *panel.problems):
         click.echo(line, err=True)
-    pieces = {name: panel.figures([own]) for name, own in findings.items()}
+    pieces = {name: panel.figures([finding]) for name, finding in findings.items()}
     pooled = panel.figures(list(findings.values()))
     if as_json:
         document = {"format": "omrkit-eval", "format_version": 1, "all": pooled, "pieces": pieces}
         click.echo(json.dumps(document | {"failures": failures}, indent=1))
     elif pieces:
-        rows = [(name, *(own.get(k, "-") for k in pooled)) for name, own in pieces.items()]
+        rows = [
+            (name, *(piece_figures.get(k, "-") for k in pooled))
+            for name, piece_figures in pieces.items()
+        ]
         print_rows([("piece", *pooled), *rows, ("all", *pooled.values())])
     if panel.problems:
         raise SystemExit(1)

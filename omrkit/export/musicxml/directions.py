@@ -82,7 +82,9 @@ class Pedal:
                 at.add(False, "pedal", type="stop", line=yes_no(self._lined), id=name)
             self._down = kind != "stop"
             # A "Ped." may open a line, which shows only at its next notch or its end.
-            drawn_on = any(PEDAL_LINES.get(own) in ("change", "stop") for own in self._coming[-1:])
+            drawn_on = any(
+                PEDAL_LINES.get(mark) in ("change", "stop") for mark in self._coming[-1:]
+            )
             self._lined = self._down and (hook or drawn_on)
             if self._down:
                 sign, line = yes_no(not hook), yes_no(self._lined)

@@ -28,10 +28,10 @@ def _ids_at(bar: Bar, place: Place) -> Iterator[str]:
     """The notes and rests of a bar whose middle lies within a place."""
     box = place.box
     for thing in (thing for chord in bar.chords for thing in chord.notes or (chord,)):
-        own = thing.place
-        if not own or own.page != place.page:
+        printed_at = thing.place
+        if not printed_at or printed_at.page != place.page:
             continue
-        if box.left <= own.box.x <= box.right and box.top <= own.box.y <= box.bottom:
+        if box.left <= printed_at.box.x <= box.right and box.top <= printed_at.box.y <= box.bottom:
             yield thing.id
 
 
@@ -65,5 +65,5 @@ def mark_doubts(root: Element, score: Score) -> None:
                 reasons[_chord_start(meant[0])].append(reason)
         for note in doubted:
             _colour(note)
-        for note, own in reasons.items():
-            _reason_over(note, own)
+        for note, note_reasons in reasons.items():
+            _reason_over(note, note_reasons)

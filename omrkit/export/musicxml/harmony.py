@@ -62,13 +62,13 @@ def write_figures(measure: Element, stack: FiguredBass | None, duration: int | N
     if stack and stack.id:
         element.set("id", stack.id)
     for figure in stack.figures if stack else ():
-        own = add(element, "figure")
+        figure_element = add(element, "figure")
         texts = {"prefix": figure.prefix, "figure-number": figure.number, "suffix": figure.suffix}
         for tag, text in texts.items():
             if text:
-                add(own, tag, text)
+                add(figure_element, tag, text)
         if figure.extended:
-            add(own, "extend", type="start" if len(own) else "continue")
+            add(figure_element, "extend", type="start" if len(figure_element) else "continue")
     if not len(element):
         add(element, "figure")
     if duration:

@@ -116,8 +116,8 @@ class VoiceWriter:
             times = sorted({chord.onset, *stacks})
             for time, end in zip(times, [*times[1:], chord.end], strict=True):
                 duration = self._ticks(end - time) if len(times) > 1 else None
-                own = chord.figured_bass if time == chord.onset else None
-                write_figures(at.measure, own or stacks.get(time), duration)
+                figures = chord.figured_bass if time == chord.onset else None
+                write_figures(at.measure, figures or stacks.get(time), duration)
 
     def _under(self, measure: Element, slot: Slot) -> None:
         """What comes while a chord is held follows it, by a step back in time.

@@ -35,7 +35,7 @@ def _meter(element: Element, losses: Losses) -> Meter | None:
     if symbol not in ("normal", "common", "cut") or has(element, "interchangeable"):
         losses.add("a time signature of an unusual form is written with two numbers", element)
     meter = Meter(
-        sum(beats * unit // own for beats, own in terms),
+        sum(beats * unit // term_unit for beats, term_unit in terms),
         unit,
         cast(Any, symbol) if symbol in ("common", "cut") else None,
         tuple(terms) if len(terms) > 1 else (),

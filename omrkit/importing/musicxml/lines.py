@@ -28,8 +28,8 @@ def name_hairpin_stops(signs: Sequence[Sign]) -> None:
         if end.start:
             starts.append((sign.staff, end))
         elif starts:
-            starts.remove(own := max(reversed(starts), key=lambda pair: pair[0] == sign.staff))
-            sign.thing = replace(end, kind=own[1].kind, above=own[1].above)
+            starts.remove(latest := max(reversed(starts), key=lambda pair: pair[0] == sign.staff))
+            sign.thing = replace(end, kind=latest[1].kind, above=latest[1].above)
 
 
 def apply_ottavas(signs: Sequence[Sign], bars: Sequence[list[Chord]]) -> None:
@@ -40,7 +40,7 @@ def apply_ottavas(signs: Sequence[Sign], bars: Sequence[list[Chord]]) -> None:
         assert isinstance(end, SpanEnd)
         # A line may stop on another staff than the one it started on.
         same = (
-            s for s, own in opened.items() if sign.ends and own.thing == replace(end, start=True)
+            s for s, line in opened.items() if sign.ends and line.thing == replace(end, start=True)
         )
         staff = sign.staff if sign.staff in opened else next(same, sign.staff)
         if start := opened.pop(staff, None):
@@ -110,7 +110,7 @@ def number_slurs(bars: Sequence[list[Chord]]) -> None:
         numbers = itertools.chain([first.number], itertools.count(1))
         free = next(n for n in numbers if n not in busy or busy[n] <= time(start))
         busy[free] = time(stop)
-        for number, index, own in (start, stop):
+        for number, index, line_end in (start, stop):
             lines = list(bars[number][index].lines)
-            lines[own] = replace(lines[own], number=free, above=first.above)
+            lines[line_end] = replace(lines[line_end], number=free, above=first.above)
             bars[number][index] = replace(bars[number][index], lines=tuple(lines))

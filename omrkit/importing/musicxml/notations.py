@@ -50,10 +50,10 @@ def _tuplet(element: Element, nested: bool) -> SpanEnd:
         values.optional(element, f"tuplet-{tag}/tuplet-number") for tag in ("actual", "normal")
     )
     note = next(element.iterancestors("note"))
-    own = [values.optional(note, f"time-modification/{t}-notes") for t in ("actual", "normal")]
-    words = str(actual) if actual and actual != own[0] and not nested else None
+    counts = [values.optional(note, f"time-modification/{t}-notes") for t in ("actual", "normal")]
+    words = str(actual) if actual and actual != counts[0] and not nested else None
     if (shown := element.get("show-number")) in ("none", "both"):
-        words = "" if shown == "none" else f"{actual or own[0]}:{normal or own[1]}"
+        words = "" if shown == "none" else f"{actual or counts[0]}:{normal or counts[1]}"
     ratio = (actual or 3, normal or 2) if nested else None
     drawn, name = flag(element, "bracket"), identifier(element)
     return SpanEnd("tuplet", True, number(element), above(element), words, drawn, ratio, id=name)

@@ -46,7 +46,7 @@ def read_note(element: Element, drums: Mapping[str | None, int], losses: Losses)
     ties = {tie.get("type") for tie in element.iter("tie", "tied")}
     if "let-ring" in ties:
         losses.add("a tie that lets a note ring was left out", element)
-    instrument = next((own.get("id") for own in element.iterfind("instrument")), None)
+    instrument = next((instrument.get("id") for instrument in element.iterfind("instrument")), None)
     return Note(
         spelled,
         sign is not None,

@@ -35,10 +35,12 @@ class Voices:
         else:
             self.chords[index] = _joined(self.chords[index], chord)
         for thing in (*self._waiting.pop(chord.voice, ()), *things):
-            own = self.chords[index]
-            repeated = thing.name in own.marks if isinstance(thing, Mark) else thing in own.spans
+            current = self.chords[index]
+            repeated = (
+                thing.name in current.marks if isinstance(thing, Mark) else thing in current.spans
+            )
             if not (stacked and repeated):  # files put a chord's marks on each of its notes
-                self.chords[index] = with_thing(own, thing)
+                self.chords[index] = with_thing(current, thing)
 
     def _follow(self, chord: Chord, index: int) -> None:
         strand = self._latest.get(chord.voice)
@@ -66,11 +68,11 @@ class Voices:
         voices: dict[int, list[Chord]] = defaultdict(list)
         named = {chord.voice for chord in self.chords}
         for strand in self._strands:
-            own = [self.chords[index] for index in strand]
-            spare = itertools.count(VOICES_A_STAFF * (own[0].staff - top_staff) + 1)
-            numbers = itertools.chain([own[0].voice], (n for n in spare if n not in named))
-            voice = next(n for n in numbers if not _overlap(voices[n], own))
-            voices[voice] += own
+            members = [self.chords[index] for index in strand]
+            spare = itertools.count(VOICES_A_STAFF * (members[0].staff - top_staff) + 1)
+            numbers = itertools.chain([members[0].voice], (n for n in spare if n not in named))
+            voice = next(n for n in numbers if not _overlap(voices[n], members))
+            voices[voice] += members
             for index in strand:
                 self.chords[index] = replace(self.chords[index], voice=voice)
         usual: dict[int, tuple[str, ...]] = {}

@@ -124,12 +124,12 @@ def _outputs(
         changed = arrangement.split or arrangement.voices or arrangement.transpose
         yield Arranged(suffix, together(pieces, [p.score for p in pieces]) if changed else whole)
     for label in dict.fromkeys(label for piece in pieces for label in piece.chosen):
-        own = [piece for piece in pieces if label in piece.chosen]
+        having = [piece for piece in pieces if label in piece.chosen]
         if arrangement.parts:
-            part = together(own, [extracted(p.score, p.chosen[label]) for p in own])
+            part = together(having, [extracted(p.score, p.chosen[label]) for p in having])
             yield Arranged(f"{suffix}-{label}", as_sheet(part))
         if arrangement.practice:
-            track = together(own, [_to_the_fore(p.score, p.chosen[label]) for p in own])
+            track = together(having, [_to_the_fore(p.score, p.chosen[label]) for p in having])
             yield Arranged(f"{suffix}-{label}-practice", track, "midi")
 
 
@@ -148,7 +148,7 @@ def arrange(score: Score, arrangement: Arrangement) -> list[Arranged]:
         if not any(parts_named(piece.parts, name) for piece in scores):
             raise no_such_part(name, (part for piece in scores for part in piece.parts))
     starts = score.piece_starts or (0,)
-    pieces = [_prepared(*own, arrangement) for own in zip(scores, starts, strict=True)]
+    pieces = [_prepared(*piece, arrangement) for piece in zip(scores, starts, strict=True)]
     if not arrangement.split:
         return list(_outputs(pieces, score, "", arrangement))
     digits = max(2, len(str(len(pieces))))

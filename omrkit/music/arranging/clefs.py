@@ -59,7 +59,7 @@ def _with_free_stem(chord: Chord, bar: Bar, clef: Clef) -> Chord:
             later = [c for c in bar.chords if c.staff == chord.staff and c.onset >= chord.onset]
             ends = (c.onset for c in later if any(_stops(line, other) for other in c.lines))
             end = min((onset for onset in ends if onset > chord.onset), default=bar.length)
-            above = any(_lies_high(own, clef) for own in later if own.onset <= end)
+            above = any(_lies_high(other, clef) for other in later if other.onset <= end)
             lines[index] = replace(line, above=above)
     return replace(chord, stem=None, lines=tuple(lines))
 
@@ -83,7 +83,9 @@ def with_free_stems(bars: Sequence[Bar], staves: Sequence[int]) -> Iterator[Bar]
         changes = sorted(bar.clefs, key=lambda change: change.onset)
         clefs |= {change.staff: change.clef for change in changes if not change.onset}
         voices = {(chord.staff, chord.voice) for chord in bar.chords}
-        alone = {staff for staff in staves if sum(own == staff for own, _ in voices) == 1}
+        alone = {
+            staff for staff in staves if sum(voice_staff == staff for voice_staff, _ in voices) == 1
+        }
         chords = (
             _with_free_stem(c, bar, clefs[c.staff]) if c.staff in alone else c for c in bar.chords
         )

@@ -41,7 +41,7 @@ def onto_treble_staff(transposition: Interval, keys: Sequence[int]) -> Interval:
     """The transposition, or one by octaves more, with which low notes suit the treble clef."""
     middle = statistics.median(keys or [_TREBLE_MIDDLE])
     choices = (transposition - octaves(count) for count in range(3))
-    return min(choices, key=lambda own: abs(middle - own.semitones - _TREBLE_MIDDLE))
+    return min(choices, key=lambda choice: abs(middle - choice.semitones - _TREBLE_MIDDLE))
 
 
 def _with_signs(key: str) -> str:
@@ -74,19 +74,19 @@ def without_tablature(score: Score, index: int) -> Score:
     part = score.parts[index]
     if not any(is_tablature(score, part, staff) for staff in part.staves):
         return score
-    own, bars = undoubled_staves(score, part), list[Bar]()
+    part_staves, bars = undoubled_staves(score, part), list[Bar]()
     for bar in score.bars:
         chords = (
             replace(c, notes=tuple(replace(n, string=None, fret=None) for n in c.notes))
-            if c.staff in own
+            if c.staff in part_staves
             else c
             for c in bar.chords
         )
         bars.append(replace(bar, chords=tuple(chords)))
-    for staff in (staff for staff in own if is_tablature(score, part, staff)):
+    for staff in (staff for staff in part_staves if is_tablature(score, part, staff)):
         bars = clefs.in_clef(bars, staff, clefs.TREBLE)
     parts = list(score.parts)
-    parts[index] = replace(part, staves=own, staff_types=())
+    parts[index] = replace(part, staves=part_staves, staff_types=())
     kept = [staff for each in parts for staff in each.staves]
     return replace(
         score,

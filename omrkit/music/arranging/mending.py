@@ -43,7 +43,10 @@ def _with_whole_lines(line: Line) -> Line:
     for (_, first, last), (start, stop) in whole.items():
         kept[first].append(start)
         kept[last].append(stop)
-    return [(n, replace(c, lines=tuple(own))) for (n, c), own in zip(line, kept, strict=True)]
+    return [
+        (n, replace(c, lines=tuple(kept_lines)))
+        for (n, c), kept_lines in zip(line, kept, strict=True)
+    ]
 
 
 def _with_whole_beams(line: Line) -> Line:

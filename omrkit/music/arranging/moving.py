@@ -88,7 +88,7 @@ def refretted(notes: tuple[Note, ...], semitones: int, staff: StaffType) -> tupl
         key = tuned[note.string] + note.fret + semitones
         strings = sorted(tuned, key=lambda string: abs(string - (note.string or 0)))
         found = (replace(note, string=string, fret=key - tuned[string]) for string in strings)
-        return [own for own in found if 0 <= (own.fret or 0) <= _HIGHEST_FRET]
+        return [fretting for fretting in found if 0 <= (fretting.fret or 0) <= _HIGHEST_FRET]
 
     if sum(note.string is not None for note in notes) > max(len(open_strings), staff.lines):
         return None

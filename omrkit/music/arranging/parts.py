@@ -28,11 +28,11 @@ def _covers(wanted: Candidate, part: Part) -> bool:
     """Whether a part is of an instrument, and of the number and key that are asked for."""
     found = candidates(part.name)
     return any(
-        own.instrument == wanted.instrument
-        and own.score == found[0].score
-        and set(wanted.numbers) <= set(own.numbers)
-        and (not wanted.key or wanted.transpositions[0].fifths == own.transpositions[0].fifths)
-        for own in found
+        meant.instrument == wanted.instrument
+        and meant.score == found[0].score
+        and set(wanted.numbers) <= set(meant.numbers)
+        and (not wanted.key or wanted.transpositions[0].fifths == meant.transpositions[0].fifths)
+        for meant in found
     )
 
 
@@ -40,7 +40,9 @@ def parts_named(parts: Sequence[Part], name: str) -> list[int]:
     """The indices of the parts that a name, a short name, an instrument or a number means."""
     wanted = _letters(name)
     for names in ([part.name for part in parts], [part.short_name for part in parts]):
-        if wanted and (found := [n for n, own in enumerate(names) if _letters(own) == wanted]):
+        if wanted and (
+            found := [n for n, part_name in enumerate(names) if _letters(part_name) == wanted]
+        ):
             return found
     if name.strip().isdecimal():
         return [n for n in range(len(parts)) if str(n + 1) == name.strip()]
@@ -55,17 +57,17 @@ def no_such_part(name: str, parts: Iterable[Part]) -> ConfigError:
     """The error for a name that means none of these parts."""
     names = {part.name or str(number) for number, part in enumerate(parts, 1)}
     remedy = nearest(name, names)
-    if any(own.instrument.family == "voice" for own in candidates(name)[:1]):
+    if any(candidate.instrument.family == "voice" for candidate in candidates(name)[:1]):
         remedy += " --voices parts a choir on two staves into its voices."
     return ConfigError(f"no part is called '{name}'", remedy)
 
 
 def _for_all(bar: Bar, staves: Sequence[int]) -> Iterator[Direction]:
     """What other staves print for everyone, unless these staves have it too."""
-    own = [holder for holder in marked(bar) if holder.staff in staves]
-    had = {_letters(words.text) for holder in own for words in holder.words}
-    had |= {mark for holder in own for mark in holder.marks}
-    timed = {holder.onset for holder in own if isinstance(holder, Direction) and holder.tempo}
+    holders = [holder for holder in marked(bar) if holder.staff in staves]
+    had = {_letters(words.text) for holder in holders for words in holder.words}
+    had |= {mark for holder in holders for mark in holder.marks}
+    timed = {holder.onset for holder in holders if isinstance(holder, Direction) and holder.tempo}
     for holder in sorted(marked(bar), key=lambda holder: holder.staff):
         if holder.staff in staves:
             continue
@@ -117,14 +119,16 @@ def without_layout(bar: Bar) -> Bar:
 
 
 def _bar_of(bar: Bar, staves: Sequence[int]) -> Bar:
-    own = on_staves(replace(bar, directions=(*bar.directions, *_for_all(bar, staves))), staves)
-    own = replace(without_layout(own), long_rest=0)
-    if any(chord.notes for chord in own.chords):
+    extracted = on_staves(
+        replace(bar, directions=(*bar.directions, *_for_all(bar, staves))), staves
+    )
+    extracted = replace(without_layout(extracted), long_rest=0)
+    if any(chord.notes for chord in extracted.chords):
         others = [chord for chord in bar.chords if chord.staff not in staves]
-        if any("fermata" in chord.marks for chord in own.chords):
-            return own
-        return replace(own, chords=with_fermatas(own.chords, others))
-    return _resting(own, any("fermata" in chord.marks for chord in bar.chords))
+        if any("fermata" in chord.marks for chord in extracted.chords):
+            return extracted
+        return replace(extracted, chords=with_fermatas(extracted.chords, others))
+    return _resting(extracted, any("fermata" in chord.marks for chord in bar.chords))
 
 
 def _stands_alone(bar: Bar) -> bool:

@@ -50,8 +50,8 @@ def _is_keyless(score: Score, part: Part, concert: Sequence[int]) -> bool:
     """Whether a part does without a key signature, as horns and timpani do in old scores."""
     if any(bar.keys[staff] for bar in score.bars for staff in part.staves):
         return False
-    own = zip(concert, transpositions(score, part), strict=True)
-    return any((key - transposition.fifths) % 12 for key, transposition in own)
+    per_bar = zip(concert, transpositions(score, part), strict=True)
+    return any((key - transposition.fifths) % 12 for key, transposition in per_bar)
 
 
 class _Mover:
@@ -96,13 +96,19 @@ class _Mover:
             for c in bar.chords
         )
         directions = list(bar.directions)
-        for index, own in enumerate(directions):
-            if move := moves.get(own.staff):
-                under = [c for c in bar.chords if c.staff == own.staff and c.onset <= own.onset]
-                heard = (c.notes[0].pitch for c in under if c.notes and c.end > own.onset)
+        for index, direction in enumerate(directions):
+            if move := moves.get(direction.staff):
+                under = [
+                    c
+                    for c in bar.chords
+                    if c.staff == direction.staff and c.onset <= direction.onset
+                ]
+                heard = (c.notes[0].pitch for c in under if c.notes and c.end > direction.onset)
                 bass = min(heard, key=lambda pitch: pitch.midi, default=None)
-                own = with_moved_figures(own, bass, move.interval, bar.keys[own.staff])
-                directions[index] = with_moved_harmony(own, move.interval, move.key)
+                direction = with_moved_figures(
+                    direction, bass, move.interval, bar.keys[direction.staff]
+                )
+                directions[index] = with_moved_harmony(direction, move.interval, move.key)
         keys = tuple(moves[n].key if n in moves else key for n, key in enumerate(bar.keys))
         doubts = (*bar.doubts, *[_UNPLAYABLE] * self.unplayable)
         moved = replace(bar, chords=chords, directions=tuple(directions), keys=keys, doubts=doubts)
@@ -117,10 +123,12 @@ def _moved(score: Score, moves: dict[int, list[_Move]]) -> Score:
     """The piece with each of these staves moved as is said for each bar."""
     mover = _Mover(score)
     bars = [
-        mover.bar(bar, {staff: own[index] for staff, own in moves.items()})
+        mover.bar(bar, {staff: staff_moves[index] for staff, staff_moves in moves.items()})
         for index, bar in enumerate(score.bars)
     ]
-    shifted = [staff for staff, own in moves.items() if any(move.interval for move in own)]
+    shifted = [
+        staff for staff, staff_moves in moves.items() if any(move.interval for move in staff_moves)
+    ]
     numbers = zip(score.bar_numbers(), bars, strict=True)
     lost = ", ".join(number for number, bar in numbers if _UNPLAYABLE in bar.doubts)
     warnings = (*score.warnings, *[f"{_UNPLAYABLE} and has no fret, in bar {lost}"] * bool(lost))
@@ -137,7 +145,7 @@ def _by(score: Score, target: By | ToKey) -> Score:
     interval = target.interval
     if not target.spelled and interval.semitones % 12:
         twins = (interval, interval + ENHARMONIC, interval - ENHARMONIC)
-        interval = min(twins, key=lambda own: sum(abs(key + own.fifths) for key in concert))
+        interval = min(twins, key=lambda twin: sum(abs(key + twin.fifths) for key in concert))
     named = target.spelled or not interval.fifths
     moves: dict[int, list[_Move]] = {}
     for part in score.parts:
@@ -159,8 +167,8 @@ def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) ->
     part, new = score.parts[index], target.transposition
     old = list(transpositions(score, part))
     sounding = [
-        note.pitch.midi + own.semitones
-        for bar, own in zip(score.bars, old, strict=True)
+        note.pitch.midi + was.semitones
+        for bar, was in zip(score.bars, old, strict=True)
         for chord in bar.chords
         if chord.staff in part.staves
         for note in chord.notes
@@ -169,7 +177,7 @@ def _rewritten(score: Score, index: int, target: For, concert: Sequence[int]) ->
     shift, warnings = 0, list[str]()
     if target.instrument:
         shift, warnings = fitting.into_range(part.name, sounding, target.instrument.instrument)
-    elif not target.key and not any(own.fifths for own in old):
+    elif not target.key and not any(interval.fifths for interval in old):
         return score  # a score in C leaves the piccolo and the double bass their octaves
     elif target.key and len(part.staves) == 1:
         low = first_clef(score.bars, part.staves[0]) != clefs.TREBLE or part.transposition <= -12

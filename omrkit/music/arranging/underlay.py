@@ -16,12 +16,14 @@ def syllables(chords: Sequence[Chord], verse: int) -> Verse:
     return {c.onset: lyric for c in reversed(chords) for lyric in c.lyrics if lyric.verse == verse}
 
 
-def merged(own: Verse, shared: Verse) -> Verse:
+def merged(personal: Verse, shared: Verse) -> Verse:
     """A voice's syllables with its neighbour's between them, unless it has another text."""
-    if any(onset in shared and shared[onset].text != lyric.text for onset, lyric in own.items()):
-        return own
-    elsewhere = {lyric.text for onset, lyric in own.items() if onset not in shared}
-    return {t: lyric for t, lyric in shared.items() if lyric.text not in elsewhere} | own
+    if any(
+        onset in shared and shared[onset].text != lyric.text for onset, lyric in personal.items()
+    ):
+        return personal
+    elsewhere = {lyric.text for onset, lyric in personal.items() if onset not in shared}
+    return {t: lyric for t, lyric in shared.items() if lyric.text not in elsewhere} | personal
 
 
 def _placed(verse: Verse, onsets: Sequence[Fraction]) -> Verse:
@@ -53,7 +55,7 @@ def _run_together(first: Lyric, second: Lyric) -> Lyric:
 def _with_leftovers(placed: Verse, verse: Verse, line: Sequence[Chord]) -> Verse:
     """A held note also takes the rest of its word, or a single syllable that has no note."""
     used, placed = set(map(id, placed.values())), dict(placed)
-    for chord in (own for own in line if own.onset in placed):
+    for chord in (member for member in line if member.onset in placed):
         under = [verse[time] for time in sorted(verse) if chord.onset < time < chord.end]
         left = [lyric for lyric in under if id(lyric) not in used]
         for lyric in left:
@@ -78,6 +80,13 @@ def underlaid(line: Sequence[Chord], verses: Sequence[Verse]) -> list[Chord]:
     onsets = [chord.onset for chord in notes]
     placed = [_with_leftovers(_placed(verse, onsets), verse, notes) for verse in verses]
     return [
-        replace(c, lyrics=tuple(own[c.onset] for own in placed if sung(c) and c.onset in own))
+        replace(
+            c,
+            lyrics=tuple(
+                verse_lyrics[c.onset]
+                for verse_lyrics in placed
+                if sung(c) and c.onset in verse_lyrics
+            ),
+        )
         for c in line
     ]

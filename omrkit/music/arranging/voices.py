@@ -55,7 +55,7 @@ def _singers(score: Score, shared: Sequence[int]) -> list[_Singer]:
         high, low = ("Tenor", "Bass") if men[0] else ("Soprano", "Alto")
         names = [(f"{high} 1", f"{high} 2"), (f"{low} 1", f"{low} 2")]
     else:
-        names = [("Tenor", "Bass") if own else ("Soprano", "Alto") for own in men]
+        names = [("Tenor", "Bass") if voice_name else ("Soprano", "Alto") for voice_name in men]
     return [
         _Singer(name, staff, upper)
         for staff, pair in zip(shared, names, strict=True)
@@ -80,7 +80,9 @@ class _Parter:
             (c.staff, lyric.verse) for bar in score.bars for c in bar.chords for lyric in c.lyrics
         )
         self._verses = sorted({verse for _, verse in self._words})
-        self._with_dynamics = {own.staff for own in everything if DYNAMICS.keys() & own.marks}
+        self._with_dynamics = {
+            holder.staff for holder in everything if DYNAMICS.keys() & holder.marks
+        }
 
     def _verse(self, bar: Bar, singer: _Singer, line: Sequence[Chord], verse: int) -> Verse:
         """Its own words, its staff's, or those of the staff that has most of this verse."""
@@ -88,23 +90,25 @@ class _Parter:
         def on(staff: int) -> Verse:
             return syllables([chord for chord in bar.chords if chord.staff == staff], verse)
 
-        own = merged(syllables(line, verse), on(singer.staff))
+        underlay = merged(syllables(line, verse), on(singer.staff))
         staves = {other.staff for other in self._singers}
         staves = staves if any(self._words[s, verse] for s in staves) else set(self._sung)
         richest = max(staves, key=lambda staff: (self._words[staff, verse], staff == singer.staff))
-        return own or on(richest)
+        return underlay or on(richest)
 
     def _signs(self, bar: Bar, singer: _Singer, line: Sequence[Chord], new: int) -> list[Direction]:
         """Its staff's directions, and the dynamics that are printed once for several voices."""
-        own = [replace(d, staff=new) for d in bar.directions if d.staff == singer.staff]
+        moved_directions = [
+            replace(d, staff=new) for d in bar.directions if d.staff == singer.staff
+        ]
         if not singer.upper:
-            own = [Direction(staff=new, onset=d.onset, lines=d.lines, marks=kept)
-                   for d in own
+            moved_directions = [Direction(staff=new, onset=d.onset, lines=d.lines, marks=kept)
+                   for d in moved_directions
                    if (kept := tuple(m for m in d.marks if m in DYNAMICS)) or d.lines]  # fmt: skip
         marking = [s for s in (singer.staff, *self._sung) if s in self._with_dynamics][:1]
-        had = {sign.onset for sign in _dynamics([*line, *own], new)}
+        had = {sign.onset for sign in _dynamics([*line, *moved_directions], new)}
         printed = _dynamics([holder for holder in marked(bar) if holder.staff in marking], new)
-        return own + list({d.onset: d for d in printed if d.onset not in had}.values())
+        return moved_directions + list({d.onset: d for d in printed if d.onset not in had}.values())
 
     def bar(self, bar: Bar) -> Bar:
         pairs = {
@@ -132,7 +136,7 @@ class _Parter:
 
 def _without_text_of(chord: Chord, upper: Sequence[Chord]) -> Chord:
     """A lower voice's chord without the words and chord symbol that the upper voice has."""
-    twin = next((own for own in upper if own.onset == chord.onset and not own.grace), None)
+    twin = next((other for other in upper if other.onset == chord.onset and not other.grace), None)
     if not twin:
         return chord
     harmony = "" if twin.harmony == chord.harmony else chord.harmony
@@ -149,9 +153,9 @@ def _new_parts(score: Score, singers: Sequence[_Singer]) -> Iterator[tuple[int, 
             yield index, part
             continue
         for staff in part.staves:
-            own = [(new, s.name) for new, s in enumerate(singers, count) if s.staff == staff]
-            for new, name in own or [(staff, part.name)]:
-                short = f"{name[0]}.{name.partition(' ')[2]}" if own else part.short_name
+            named = [(new, s.name) for new, s in enumerate(singers, count) if s.staff == staff]
+            for new, name in named or [(staff, part.name)]:
+                short = f"{name[0]}.{name.partition(' ')[2]}" if named else part.short_name
                 yield index, replace(part, name=name, short_name=short, staves=(new,),
                                      program=CHOIR_PROGRAM, staff_types=())  # fmt: skip
 

@@ -92,7 +92,7 @@ class _Player:
 
     def _strokes(self, part: Part) -> Iterator[tuple[playing.Sound, bool]]:
         """A part's strokes, each with whether it is a drum's. Slashes are silent."""
-        shifts = [own.semitones for own in transpositions(self._piece, part)]
+        shifts = [interval.semitones for interval in transpositions(self._piece, part)]
         staves, pitched = undoubled_staves(self._piece, part), is_pitched(self._piece, part)
         strokes: dict[bool, list[playing.Sound]] = {False: [], True: []}
         for stroke in playing.struck(self.played, staves, [shifts[n] for n in self._order]):
@@ -107,8 +107,8 @@ class _Player:
                 self._tempo.at(self._written(stroke)) if stroke.chord.marks else self._tempo.first
             )
             strokes[drum] += touched(stroke, bar, tempo)
-        for drum, own in strokes.items():
-            yield from ((stroke, drum) for stroke in playing.one_at_a_time(own))
+        for drum, drum_strokes in strokes.items():
+            yield from ((stroke, drum) for stroke in playing.one_at_a_time(drum_strokes))
 
     def sounds(
         self, part: Part, index: int, pedals: list[tuple[Fraction, Fraction]]
@@ -123,13 +123,13 @@ class _Player:
         gain = 1.0 if part.volume is None else math.sqrt(max(part.volume, 0))
         seconds, lifts = self._clock.seconds, [end for _, end in pedals]
         for stroke, drum in self._strokes(part):
-            time, own = self._written(stroke), self.passes[stroke.turn]
+            time, bar_pass = self._written(stroke), self.passes[stroke.turn]
             level = loudness.attack(time, stroke.chord) * gain
             level *= _GHOST if drum and stroke.note.bracketed else 1
             under = bisect.bisect_right(lifts, stroke.end)
             sustained = under < len(pedals) and pedals[under][0] <= stroke.end
             worded = stroke.chord.lyrics and stroke.note is stroke.chord.notes[-1]
-            leads = worded and stroke.start == own.onset + stroke.chord.onset
+            leads = worded and stroke.start == bar_pass.onset + stroke.chord.onset
             yield Sound(
                 start=seconds(stroke.start),
                 end=seconds(stroke.end),
@@ -144,8 +144,8 @@ class _Player:
                 program=round(programs.at(time)),
                 drum=drum,
                 note=stroke.note.id,
-                bar=own.bar,
-                syllable=_syllable(stroke.chord, own.turn) if leads else "",
+                bar=bar_pass.bar,
+                syllable=_syllable(stroke.chord, bar_pass.turn) if leads else "",
             )
 
 

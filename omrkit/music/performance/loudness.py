@@ -51,7 +51,9 @@ class Loudness:
                     swells.setdefault(time, (time, None, way))
             # One chord may end a hairpin and start the next, or have a whole one to itself.
             hairpins = [line for line in holder.lines if line.kind != "slur"]
-            for line in sorted(hairpins, key=lambda own: (own.kind, own.number) not in drawn):
+            for line in sorted(
+                hairpins, key=lambda hairpin: (hairpin.kind, hairpin.number) not in drawn
+            ):
                 way = 1 if line.kind == "crescendo" else -1
                 if line.start:
                     drawn[line.kind, line.number], swells[time] = time, (time, None, way)

@@ -42,7 +42,11 @@ def _terms(timeline: Timeline) -> list[tuple[Fraction, TempoTerm]]:
     terms: dict[Fraction, TempoTerm] = {}
     for start, bar in zip(timeline.starts, timeline.bars, strict=False):
         marks = {Fraction(0): bar.tempo} | {d.onset: d.tempo for d in bar.directions if d.tempo}
-        terms |= {start + onset: term for onset, own in marks.items() if (term := _stated(own))}
+        terms |= {
+            start + onset: term
+            for onset, texts_there in marks.items()
+            if (term := _stated(texts_there))
+        }
     counted = {timeline.index(time) for time in terms}
     texts: dict[tuple[Fraction, int], list[str]] = defaultdict(list)
     for time, _, holder in timeline.holders():

@@ -22,8 +22,10 @@ class Timeline:
     def holders(self) -> Iterator[tuple[Fraction, Bar, Chord | Direction]]:
         """What carries words, marks or lines, in order, each with its time and its bar."""
         for start, bar in zip(self.starts, self.bars, strict=False):
-            signed = (own for own in marked(bar) if own.marks or own.words or own.lines)
-            for holder in sorted(signed, key=lambda own: own.onset):
+            signed = (
+                holder for holder in marked(bar) if holder.marks or holder.words or holder.lines
+            )
+            for holder in sorted(signed, key=lambda holder: holder.onset):
                 yield start + holder.onset, bar, holder
 
     def index(self, time: Fraction) -> int:

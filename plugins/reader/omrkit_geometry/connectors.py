@@ -52,7 +52,7 @@ def _joins(
     ends = [*barlines, min(upper.right, lower.right) - 1]
     gap = image[top:bottom] < _INKED
     near = (gap[:, max(0, int(x) - _BESIDE) : int(x) + _BESIDE + 1] for x in ends)
-    if 2 * sum(own.any(axis=1).mean() > _UNBROKEN for own in near) > len(ends):
+    if 2 * sum(line.any(axis=1).mean() > _UNBROKEN for line in near) > len(ends):
         yield "barlines", start, upper.right
 
 
@@ -64,7 +64,7 @@ def trace_connectors(image: Pixels, system: System) -> Iterator[Connector]:
     ]
     for kind in ("bracket", "square", "barlines"):
         for joined, run in itertools.groupby(
-            enumerate(kind in own for own in found), itemgetter(1)
+            enumerate(kind in kinds for kinds in found), itemgetter(1)
         ):
             if joined:
                 first, last = (indices := [index for index, _ in run])[0], indices[-1]

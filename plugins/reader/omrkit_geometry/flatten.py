@@ -79,7 +79,7 @@ def _sag(staves: Sequence[Staff], shape: tuple[int, ...]) -> Floats:
     apart = np.array([np.maximum(0, np.maximum(s.left - xs, xs - s.right)) for s in long])
     near = apart <= apart.min(axis=0) + 0.25 * widest
     columns = zip((lines - levels[:, None]).T, near.T, strict=True)
-    sags = [np.interp(ys, levels[own], column[own]) for column, own in columns]
+    sags = [np.interp(ys, levels[inside], column[inside]) for column, inside in columns]
     return np.array(sags, np.float32).T
 
 
@@ -122,10 +122,10 @@ def _sides(staves: Sequence[Staff]) -> list[tuple[Sequence[Staff], slice]]:
 def _straightened(small: Pixels, grid: Floats, staves: Sequence[Staff]) -> Floats:
     """A grid with level staves and upright barlines. Each page of a spread lies its own way."""
     sides = _sides(staves)
-    sags = [_sag(own, grid.shape)[:, columns] for own, columns in sides]
+    sags = [_sag(side, grid.shape)[:, columns] for side, columns in sides]
     grid = _moved(grid, np.hstack(sags), axis=0)
     image = _drawn(small, grid)
-    drifts = [_drift(image, own, grid.shape)[:, columns] for own, columns in sides]
+    drifts = [_drift(image, side, grid.shape)[:, columns] for side, columns in sides]
     return _moved(grid, np.hstack(drifts), axis=1)
 
 

@@ -50,7 +50,9 @@ def corners_of(image: Pixels) -> Floats | None:
         return None
     ink = cv2.absdiff(paper, small) > 0.2 * paper
     found = (_quadrilateral(region) for region in _regions(np.asarray(paper, np.uint8)))
-    corners = next((own for own in found if own is not None and _holds_the_ink(own, ink)), None)
+    corners = next(
+        (outline for outline in found if outline is not None and _holds_the_ink(outline, ink)), None
+    )
     if corners is None:
         return None
     return np.asarray(corners * np.array(image.shape[::-1]) / small.shape[::-1], np.float32)

@@ -219,8 +219,8 @@ def trace_staves(image: Pixels) -> list[Staff]:
         low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
         taken = np.arange(low, min(max(high, at[-1] + 1), gain.shape[1]))
         traced = np.interp(taken, at, rows)
-        own = np.interp((taken + 0.5) * _STRIP, *np.array(staff.middle).T)
-        for strip, row in zip([*taken, *taken], [*traced, *own], strict=True):
+        rows_here = np.interp((taken + 0.5) * _STRIP, *np.array(staff.middle).T)
+        for strip, row in zip([*taken, *taken], [*traced, *rows_here], strict=True):
             gain[max(0, int(row - 4.6 * space)) : int(row + 4.6 * space) + 1, strip] = -1
     return [staff for half in halves for staff in sorted(half, key=lambda s: s.box.y)]
 

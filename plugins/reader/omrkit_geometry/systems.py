@@ -142,8 +142,11 @@ class StaffTracer:
         heads = cv2.morphologyEx(inked.view(np.uint8), cv2.MORPH_OPEN, _HEAD) > 0
         systems = [System(tuple(group), _barlines(inked, wide, heads, group)) for group in groups]
         connectors = (
-            replace(own, box=Box.around((x * factor, y * factor) for x, y in own.box.corners))
+            replace(
+                connector,
+                box=Box.around((x * factor, y * factor) for x, y in connector.box.corners),
+            )
             for system in systems
-            for own in trace_connectors(image, system)
+            for connector in trace_connectors(image, system)
         )
         return Layout(tuple(_scaled(system, factor) for system in systems), tuple(connectors))

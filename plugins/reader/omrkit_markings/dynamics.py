@@ -60,7 +60,7 @@ def with_dynamics(
     spelled = [
         Symbol(_LABELS[letters], word.box)
         for word in printed
-        if (letters := "".join(GLYPHS.get(own, own) for own in word.text)) in _LABELS
+        if (letters := "".join(GLYPHS.get(letter, letter) for letter in word.text)) in _LABELS
         and (is_dynamic(word) or len(letters) > 1)
     ]
     for symbol in symbols:

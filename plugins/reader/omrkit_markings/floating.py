@@ -74,7 +74,7 @@ def _free(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterator[Box]
 def floating_strokes(ink: Floats, symbols: Sequence[Symbol], scale: float) -> Iterator[Symbol]:
     """One symbol for each stack of strokes that the detector missed."""
     stacks: list[list[Box]] = []
-    for box in sorted(_free(ink, symbols, scale), key=lambda own: own.y):
+    for box in sorted(_free(ink, symbols, scale), key=lambda stroke: stroke.y):
         for stack in stacks:
             if abs(box.x - stack[-1].x) < _TOUCHING and box.y - stack[-1].y < 1.4 * _PITCH:
                 stack.append(box)
@@ -83,7 +83,7 @@ def floating_strokes(ink: Floats, symbols: Sequence[Symbol], scale: float) -> It
             stacks.append([box])
     known = [s.box for s in symbols if s.label in ALTERNATIONS]
     for stack in stacks:
-        box = Box.around((x * scale, y * scale) for own in stack for x, y in own.corners)
+        box = Box.around((x * scale, y * scale) for stroke in stack for x, y in stroke.corners)
         if not any(box.iou(other) for other in known):
             # So unsure that only chords too long for a beam take it.
             yield Symbol(f"tremoloFingered{min(len(stack), 3)}", box, PLAUSIBLE)

@@ -94,9 +94,10 @@ def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
         spaced = False
     corners = page.to_source.inverse(np.array(rows).reshape(-1, 2)).reshape(-1, 4).round(1)
     return [
-        _Letter(text, Box(*own), font, spaced, italic)
-        for (text, font, spaced, italic), own in zip(known, corners.tolist(), strict=True)
-        if 0 <= own[0] <= own[2] <= page.image.shape[1] and 0 <= own[1] < own[3] <= len(page.image)
+        _Letter(text, Box(*edges), font, spaced, italic)
+        for (text, font, spaced, italic), edges in zip(known, corners.tolist(), strict=True)
+        if 0 <= edges[0] <= edges[2] <= page.image.shape[1]
+        and 0 <= edges[1] < edges[3] <= len(page.image)
     ]
 
 
@@ -109,7 +110,7 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
     ]
     for letter, within in zip(letters, inside, strict=True):
         on[letter.font].append(within)
-    music = {font for font, own in on.items() if np.mean(own) > _ON_STAVES}
+    music = {font for font, on_staff in on.items() if np.mean(on_staff) > _ON_STAVES}
     last = None
     for letter, within in zip(letters, inside, strict=True):
         meant, widest = _MISNAMED.get(letter.text, ("", 0))

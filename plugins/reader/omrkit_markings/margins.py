@@ -69,14 +69,14 @@ def margin_words(
             [left - _WIDEST_MARGIN * space, *(box.right for box in boxes if box.right < left)]
         )
         top = staves[0].box.top - _OVER_THE_TOP * space
-        own = (
+        letters_here = (
             (x > edge)
             & (x < left)
             & (y > top)
             & (y < staves[-1].box.bottom + _UNDER_THE_FOOT * space)
         )
-        lines += _lines(clusters(blots[own], space))
-        taken |= own
+        lines += _lines(clusters(blots[letters_here], space))
+        taken |= letters_here
     words = [
         word
         for line in lines[:_MOST_LINES]

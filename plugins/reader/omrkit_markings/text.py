@@ -87,7 +87,9 @@ class Text:
         if self._recogniser and recognised:
             read, rest = margin_words(self._recogniser, page.image, found, layout, space)
             read += self._recogniser.words(page.image, rest, space)
-            words += [own for own in read if all(not own.box.iou(word.box) for word in words)]
+            words += [
+                reading for reading in read if all(not reading.box.iou(word.box) for word in words)
+            ]
         letters = [word.box for word in words if _spelled(word.text, word in printed)]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
         reader = LabelReader(printed, self._recogniser)

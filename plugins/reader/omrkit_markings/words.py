@@ -66,8 +66,8 @@ def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]
     sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)
     signs = [s.box for s in sure if GROUP_OF.get(s.label) in _NO_TEXT]
     signs += _before_heads(symbols, space)
-    for own in ([staff.box for staff in layout.staves], signs):
-        corners = np.array([(b.left, b.top, b.right, b.bottom) for b in own]).reshape(-1, 4, 1)
+    for taken in ([staff.box for staff in layout.staves], signs):
+        corners = np.array([(b.left, b.top, b.right, b.bottom) for b in taken]).reshape(-1, 4, 1)
         left, top, right, bottom = corners.transpose(1, 0, 2)
         for at in np.array_split(np.flatnonzero(free), free.sum() // _AT_ONCE + 1):
             free[at] = ((x[at] < left) | (x[at] > right) | (y[at] < top) | (y[at] > bottom)).all(0)
@@ -87,7 +87,7 @@ def _equals(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     level = (np.abs(off[..., ::2]).max(axis=2) < 0.2) & (np.abs(off[..., 1] - 0.5) < 0.3)
     pairs = np.argwhere(level & (dashes[:, 2] - dashes[:, 0] > 0.7 * space))
     corners = np.hstack([dashes[pairs[:, 0], :2], dashes[pairs[:, 1], 2:]])
-    return [(Box(*own), 3) for own in (corners + np.array([0, -0.4, 0, 0.4]) * space).tolist()]
+    return [(Box(*sides), 3) for sides in (corners + np.array([0, -0.4, 0, 0.4]) * space).tolist()]
 
 
 def _weighed(boxes: Floats, space: float) -> Floats:
@@ -97,8 +97,8 @@ def _weighed(boxes: Floats, space: float) -> Floats:
     round_ = (np.minimum(wide, high) > _STOP[0]) & (np.maximum(wide, high) < _STOP[1])
     for left, _, right, bottom in boxes[round_][:_MOST_DASHES].tolist():
         gap = (left - letters[:, 2]) / space
-        own = (gap > -0.2) & (gap < 0.4) & (np.abs(letters[:, 3] - bottom) < 0.2 * space)
-        letters[own, 2], letters[own, 4] = right, 1.5
+        same_row = (gap > -0.2) & (gap < 0.4) & (np.abs(letters[:, 3] - bottom) < 0.2 * space)
+        letters[same_row, 2], letters[same_row, 4] = right, 1.5
     return np.asarray(letters)
 
 
@@ -108,10 +108,17 @@ def clusters(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     groups: list[list[float]] = []
     reach: list[list[float]] = []
     for left, top, right, bottom, count in letters[letters[:, 0].argsort()].tolist():
-        reach = [own for own in reach if left - own[2] < _LETTER_GAP * (own[3] - own[1])]
-        for own in reach:
-            if min(own[3], bottom) - max(own[1], top) > 0.55 * min(own[3] - own[1], bottom - top):
-                own[1:] = min(own[1], top), max(own[2], right), max(own[3], bottom), own[4] + count
+        reach = [other for other in reach if left - other[2] < _LETTER_GAP * (other[3] - other[1])]
+        for blot in reach:
+            if min(blot[3], bottom) - max(blot[1], top) > 0.55 * min(
+                blot[3] - blot[1], bottom - top
+            ):
+                blot[1:] = (
+                    min(blot[1], top),
+                    max(blot[2], right),
+                    max(blot[3], bottom),
+                    blot[4] + count,
+                )
                 break
         else:
             groups.append([left, top, right, bottom, count])

@@ -48,17 +48,17 @@ def _mended(words: Sequence[Phrase]) -> Iterator[Phrase]:
     """OCR cuts a widely set term in two, and takes a speck over a letter for an accent."""
     index = 0
     while index < len(words):
-        own = words[index : index + 2]
-        close = own[-1].box.left - own[0].box.right < 0.5 * own[0].box.height
-        if is_term(own[0].text) or not (close and is_term(_bare(own[0].text + own[-1].text))):
-            own = own[:1]
-        text, index = "".join(word.text for word in own), index + len(own)
+        pair = words[index : index + 2]
+        close = pair[-1].box.left - pair[0].box.right < 0.5 * pair[0].box.height
+        if is_term(pair[0].text) or not (close and is_term(_bare(pair[0].text + pair[-1].text))):
+            pair = pair[:1]
+        text, index = "".join(word.text for word in pair), index + len(pair)
         bare = _bare(text) if is_term(_bare(text)) and not is_term(text) else text
-        yield Phrase(bare, Box.around(corner for word in own for corner in word.box.corners))
+        yield Phrase(bare, Box.around(corner for word in pair for corner in word.box.corners))
 
 
 def _bare(text: str) -> str:
-    return "".join(own for own in normalize("NFD", text) if not combining(own))
+    return "".join(letter for letter in normalize("NFD", text) if not combining(letter))
 
 
 def _gap(staff: StaffChords | None, y: float) -> float:
@@ -173,7 +173,7 @@ class Directions:
         chord = None
         if self._timeline.chords(staff, bar):
             # The nearest may be over the barline, but not that of a rest in mid-bar.
-            rests = all(own.item.whole_bar for own in self._timeline.chords(staff, bar))
+            rests = all(other.item.whole_bar for other in self._timeline.chords(staff, bar))
             chords = self._timeline.chords(staff, bar) if rests else staff.chords
             chord = min(chords, key=lambda s: (s.item.grace, abs(s.x - x), s.item.voice))
         if mark:

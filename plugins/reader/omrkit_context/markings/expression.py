@@ -72,7 +72,7 @@ def _pressed(hook: Sign, staff: StaffChords) -> bool:
 def _pedalled(sign: Sign, staff: StaffChords, system: Sequence[StaffChords]) -> list[PlacedChord]:
     """Pedal marks stand under their staff. A line's end goes with the last chord that it holds."""
     box = sign.symbol.box
-    over = [own for own in system if own.staff.box.y < box.y]
+    over = [upper for upper in system if upper.staff.box.y < box.y]
     odd = len(over) < len(system) or _brackets_a_number(box, staff)
     if sign.label in PEDAL_LINES and odd and not _pressed(sign, staff):
         return []
@@ -111,10 +111,10 @@ def _hosts(
 
 
 def _signs(staff: StaffChords) -> Iterator[Sign]:
-    own = (staff.signs.families[family] for family in _FAMILIES)
+    by_family = (staff.signs.families[family] for family in _FAMILIES)
     sure = [
         sign
-        for signs in own
+        for signs in by_family
         for sign in signs
         if sign.confidence > CONVINCING
         or (PEDAL_LINES.get(sign.label) == "stop" and _pressed(sign, staff))

@@ -38,9 +38,9 @@ def chords_of(words: Sequence[Phrase]) -> tuple[list[Phrase], list[Phrase]]:
         opens = (
             word.text.isalpha() and len(word.text) == 1 and close and after and after.text.islower()
         )
-        own = [] if opens else chords_in_word(word)
-        chords += own
-        others += [] if own else [word]
+        symbols = [] if opens else chords_in_word(word)
+        chords += symbols
+        others += [] if symbols else [word]
     return chords, others
 
 

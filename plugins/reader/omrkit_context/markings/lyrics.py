@@ -96,8 +96,8 @@ def _elided(
 ) -> list[tuple[_Syllable, PlacedChord]]:
     """A syllable without a note of its own shares that of the one which it stands close to."""
     notes, sung = dict(pairs), dict[PlacedChord, _Syllable]()
-    for index, own in enumerate(syllables):
-        box, beside = own.word.box, syllables[max(0, index - 1) : index + 2]
+    for index, syllable in enumerate(syllables):
+        box, beside = syllable.word.box, syllables[max(0, index - 1) : index + 2]
         gaps = {
             notes[other]: max(other.word.box.left - box.right, box.left - other.word.box.right)
             for other in beside
@@ -105,11 +105,13 @@ def _elided(
         }
         if min(gaps.values(), default=box.height) < box.height / 2:
             if before := sung.get(chord := min(gaps, key=gaps.__getitem__)):
-                own = own._replace(
-                    word=Phrase(before.word.text + " " * (not before.hyphen) + own.word.text, box)
+                syllable = syllable._replace(
+                    word=Phrase(
+                        before.word.text + " " * (not before.hyphen) + syllable.word.text, box
+                    )
                 )
-            sung[chord] = own
-    return [(own, chord) for chord, own in sung.items()]
+            sung[chord] = syllable
+    return [(syllable, chord) for chord, syllable in sung.items()]
 
 
 def _sung(pairs: Sequence[tuple[_Syllable, PlacedChord]], staff: StaffChords, least: float) -> bool:
@@ -131,9 +133,17 @@ def read_lyrics(rows: Sequence[Row]) -> tuple[defaultdict[Voiced, list[Lyric]], 
             floor = floors.setdefault(staff, staff.staff.box.bottom + _FIRST_VERSE * space)
             if pairs := _verse(row, floor):
                 verses[row], floors[staff] = (staff, pairs), max(floor, row.y + _NEXT_VERSE * space)
-    sung = {own.number for own, pairs in verses.values() if _sung(pairs, own, _SYLLABLES_A_NOTE)}
+    sung = {
+        singer.number
+        for singer, pairs in verses.values()
+        if _sung(pairs, singer, _SYLLABLES_A_NOTE)
+    }
     if sung:
-        sung = {own.number for own, pairs in verses.values() if _sung(pairs, own, _IN_AN_ENSEMBLE)}
+        sung = {
+            singer.number
+            for singer, pairs in verses.values()
+            if _sung(pairs, singer, _IN_AN_ENSEMBLE)
+        }
     # A word or two over a full verse are a direction to the singer.
     full = {staff: row.y for row, (staff, pairs) in verses.items() if len(pairs) >= 2 * _FEWEST}
     verses = {

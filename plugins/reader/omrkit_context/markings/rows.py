@@ -91,6 +91,6 @@ def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:
             column = [(s, b) for s, b in boxes if b.left < reach.right and reach.left < b.right]
         upper, _ = max(((s, b) for s, b in column if b.y < y), key=_row, default=(None, None))
         gaps.setdefault((upper, lower), []).append(word)
-    rows = (Row(own, *between) for between, words in gaps.items() for own in levels(words))
+    rows = (Row(level, *between) for between, words in gaps.items() for level in levels(words))
     order = {staff: index for index, staff in enumerate(staves)}
     yield from sorted(rows, key=lambda row: (order[row.upper] if row.upper else -1, row.y))

@@ -43,7 +43,7 @@ class Timeline:
     def directions(self, index: int, bar: Bar) -> tuple[Direction, ...]:
         """A bar's loose directions, each at the time of its column."""
         loose = sorted(self._loose.get(index, ()), key=lambda pair: pair[0])
-        return tuple(replace(own, onset=self._onset(index, bar, x)) for x, own in loose)
+        return tuple(replace(sign, onset=self._onset(index, bar, x)) for x, sign in loose)
 
     def _onset(self, index: int, bar: Bar, x: float) -> Fraction:
         """That of a chord in the column on any staff, or else the nearest beat."""

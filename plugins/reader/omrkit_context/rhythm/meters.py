@@ -89,9 +89,14 @@ def _additive(upper: list[Sign], lower: list[Sign]) -> Meter | None:
         return int("".join(digit.label[-1] for digit in number[:2]))
 
     # Where a + was taken for part of a digit, two terms have run together.
-    beats = [own for n in beats for own in ([n] if value(n) <= _LARGEST_TERM else [[d] for d in n])]
+    beats = [
+        reading
+        for n in beats
+        for reading in ([n] if value(n) <= _LARGEST_TERM else [[d] for d in n])
+    ]
     terms = tuple(
-        (value(own), value(min(units, key=lambda unit: abs(unit[0].x - own[0].x)))) for own in beats
+        (value(group), value(min(units, key=lambda unit: abs(unit[0].x - group[0].x))))
+        for group in beats
     )
     if not all(0 < count <= _MOST_BEATS and unit in _UNITS for count, unit in terms):
         return None

@@ -60,7 +60,9 @@ def _numbers(span: Span) -> list[_Number]:
                     count, box = 10 + count, Box.around((*one.corners, *box.corners))
             weight = sign.confidence * sign.labels().get(sign.label, 1.0)
             numbers.append(_Number(count, box, weight))
-    return sorted((number for number in numbers if number.actual > 1), key=lambda own: own.box.x)
+    return sorted(
+        (number for number in numbers if number.actual > 1), key=lambda number: number.box.x
+    )
 
 
 def _remoteness(event: Event, number: Box, space: float) -> float:
@@ -87,8 +89,8 @@ def _anchor(events: list[Event], number: Box, space: float) -> Event | None:
 
 def _mark_threes(events: list[Event]) -> None:
     for staff in {event.staff for event in events}:
-        own = [event for event in events if event.staff is staff]
-        for one, two, three in zip(own, own[1:], own[2:], strict=False):
+        on_staff = [event for event in events if event.staff is staff]
+        for one, two, three in zip(on_staff, on_staff[1:], on_staff[2:], strict=False):
             pair = two.group if one.rest and not one.group else one.group if three.rest else []
             level = len({event.values[0].ticks for event in (one, two, three)}) == 1
             one.leads_three = level and len(pair) % 3 == 2 and pair[0] in (one, two)
@@ -103,8 +105,8 @@ def mark_tuplets(span: Span, events: list[Event]) -> None:
             continue
         # A long run may start on the next staff.
         reach = int(count > 6)
-        own = [e for e in large if abs(e.staff.number - anchor.staff.number) <= reach]
-        peers = [e for e in own if e.side * anchor.side >= 0 or len(own) < 6 or reach]
+        nearby = [e for e in large if abs(e.staff.number - anchor.staff.number) <= reach]
+        peers = [e for e in nearby if e.side * anchor.side >= 0 or len(nearby) < 6 or reach]
         at = peers.index(anchor)
         before = 0 if len(anchor.group) == count else count if reach else 2
         for event in peers[max(0, at - before) : at]:

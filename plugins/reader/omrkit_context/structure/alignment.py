@@ -39,7 +39,7 @@ def _steps(line_up: Sequence[Look], systems: int) -> tuple[Array, Array, list[Ar
     hidden = np.concatenate([[0], np.cumsum(_HIDING * np.minimum(shown, 1))])
     between = hidden[None, :-1] - hidden[:, None]
     between[np.tril_indices(len(hidden), -1, len(line_up))] = np.inf
-    groups = np.cumsum([[not own for own in look.joined] for look in line_up], axis=0).T
+    groups = np.cumsum([[not joined for joined in look.joined] for look in line_up], axis=0).T
     together = [np.equal.outer(np.append(-1, group), group).astype(float) for group in groups]
     return between, hidden[-1] - hidden, together
 
@@ -51,10 +51,10 @@ def _search(
     between, after, together = _steps(line_up, systems)
     moves = [
         between
-        + own
+        + row_costs
         + _UPPER_FIRST * np.arange(len(line_up))
         + sum(_OTHER_GROUP * (index > 0) * abs(same - joined) for same, joined in pairs)
-        for index, (look, own) in enumerate(zip(looks, costs, strict=True))
+        for index, (look, row_costs) in enumerate(zip(looks, costs, strict=True))
         for pairs in [zip(together, look.joined, strict=True)]
     ]
     rest = [after]
@@ -78,7 +78,7 @@ def _search(
 
 def _order(look: Look) -> int | None:
     named = (meaning(name.text) for name, _ in look.names.most_common(1))
-    return next((own.instrument.order for own in named if own), None)
+    return next((candidate.instrument.order for candidate in named if candidate), None)
 
 
 def _position(look: Look, line_up: Sequence[Look], low: int, high: int) -> int:
@@ -89,8 +89,8 @@ def _position(look: Look, line_up: Sequence[Look], low: int, high: int) -> int:
         return high if look.share("brace under") else low
     orders = [_order(other) for other in line_up[low:high]]
     numbered = [
-        (own, min(other.names).text) <= (order, min(look.names).text) if own is not None else None
-        for own, other in zip(orders, line_up[low:high], strict=True)
+        (rank, min(other.names).text) <= (order, min(look.names).text) if rank is not None else None
+        for rank, other in zip(orders, line_up[low:high], strict=True)
     ]
     misplaced = [
         numbered[:n].count(False) + numbered[n:].count(True) for n in range(high - low + 1)
@@ -144,7 +144,9 @@ class Alignment:
             new = np.full(len(looks), _NEW_STAFF)
             for row, look in enumerate(looks):
                 if look.told:
-                    costs[row, [own.told not in ("", look.told) for own in line_up]] = _FORBIDDEN
+                    costs[row, [other.told not in ("", look.told) for other in line_up]] = (
+                        _FORBIDDEN
+                    )
                 if row in allowed:
                     costs[row, [not allowed[row](place) for place in line_up]] = _FORBIDDEN
                     new[row] = _FORBIDDEN / 2
@@ -153,7 +155,7 @@ class Alignment:
         for row, (look, (place, rival, margin)) in enumerate(zip(looks, found, strict=True)):
             if place is None:
                 low = self.line_up.index(matches[-1].place) + 1 if matches else 0
-                later = (line_up[own] for own, _, _ in list(found)[row:] if own is not None)
+                later = (line_up[slot] for slot, _, _ in list(found)[row:] if slot is not None)
                 high = next(map(self.line_up.index, later), len(self.line_up))
                 self.line_up.insert(_position(look, self.line_up, low, high), target := Look())
             else:

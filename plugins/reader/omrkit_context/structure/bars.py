@@ -82,7 +82,9 @@ class Span:
 
     def last_note(self, staff: StaffSigns) -> float:
         """The right edge of a staff's last note or rest, else the bar's end."""
-        found = (staff.between(own, self.left, self.right, PLAUSIBLE) for own in ("head", "rest"))
+        found = (
+            staff.between(family, self.left, self.right, PLAUSIBLE) for family in ("head", "rest")
+        )
         return max((events[-1].right for events in found if events), default=self.right)
 
     def holds(self, *families: str) -> bool:
@@ -122,15 +124,15 @@ def without_ossias(systems: list[SystemSigns]) -> list[SystemSigns]:
     every = [staff.staff for system in systems for staff in system.staves]
     widest = max(every, key=lambda staff: staff.box.width, default=None)
 
-    def aside(own: StaffSigns, system: SystemSigns) -> bool:
+    def aside(signs: StaffSigns, system: SystemSigns) -> bool:
         assert widest
-        if own.staff.space >= _SMALL_STAFF * max(widest.space, system.space):
+        if signs.staff.space >= _SMALL_STAFF * max(widest.space, system.space):
             return False
         width = max(other.staff.box.width for other in system.staves)
-        if own.staff.space < _SMALL_STAFF * system.space:
-            return own.staff.box.width < _SHORT_STAFF * width
+        if signs.staff.space < _SMALL_STAFF * system.space:
+            return signs.staff.box.width < _SHORT_STAFF * width
         # A whole piece in small print has lines that hold as much as the large ones.
-        alike = (s for s in every if _SMALL_STAFF < s.space / own.staff.space < 1 / _SMALL_STAFF)
+        alike = (s for s in every if _SMALL_STAFF < s.space / signs.staff.space < 1 / _SMALL_STAFF)
         longest = max(staff.box.width / staff.space for staff in alike)
         return longest < _FULL_LINE * widest.box.width / widest.space
 
@@ -147,7 +149,7 @@ def cut_bars(systems: list[SystemSigns]) -> list[Span]:
     for system in systems:
         start = left = min(staff.staff.left for staff in system.staves) / system.space - 1
         end = max(staff.staff.right for staff in system.staves) / system.space + 2
-        own: list[Span] = []
+        in_system: list[Span] = []
         for x, closing in [*_cuts(system), (end, "")]:
             span = Span(
                 system,
@@ -155,19 +157,19 @@ def cut_bars(systems: list[SystemSigns]) -> list[Span]:
                 x,
                 closing or "barlineSingle",
                 opens,
-                not own,
+                not in_system,
                 start,
                 closed=bool(closing),
             )
             silent = bool(closing) and x - left > _NARROWEST_EMPTY_BAR
             silent &= "Left" not in closing and not span.holds("clef", "meter", "accidental")
             if span.holds("head", "rest") or silent or span.shortened:
-                own.append(span)
+                in_system.append(span)
                 start, opens = x, False
-            elif own and not closing:
-                own[-1].announces = x
-            elif own and not own[-1].ends_section:
-                own[-1].closing = closing
+            elif in_system and not closing:
+                in_system[-1].announces = x
+            elif in_system and not in_system[-1].ends_section:
+                in_system[-1].closing = closing
             left, opens = x, opens or "Left" in closing
-        spans += own
+        spans += in_system
     return spans

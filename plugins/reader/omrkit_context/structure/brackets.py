@@ -65,8 +65,10 @@ def _owner(page: Sequence[SystemSigns], system: SystemSigns, line: Sign) -> _Shi
         for signs in other.staves
         if other is system or signs.staff.left < box.x < signs.staff.right
     ]
-    column.sort(key=lambda own: abs(own.staff.staff.box.y - box.y))
-    upper, lower = (next((own for own in column if own.way == way), None) for way in (-1, 1))
+    column.sort(key=lambda option: abs(option.staff.staff.box.y - box.y))
+    upper, lower = (
+        next((option for option in column if option.way == way), None) for way in (-1, 1)
+    )
     if not (upper and lower):
         return column[0]
     if _says_below(system, line):
@@ -75,8 +77,11 @@ def _owner(page: Sequence[SystemSigns], system: SystemSigns, line: Sign) -> _Shi
         return upper if hook == "up" else lower
     # A line keeps close to the notes that it shifts.
     ups, downs = (
-        [head.symbol.box.y for head in own.staff.between("head", line.left - 3, line.right, LIKELY)]
-        for own in (upper, lower)
+        [
+            head.symbol.box.y
+            for head in signs.staff.between("head", line.left - 3, line.right, LIKELY)
+        ]
+        for signs in (upper, lower)
     )
     if bool(ups) != bool(downs):
         return upper if ups else lower
@@ -115,7 +120,7 @@ def read_ottavas(systems: list[SystemSigns]) -> Ottavas:
     for system in systems:
         carried, running = {} if system.begins_piece else running, {}
         taken: list[tuple[Sign, StaffSigns, int]] = []
-        for line, number, (_, staff, way) in sorted(lines[system], key=lambda own: own[0].left):
+        for line, number, (_, staff, way) in sorted(lines[system], key=lambda piece: piece[0].left):
             before = next((t for t in reversed(taken) if _goes_on(t[0], line, system.space)), None)
             # Long dashes pass for a volta's line, but no volta has an 8 before it.
             if line.label == "volta" and not (before or (number and number.label != "tuplet8")):

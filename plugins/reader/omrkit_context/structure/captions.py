@@ -80,7 +80,9 @@ def _of_side(
         for boxes in [[signs.staff.box for signs in system.staves]]
     ]
     staves = [
-        (box.y, n, index) for n, own in enumerate(found) for index, box in enumerate(own.boxes)
+        (box.y, n, index)
+        for n, caption in enumerate(found)
+        for index, box in enumerate(caption.boxes)
     ]
     for word in words:
         at = bisect_right(staves, (word.box.y, 0, 0))

@@ -53,7 +53,9 @@ def read_clefs(systems: list[SystemSigns]) -> Clefs:
     """For each staff of each system, its clefs with the columns from which they hold."""
     starts = [n for n, system in enumerate(systems) if not n or system.begins_piece]
     pieces = (systems[start:end] for start, end in pairwise([*starts, len(systems)]))
-    return {staff: own for piece in pieces for staff, own in _of_piece(piece).items()}
+    return {
+        staff: staff_clefs for piece in pieces for staff, staff_clefs in _of_piece(piece).items()
+    }
 
 
 def _of_piece(systems: list[SystemSigns]) -> Clefs:
@@ -76,7 +78,7 @@ def _of_piece(systems: list[SystemSigns]) -> Clefs:
         for staff, signs in printed.items()
         for (_, before), (_, sign) in pairwise(signs)
         if before.label[0] == sign.label[0] and before.label != sign.label
-        and min(own.labels()[own.label] for own in (before, sign)) > _SURE_OF_ITS_8
+        and min(seen.labels()[seen.label] for seen in (before, sign)) > _SURE_OF_ITS_8
     }  # fmt: skip
 
     def voted(staff: StaffSigns, sign: Sign) -> Clef:
@@ -107,14 +109,14 @@ def unread_staves(systems: list[SystemSigns], pages: Sequence[PageReading]) -> I
     for system in systems:
         for staff in system.staves:
             staves[staff.number].append((system, staff))
-    for number, own in sorted(staves.items()):
+    for number, appearances in sorted(staves.items()):
         opened = [
             bool(staff.between("clef", -math.inf, staff.staff.left / s.space + _OPENING, LIKELY))
-            for s, staff in own
+            for s, staff in appearances
         ]
         # Lead sheets print the clef on their first line only.
         if not opened[0] and sum(opened) <= len(opened) / 2:
-            source = pages[own[0][0].page].source
+            source = pages[appearances[0][0].page].source
             yield (
                 f"{Path(source.path).name}, page {source.number}: staff {number + 1} has no G, F "
                 "or C clef. Tablature, percussion and mensural notation are not read: check it."

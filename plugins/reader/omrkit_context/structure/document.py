@@ -108,11 +108,13 @@ def _changes(
     parts: Sequence[Part], head: Piece, sounding: dict[int, int]
 ) -> Iterator[TranspositionChange]:
     """Where a player takes another instrument for a piece. `sounding` is brought up to date."""
-    for part, own in itertools.product(parts, head.parts):
+    for part, played in itertools.product(parts, head.parts):
         staff = part.staves[0]
-        if staff in own.staves and own.transposition != sounding.get(staff, part.transposition):
-            sounding[staff] = own.transposition
-            yield TranspositionChange(staff, own.transposition, own.transposition_steps)
+        if staff in played.staves and played.transposition != sounding.get(
+            staff, part.transposition
+        ):
+            sounding[staff] = played.transposition
+            yield TranspositionChange(staff, played.transposition, played.transposition_steps)
 
 
 def _heads(pieces: Sequence[PieceSigns]) -> Iterator[Piece]:
@@ -164,14 +166,16 @@ def read_document(
     captions: Mapping[SystemSigns, Captions],
 ) -> Document:
     """`bars` are those that are printed, and `ensembles` says who plays in each piece."""
-    index = {own: n for n, own in enumerate(system for piece in pieces for system in piece.systems)}
+    index = {
+        signs: n for n, signs in enumerate(system for piece in pieces for system in piece.systems)
+    }
     edges = [*(n for n, bar in enumerate(bars) if bar.new_system), len(bars)]
     flags = [flag for piece in pieces for flag in piece.flags]
     flags += [flag for ensemble in ensembles for flag in ensemble.flags]
     heads, clefs = [], dict[int, Clef]()
     for head, piece, ensemble in zip(_heads(pieces), pieces, ensembles, strict=True):
-        own = bars[edges[index[piece.systems[0]]] : edges[index[piece.systems[-1]] + 1]]
-        parts = _played(piece, ensemble, own, clefs, flags)
+        piece_bars = bars[edges[index[piece.systems[0]]] : edges[index[piece.systems[-1]] + 1]]
+        parts = _played(piece, ensemble, piece_bars, clefs, flags)
         heads.append(replace(head, parts=parts, groups=tuple(read_groups(ensemble))))
     first, (paper, size) = heads[0], read_paper(list(index), captions)
     score = Score(

@@ -153,12 +153,12 @@ class _Finder:
 def _numbered(endings: Sequence[_Ending]) -> tuple[list[tuple[int, ...]], bool]:
     """Each ending's turns, and whether its labels make sense: every turn has just one ending."""
     read = [turns_of(ending.label.text) if ending.label else () for ending in endings]
-    taken, turns = {turn for own in read for turn in own}, []
-    for index, own in enumerate(read):
+    taken, turns = {turn for label in read for turn in label}, []
+    for index, numbers in enumerate(read):
         free = [n for n in range(1, 2 * _MOST_TURNS + len(read)) if n not in taken]
         # What the labels leave open before the next one belongs here.
         limit = min((min(later) for later in read[index + 1 : index + 2] if later), default=0)
-        turns.append(own or tuple(n for n in free if n < limit) or (free[0],))
+        turns.append(numbers or tuple(n for n in free if n < limit) or (free[0],))
         taken.update(turns[-1])
     every = sorted(turn for other in turns for turn in other)
     if every == list(range(1, len(every) + 1)) and turns[0][0] == 1:
@@ -178,15 +178,15 @@ def with_endings(bars: Sequence[Bar], spans: Sequence[Span]) -> list[Bar]:
     bars = list(bars)
     for endings in _Finder(spans).sets():
         turns, sure = _numbered(endings)
-        for ending, own in zip(endings, turns, strict=True):
+        for ending, numbers in zip(endings, turns, strict=True):
             text = _text(ending.label.text) if ending.label and sure else ""
             for index in range(ending.first, ending.last + 1):
                 bars[index] = replace(
-                    bars[index], volta=own[0], later_voltas=own[1:], volta_text=text
+                    bars[index], volta=numbers[0], later_voltas=numbers[1:], volta_text=text
                 )
-            if len(own) > 1 and bars[ending.last].repeat_end:
+            if len(numbers) > 1 and bars[ending.last].repeat_end:
                 # Other programs go back only as often as the repeat sign says.
-                bars[ending.last] = replace(bars[ending.last], repeat_times=len(own) + 1)
+                bars[ending.last] = replace(bars[ending.last], repeat_times=len(numbers) + 1)
         first = endings[0]
         place = first.label.place if first.label else None
         if not sure:

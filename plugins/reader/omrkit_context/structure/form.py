@@ -74,7 +74,9 @@ def _with_jumps(bars: list[Bar]) -> list[Bar]:
     if not any(map(jump_named, said)):
         return bars
     jumps = printed_jumps(bars)
-    backs = [n for n, own in enumerate(jumps) if any(jump.kind in _BACK for jump in own)]
+    backs = [
+        n for n, bar_jumps in enumerate(jumps) if any(jump.kind in _BACK for jump in bar_jumps)
+    ]
     for index, own in enumerate(jumps):
         if own and backs and (index <= backs[-1] or any(jump.kind == "coda" for jump in own)):
             placed = (_placed(jump, bars[index : index + 2]) for jump in own)

@@ -96,7 +96,7 @@ class Heading:
 
     def line(self, role: Role) -> Phrase | None:
         """The first line in a role."""
-        return next((line for own, line in self.lines if own == role), None)
+        return next((line for its_role, line in self.lines if its_role == role), None)
 
     def text(self, role: Role) -> str:
         """Its text; empty if there is none."""
@@ -174,13 +174,13 @@ def _title(centred: Sequence[Phrase], space: float) -> tuple[Phrase, list[Phrase
     if not worded:
         return None
     first = max(worded, key=lambda line: round(4 * line.box.height / space))
-    own = [first]
+    group = [first]
     for line in worded[worded.index(first) + 1 :]:
-        close = line.box.top - own[-1].box.bottom < first.box.height / 2
+        close = line.box.top - group[-1].box.bottom < first.box.height / 2
         if close and line.box.height > _SAME_SIZE * first.box.height and not _stated(line):
-            own.append(line)
-    box = Box.around(corner for line in own for corner in line.box.corners)
-    return Phrase(" ".join(line.text for line in own).removesuffix("."), box), own
+            group.append(line)
+    box = Box.around(corner for line in group for corner in line.box.corners)
+    return Phrase(" ".join(line.text for line in group).removesuffix("."), box), group
 
 
 class _Zone(NamedTuple):

@@ -27,7 +27,7 @@ def _options(staves: Sequence[Look], name: str) -> list[tuple[Candidate, float]]
     others = Counter[Name]() if staves[0].told else staves[0].names
     found = candidates(name) or next((own for n in others if (own := candidates(n.text))), ())
     options = []
-    for candidate in (own for own in found if own.score >= _LEAST_SCORE):
+    for candidate in (likely for likely in found if likely.score >= _LEAST_SCORE):
         instrument = candidate.instrument
         scores = [
             next((c.score for c in meanings if c.instrument is instrument), _UNNAMED_SCORE)

@@ -104,7 +104,7 @@ def _observed(span: Span, before: Span | None, clefs: Clefs) -> dict[int, _Seen]
     for index, staff in enumerate(span.system.staves):
         end = span.first_note(index)
         signs = _signature(staff, span.start, end, span.first)
-        weight = sum(own for _, own in signs)
+        weight = sum(weight_of for _, weight_of in signs)
         # A fake book prints clef and key on its first line only.
         opens = span.first and (
             not before or weight > LIKELY or bool(staff.between("clef", span.start, end, PLAUSIBLE))
@@ -134,7 +134,10 @@ def _expected(before: Span, span: Span, seen: dict[int, _Seen]) -> bool:
             for index, staff in enumerate(span.system.staves)
             for sign, weight in _signature(staff, span.start, span.first_note(index), True)
         )
-    return sum(own.unexplained > _SURE_SIGNATURE for own in seen.values()) > len(seen) / 2
+    return (
+        sum(observation.unexplained > _SURE_SIGNATURE for observation in seen.values())
+        > len(seen) / 2
+    )
 
 
 def _printed_once(
@@ -142,13 +145,13 @@ def _printed_once(
 ) -> list[dict[int, _Seen]]:
     """Some lead sheets repeat the clef but not the key: no sign, and nothing cancels the first."""
     later = [n for n, span in enumerate(spans) if n and span.first]
-    bare = all(own.unexplained < LIKELY for n in later for own in seen[n].values())
+    bare = all(observation.unexplained < LIKELY for n in later for observation in seen[n].values())
     if not later or not bare or expected[later[0]]:
         return seen
     return [
         {
-            staff: own._replace(opens=own.opens and (not n or expected[n]))
-            for staff, own in bar.items()
+            staff: observation._replace(opens=observation.opens and (not n or expected[n]))
+            for staff, observation in bar.items()
         }
         for n, bar in enumerate(seen)
     ]
@@ -163,7 +166,7 @@ def _of_piece(spans: list[Span], parts: tuple[Part, ...], clefs: Clefs) -> list[
     seen = [_observed(span, last, clefs) for last, span in zip([None, *spans], spans, strict=False)]
     expected = [False, *map(_expected, spans, spans[1:], seen[1:])]
     seen = _printed_once(spans, seen, expected)
-    changes = [_EXPECTED_CHANGE if own else _CHANGE for own in expected]
+    changes = [_EXPECTED_CHANGE if announced else _CHANGE for announced in expected]
     paths = [_cheapest(part, seen, changes) for part in parts]
     shown = [[not bar.keys().isdisjoint(part.staves) for bar in seen] for part in parts]
     _follow_when_hidden(paths, shown)
@@ -176,13 +179,18 @@ def _cheapest(part: Part, seen: list[dict[int, _Seen]], changes: list[float]) ->
     origins = []
     for staves, change in zip(seen, changes, strict=True):
         costs, unexplained, opens = np.zeros(len(_KEYS)), 0.0, False
-        for number, own in staves.items() if not staves.keys().isdisjoint(part.staves) else ():
+        for number, observation in (
+            staves.items() if not staves.keys().isdisjoint(part.staves) else ()
+        ):
             if number in part.staves:
-                costs, unexplained = costs + own.costs, unexplained + own.unexplained
-                opens |= own.opens
+                costs, unexplained = (
+                    costs + observation.costs,
+                    unexplained + observation.unexplained,
+                )
+                opens |= observation.opens
             else:
-                costs += _OTHER_PARTS / len(staves) * np.minimum(own.costs, _FARTHEST_OTHER)
-                unexplained += _OTHER_PARTS / len(staves) * own.unexplained
+                costs += _OTHER_PARTS / len(staves) * np.minimum(observation.costs, _FARTHEST_OTHER)
+                unexplained += _OTHER_PARTS / len(staves) * observation.unexplained
         stay = totals + (costs if opens else np.minimum(costs, unexplained))
         switch = totals.min() + change * (1 + len(part.staves)) / 2 + costs
         origins.append(np.where(stay <= switch, np.arange(len(_KEYS)), totals.argmin()))
@@ -197,7 +205,11 @@ def _follow_when_hidden(paths: list[list[int]], shown: list[list[bool]]) -> None
     """A hidden part changes key with those that are shown, unless it never has one, as horns."""
     steps = [0]
     for bar in range(1, len(paths[0])):
-        both = (path for path, own in zip(paths, shown, strict=True) if own[bar - 1] and own[bar])
+        both = (
+            path
+            for path, visible in zip(paths, shown, strict=True)
+            if visible[bar - 1] and visible[bar]
+        )
         moves = Counter(path[bar] - path[bar - 1] for path in both)
         steps.append(max(moves, key=lambda step: (moves[step], bool(step)), default=0))
     for path, own in zip(paths, shown, strict=True):

@@ -104,9 +104,9 @@ def _name(pieces: Sequence[Phrase], shared: bool) -> Name:
     return Name(text, long or all(piece.confidence == 1 for piece in pieces), shared)
 
 
-def _completes(common: Phrase, own: Sequence[Phrase]) -> bool:
+def _completes(common: Phrase, words: Sequence[Phrase]) -> bool:
     """Whether a staff's words need those that it shares, as "in F" and "Alto" need "Tromboni"."""
-    text = " ".join(piece.text for piece in own)
+    text = " ".join(piece.text for piece in words)
     whole, alone = meaning(f"{common.text} {text}"), meaning(text)
     return not alone or bool(whole and whole.instrument.family != "voice")
 
@@ -116,7 +116,7 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
     rows = [box.y for box in captions.boxes]
     signs = sorted((*runs(joins.brace), *runs(joins.square), *runs(joins.bracket)), key=len)
     lines = [line for line in lines_of(captions.margin) if not NUMBERED.fullmatch(line.text)]
-    own: list[list[Phrase]] = [[] for _ in rows]
+    by_row: list[list[Phrase]] = [[] for _ in rows]
     common: dict[range, Phrase] = {}
     labels = Labels([])
     for block in _stacked([line for line in lines if not only_numbers(line.text)]):
@@ -124,10 +124,10 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
         if staves is None:
             labels.stray += [block] * bool(meaning(block.text))
         elif len(staves) == 1:
-            own[staves[0]].append(block)
+            by_row[staves[0]].append(block)
         elif staves:
             common[staves] = block
-    for pieces in own:  # those that stand under each other are in order already
+    for pieces in by_row:  # those that stand under each other are in order already
         if all(
             a.box.right < b.box.left or b.box.right < a.box.left
             for a, b in itertools.pairwise(pieces)
@@ -135,36 +135,36 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
             pieces.sort(key=lambda piece: piece.box.left)
     # A name that is level with the middle one of three braced staves is for them all.
     for staves in (*runs(joins.brace), *runs(joins.square)):
-        named = [index for index in staves if own[index]]
+        named = [index for index in staves if by_row[index]]
         if len(staves) % 2 and named == [staves[len(staves) // 2]]:
-            common.setdefault(staves, own[named[0]].pop(0))
+            common.setdefault(staves, by_row[named[0]].pop(0))
     for line in lines:
         index = min(range(len(rows)), key=lambda n: abs(rows[n] - line.box.y))
         if only_numbers(line.text) and not any(
-            letters_of(piece.text) and numbers_of(piece.text) for piece in own[index]
+            letters_of(piece.text) and numbers_of(piece.text) for piece in by_row[index]
         ):
             under_name = any(
-                abs(piece.box.x - line.box.x) < piece.box.width / 2 for piece in own[index]
+                abs(piece.box.x - line.box.x) < piece.box.width / 2 for piece in by_row[index]
             )
             if abs(rows[index] - line.box.y) < _NUMBER_REACH * space or under_name:
-                own[index].append(line)
+                by_row[index].append(line)
     shared = [False] * len(rows)
     for staves, block in common.items():
         for index in staves:
-            if _completes(block, own[index]):
-                shared[index] = not own[index]
-                own[index].insert(0, block)
+            if _completes(block, by_row[index]):
+                shared[index] = not by_row[index]
+                by_row[index].insert(0, block)
             else:
                 labels.groups[staves] = block.text
     # A blot in the margin of a scan is read as a letter or two.
     letters = [
-        (len(letters_of(p.text)), p.confidence) for p in dict.fromkeys(itertools.chain(*own))
+        (len(letters_of(p.text)), p.confidence) for p in dict.fromkeys(itertools.chain(*by_row))
     ]
     if sum(count > 0 for count, _ in letters) < 2 and all(
         count < _FEWEST_LETTERS and (confidence < 1 or not count) for count, confidence in letters
     ):
-        own = _over_starts(captions, space)
-    names = [_name(*pair) if pair[0] else None for pair in zip(own, shared, strict=True)]
+        by_row = _over_starts(captions, space)
+    names = [_name(*pair) if pair[0] else None for pair in zip(by_row, shared, strict=True)]
     if sum(map(bool, names)) > 1:  # a staff of one line, at the system's foot
         foot = captions.boxes[-1]
         under = [
@@ -174,11 +174,11 @@ def read_labels(captions: Captions, joins: Joins, space: float) -> Labels:
         ]
         labels.stray += [line for line in lines_of(under) if meaning(line.text)]
     # OCR loses a stroke of "II" easily.
-    counts = Counter(name.text for name, pieces in zip(names, own, strict=True) if name)
+    counts = Counter(name.text for name, pieces in zip(names, by_row, strict=True) if name)
     labels.names = [
         name._replace(sure=False)
         if name and counts[name.text] > 1 and pieces[-1].confidence < 1
         else name
-        for name, pieces in zip(names, own, strict=True)
+        for name, pieces in zip(names, by_row, strict=True)
     ]
     return labels

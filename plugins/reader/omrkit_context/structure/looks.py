@@ -110,7 +110,7 @@ def opening_clef(staff: StaffSigns, space: float) -> str:
     signs = staff.between("clef", -math.inf, staff.staff.left / space + _OPENING, LIKELY)
     if not signs:
         return ""
-    sign = max(signs, key=lambda own: own.confidence)
+    sign = max(signs, key=lambda sign: sign.confidence)
     if sign.label[0] != "c":
         return sign.label[0].upper()
     return "tenor" if sign.height > 1 else "soprano" if sign.height < -1 else "alto"
@@ -177,7 +177,9 @@ def misfits(rows: Sequence[Look], columns: Sequence[Look]) -> Array:
         apart[trait] = np.outer(a.sum(axis=1), b.sum(axis=1)) - np.sqrt(a) @ np.sqrt(b).T
         costs += weight * apart[trait]
     costs += _OTHER_KEY * np.minimum(apart["key"], apart["key offset"])
-    (a, known), (b, seen) = (np.array([look.heights for look in own]).T for own in (rows, columns))
+    (a, known), (b, seen) = (
+        np.array([look.heights for look in looks]).T for looks in (rows, columns)
+    )
     steps = np.subtract.outer(a / np.maximum(known, 1), b / np.maximum(seen, 1))
     spread = np.minimum((steps / _USUAL_SPREAD) ** 2 / 4, _MOST_RANGE_COST)
     costs += spread * np.outer(known > 0, seen > 0)

@@ -57,7 +57,9 @@ def numbers_of(text: str) -> frozenset[int]:
     """The players that a name counts: 1 and 2 in "Corni I. II."."""
     if meanings := candidates(text):
         return frozenset(meanings[0].numbers) - {0}  # which is a misread O
-    return frozenset(_NUMERALS.get(own.lower()) or int(own[:3]) for own in _NUMBER.findall(text))
+    return frozenset(
+        _NUMERALS.get(number.lower()) or int(number[:3]) for number in _NUMBER.findall(text)
+    )
 
 
 def only_numbers(text: str) -> bool:

@@ -29,8 +29,8 @@ def read_paper(
 ) -> tuple[PageSize | None, float | None]:
     """The size of the first page, and of its staves; None where that cannot be told."""
     first = systems[0]
-    source, own = first.reading.source, [s for s in systems if s.page == first.page]
-    space = median(map(_pixels_a_space, own))
+    source, on_page = first.reading.source, [s for s in systems if s.page == first.page]
+    space = median(map(_pixels_a_space, on_page))
     pages = (other for system, other in captions.items() if system.page == first.page)
     sides = sum(other.opens_page for other in pages)
     area = captions[first].text_area
@@ -46,7 +46,7 @@ def read_paper(
         return None, None
     margins = None
     if upright and sides == 1 and end[0] > start[0]:
-        words = (word.box for system in own for word in captions[system].margin)
+        words = (word.box for system in on_page for word in captions[system].margin)
         music = first.place(Box.around(c for box in (area, *words) for c in box.corners)).box
         room = _HEADROOM * space
         free = (music.left, music.top - room, width - music.right, height - music.bottom - room)

@@ -81,7 +81,7 @@ def _seen(system: SystemSigns, captions: Captions, hides: bool) -> SeenSystem:
 
 
 def _places_named(
-    name: str, players: Sequence[Player], taken: set[Look], own: Look
+    name: str, players: Sequence[Player], taken: set[Look], staff_look: Look
 ) -> Callable[[Look], bool] | None:
     """The test for the staves of the part that a person means, if there is such a part."""
     wanted = meaning(name)
@@ -94,7 +94,7 @@ def _places_named(
         if name_cost(Name(name), Name(player.name)) < 0
     ]
     places = {look for player in found for look in player.staves}
-    return places.__contains__ if places and own not in places else None
+    return places.__contains__ if places and staff_look not in places else None
 
 
 def _obey(alignment: Alignment, systems: Sequence[SeenSystem]) -> None:
@@ -132,17 +132,17 @@ def _staff_flags(
     system: SeenSystem, matches: Sequence[Match], players: Mapping[Look, Player], first: bool
 ) -> Iterator[Flag]:
     for staff, look, match in zip(system.signs.staves, system.looks, matches, strict=True):
-        own, rival = players[match.place], match.rival and players.get(match.rival)
+        chosen, rival = players[match.place], match.rival and players.get(match.rival)
         if look.told:
             continue
         others = replace(match.place, names=match.place.names - look.names)
-        alone = len(match.place.staves) == 1 and len(own.staves) == 1 and not first
+        alone = len(match.place.staves) == 1 and len(chosen.staves) == 1 and not first
         alone &= any(player.named for player in players.values())
         if (not first and names_cost(look, others) > _CONFLICT) or (
             alone and not any(n.sure for n in look.names)
         ):
             yield Flag(system.signs, _NO_PART, staff)
-        elif rival and rival is not own and match.margin < _CLEAR_MARGIN:
+        elif rival and rival is not chosen and match.margin < _CLEAR_MARGIN:
             yield Flag(system.signs, _WHICH_PART, staff, (("instrument", rival.name),))
 
 
@@ -158,7 +158,7 @@ def _size_flags(systems: Sequence[SeenSystem]) -> Iterator[Flag]:
         prelude = len(near) == 1 and size > 1 and len(braced) == size - 1
         # Of two neighbours that differ, the smaller one is in doubt.
         larger = len(near) == 1 and size > len(near[0].looks)
-        said = (own.correction.kind for staff in system.signs.staves for own in staff.said)
+        said = (said.correction.kind for staff in system.signs.staves for said in staff.said)
         if 2 * named <= size and not (prelude or larger) and "system" not in said:
             yield Flag(system.signs, _OTHER_SIZE)
 

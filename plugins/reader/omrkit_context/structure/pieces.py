@@ -96,26 +96,26 @@ def _announces(span: Span) -> bool:
 def _told(first: Span) -> bool | None:
     """What a person said of a system's first bar."""
     said = sorted(
-        (own.turn, bool(own.correction.value))
+        (said.turn, bool(said.correction.value))
         for staff in first.system.staves
-        for own in staff.said
-        if own.correction.kind == "piece" and own.point[0] / first.system.space < first.right
+        for said in staff.said
+        if said.correction.kind == "piece" and said.point[0] / first.system.space < first.right
     )
     return said[-1][1] if said else None
 
 
 def _word_points(
-    before: Captions, own: Captions, space: float, indent: float, titled: bool
+    before: Captions, here: Captions, space: float, indent: float, titled: bool
 ) -> Iterator[float]:
-    staff, last = own.boxes[0], before.boxes[-1]
+    staff, last = here.boxes[0], before.boxes[-1]
     start = staff.left + _OPENING * space
-    near = [w for w in (*own.over[0], *own.margin) if abs(staff.top - w.box.y) < _NEAR * space]
+    near = [w for w in (*here.over[0], *here.margin) if abs(staff.top - w.box.y) < _NEAR * space]
     opening = [line for line in lines_of(near) if line.box.left < start]
     yield _TEMPO * any(is_term(line.text.split()[0]) for line in opening)
     yield _SECTION * any(not titled and _SECTION_NAME.match(line.text) for line in opening)
     numbers = (w for w in near if w.text.isdecimal() and w.box.x < staff.left + _BAR_NUMBER * space)
     yield _COUNTS_ON * (indent < _LEAST_INDENT and any(w.text != "1" for w in numbers))
-    verses = (word for word in own.below(0) if word.box.left < start)
+    verses = (word for word in here.below(0) if word.box.left < start)
     if any(word.text.startswith("1.") for word in verses):
         yield _FIRST_VERSE * (not any(word.text.startswith("1.") for word in before.below(0)))
     ending = [
@@ -131,10 +131,10 @@ def _word_points(
     yield _FINE * ("fine" in jumps and not back)
 
 
-def _points(last: Span, first: Span, before: Captions, own: Captions, heading: Heading) -> float:
+def _points(last: Span, first: Span, before: Captions, here: Captions, heading: Heading) -> float:
     """How much speaks for a new piece between two systems."""
-    space, area = first.system.space, own.text_area
-    indent = (min(box.left for box in own.boxes) - area.left) / space
+    space, area = first.system.space, here.text_area
+    indent = (min(box.left for box in here.boxes) - area.left) / space
     shortfall = (
         before.text_area.right - max(box.right for box in before.boxes)
     ) / last.system.space
@@ -144,7 +144,7 @@ def _points(last: Span, first: Span, before: Captions, own: Captions, heading: H
         _INDENT * (indent > _LEAST_INDENT),
         _SHORT_LINE * (shortfall > _LEAST_SHORTFALL),
         _NUMERAL * bool(heading.text("movement")),
-        *_word_points(before, own, space, indent, heading.prominent),
+        *_word_points(before, here, space, indent, heading.prominent),
     ]
     names = (re.sub(r"[.\s]+$", "", heading.text(role)) for role in ("title", "movement"))
     points += [_SECTION * any(map(_SECTION_TITLE.fullmatch, names))]
@@ -175,15 +175,15 @@ def find_pieces(
     pieces: list[PieceSigns] = []
     last: Span | None = None
     for system, group in itertools.groupby(spans, key=lambda span: span.system):
-        bars, own = list(group), captions[system]
-        before = captions[last.system] if last else own
-        floor = None if own.opens_page else before.boxes[-1].bottom
-        heading, flags = read_heading(own, system.space, floor), []
+        bars, here = list(group), captions[system]
+        before = captions[last.system] if last else here
+        floor = None if here.opens_page else before.boxes[-1].bottom
+        heading, flags = read_heading(here, system.space, floor), []
         system.begins_piece = True
         if last:
-            if own.opens_page and _is_running_head(heading, pieces[-1].heading):
+            if here.opens_page and _is_running_head(heading, pieces[-1].heading):
                 heading = Heading([line for line in heading.lines if line[0] == "movement"])
-            points, told = _points(last, bars[0], before, own, heading), _told(bars[0])
+            points, told = _points(last, bars[0], before, here, heading), _told(bars[0])
             points += _UNHEADED * bool(pieces[-1].heading.lines and not heading.lines)
             system.begins_piece = points >= _ENOUGH if told is None else told
             if told is None and _UNSURE[0] < points - _ENOUGH < _UNSURE[1]:
@@ -199,7 +199,7 @@ def find_pieces(
         known = {role for role, _ in piece.heading.lines}
         for system in dict.fromkeys(ends):
             footer = [
-                own for own in read_footer(captions[system], system.space) if own[0] not in known
+                line for line in read_footer(captions[system], system.space) if line[0] not in known
             ]
             piece.heading.lines += footer
             piece.footer |= {line: system for _, line in footer}

@@ -69,21 +69,27 @@ def _is_soloist(name: str) -> bool:
 
 def _goes_on(part: Sequence[Look], lower: Look) -> bool:
     """Whether a staff belongs to the part above it."""
-    upper, name, own = part[-1], next(filter(None, map(_full_name, part)), ""), _full_name(lower)
+    upper, name, its_name = (
+        part[-1],
+        next(filter(None, map(_full_name, part)), ""),
+        _full_name(lower),
+    )
     told = {look.told for look in (*part, lower)} - {""}
     if len(part) >= _MOST_STAVES or len(told) > 1:
         return False
     braced = min(upper.share("brace under"), lower.share("brace over")) > _BRACED
     # Old scores brace their two violins, within the bracket of the strings.
     braced &= not (lower.joined[0] and not name and upper.clef == lower.clef)
-    if numbers_of(name) and numbers_of(own) and numbers_of(name) != numbers_of(own):
+    if numbers_of(name) and numbers_of(its_name) and numbers_of(name) != numbers_of(its_name):
         return braced and bool((found := meaning(name)) and found.instrument.name == "Organ")
-    if braced and not (_is_soloist(name) or _is_soloist(own)):
+    if braced and not (_is_soloist(name) or _is_soloist(its_name)):
         return True
     found = meaning(name)
     if found and len(part) < found.instrument.staves and found.instrument.family != "voice":
-        shared = own == name and (bool(lower.told) or any(n.shared for n in lower.names))
-        pedal = len(part) > 1 and lower.clef == "F" and (not own or bool(_PEDAL.match(own)))
+        shared = its_name == name and (bool(lower.told) or any(n.shared for n in lower.names))
+        pedal = (
+            len(part) > 1 and lower.clef == "F" and (not its_name or bool(_PEDAL.match(its_name)))
+        )
         return shared or pedal
     # A part that divides takes a second staff for a while, under the same name.
     divides = len(lower.staves) < len(upper.staves) and names_cost(upper, lower) < 0

@@ -107,7 +107,7 @@ def _fits(lines: Sequence[_Line], models: Collection[tuple[str, ...]]) -> bool:
     clefs = _clefs(lines)
     return 2 * clefs.count("") < len(clefs) and any(
         len(model) == len(clefs)
-        and all(own in ("", other) for own, other in zip(clefs, model, strict=True))
+        and all(clef in ("", other) for clef, other in zip(clefs, model, strict=True))
         for model in models
     )
 

@@ -65,9 +65,9 @@ class _Evidence:
         for bar in self.bars:
             if len(ours) == _MOST_BARS:
                 break
-            own = _pitch_classes(bar, part.staves)
-            if own.any() and (others := _pitch_classes(bar, self.at_pitch)).any():
-                ours.append(np.minimum(own, _MOST_REPEATS))
+            classes = _pitch_classes(bar, part.staves)
+            if classes.any() and (others := _pitch_classes(bar, self.at_pitch)).any():
+                ours.append(np.minimum(classes, _MOST_REPEATS))
                 theirs.append(others)
         if not ours:
             return np.zeros(12), 0
@@ -79,7 +79,7 @@ class _Evidence:
     def by_ear(self, part: Part, options: Sequence[Interval]) -> Interval | None:
         """The transposition with which a part's notes clearly agree best with the others'."""
         fits, count = self.fits(part)
-        best = max(options, key=lambda own: fits[own.semitones % 12])
+        best = max(options, key=lambda option: fits[option.semitones % 12])
         rivals = (
             fits[option.semitones % 12] for option in options if (option - best).semitones % 12
         )
@@ -136,7 +136,7 @@ def _unnamed(part: Part, evidence: _Evidence) -> tuple[Interval, str]:
     written, concert = evidence.keys(part)
     if concert is None or written == concert or len(part.staves) > 1:
         return Interval(), ""
-    fitting = [own for own in _COMMON if (concert - own.fifths - written) % 12 == 0]
+    fitting = [interval for interval in _COMMON if (concert - interval.fifths - written) % 12 == 0]
     heard = evidence.by_ear(part, (Interval(), *fitting)) if fitting else None
     return (heard, _UNTOLD) if heard else (Interval(), "")
 
