@@ -12,8 +12,8 @@ from omrkit_context.structure.bars import Span
 
 _USUAL_STEM = 3.3  # staff spaces
 _NEXT_DIGIT = 0.5  # staff spaces between the digits of one number
-_ASIDE = 4.0  # staff spaces from a number to the nearest chord of its tuplet
-_REMOTEST = 6.0  # the same with height, beyond which it is a fret or a figure of the bass
+_ASIDE = 4.0  # staff spaces from a number to any chord that it may stand at
+_REMOTEST = 3.0  # from its chord or beam, with height; beyond that it is a fret or a bass figure
 _AT_A_BARLINE = 1.3  # staff spaces within which a number over the system counts bars
 _THREES = (3, 6, 12)  # the numbers over triplets
 _MARKED = 0.1  # the cost of a tuplet that has its number

@@ -268,3 +268,17 @@ def test_a_quarter_over_a_beamed_note_on_one_line_is_another_voice():
         ]
 
     assert written(misread(music, upright)) == written(assembled(music))
+
+
+def test_the_frets_of_a_tablature_under_the_staff_make_no_triplets():
+    music = melody(" ".join(["8eL 8e 8e 8aJ ="] * 3) + " 2e ==", meter="2/4")
+
+    def with_frets(symbols):
+        frets = (
+            Symbol("tuplet3", replace(head, top=top, bottom=top + head.height))
+            for head in heads(symbols)
+            for top in [head.y + 7 * head.height]
+        )
+        return [*symbols, *frets]
+
+    assert written(misread(music, with_frets)) == written(assembled(music))
