@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 from omrkit.evaluation import Finding, Metric, Notation
 from omrkit.export.musicxml import plain
@@ -20,6 +21,17 @@ from omrkit.scoring.notes import EMPTY, Counts, summed
 
 def _musicxml(score: Score | None) -> str:
     return plain(Result(score)).decode() if score and score.bars else ""
+
+
+def _unheaded(score: Score) -> Score:
+    """MusicXML has a later piece's heading as words, but it is no direction."""
+    bars = (
+        replace(bar, piece=replace(bar.piece, title="", composer="", credits=()))
+        if bar.piece
+        else bar
+        for bar in score.bars
+    )
+    return replace(score, bars=tuple(bars))
 
 
 class OmrNed(Metric):
@@ -44,7 +56,9 @@ class Markings(Metric):
         scores = truth.score or EMPTY, reading.score or EMPTY
         pairs = align(*scores).pairs
         wanted, found = (
-            markings_of(_musicxml(score), pair_of_bars(score, [pair[side] for pair in pairs]))
+            markings_of(
+                _musicxml(_unheaded(score)), pair_of_bars(score, [pair[side] for pair in pairs])
+            )
             for side, score in enumerate(scores)
         )
         sides = {"true": wanted, "read": found, "both": wanted & found}

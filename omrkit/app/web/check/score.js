@@ -38,6 +38,8 @@ export class ScoreView extends EventTarget {
     this.sounding = new Set();
     /** @type {(hit: Hit) => void} */
     this.onhit = () => {};
+    /** How often the user has moved the choice. */
+    this.moves = 0;
     this.zoom = 1;
     this.beside = false;
     this.notices = html("div");
@@ -95,7 +97,7 @@ export class ScoreView extends EventTarget {
     this.lay(outline);
     const before = this.choice;
     const found = await this.relocate(before);
-    if (this.choice === before && found !== before) this.choose(found);
+    if (this.choice === before && found !== before) this.choose(found, false, true);
     this.changed();
     setTimeout(() => {
       if (outline === this.outline) for (const view of this.near) this.loadQuietly(view);
@@ -282,8 +284,10 @@ export class ScoreView extends EventTarget {
   /**
    * @param {Choice | undefined} choice
    * @param {boolean} [inSource] Whether it was clicked there, so that its twin is to be shown.
+   * @param {boolean} [followed] Whether it follows a change of the score, and is no user's move.
    */
-  choose(choice, inSource = false) {
+  choose(choice, inSource = false, followed = false) {
+    if (!followed) this.moves += 1;
     const before = this.views.get(this.choice?.strip ?? "");
     this.choice = choice;
     if (before) this.mark(before);

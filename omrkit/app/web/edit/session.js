@@ -75,6 +75,7 @@ export class Session extends EventTarget {
    * @param {(target: Target) => Correction[]} make
    */
   correct(make, choice = this.score.choice) {
+    const { moves } = this.score;
     return this.enqueue(async () => {
       const found = await patiently(() => this.score.relocate(choice));
       const strip = found && this.score.views.get(found.strip)?.strip;
@@ -86,18 +87,23 @@ export class Session extends EventTarget {
       say("");
       await this.show(outline);
       // Its bars have other numbers now, and may lie in another strip.
-      if (corrections[0].kind === "system") await this.visit(corrections[0]);
+      if (corrections[0].kind === "system") await this.visit(corrections[0], moves);
     });
   }
 
-  /** @param {Correction | undefined} correction */
-  async visit(correction) {
+  /**
+   * Go to where a correction points, unless the user has meanwhile moved on.
+   * @param {Correction | undefined} correction
+   * @param {number} moves How often the choice had been moved when the task was given.
+   */
+  async visit(correction, moves) {
     const choice = correction && (await choiceAt(this.score, correction));
-    if (choice) this.score.choose(choice);
+    if (choice && this.score.moves === moves) this.score.choose(choice, false, true);
   }
 
   /** @param {"undo" | "redo"} way */
   travel(way) {
+    const { moves } = this.score;
     return this.enqueue(async () => {
       const { outline } = this.score;
       if (!outline[way]) return;
@@ -105,7 +111,7 @@ export class Session extends EventTarget {
       const changed = await ask(`${this.path}/${way}?revision=${outline.revision}`, "POST");
       say("");
       await this.show(changed);
-      await this.visit(changed.step?.[0]);
+      await this.visit(changed.step?.[0], moves);
     });
   }
 

@@ -80,11 +80,18 @@ def _row(pair: tuple[StaffChords, Box]) -> float:
 def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:
     """Words beside the staves, such as the names of parts, are in no row."""
     boxes = [(staff, staff.staff.box) for staff in staves]
+    extents = [
+        Box.around(corner for s, box in boxes if s.system is system for corner in box.corners)
+        for system in {staff.system for staff in staves}
+    ]
     gaps: dict[tuple[StaffChords | None, StaffChords | None], list[Phrase]] = {}
     for word in words_of(page):
         x, y = word.box.x, word.box.y
         column = [(s, box) for s, box in boxes if box.left - s.staff.space < x < box.right]
         if not column or any(box.top < y < box.bottom for _, box in boxes):
+            continue
+        # A system may be indented, so that its margin lies over the staves of the next.
+        if any(box.top < y < box.bottom and word.box.right < box.left for box in extents):
             continue
         lower, reach = min(((s, b) for s, b in column if b.y > y), key=_row, default=(None, None))
         if reach:  # the system before may be indented, or end early

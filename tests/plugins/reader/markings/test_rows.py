@@ -1,10 +1,23 @@
 """Rows of words that are chord symbols or verses."""
 
+from dataclasses import replace
+
 import pytest
 
 import omrkit
-from omrkit.symbols import Box, Symbol
-from tests.music import assembled, changed, heads, melody, misread, of, typeset
+from omrkit.symbols import Box, NotationGraph, Symbol
+from omrkit_context.assembler import ContextAssembler
+from tests.music import (
+    assembled,
+    changed,
+    heads,
+    melody,
+    misread,
+    of,
+    piano,
+    true_readings,
+    typeset,
+)
 
 TUNE = melody("4b 4b 4b 4b = 4b 4b 4b 4b ==")
 
@@ -68,3 +81,23 @@ def test_chord_symbols_keep_their_accidentals(without, tmp_path):
     score = changed(assembled(TUNE), {n: {"harmony": own} for n, own in chords.items()})
     result = omrkit.read(typeset(score, tmp_path), overrides={f"detect.text.{without}": False})
     assert of(result.score, "harmony") == of(score, "harmony")
+
+
+def test_a_name_before_an_indented_system_is_no_direction():
+    (page,) = true_readings(piano(*["4C|4c", "4D|4d", "4E|4e", "4F|4f", "="] * 12))
+    first, *later = page.layout.systems
+    left, y = first.staves[0].left, (first.staves[0].box.y + first.staves[1].box.y) / 2
+    later = [
+        replace(
+            system,
+            staves=tuple(
+                replace(s, middle=((left - 90, s.box.y), *s.middle)) for s in system.staves
+            ),
+        )
+        for system in later
+    ]
+    name = Symbol("text", Box(left - 85, y - 10, left - 25, y + 10), 1, {"text": {"Organ": 1}})
+    layout = replace(page.layout, systems=(first, *later))
+    page = replace(page, layout=layout, graph=NotationGraph((*page.graph.symbols, name)))
+    score = ContextAssembler().assemble([page]).score
+    assert later and score.parts[0].name == "Organ" and not any(of(score, "words"))
