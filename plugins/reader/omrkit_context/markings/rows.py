@@ -91,7 +91,10 @@ def rows_of(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[Row]:
         if not column or any(box.top < y < box.bottom for _, box in boxes):
             continue
         # A system may be indented, so that its margin lies over the staves of the next.
-        if any(box.top < y < box.bottom and word.box.right < box.left for box in extents):
+        near = word.box.height  # a name of two lines stands over and under its staff
+        beside = [box for box in extents if box.top - near < y < box.bottom + near]
+        # On a spread, what is left of one page's systems is the other page.
+        if beside and all(word.box.right < box.left < column[0][1].right for box in beside):
             continue
         lower, reach = min(((s, b) for s, b in column if b.y > y), key=_row, default=(None, None))
         if reach:  # the system before may be indented, or end early
