@@ -83,3 +83,10 @@ def test_a_checkpoint_resumes(path, tmp_path):
     done = CliRunner().invoke(main, ["train", "staff-unet", *map(str, job)])
     assert done.stdout.startswith("step 2/2"), done.output
     assert (tmp_path / "checkpoint.safetensors").read_bytes() != path.read_bytes()
+
+
+def test_stored_corrections_are_obeyed_when_the_score_is_assembled_again():
+    stored = omrkit.load(STORED / "result-3.json")
+    again = stored.correct([])
+    assert len(again.corrections) == 5 and again.score.bars == stored.score.bars
+    assert (again.score.title, again.score.bars[0].checked) == ("Minuet", True)
