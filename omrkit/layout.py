@@ -53,6 +53,10 @@ class Staff:
         (x0, y0), (x1, y1) = self.middle[after - 1 : after + 1]
         return float(y0 + (y1 - y0) / (x1 - x0) * (x - x0))
 
+    def distance(self, x: float, y: float) -> float:
+        """How far a point lies from the middle line: over or under it, plus beyond its ends."""
+        return abs(self.y_at(x) - y) + max(self.left - x, x - self.right, 0)
+
     def position(self, x: float, y: float) -> float:
         """How many half spaces a point lies above the middle line."""
         return 2 * (self.y_at(x) - y) / self.space

@@ -12,7 +12,7 @@ from omrkit.score import Bar, Chord
 
 __all__ = [
     "ALTERNATIONS", "ARTICULATIONS", "BREATHS", "CHORD_SYMBOL", "DYNAMICS", "HALVED", "JUMPS",
-    "ORNAMENTS", "PEDALS", "PEDAL_LINES", "TREMOLOS", "whole_span",
+    "ORNAMENTS", "PEDALS", "PEDAL_LINES", "TREMOLOS", "VOICES_A_STAFF", "whole_span",
 ]  # fmt: skip
 
 _NAMES = ("maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th",
@@ -54,17 +54,6 @@ JUMPS = ("segno", "coda")
 # The doubts of the bars beside a page that failed.
 GAPS = {side: f"a page {side} it was not read" for side in ("before", "after")}
 
-# What follows a chord symbol's root, and MusicXML's name for it.
-CHORD_KINDS = {
-    "": "major", "m": "minor", "min": "minor", "-": "minor", "+": "augmented", "aug": "augmented",
-    "dim": "diminished", "°": "diminished", "o": "diminished", "7": "dominant",
-    "maj7": "major-seventh", "M7": "major-seventh", "m7": "minor-seventh", "min7": "minor-seventh",
-    "dim7": "diminished-seventh", "°7": "diminished-seventh", "o7": "diminished-seventh",
-    "m7b5": "half-diminished", "ø": "half-diminished", "ø7": "half-diminished",
-    "6": "major-sixth", "m6": "minor-sixth", "9": "dominant-ninth", "maj9": "major-ninth",
-    "m9": "minor-ninth", "11": "dominant-11th", "13": "dominant-13th", "sus2": "suspended-second",
-    "sus": "suspended-fourth", "sus4": "suspended-fourth", "5": "power",
-}  # fmt: skip
 CHORD_SYMBOL = re.compile(
     r"(?P<root>[A-G][#b]?)(?P<kind>(?:maj|min|dim|aug|sus|add|[mM°øo+\-#b(),\d]){0,10})"
     r"(?:/(?P<bass>[A-G][#b]?))?"

@@ -10,13 +10,12 @@ from typing import Literal
 from omrkit.corrections import KINDS, Correction, CorrectionError
 from omrkit.engine.correcting.locating import Locator, Spot
 from omrkit.engine.correcting.superseding import CLEARING, same_spot
-from omrkit.music.notation import HALVED
+from omrkit.music.notation import HALVED, VOICES_A_STAFF
 from omrkit.music.signatures import ALTER_NAMES, parse_clef, parse_meter, position_of
 from omrkit.result import PageReading, Result
 from omrkit.score import Bar, Chord, Score
 
 Fault = Literal["points at nothing", "cannot be obeyed"]
-_VOICES_A_STAFF = 4
 _AT_A_BARLINE = 0.3  # of a staff's height, by which a point may miss the barline that it means
 _WHOLE = 4  # quarters
 # Later corrections of the structure rightly change what these said, so they are checked when new.
@@ -71,7 +70,7 @@ _OF_CHORDS: dict[str, Callable[[Chord, object], bool]] = {
     "dots": lambda chord, value: chord.dots == value,
     "tuplet": lambda chord, value: chord.grace or _tuplet(chord) == value,
     "grace": lambda chord, value: chord.grace == value,
-    "voice": lambda chord, value: (chord.voice - 1) % _VOICES_A_STAFF + 1 == value,
+    "voice": lambda chord, value: (chord.voice - 1) % VOICES_A_STAFF + 1 == value,
 }
 
 

@@ -27,8 +27,8 @@ def corrected_page(page: PageReading, index: int, corrections: Sequence[Correcti
 
 
 def _regrouped(layout: Layout, point: Point, begins: bool) -> Layout:
-    staves, (x, y) = layout.staves, point
-    gaps = [abs(s.y_at(x) - y) + max(s.left - x, x - s.right, 0) for s in staves]
+    staves = layout.staves
+    gaps = [staff.distance(*point) for staff in staves]
     meant = gaps.index(min(gaps))
     if not meant and not begins:
         raise CorrectionError("a page's first staff has none above it", "Point at the lower staff.")

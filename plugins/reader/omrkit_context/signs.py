@@ -204,11 +204,7 @@ class Placer:
         ]
 
     def nearest(self, point: Point) -> StaffSigns:
-        x, y = point
-        return min(
-            self._spaces,
-            key=lambda s: abs(s.staff.y_at(x) - y) + max(s.staff.left - x, x - s.staff.right, 0),
-        )
+        return min(self._spaces, key=lambda signs: signs.staff.distance(*point))
 
     def place(self, symbol: Symbol, index: int) -> list[tuple[StaffSigns, Sign]]:
         """None if it is too far from any, and several for a barline through a whole system."""

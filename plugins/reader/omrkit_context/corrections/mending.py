@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from omrkit.music.notation import DYNAMICS, JUMPS, PEDAL_LINES, PEDALS
-from omrkit.score import Bar, Chord
+from omrkit.score import Bar, Chord, Clef
 from omrkit_context.attachments import attachments
 from omrkit_context.building import (
     Built,
@@ -41,7 +41,7 @@ def mended(built: Built, touched: Sequence[tuple[SystemSigns, float]]) -> tuple[
         if any(span.left <= x < span.right for x in columns.get(span.system, ()))
     }
     read = _read_again(built, dirty)
-    bars, in_force = list(built.bars), dict(built.in_force[0])
+    bars, in_force = list(built.bars), dict[int, Clef]()
     for index, bar in sorted(read.items()):
         in_force = in_force if index - 1 in read else dict(built.in_force[index])
         following = read.get(index + 1) or next(iter(built.read[index + 1 : index + 2]), None)

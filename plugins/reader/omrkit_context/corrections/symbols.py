@@ -61,16 +61,18 @@ def signs_edited(
 ) -> Iterator[list[tuple[SystemSigns, float]]]:
     """For a while, give the staves their corrected signs. Yields the column of each change."""
     touched: list[tuple[SystemSigns, float]] = []
+    added = {
+        page: _added([system for system in systems if system.page == page], pages[page])
+        for page in {system.page for system in systems}
+        if pages[page].said or pages[page].removed
+    }
     with ExitStack() as undo:
-        for system in systems:
+        for system in (system for system in systems if system.page in added):
             edits = pages[system.page]
-            if not (edits.said or edits.removed):
-                continue
-            added = _added([s for s in systems if s.page == system.page], edits)
             for staff, family in itertools.product(system.staves, ("head", "rest")):
                 signs = staff.families[family]
                 undo.callback(staff.families.__setitem__, family, signs)
-                every = [*signs, *added[staff, family]]
+                every = [*signs, *added[system.page][staff, family]]
                 touched += [
                     (system, s.x)
                     for s in every
@@ -93,9 +95,10 @@ def _added(
     systems: Sequence[SystemSigns], edits: Edits
 ) -> dict[tuple[StaffSigns, str], list[Sign]]:
     added = defaultdict[tuple[StaffSigns, str], list[Sign]](list)
+    placer = Placer(systems)
     for index in range(len(systems[0].reading.graph.symbols), len(edits.symbols)):
         symbol = edits.symbols[index]
-        for staff, sign in Placer(systems).place(symbol, index):
+        for staff, sign in placer.place(symbol, index):
             added[staff, FAMILY_OF[symbol.label]].append(sign)
     return added
 

@@ -9,12 +9,11 @@ from fractions import Fraction
 from itertools import accumulate, count
 from statistics import fmean
 
-from omrkit.music.notation import whole_span
+from omrkit.music.notation import VOICES_A_STAFF, whole_span
 from omrkit.score import Part
 from omrkit_context.rhythm.events import QUARTER, Event, Value
 from omrkit_context.rhythm.search import LEAST_GRACE, Rhythm, Timed
 
-VOICES_A_STAFF = 4  # as many as notation programs hold
 _NEAR = 4.0  # staff spaces: a rest so close before a chord is another voice's
 
 

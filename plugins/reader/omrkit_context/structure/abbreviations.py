@@ -9,10 +9,9 @@ from fractions import Fraction
 from itertools import pairwise
 
 from omrkit.music.jumps import jump_named
-from omrkit.music.notation import ALTERNATIONS, DYNAMICS, JUMPS, TREMOLOS
+from omrkit.music.notation import ALTERNATIONS, DYNAMICS, JUMPS, TREMOLOS, VOICES_A_STAFF
 from omrkit.score import Bar, Chord, Direction, Doubt, Note, Part
 from omrkit.vocabulary import CONVINCING, LIKELY, PLAUSIBLE
-from omrkit_context.rhythm.voices import VOICES_A_STAFF
 from omrkit_context.signs import Sign, StaffSigns
 from omrkit_context.structure.barlines import SAME_BARLINE
 from omrkit_context.structure.bars import LONG_REPEATS, Span
