@@ -5,9 +5,11 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+import signal
 import sys
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
@@ -82,6 +84,28 @@ def _has_bytes(path: Path) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
+@contextmanager
+def _finishing() -> Iterator[None]:
+    """Hold back one Ctrl-C, so that outputs and their record agree. A second one stops at once."""
+    former, held = signal.getsignal(signal.SIGINT), list[int]()
+    if not callable(former) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def hold(number: int, _: object) -> None:
+        held.append(number)
+        signal.signal(signal.SIGINT, former)
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, former)
+        if held:
+            signal.raise_signal(signal.SIGINT)
+
+
+@_finishing()
 def save(
     task: Task,
     rendering: Rendering,

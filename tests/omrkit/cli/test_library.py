@@ -19,7 +19,9 @@ import omrkit
 import omrkit.bench
 from omrkit.cli import main
 from omrkit.engine import running
+from omrkit.files.writing import write_whole
 from omrkit.runtime.processes import stop_with_children
+from omrkit.testing import SAMPLE_PAGE
 from tests.inputs import ROOT, pages, quick_config, quick_read, wait_until
 from tests.music import MINUET, MINUET_NOTES, melody, picture, write_picture, written
 from tests.stages import Counting
@@ -107,6 +109,22 @@ def test_a_bad_page_costs_only_itself(how, more, cause):
     assert (written(result.score), result.failures) == (MINUET_NOTES * 2, (line,))
     assert result.score.bars[4].doubts == ("a page before it was not read",)
     assert Path("book.musicxml").read_text().count("A page before this bar was not read") == 1
+
+
+def test_ctrl_c_between_an_output_and_its_record_leaves_the_score_done(monkeypatch):
+    def interrupted(*given, **more):
+        write_whole(*given, **more)
+        signal.raise_signal(signal.SIGINT)
+
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr("omrkit.cli.saving.write_whole", interrupted)
+            assert read(str(SAMPLE_PAGE), "-o", "one").exit_code
+    finally:
+        signal.signal(signal.SIGINT, former)
+    assert read(str(SAMPLE_PAGE), "-o", "one", "--skip-existing", *counting()).exit_code == 0
+    assert pages_begun() == 0
 
 
 def test_a_full_disk_leaves_the_older_file_whole(monkeypatch):
