@@ -61,12 +61,14 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 
 # Signs that a detector may leave out. One may lie over a sign of the families above.
 EXTRAS: dict[str, tuple[str, ...]] = {
+    "clef": ("unpitchedPercussionClef1",),  # two bars or a box, in the place of a clef
     "finger": tuple(f"fingering{digit}" for digit in range(6)),
     "sign": (
         "tremolo1", "tremolo2", "tremolo3", "segno", "coda", "repeat1Bar",
         "tremoloFingered1", "tremoloFingered2", "tremoloFingered3",  # between two chords
         "keyboardPedalHookStart", "keyboardPedalHookEnd", "keyboardPedalUpNotch",
         *(f"restCount{digit}" for digit in range(10)),  # the number over a rest of many bars
+        "buzzRoll", "pictOpen",  # a z on a drum's stem, and the ring over an open hi-hat
     ),
     "loudness": (
         "dynamicPPP", "dynamicFFF", "dynamicFortePiano", "dynamicSforzandoPiano",
@@ -126,6 +128,14 @@ ATTRIBUTES: dict[str, tuple[str, ...]] = {
     "accidental": ("none", *FAMILIES["accidental"]),
     "tie_start": _YES_NO,
     "tie_stop": _YES_NO,
+    # A head's outline, by MusicXML's name. Its class still says whether it is black or hollow.
+    # Of the shape notes, do is the triangle, mi the diamond, so the normal head and la the square.
+    "shape": (
+        "normal", "x", "circle-x", "cross", "triangle", "inverted triangle", "diamond", "square",
+        "slash", "re", "fa", "ti",
+    ),
+    # A head in parentheses, as a ghost note's.
+    "bracketed": _YES_NO,
     # An accidental that belongs to a key signature.
     "in_key": _YES_NO,
-}
+}  # fmt: skip

@@ -80,7 +80,7 @@ def _readout(
 
 _SIGNS = {name: labels for name, labels in FAMILIES.items() if name != "line"}
 PRINTED = _readout(
-    _SIGNS | {name: EXTRAS[name] for name in ("finger", "sign", "loudness")},
+    _SIGNS | {n: (*_SIGNS.get(n, ()), *EXTRAS[n]) for n in ("clef", "finger", "sign", "loudness")},
     ("beam", "volta", "ottavaLine", *EXTRAS["stroke"]),
     UNIT,
 )
