@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from omrkit.result import PageReading
-from omrkit.score import Bar, Doubt, LineEnd, Lyric, Mark, Words
+from omrkit.score import Bar, ChordSymbol, Doubt, FiguredBass, LineEnd, Lyric, Mark, Words
 from omrkit_context.markings.articulations import read_articulations
 from omrkit_context.markings.cues import read_cues
 from omrkit_context.markings.directions import Directions
@@ -41,6 +41,8 @@ class Markings:
     timeline: Timeline
     rehearsals: dict[int, Words]
     doubts: dict[int, Doubt]
+    chord_symbols: dict[Voiced, ChordSymbol] = field(default_factory=dict)
+    figures: dict[Voiced, FiguredBass] = field(default_factory=dict)
 
     @property
     def words(self) -> defaultdict[Voiced, list[Words]]:
