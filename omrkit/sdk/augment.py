@@ -10,8 +10,9 @@ from numpy.random import Generator
 
 from omrkit.page import Floats
 from omrkit.symbols import Point
-from omrkit.synth.glyphs import FONTS, Punches, rasterised
+from omrkit.synth.glyphs import FONTS, rasterised
 from omrkit.synth.pages import LabelledPage
+from omrkit.synth.punches import Punches
 from omrkit.synth.wear import Bend, line_zone, old_print, photograph
 
 __all__ = [

@@ -33,12 +33,23 @@ _METERS = (
     (6, 4), (7, 4), (3, 8), (3, 8), (6, 8), (6, 8), (9, 8), (12, 8), (4, 8), (10, 8),
     (12, 16), (6, 16),
 )  # fmt: skip
+_MOTET_METERS = ((4, 2), (4, 2), (3, 1), (2, 1), (3, 2), (6, 2), (2, 2))
 # Shape, line, octave mark, and the diatonic step of the middle line.
 _CLEFS = (
     *[("G", 2, "", 34)] * 6, *[("F", 4, "", 22)] * 6, ("C", 3, "", 28), ("C", 4, "", 26),
     ("C", 1, "", 32), ("G", 2, "below", 27), ("G", 2, "below", 27), ("G", 2, "above", 41),
     ("F", 4, "below", 15),
 )  # fmt: skip
+_OLD_CLEFS = (
+    *(("C", line, "", 34 - 2 * line) for line in range(1, 6)), ("F", 3, "", 24), ("F", 5, "", 20),
+    ("G", 1, "", 36), ("F", 4, "", 22), ("F", 4, "above", 29),
+)  # fmt: skip
+_PERCUSSION = ("perc", 3, "", 34)
+# The kinds of made-up page, with their weights.
+_KINDS = {"plain": 10, "drums": 3, "slashes": 1.5, "shape notes": 2, "chant": 1, "motet": 2}
+_SOLFA = ("triangle", "re", "diamond", "fa", "", "square", "ti")
+_FASOLA = ("fa", "", "square", "fa", "", "square", "diamond")
+_DRUM_HEADS = (*["x"] * 6, *["circle-x"] * 2, "diamond", "triangle", "inverted_triangle", "cross")
 _DYNAMICS = (
     "p", "p", "f", "f", "pp", "pp", "ff", "ff", "mf", "mp", "sf", "fz", "sfz", "fp", "fp", "ppp",
     "fff", "sfp", "rf", "rfz",
@@ -80,6 +91,28 @@ class _Composer:
         self.extras = rng.choice((0.01, 0.04, 0.12))
         self.upper: dict[Fraction, int] = {}
         self.measure = etree.Element("measure")
+        self.kind = rng.choices(tuple(_KINDS), tuple(_KINDS.values()))[0]
+        self.lines = [5] * self.staves
+        self.shapes: tuple[str, ...] = ("",)  # of heads, by their step
+        self.bar_shape, self.stemless = "", False
+        self.odd_heads, self.cues = rng.choice((0, 0, 0, 0.1)), rng.choice((0, 0, 0, 0.12))
+        self.adopt_kind()
+
+    def adopt_kind(self) -> None:
+        rng = self.rng
+        if self.kind == "drums":
+            self.clefs, self.kept_clefs = [_PERCUSSION] * self.staves, True
+            self.lines = [rng.choice((1, 1, 1, 2, 3, 5, 5, 5, 5)) for _ in self.lines]
+            self.accidentals, self.ties, self.extras = 0, 0.03, 0.06
+            self.shapes = tuple(rng.choice(_DRUM_HEADS) * self.chance(0.55) for _ in range(11))
+        elif self.kind == "shape notes":
+            shapes, tonic = rng.choice((_SOLFA, _SOLFA, _FASOLA)), rng.randrange(7)
+            self.shapes, self.quick, self.slow = shapes[tonic:] + shapes[:tonic], 0, 0.4
+        elif self.kind == "motet":
+            self.clefs = [rng.choice(_OLD_CLEFS) for _ in self.clefs]
+            self.meter, self.quick, self.slow, self.polyphony = (4, 2), 0, 0.9, 0.05
+        elif self.kind != "plain":
+            self.quick, self.slow, self.polyphony = 0, 0.3, 0.05
 
     def chance(self, share: float) -> bool:
         return self.rng.random() < share
@@ -91,13 +124,14 @@ class _Composer:
         if self.staves > 1:
             group.set("symbol", "brace" if self.staves < 4 and self.chance(0.8) else "bracket")
         for number in range(1, self.staves + 1):
-            small = self.staves > 2 and number == 1 and self.chance(0.3)
-            staff = _add(group, "staffDef", n=number, lines=5, scale="75%" if small else "")
+            lines = self.lines[number - 1]
+            small = self.staves > 2 and number == 1 and lines == 5 and self.chance(0.3)
+            staff = _add(group, "staffDef", n=number, lines=lines, scale="75%" if small else "")
             self.clef(staff, number - 1)
         section = _add(score, "section")
         for number in range(bars):
             if number and self.chance(0.22):
-                self.meter = self.rng.choice(_METERS)
+                self.meter = self.rng.choice(_MOTET_METERS if self.kind == "motet" else _METERS)
                 self.signatures(section, key=self.chance(0.4))
             if self.chance(0.06):
                 self.bar(_add(section, "ending", n=1, label="1.")).set("right", "rptend")
@@ -108,7 +142,7 @@ class _Composer:
 
     def signatures(self, parent: Element, key: bool = True) -> Element:
         definition = _add(parent, "scoreDef")
-        if key:
+        if key and self.kind != "drums":
             fifths = self.rng.choice((0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7))
             _add(definition, "keySig", sig=f"{fifths}{self.rng.choice('sf')}" if fifths else "0")
         sign = {(4, 4): "common", (2, 2): "cut"}.get(self.meter, "") if self.chance(0.7) else ""
@@ -117,7 +151,8 @@ class _Composer:
 
     def clef(self, parent: Element, staff: int) -> None:
         shape, line, way, _ = self.clefs[staff]
-        _add(parent, "clef", shape=shape, line=line, dis=8 if way else "", dis_place=way)
+        line_name = "" if shape == "perc" else line
+        _add(parent, "clef", shape=shape, line=line_name, dis=8 if way else "", dis_place=way)
 
     def bar(self, parent: Element) -> Element:
         rng, measure = self.rng, _add(parent, "measure")
@@ -140,10 +175,15 @@ class _Composer:
                 _add(_add(staff, "layer", n=1), "mRpt", num_visible=str(self.chance(0.3)).lower())
                 continue
             self.upper = {}
-            places = (1, -1) if self.chance(self.polyphony) else (0,)
+            slashes = self.kind == "slashes" and self.chance(0.7)
+            self.bar_shape = "slash" if slashes else "x" * self.chance(self.odd_heads)
+            self.stemless = self.chance(0.8 if self.kind == "chant" else 0.35 * slashes)
+            alone = slashes or self.stemless or not self.chance(self.polyphony)
+            places = (0,) if alone else (1, -1)
             for index, place in enumerate(places):
                 layer = _add(staff, "layer", n=index + 1)
                 size = rng.choice((1, 1, 1, 2) if place else (1, 1, 1, 2, 3, 4))
+                size = 1 if slashes or self.lines[number] < 5 or self.kind == "motet" else size
                 voice = _Voice(number, place, size, 2 * place + round(rng.gauss(0, 3.5)))
                 if self.chance(0.04):
                     _add(layer, "mRest")
@@ -159,13 +199,16 @@ class _Composer:
         slow = self.slow + 0.3 * (voice.place != 0 and self.chance(0.5))
         while left > 0:
             beats = rng.choice([n for n in _LONG if n <= left] or [1]) if self.chance(slow) else 1
-            beats = 8 if left == 8 and self.chance(0.4) else beats
+            beats = 8 if left >= 8 and self.chance(0.4) else beats
             if compound:
                 beats, rhythm = (2, "2.") if beats > 1 else (1, rng.choice(_COMPOUND))
             elif beats > 1:
                 rhythm = rng.choice(_LONG[beats])
             else:
                 rhythm = rng.choice(_QUICK if self.chance(self.quick) else _SIMPLE)
+            if self.stemless:
+                rhythm = "4" if self.bar_shape or self.chance(0.85) else rng.choice(("2", "1"))
+                beats, rhythm = 1, rhythm + "." * (compound and rhythm == "4")
             if not voice.place and not self.kept_clefs and self.chance(0.04):
                 self.clefs[voice.staff], voice.last = rng.choice(_CLEFS[:15]), None
                 self.clef(layer, voice.staff)
@@ -177,10 +220,10 @@ class _Composer:
 
     def beat(self, parent: Element, voice: _Voice, words: list[str], length: Fraction) -> None:
         rng, end = self.rng, voice.time + length
-        if self.chance(0.08):
+        if self.chance(0.08) and not self.stemless and self.bar_shape != "slash":
             self.graces(parent, voice)
         alone = len(words) == 1 and words[0].rstrip(".") in ("1", "2", "4")
-        if alone and self.chance(2 * self.extras):
+        if alone and self.kind == "plain" and self.chance(2 * self.extras):
             self.tremolo(parent, voice, words[0])
             voice.time = end
             return
@@ -196,7 +239,8 @@ class _Composer:
         beamed = short and len(words) > 1 and self.chance(0.85)
         rests = [self.chance(self.rests * (0.5 if beamed else 1.5)) for _ in words]
         sounding = [index for index, rest in enumerate(rests) if not rest]
-        crossing = beamed and self.staves == 2 and not voice.place and self.chance(0.12)
+        piano = self.staves == 2 and self.kind == "plain"
+        crossing = beamed and piano and not voice.place and self.chance(0.12)
         voice.stem = rng.choice(("", "up", "down")) if crossing else ""
         beam = None
         for index, word in enumerate(words):
@@ -232,10 +276,25 @@ class _Composer:
         for left in range(count, 0, -1):
             offset = -climb * left if climb and count > 1 else self.rng.randint(-2, 3)
             step = self.clefs[voice.staff][3] + voice.position + offset
-            self.note(holder, step, dur=value, grace=grace, stem_dir="up")
+            self.note(holder, voice.staff, step, dur=value, grace=grace, stem_dir="up")
 
-    def note(self, parent: Element, step: int, sign: bool = True, **attributes: object) -> Element:
-        note = _add(parent, "note", pname="cdefgab"[step % 7], oct=step // 7, **attributes)
+    def note(
+        self, parent: Element, staff: int, step: int, sign: bool = True, /, **attributes: object
+    ) -> Element:
+        """Its type names what is to be redrawn: see `omrkit.synth.heads`."""
+        drum, lines = self.kind == "drums", self.lines[staff]
+        if drum:
+            position = step - self.clefs[staff][3]
+            place = {"loc": str(lines - 1 + (position if lines == 5 else round(position / 3)))}
+        else:
+            place = {"pname": "cdefgab"[step % 7], "oct": str(step // 7)}
+        extras = {"bracketed": 0.1 if drum else 0.004, "open": 0.08 * drum, "buzz": 0.04 * drum}
+        extras["longa"] = 0.25 * (attributes.get("dur") == "breve")
+        shape = self.bar_shape or self.shapes[step % len(self.shapes)]
+        words = [shape * (attributes.get("dur") != "breve")]
+        words += [word for word, share in extras.items() if self.chance(share)]
+        note = _add(parent, "note", **place, **attributes, type=" ".join(words).strip())
+        sign = sign and self.bar_shape != "slash"
         note.set(XML_ID, f"n{next(self.ids)}")
         if sign and self.chance(self.accidentals):
             accid = self.rng.choice(("s", "f", "n") * 6 + ("x", "ff"))
@@ -253,6 +312,8 @@ class _Composer:
             voice.position = above if self.chance(0.3) else min(voice.position, above - 1)
         if cross:
             voice.position, voice.last = rng.randint(0, 6) * (1 if staff else -1), None
+        if self.bar_shape == "slash":
+            voice.position = 0 if self.chance(0.9) else 5
         steps = [self.clefs[staff][3] + voice.position]
         way = voice.place or (-1 if voice.position > 0 else 1)
         spread = -way if not voice.place and abs(voice.position) < 4 else way
@@ -268,14 +329,17 @@ class _Composer:
         stem = {1: "up", -1: "down"}.get(voice.place or (way * -1 if self.chance(0.06) else 0), "")
         shared = value | {"stem_dir": voice.stem or stem, "staff": staff + 1 if cross else ""}
         plain = value["dur"] in ("1", "2", "4") and not parent.tag.endswith("fTrem")
-        if plain and self.chance(1.5 * self.extras):
+        shared["cue"] = "true" * self.chance(self.cues)
+        if self.stemless:
+            shared["stem_visible"] = "false"
+        elif plain and self.chance(1.5 * self.extras):
             parent, shared["stem_mod"] = _add(parent, "bTrem"), f"{rng.randint(1, 3)}slash"
         elif self.chance(0.15):
             shared["stem_len"] = rng.choice((5, 5.5, 6, 8))
         chord = _add(parent, "chord", **shared) if len(steps) > 1 else None
         notes = [
-            self.note(parent, step, not tied, **shared) if chord is None
-            else self.note(chord, step, not tied)
+            self.note(parent, staff, step, not tied, **shared) if chord is None
+            else self.note(chord, staff, step, not tied)
             for step in steps
         ]  # fmt: skip
         names = [note.get(XML_ID, "") for note in notes]
@@ -310,7 +374,7 @@ class _Composer:
             _add(measure, ornament, staff=number, startid=rng.choice(names), form=form)
         if self.chance(0.1):
             _add(measure, "hairpin", form=rng.choice(("cres", "dim")), **span)
-        if self.chance(0.14) and len(staff) == 1:
+        if self.chance(0.14) and len(staff) == 1 and self.kind == "plain":
             way = "above" if number == 1 and self.chance(0.85) else "below"
             if self.chance(0.5):
                 first = rng.randrange(len(names) - 1)

@@ -14,15 +14,17 @@ from lxml import etree
 
 from omrkit.page import Pixels
 from omrkit.symbols import Box, NotationGraph
-from omrkit.synth import plates, redrawn, restyle
-from omrkit.synth.glyphs import FONTS, Punches
+from omrkit.synth import clutter, heads, plates, redrawn, restyle
+from omrkit.synth.glyphs import FONTS
 from omrkit.synth.labels import MEI, UNITS_PER_PIXEL, XML_ID, PageLabeller
+from omrkit.synth.punches import Punches
 from omrkit.synth.svg import SVG, Element, groups, margins, points
 
 STAFF_SPACE = plates.STAFF_SPACE / UNITS_PER_PIXEL
 _WIDTH = 2100  # tenths of a millimetre: A4
 _HEIGHT = 2970  # likewise
 _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
+_EARLY_SHARE = 0.15  # of the pages: they have the habits of eighteenth-century plates
 _SPACINGS = (
     (0.06, 0.18),
     (0.15, 0.33),
@@ -135,7 +137,9 @@ def engrave(
     for number in range(1, toolkit.getPageCount() + 1):
         root = etree.fromstring(toolkit.renderToSVG(number).encode())
         page = next(groups(root, "page-margin"))
-        punches = Punches(font, rng, 0.0 if plain else rng.choice((0.0, 1.0, 1.0, 1.0)))
+        early = not plain and rng.random() < _EARLY_SHARE
+        variety = 0.0 if plain else 1.0 if early else rng.choice((0.0, *[1.0] * 5))
+        punches = Punches(font, rng, variety, early)
         restyle.remove_hidden(page)
         restyle.recut(root, punches)
         restyle.set_styles(root, rng)
@@ -147,11 +151,16 @@ def engrave(
             plates.recut_beams(page, rng)
             plates.widen_ledgers(page, crossing, rng)
             plates.hand_punch(page, rng)
+            if early:
+                plates.scatter_dots(page, rng)
+            if early and rng.random() < 0.6:
+                heads.stems_on_the_right(page)
             redrawn.recut_octave_lines(page, rng)
             redrawn.add_fingerings(page, punches, rng)
-            restyle.add_clutter(page, punches, rng)
+            clutter.add_clutter(page, punches, rng)
             if rng.random() < 0.15:
-                restyle.add_prose(root, rng)
+                clutter.add_prose(root, rng)
+        heads.recut_heads(page, punches, rng)
         graph = PageLabeller(page, mei, punches).graph()
         lines = _take_staff_lines(page)
         png = resvg_py.svg_to_bytes(etree.tostring(root, encoding="unicode"), background="#fff")

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
-from omrkit.synth import redrawn
-from omrkit.synth.glyphs import SPACE, Punches
-from omrkit.synth.plates import MOVED_FROM
+from omrkit.synth import heads, redrawn
+from omrkit.synth.glyphs import SPACE
+from omrkit.synth.plates import MOVED_FROM, STAFF_SPACE
+from omrkit.synth.punches import Punches
 from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, margins, placed, points
-from omrkit.vocabulary import FAMILIES, FAMILY_OF
+from omrkit.vocabulary import FAMILIES, GROUP_OF
 
 MEI = "{http://www.music-encoding.org/ns/mei}"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
@@ -32,7 +33,7 @@ _LABELS = {
     **_run(0xE4E2, FAMILIES["rest"]), "E4F4": "restWhole", "E4F5": "restHalf",
     "E050": "gClef", "E052": "gClef8vb", "E053": "gClef8va", "E07A": "gClef",
     "E062": "fClef", "E064": "fClef8vb", "E065": "fClef8va", "E07C": "fClef",
-    "E05C": "cClef", "E07B": "cClef",
+    "E05C": "cClef", "E07B": "cClef", "E069": "unpitchedPercussionClef1",
     **_run(0xE080, FAMILIES["meter"]), **_run(0xE240, FAMILIES["flag"]),
     **_run(0xE880, FAMILIES["mark"][:10]),
     "E044": "repeatDot", "E4A2": "articStaccato", "E4A3": "articStaccato",
@@ -62,6 +63,7 @@ class _Lines(NamedTuple):
     right: float
     middle: float
     space: float
+    count: int
 
     def position(self, use: Element) -> str:
         y = float(use.get(MOVED_FROM, placed(use).y))
@@ -78,9 +80,11 @@ class _Draft:
 
 def _lines(staff: Element | None) -> _Lines | None:
     ends = [] if staff is None else [points(line) for line in staff.findall(f"{SVG}path")]
-    if len(ends) != 5:
+    if not 1 <= len(ends) <= 5:
         return None
-    return _Lines(ends[0][0][0], ends[0][1][0], ends[2][0][1], (ends[4][0][1] - ends[0][0][1]) / 4)
+    ((left, top), (right, _)), bottom = ends[0][:2], ends[-1][0][1]
+    space = (bottom - top) / (len(ends) - 1) if len(ends) > 1 else STAFF_SPACE
+    return _Lines(left, right, (top + bottom) / 2, space, len(ends))
 
 
 def _yes(truth: bool) -> str:
@@ -119,11 +123,13 @@ class PageLabeller:
             x, y = (point[0] + dx) / UNITS_PER_PIXEL, (point[1] + dy) / UNITS_PER_PIXEL
             return round(x, 1), round(y, 1)
 
-        certain = {name: {value: 1.0} for name, value in draft.attributes.items()}
+        certain = {name: {value: 1.0} for name, value in draft.attributes.items() if value}
         box = Box.around(map(pixel, draft.box.corners))
         return Symbol(draft.label, box, 1.0, certain, tuple(map(pixel, draft.outline)))
 
     def _box(self, use: Element) -> Box | None:
+        if drawn := use.get(heads.BOX):
+            return Box(*map(float, drawn.split()))
         at = placed(use)
         glyph = self._punches[at.code]
         if glyph is None:
@@ -152,17 +158,17 @@ class PageLabeller:
         return str(min(2, int(self._inherited(group, "dots") or 0)))
 
     def _notes(self, measure: Element) -> None:
-        heads: list[tuple[int, Element]] = []
+        earlier: list[tuple[int, Element]] = []
         for note in groups(measure, "note"):
             head, staff = child(note, "notehead"), self._staff_of(note)
             use = None if head is None else head.find(f"{SVG}use")
             if use is None or staff is None:
                 continue
             at, box = placed(use), self._box(use)
-            if box is None or FAMILY_OF.get(_LABELS.get(at.code, "")) != "head":
+            if box is None or GROUP_OF.get(_LABELS.get(at.code, "")) != "head":
                 continue
             draft = _Draft(_LABELS[at.code], box, self._head_attributes(note, staff, use))
-            index = self._merged(draft, use, heads)
+            index = self._merged(draft, use, earlier)
             self._stem(note, index)
 
     def _head_attributes(self, note: Element, staff: _Lines, use: Element) -> dict[str, str]:
@@ -180,21 +186,25 @@ class PageLabeller:
             "tie_start": _yes(note.get("id") in self._tie_starts),
             "tie_stop": _yes(note.get("id") in self._tie_stops),
             "displaced": "no",
+            "shape": use.get(heads.SHAPE, "normal"),
+            "bracketed": _yes("bracketed" in heads.types(note)),
         } | dict.fromkeys(("stem_up", "stem_down", "beam_up", "beam_down"), "none")
 
-    def _merged(self, draft: _Draft, use: Element, heads: list[tuple[int, Element]]) -> int:
+    def _merged(self, draft: _Draft, use: Element, earlier: list[tuple[int, Element]]) -> int:
         """Add a head, or fold it into the one that it covers; a hollow head wins."""
-        for index, first_use in heads:
+        for index, first_use in earlier:
             first = self._drafts[index]
             if max(abs(first.box.x - draft.box.x), abs(first.box.y - draft.box.y)) < _SAME_PLACE:
                 hollow = first.label == "noteheadBlack" != draft.label
                 (first_use if hollow else use).set("visibility", "hidden")
+                if first.attributes["shape"] != draft.attributes["shape"]:  # both are drawn
+                    first.attributes["shape"] = ""
                 first.label = draft.label if hollow else first.label
                 for name in ("dots", "accidental", "tie_start", "tie_stop"):
                     if first.attributes[name] in ("0", "none", "no"):
                         first.attributes[name] = draft.attributes[name]
                 return index
-        heads.append((len(self._drafts), use))
+        earlier.append((len(self._drafts), use))
         self._drafts.append(draft)
         return len(self._drafts) - 1
 
@@ -213,7 +223,7 @@ class PageLabeller:
         flag = child(stem, "flag")
         flagged = flag is not None and flag.find(f"{SVG}use") is not None
         head.attributes[f"stem_{way}"] = str(max(flags, int(flagged)))
-        if (x < head.box.x) == (way == "up"):
+        if (x < head.box.x) == (way == "up") and not stem.get(heads.ASIDE):
             head.attributes["displaced"] = "yes"
         if flags and not flagged:
             place = _place_in_beam(owner)
@@ -233,7 +243,7 @@ class PageLabeller:
                 continue
             if kind(group) == "multiRestNum":
                 label = label.replace("timeSig", "restCount")
-            family = FAMILY_OF.get(label)
+            family = GROUP_OF.get(label)
             if family == "head" or kind(group) in ("clutter", "mRptNum"):
                 continue
             if family == "accidental" and kind(group) not in ("accid", "keyAccid", "keySig"):
@@ -348,5 +358,5 @@ def _barline(strokes: list[Box], dots: list[float], staff: _Lines) -> _Draft:
         label = "barlineSingle"
     else:
         label = "barlineFinal" if strokes[-1].width > 1.5 * strokes[0].width else "barlineDouble"
-    reach = 2 * staff.space
+    reach = max(staff.count - 1, 2) / 2 * staff.space
     return _Draft(label, Box(left, staff.middle - reach, right, staff.middle + reach))

@@ -9,6 +9,8 @@ from omrkit.synth.svg import SVG, Element, child, enclosing, groups, kind, place
 
 STAFF_SPACE = 180  # in the drawing's units
 MOVED_FROM = "data-y"  # where a glyph stood before it was moved, which still tells its pitch
+_THIN_SHARE = 0.12  # of the pages: their beams are hardly thicker than their stems
+_FARTHEST_DOT = 2.2 * STAFF_SPACE  # from its usual place
 
 
 def _move(use: Element, dx: float, dy: float, size: float = 1.0) -> None:
@@ -26,6 +28,8 @@ def recut_beams(page: Element, rng: random.Random) -> None:
     """Set the beams of a group further apart or closer, and make them thicker or thinner."""
     pitch = rng.choice((1.0, rng.uniform(0.95, 1.15), rng.uniform(1.1, 1.35)))
     weight = pitch * rng.choice((1.0, rng.uniform(0.8, 1.1), rng.uniform(1.05, 1.3)))
+    if rng.random() < _THIN_SHARE:
+        pitch, weight = rng.uniform(0.7, 1.1), rng.uniform(0.25, 0.65)
     for group in (*groups(page, "beam"), *groups(page, "beamSpan")):
         beams = [(shape, points(shape)) for shape in group.findall(f"{SVG}polygon")]
         if not beams or any(len(corners) != 4 for _, corners in beams):
@@ -74,6 +78,20 @@ def _stretch(staff: Element, top: float, bottom: float, extra: float) -> None:
                 path.set("d", f"M{x0:.0f} {y0 + push(y0):.0f} L{x1:.0f} {y1 + tip:.0f}")
                 for use in () if flag is None else flag:
                     _move(use, 0, tip)
+
+
+def scatter_dots(page: Element, rng: random.Random) -> None:
+    """Set dots towards the time that they stand for, up to half way to the next sign."""
+    for staff in groups(page, "staff"):
+        signs = [placed(use).x for use in staff.iter(f"{SVG}use")]
+        signs += [points(line)[1][0] for line in staff.findall(f"{SVG}path")[:1]]
+        for dots in groups(staff, "dots"):
+            found = dots.findall(f"{SVG}ellipse")
+            x = max((float(dot.get("cx", "0")) for dot in found), default=0)
+            room = min((sign - x for sign in signs if sign > x - 60), default=0)
+            aside = min(max(room, 0) * rng.uniform(0.2, 0.55), _FARTHEST_DOT)
+            for dot in found:
+                _shift(dot, "cx", aside)
 
 
 def hand_punch(page: Element, rng: random.Random) -> None:

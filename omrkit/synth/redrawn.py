@@ -12,8 +12,9 @@ from collections.abc import Iterable, Iterator
 from lxml import etree
 
 from omrkit.symbols import Box, Point
-from omrkit.synth.glyphs import SPACE, Punches
+from omrkit.synth.glyphs import SPACE
 from omrkit.synth.plates import STAFF_SPACE
+from omrkit.synth.punches import Punches
 from omrkit.synth.svg import SVG, Element, child, draw, groups, placed, points
 
 _LABEL = "data-label"
@@ -22,12 +23,14 @@ _FINGERS = ("0", "1", "2", "3", "4", "5")
 _WIGGLE = 0.8 * STAFF_SPACE  # the length of one glyph of Verovio's arpeggio
 
 
-def _labelled(parent: Element, label: str, box: Box) -> Element:
+def labelled_group(parent: Element, label: str, box: Box) -> Element:
+    """A group to draw a symbol in."""
     corners = f"{box.left} {box.top} {box.right} {box.bottom}"
     return etree.SubElement(parent, f"{SVG}g", {_LABEL: label, _BOX: corners})
 
 
-def _line(parent: Element, along: Iterable[Point], width: float) -> None:
+def draw_line(parent: Element, along: Iterable[Point], width: float) -> None:
+    """A stroke through some points."""
     path = "M" + " L".join(f"{x:.0f} {y:.0f}" for x, y in along)
     etree.SubElement(parent, f"{SVG}path", {"d": path, "fill": "none"}).set(
         "stroke-width", f"{width:.0f}"
@@ -44,7 +47,7 @@ def _finger(page: Element, punches: Punches, digit: str, at: Point, high: float)
     if glyph := punches.finger(int(digit)):
         (x, y), scale = at, high / glyph.box.height
         half = glyph.box.width * scale / 2
-        group = _labelled(
+        group = labelled_group(
             page, f"fingering{digit}", Box(x - half, y - high / 2, x + half, y + high / 2)
         )
         draw(group, glyph, f"translate({x:.0f},{y:.0f}) scale({scale:.3f})")
@@ -56,7 +59,7 @@ def label_fingerings(page: Element) -> None:
         text, digit = group.find(f"{SVG}text"), "".join(map(str, group.itertext())).strip()
         if text is not None and digit in _FINGERS:
             x, y = (float(text.get(name, "0")) for name in "xy")
-            _labelled(page, f"fingering{digit}", Box(x - 70, y - 205, x + 70, y))
+            labelled_group(page, f"fingering{digit}", Box(x - 70, y - 205, x + 70, y))
 
 
 def add_fingerings(page: Element, punches: Punches, rng: random.Random) -> None:
@@ -99,11 +102,13 @@ def recut_arpeggios(page: Element, rng: random.Random, plain: bool) -> None:
         x, foot = glyphs[0].x - 0.25 * STAFF_SPACE, glyphs[0].y
         top = foot - (glyphs[-1].x - glyphs[0].x) - _WIGGLE * glyphs[0].high * SPACE / STAFF_SPACE
         x += closer * waved
-        wiggle = _labelled(page, "arpeggiato", Box(x - 45, top, x + 45, foot))
+        wiggle = labelled_group(page, "arpeggiato", Box(x - 45, top, x + 45, foot))
         if waved:
             group[:] = []
             rows = range(int(top), int(foot), 12)
-            _line(wiggle, ((x + swing * math.sin(math.tau * y / period), y) for y in rows), weight)
+            draw_line(
+                wiggle, ((x + swing * math.sin(math.tau * y / period), y) for y in rows), weight
+            )
 
 
 def recut_pedal_lines(page: Element, rng: random.Random, plain: bool) -> None:
@@ -120,15 +125,17 @@ def recut_pedal_lines(page: Element, rng: random.Random, plain: bool) -> None:
             not plain and (x := path[-1][0] + STAFF_SPACE * rng.uniform(3, 16)) < line.right - 400
         ):
             half = high * rng.uniform(0.3, 0.6)
-            _labelled(page, "keyboardPedalUpNotch", Box(x - half, line.y - high, x + half, line.y))
+            labelled_group(
+                page, "keyboardPedalUpNotch", Box(x - half, line.y - high, x + half, line.y)
+            )
             path += [(x - half, line.y), (x, line.y - high), (x + half, line.y)]
         for hook in hooks:
             label = "keyboardPedalHookStart" if hook.x < line.x else "keyboardPedalHookEnd"
-            _labelled(page, label, Box(hook.x - 60, hook.top, hook.x + 60, hook.bottom))
+            labelled_group(page, label, Box(hook.x - 60, hook.top, hook.x + 60, hook.bottom))
         for rect, box in rects.items():
             if box not in hooks:
                 group.remove(rect)
-        _line(group, [*path, (line.right, line.y)], line.height)
+        draw_line(group, [*path, (line.right, line.y)], line.height)
 
 
 def recut_octave_lines(page: Element, rng: random.Random) -> None:
@@ -169,4 +176,4 @@ def recut_tremolos(page: Element, rng: random.Random, plain: bool) -> None:
             if not plain and rng.random() < 0.6:
                 _set_afloat(strokes, rng)
             box = Box.around(point for stroke in strokes for point in points(stroke))
-            _labelled(page, f"tremoloFingered{min(len(strokes), 3)}", box)
+            labelled_group(page, f"tremoloFingered{min(len(strokes), 3)}", box)

@@ -29,7 +29,7 @@ _WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
     "gClef": 5, "gClef8vb": 40, "gClef8va": 30, "fClef": 3, "fClef8vb": 30, "fClef8va": 30,
     "ottava": 10, "quindicesima": 10, "noteheadDoubleWhole": 20, "restDoubleWhole": 10,
     **dict.fromkeys(FAMILIES["meter"], 2), **dict.fromkeys(EXTRAS["sign"], 4),
-    **dict.fromkeys(EXTRAS["loudness"], 3),
+    **dict.fromkeys(EXTRAS["loudness"], 3), "unpitchedPercussionClef1": 4, "cClef": 3,
 }  # fmt: skip
 # Some sources show these and label none: scans the first two, and synthetic pages the others.
 _OFTEN_UNLABELLED = ("finger", "loudness", "ledger", "curve", "letter", "group")
@@ -71,6 +71,9 @@ class PageTargets:
             box = symbols[stem].box
             up = box.x > symbols[head].box.x
             up ^= symbols[head].best("displaced") == "yes"
+            # Early engravers set a stem on either side, so its one labelled way counts for more.
+            has = [symbols[head].best(f"stem_{way}") != "none" for way in ("up", "down")]
+            up = has[0] if has[0] != has[1] else up
             tips[head, up] = (box.x, box.top if up else box.bottom)
         choices = np.full((len(rows), len(readout.choices)), UNKNOWN)
         corners = np.zeros((len(rows), 4, 2), np.float32)
