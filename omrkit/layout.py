@@ -18,18 +18,24 @@ class Staff:
 
     Attributes:
         middle: Points along its middle, from left to right.
-        space: The distance between two lines.
+        space: The staff space of its music: the distance between two lines of a usual staff.
         lines: How many it has.
+        spread: How many such spaces lie between two of its lines: about 1.5 in tablature.
+        tablature: Whether its lines are strings, with the frets written on them.
     """
 
     middle: tuple[Point, ...]
     space: float
     lines: int = 5
+    spread: float = 1.0
+    tablature: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "middle", plain_points(self.middle))
         object.__setattr__(self, "space", plain_number(self.space))
         object.__setattr__(self, "lines", int(self.lines))
+        object.__setattr__(self, "spread", plain_number(self.spread))
+        object.__setattr__(self, "tablature", bool(self.tablature))
 
     @property
     def left(self) -> float:
@@ -40,9 +46,19 @@ class Staff:
         return self.middle[-1][0]
 
     @property
+    def reach(self) -> float:
+        """The distance from its middle to its outer lines."""
+        return (self.lines - 1) / 2 * self.spread * self.space
+
+    @property
+    def offsets(self) -> tuple[float, ...]:
+        """How far each line lies under its middle, from the top one down."""
+        return tuple(n * self.spread * self.space - self.reach for n in range(self.lines))
+
+    @property
     def box(self) -> Box:
         """From the top line to the bottom line."""
-        line, reach = Box.around(self.middle), (self.lines - 1) / 2 * self.space
+        line, reach = Box.around(self.middle), self.reach
         return Box(line.left, line.top - reach, line.right, line.bottom + reach)
 
     def y_at(self, x: float) -> float:

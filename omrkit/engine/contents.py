@@ -74,12 +74,12 @@ def _point(to_source: SourceMap, x: float, y: float) -> Point:
 
 
 def _staff(staff: Staff, to_source: SourceMap) -> SourceStaff:
-    offsets = [(line - (staff.lines - 1) / 2) * staff.space for line in range(staff.lines)]
     # A staff that was straightened is curved in the source, between its own few points too.
     count = max(1, round((staff.right - staff.left) / max(to_source.step, 4 * staff.space)))
     columns = [staff.left + (staff.right - staff.left) * n / count for n in range(count + 1)]
     lines = tuple(
-        tuple(_point(to_source, x, staff.y_at(x) + offset) for x in columns) for offset in offsets
+        tuple(_point(to_source, x, staff.y_at(x) + offset) for x in columns)
+        for offset in staff.offsets
     )
     x, y = staff.box.x, staff.box.y
     space = math.dist(to_source.point(x, y), to_source.point(x, y + staff.space))
@@ -92,7 +92,7 @@ def _system(system: System, to_source: SourceMap) -> SourceSystem:
     staves = tuple(_staff(staff, to_source) for staff in system.staves)
 
     def outer_line(staff: Staff, x: float, way: int) -> Point:
-        return _point(to_source, x, staff.y_at(x) + way * (staff.lines - 1) / 2 * staff.space)
+        return _point(to_source, x, staff.y_at(x) + way * staff.reach)
 
     barlines = tuple(
         (outer_line(system.staves[0], x, -1), outer_line(system.staves[-1], x, 1))

@@ -31,7 +31,7 @@ class RunLength:
         for staff in layout.staves:
             columns = np.arange(max(0, int(staff.left)), min(int(staff.right) + 1, width))
             middle, reach = np.interp(columns, *np.array(staff.middle).T), round(staff.space / 2)
-            offsets = (np.arange(staff.lines) - (staff.lines - 1) / 2) * staff.space
+            offsets = np.array(staff.offsets)
             centres = (middle + offsets[:, None, None]).astype(int)
             rows = np.clip(centres + np.arange(-reach, reach + 1)[:, None], 0, height - 1)
             runs = np.array([_runs(page.image, about, columns) for about in rows])

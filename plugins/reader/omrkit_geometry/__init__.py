@@ -68,7 +68,7 @@ def register_stages() -> list[StageSpec]:
         StageSpec(
             kind="layout",
             name="staff-tracer",
-            summary="Follows staves with a five-line comb; joins them by their barlines.",
+            summary="Follows staves of one to eight lines; joins them by their barlines.",
             licence="MIT",
             target="omrkit_geometry.systems:StaffTracer",
             needs=("staff_space",),

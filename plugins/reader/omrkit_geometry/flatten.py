@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 from typing import NamedTuple
 
 import cv2
@@ -15,9 +16,10 @@ from omrkit.errors import InputError, NoMusicError
 from omrkit.layout import Staff
 from omrkit.page import Floats, Page, Pixels, SourceMap, ink_of
 from omrkit_geometry import measure
+from omrkit_geometry.kinds import find_staves, is_usual
 from omrkit_geometry.orientation import quarter_turned, upside_down
 from omrkit_geometry.sheet import rectified
-from omrkit_geometry.staves import SPACE, trace_staves
+from omrkit_geometry.staves import SPACE
 
 _STEP = 32  # pixels between the points of the map to the source
 _BAND = 4  # rows of that map which are drawn at once: all would take 70 MB
@@ -26,6 +28,8 @@ _STEEPEST_SKEW = 0.22  # the slope of staff lines: about 12 degrees
 _STEEPEST_LEAN = 0.12  # that of barlines against them: about 7 degrees
 _MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
 _UPRIGHT_ODDS = 6  # the uprights of letters are evenly spaced too
+_GUESSES = (150, 60)  # staff spaces along a whole page and along a cutting, where none is measured
+_MISJUDGED = 0.06  # the share by which the scale may miss the music's staff space
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
 
@@ -150,7 +154,22 @@ def _levelled(page: Page, space: float) -> _Level:
     skew, _ = measure.slope(measure.ridges(~small), _STEEPEST_SKEW)
     grid = _turned(small.shape, math.atan(skew))
     image = _drawn(small, grid)
-    return _Level(page, large, small, grid, image, trace_staves(image))
+    return _Level(page, large, small, grid, image, find_staves(image, every=False))
+
+
+def _rescaled(level: _Level, space: float) -> _Level:
+    """At the size of the music, where the space came from tablature or was only a guess."""
+    for _ in range(2):  # staves that were too small to be seen may show the first time
+        if all(map(is_usual, level.staves)):
+            break
+        ratio = median(staff.space for staff in level.staves) / SPACE
+        if abs(ratio - 1) < _MISJUDGED:
+            break
+        space *= ratio
+        if not (again := _levelled(level.page, space)).staves:
+            break
+        level = again
+    return level
 
 
 class Flatten:
@@ -173,16 +192,19 @@ class Flatten:
         ways = list(enumerate(given if self._staff_space else measure.spacings(page.image)))
         attempts: list[_Level | InputError] = []
         likelier = sorted(ways[: 1 + self._turn], key=lambda w: -w[1][1] / _UPRIGHT_ODDS ** w[0])
-        for sideways, (space, _) in likelier:
+        measured = [(sideways, space) for sideways, (space, _) in likelier if space]
+        # Staves of fewer than five lines give no measure.
+        guesses = [max(page.image.shape) / count for count in _GUESSES if not self._staff_space]
+        guessed = [(way, space) for way, _ in ways[: 1 + self._turn] for space in guesses]
+        for sideways, space in measured + guessed:
             try:
-                if space:
-                    attempts.append(
-                        level := _levelled(quarter_turned(page) if sideways else page, space)
-                    )
-                    if level.staves:
-                        return level
+                level = _levelled(quarter_turned(page) if sideways else page, space)
+                if level.staves:
+                    return level if self._staff_space else _rescaled(level, space)
+                attempts.append(level)
             except InputError as error:
                 attempts.append(error)
+        del attempts[len(measured) :]
         first = attempts[0] if attempts else NoMusicError("no staff lines were found")
         if isinstance(first, InputError):
             raise first

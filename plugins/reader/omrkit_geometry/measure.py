@@ -195,3 +195,9 @@ def slope(lines: Pixels, steepest: float, strip: int = 8) -> tuple[float, float]
     # Of equally good slopes, the smallest wins.
     fine = sorted((rough + step * n / 4 for n in range(-3, 4)), key=abs)
     return max(fine, key=sharpness), float(coarse.max() - np.median(coarse))
+
+
+def runs_of(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """Where each run of true values starts, and the index after its end."""
+    edges = np.flatnonzero(np.diff(np.pad(flags, 1))).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

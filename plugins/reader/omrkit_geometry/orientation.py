@@ -9,10 +9,12 @@ import numpy as np
 
 from omrkit.layout import Staff
 from omrkit.page import Floats, Page, SourceMap
+from omrkit_geometry.kinds import is_usual
 
 _FROM = 0.9  # staff spaces in from a staff's end at which a clef starts
 _TO = 3.4  # and ends
 _REACH = 3.0  # staff spaces that it reaches from the middle line
+_SLIGHT_CLEFS = 0.15  # more evidence that is asked of tablature and percussion, whose clefs are so
 _STEPS = 48  # of a map to the source
 
 
@@ -32,7 +34,7 @@ def _openings(ink: Floats, staff: Staff) -> list[float]:
 
 def _closed(ink: Floats, staff: Staff, x: float) -> bool:
     """Whether a barline stands at one end of a staff."""
-    size = (round(staff.space), round(3.6 * staff.space))
+    size = (round(staff.space), round(1.8 * max(staff.reach, staff.space)))
     patch = cv2.dilate(cv2.getRectSubPix(ink, size, (x, staff.y_at(x))), np.ones((1, 3), np.uint8))
     return bool(((patch > 0.3).mean(axis=0) > 0.95).any())
 
@@ -41,8 +43,12 @@ def upside_down(ink: Floats, staves: Sequence[Staff]) -> bool:
     """Whether the staves' right ends hold more ink than their left, beyond what chance gives."""
     if all(_closed(ink, s, s.right) and not _closed(ink, s, s.left) for s in staves):
         return False  # single staves end with a barline, and start without one
-    left, right = np.array([_openings(ink, staff) for staff in staves]).T
-    return bool(np.mean((right - left) / (left + right + 0.5)) > 0.03 + 0.22 / len(staves) ** 0.5)
+    usual = [staff for staff in staves if is_usual(staff)]
+    if not usual and all(_closed(ink, s, s.left) and not _closed(ink, s, s.right) for s in staves):
+        return True
+    left, right = np.array([_openings(ink, staff) for staff in usual or staves]).T
+    chance = 0.03 + 0.22 / len(left) ** 0.5 + (0 if usual else _SLIGHT_CLEFS)
+    return bool(np.mean((right - left) / (left + right + 0.5)) > chance)
 
 
 def quarter_turned(page: Page) -> Page:

@@ -1,4 +1,4 @@
-"""Trace the staves of a page that is nearly level and about ten pixels a staff space."""
+"""Trace the five-line staves of a page that is nearly level and about ten pixels a staff space."""
 
 from __future__ import annotations
 
@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 
 from omrkit.layout import Staff
 from omrkit.page import Floats, Pixels, ink_of
+from omrkit.symbols import Point
 from omrkit_geometry.curl import with_curled_ends
 from omrkit_geometry.measure import ridges, sampled, strips
 
 SPACE = 10.0
-_STRIP = 12  # pixels: narrow enough that a curling line stays level within it
+STRIP = 12  # pixels: narrow enough that a curling line stays level within it
 _SPACINGS = np.arange(6.0, 14.6, 0.5)  # from a cue staff to a large one among small ones
 _PRESENT = 0.13  # the comb's response above which a strip counts for a staff
 _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledger lines can pay
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
-_SHORTEST = 9  # staff spaces: a staff of one bar
+SHORTEST = 9  # staff spaces: a staff of one bar
 _NARROWEST_SPREAD = 100  # staff spaces: two pages side by side
 _LONGEST_NAME = 16  # staff spaces of a part's name that may be taken for its staff
 _ROUGHEST = 0.21  # how much a line's ink may vary along it, as a share; text varies more
@@ -73,14 +74,14 @@ def _totals(gain: Floats) -> Floats:
     return totals
 
 
-def _best_paths(gain: Floats) -> Iterator[tuple[int, NDArray[np.int64]]]:
+def best_paths(gain: Floats) -> Iterator[tuple[int, NDArray[np.int64]]]:
     """The runs across strips that gain most, each as its first strip and its rows.
 
     The caller takes the gain about each run away. Only runs that this touches are sought anew.
     """
     while True:
         totals, given = _totals(gain), gain.copy()
-        least = max(0.2 * _SHORTEST * SPACE / _STRIP, 0.5 * float(totals.max()))
+        least = max(0.2 * SHORTEST * SPACE / STRIP, 0.5 * float(totals.max()))
         if totals.max() < least:
             return
         ends = totals.argmax(axis=0)
@@ -112,18 +113,23 @@ def _smoothed(values: NDArray[np.floating], weights: NDArray[np.floating]) -> ND
     return np.asarray(mean - climb * centre)
 
 
-def _refined(
-    profile: Floats, at: NDArray[np.floating], rows: NDArray[np.floating], space: float
+def refined(
+    profile: Floats,
+    at: NDArray[np.floating],
+    rows: NDArray[np.floating],
+    space: float,
+    count: int = 5,
 ) -> tuple[NDArray[np.float64], float]:
     """The middle line and the spacing to a fraction of a pixel."""
-    offsets = np.arange(-2, 2.1, 0.5)
+    offsets, lines = np.arange(-2, 2.1, 0.5), np.arange(count) - (count - 1) / 2
     for _ in range(2):
-        around = rows + (_LINES[:, None] * space + offsets).reshape(-1, 1)
-        mass = sampled(profile, at, around).reshape(len(_LINES), len(offsets), -1) ** 2 + 1e-6
+        around = rows + (lines[:, None] * space + offsets).reshape(-1, 1)
+        mass = sampled(profile, at, around).reshape(count, len(offsets), -1) ** 2 + 1e-6
         moment = mass * offsets[:, None]
         weights = np.sort(mass.sum(axis=1), axis=0)[:3].sum(axis=0)
         rows = _smoothed(rows + moment.sum(axis=(0, 1)) / mass.sum(axis=(0, 1)), weights)
-        space += float(moment.sum(axis=(1, 2)) / mass.sum(axis=(1, 2)) @ _LINES) / 10
+        misses = moment.sum(axis=(1, 2)) / mass.sum(axis=(1, 2))
+        space += float(misses @ lines) / (float(lines @ lines) or 1)
     return np.asarray(rows, np.float64), space
 
 
@@ -168,12 +174,17 @@ def _extended(
         breaks[breaks > right].min(initial=len(solid)),
     )
     left += _name_before(count[left : min(right, left + round(_LONGEST_NAME * space))], space)
-    knots = np.linspace(left, right, max(2, round((right - left) / (3 * _STRIP))))
+    return Staff(middle_line(left, right, xs, ys), round(space, 3))
+
+
+def middle_line(
+    left: float, right: float, xs: NDArray[np.floating], ys: NDArray[np.floating]
+) -> tuple[Point, ...]:
+    """The points of a staff between two columns, from its trace."""
+    knots = np.linspace(left, right, max(2, round((right - left) / (3 * STRIP))))
     # Rows are indices so far; a pixel's centre lies half a pixel further.
-    middle = zip(
-        knots.round(1).tolist(), (np.interp(knots, xs, ys) + 0.5).round(2).tolist(), strict=True
-    )
-    return Staff(tuple(middle), round(space, 3))
+    rows = np.interp(knots, xs, ys) + 0.5
+    return tuple(zip(knots.round(1).tolist(), rows.round(2).tolist(), strict=True))
 
 
 def _gutter(gain: Floats) -> int:
@@ -182,44 +193,50 @@ def _gutter(gain: Floats) -> int:
     present = (cv2.blur(gain, (3, 1)) > _PRESENT).sum(axis=0)
     usual = np.quantile(present, 0.75)
     music = np.flatnonzero(present > 0.3 * usual)
-    if len(music) < _NARROWEST_SPREAD * SPACE / _STRIP:
+    if len(music) < _NARROWEST_SPREAD * SPACE / STRIP:
         return 0
     start, end = (round(music[0] + share * (music[-1] - music[0])) for share in (0.4, 0.6))
     empty = np.flatnonzero(present[start:end] <= 0.03 * usual)
     return start + int(empty[len(empty) // 2]) if len(empty) >= 3 else 0
 
 
-def trace_staves(image: Pixels) -> list[Staff]:
-    """The staves from top to bottom; of two pages side by side, the left one's first."""
-    ink, dark, upright = ink_of(image), ~image, np.ones((_THINNEST_BEAM, 1), np.uint8)
+def thin_and_solid(image: Pixels) -> tuple[Pixels, Pixels]:
+    """The ink of level lines as thin as a staff's, and that of all which is thicker."""
+    dark, upright = ~image, np.ones((_THINNEST_BEAM, 1), np.uint8)
     # An even kernel has no centre, so opening with it would shift the beams by a row.
     solid = np.asarray(cv2.dilate(cv2.erode(dark, upright, anchor=(0, 1)), upright), np.uint8)
-    profile = strips(np.minimum(ridges(dark), dark - np.minimum(dark, solid)), _STRIP)
+    return np.minimum(ridges(dark), dark - np.minimum(dark, solid)), solid
+
+
+def trace_staves(image: Pixels) -> list[Staff]:
+    """The staves from top to bottom; of two pages side by side, the left one's first."""
+    ink, (thin, solid) = ink_of(image), thin_and_solid(image)
+    profile = strips(thin, STRIP)
     profile = np.asarray(cv2.GaussianBlur(profile, (1, 3), 0.8), np.float32)
     # Scaled to the page's own lines, so that hairlines count as much as heavy ones.
     profile = np.minimum(profile / max(float(np.quantile(profile, 0.985)), 0.08), 1)
-    hidden = cv2.dilate(strips(solid, _STRIP), np.ones((3, 1), np.uint8))
+    hidden = cv2.dilate(strips(solid, STRIP), np.ones((3, 1), np.uint8))
     possible = np.maximum(profile, 0.6 * np.asarray(hidden, np.float32))
     combs = list(_combs(profile, possible))
     gain = (reduce(np.maximum, combs) / (20 * _FULL) - _PRESENT).astype(np.float32)
     gutter, halves = _gutter(gain), (list[Staff](), list[Staff]())
     if gutter:
         gain[:, gutter] = -1e3
-    for first, rows in _best_paths(gain):
+    for first, rows in best_paths(gain):
         at = np.arange(first, first + len(rows))
         space = float(_SPACINGS[np.argmax([comb[rows, at].mean() for comb in combs])])
-        ys, space = _refined(profile, at.astype(float), rows.astype(float), space)
-        xs = np.minimum((at + 0.5) * _STRIP, ink.shape[1] - 1)
+        ys, space = refined(profile, at.astype(float), rows.astype(float), space)
+        xs = np.minimum((at + 0.5) * STRIP, ink.shape[1] - 1)
         lines = sampled(possible, at.astype(float), ys + _LINES[:, None] * space)
         slip = _slip(ink, xs, ys, space) * space
         staff = _extended(ink, *with_curled_ends(ink, xs, ys + slip, space), space)
-        if staff.box.width >= _SHORTEST * space and _five_lines(lines) and _ruled(ink, staff):
+        if staff.box.width >= SHORTEST * space and _five_lines(lines) and _ruled(ink, staff):
             half = halves[0 < gutter <= first]
             half[:] = _joined(half, staff)
-        low, high = min(first, int(staff.left / _STRIP)), int(staff.right / _STRIP) + 1
+        low, high = min(first, int(staff.left / STRIP)), int(staff.right / STRIP) + 1
         taken = np.arange(low, min(max(high, at[-1] + 1), gain.shape[1]))
         traced = np.interp(taken, at, rows)
-        rows_here = np.interp((taken + 0.5) * _STRIP, *np.array(staff.middle).T)
+        rows_here = np.interp((taken + 0.5) * STRIP, *np.array(staff.middle).T)
         for strip, row in zip([*taken, *taken], [*traced, *rows_here], strict=True):
             gain[max(0, int(row - 4.6 * space)) : int(row + 4.6 * space) + 1, strip] = -1
     return [staff for half in halves for staff in sorted(half, key=lambda s: s.box.y)]

@@ -13,8 +13,9 @@ from omrkit.layout import Layout, Staff, System
 from omrkit.page import Page, Pixels
 from omrkit.symbols import Box
 from omrkit_geometry.connectors import trace_connectors
+from omrkit_geometry.kinds import find_staves
 from omrkit_geometry.measure import resized, ridges, transposed
-from omrkit_geometry.staves import SPACE, trace_staves
+from omrkit_geometry.staves import SPACE
 
 Mask = NDArray[np.bool_]
 _INKED = 0.3  # how black a pixel of a line is, at least
@@ -22,6 +23,8 @@ _HEAD = np.ones((5, 8), np.uint8)  # pixels that fit into a black notehead, and 
 _PALEST = 25  # greys by which a hairline is darker than the paper beside it
 _PAPER = 215  # grey: beside a darker strip, a line is the edge of a shadow
 _HAIRLINE_REACH = 5  # pixels from the staves' start within which their opening line stands
+_SHORTEST_BARLINE = 0.8  # staff spaces that a barline reaches over and under a single line
+_LONGEST_BARLINE = 2  # likewise, at most
 _UNBROKEN = 0.9  # the share of its length that a worn line still covers
 
 
@@ -31,12 +34,18 @@ def _band(inked: Mask, top: float, bottom: float) -> NDArray[np.float64]:
     return np.asarray(rows.mean(axis=0)) if len(rows) else np.zeros(inked.shape[1])
 
 
+def _rows(staff: Staff, least: float) -> tuple[float, float]:
+    """Those of its outer lines, but at least so many staff spaces from its middle."""
+    reach = max(staff.reach, least * staff.space)
+    return staff.box.y - reach, staff.box.y + reach
+
+
 def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
     """Whether a bracket, a brace, the opening line or barlines run from one staff to the next."""
     x = max(upper.left, lower.left)
     if x > min(upper.right, lower.right):
         return False
-    top, bottom = upper.y_at(x) + 2 * upper.space, lower.y_at(x) - 2 * lower.space
+    top, bottom = upper.y_at(x) + upper.reach, lower.y_at(x) - lower.reach
     if abs(upper.left - lower.left) < 4 * SPACE:
         # A clef or a part's name can move the place where a staff is seen to begin.
         first = max(0, int(min(upper.left, lower.left) - 2.5 * SPACE))
@@ -45,7 +54,7 @@ def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
             return True
     through = _band(wide, top, bottom) > _UNBROKEN
     for staff in (upper, lower):
-        through &= _band(wide, staff.box.y - 2 * staff.space, staff.box.y + 2 * staff.space) > 0.8
+        through &= _band(wide, *_rows(staff, _SHORTEST_BARLINE)) > 0.8
     if through[max(0, int(x - SPACE)) : int(x + SPACE)].any():  # the opening line of both
         return True
     # The edge of the sheet or a pencil line may cross once; barlines do so again and again.
@@ -59,7 +68,7 @@ def _hairline(image: Pixels, upper: Staff, lower: Staff) -> bool:
         return False
     x = round((upper.left + lower.left) / 2)
     top, bottom = (round(staff.y_at(x)) for staff in (upper, lower))
-    gap = image[top + round(2 * upper.space) + 2 : bottom - round(2 * lower.space) - 2]
+    gap = image[top + round(upper.reach) + 2 : bottom - round(lower.reach) - 2]
     strip = gap[:, max(0, x - _HAIRLINE_REACH) : x + _HAIRLINE_REACH + 1]
     if not strip.size:
         return False
@@ -88,22 +97,23 @@ def _barlines(inked: Mask, wide: Mask, heads: Mask, staves: Sequence[Staff]) -> 
     """Strokes that cross every staff, stop at the system's edges, and carry no notehead."""
     crossing = np.ones(inked.shape[1], bool)
     for staff in staves:
-        top, bottom = staff.box.y - 2 * staff.space, staff.box.y + 2 * staff.space
+        top, bottom = _rows(staff, _SHORTEST_BARLINE)
         crossing &= _band(wide, top, bottom) > _UNBROKEN
         beside = np.convolve(
             _band(heads, top - staff.space, bottom + staff.space), np.ones(7), "same"
         )
         crossing &= beside == 0
-    top, bottom = staves[0].box.y - 2 * staves[0].space, staves[-1].box.y + 2 * staves[-1].space
+    top, bottom = _rows(staves[0], _LONGEST_BARLINE)[0], _rows(staves[-1], _LONGEST_BARLINE)[1]
     crossing &= _band(wide, top - SPACE, top - 0.3 * SPACE) < 0.7
     crossing &= _band(wide, bottom + 0.3 * SPACE, bottom + SPACE) < 0.7
     left, right = min(s.left for s in staves), max(s.right for s in staves)
     # The uprights of stacked digits and of clefs have ink close beside them.
     spaces = np.mean(
         [
-            inked[min(max(int(s.box.y + step * s.space), 0), len(inked) - 1)]
+            inked[min(max(int(s.box.y + line + step * s.spread * s.space), 0), len(inked) - 1)]
             for s in staves
-            for step in (-1.65, -1.35, -0.65, -0.35, 0.35, 0.65, 1.35, 1.65)
+            for line in s.offsets[:-1] or (-s.space, 0)
+            for step in (0.35, 0.65)
         ],
         axis=0,
     )
@@ -115,7 +125,11 @@ def _barlines(inked: Mask, wide: Mask, heads: Mask, staves: Sequence[Staff]) -> 
 
 def _scaled(system: System, factor: float) -> System:
     staves = tuple(
-        Staff(tuple((x * factor, y * factor) for x, y in staff.middle), staff.space * factor)
+        replace(
+            staff,
+            middle=tuple((x * factor, y * factor) for x, y in staff.middle),
+            space=staff.space * factor,
+        )
         for staff in system.staves
     )
     return System(staves, tuple(x * factor for x in system.barlines))
@@ -131,7 +145,7 @@ class StaffTracer:
         inked = image < 255 * (1 - _INKED)
         wide = cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8)) > 0
         groups: list[list[Staff]] = []
-        if staves := trace_staves(image):
+        if staves := find_staves(image):
             wide &= ~_page_edges(wide, staves)
         for staff in staves:
             upper = groups[-1][-1] if groups else None

@@ -1,0 +1,162 @@
+"""Trace any number of long, evenly spaced lines that begin and end together.
+
+One line is followed across the page, and the others are sought beside it. So it does no harm that
+a tablature's digits break them. Whether they are a staff is for `kinds` to say.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from omrkit.layout import Staff
+from omrkit.page import Floats, Pixels
+from omrkit_geometry.measure import runs_of, sampled, strips
+from omrkit_geometry.staves import (
+    SHORTEST,
+    SPACE,
+    STRIP,
+    best_paths,
+    middle_line,
+    refined,
+    thin_and_solid,
+)
+
+Line = NDArray[np.floating]
+_PIECE = 7  # pixels of a line that must be whole to count; few letters have a longer stroke
+_PALEST = 20  # greys by which a line is darker than the paper
+_FAINT = 0.25  # of the darkness of the page's darkest lines, below which one is show-through
+_SEEDS = 0.55  # the share of a strip that a line must fill to be followed through it
+_GAIN = 0.4  # for a full strip: so little that a path does not climb to the next line
+_GAPS = (5.5, 32)  # pixels between two lines: from a small staff to tablature at a guessed scale
+_MOST_LINES = 8
+_UNEVEN = 0.12  # the share of the gap by which a line may miss its place
+_COVERED = 0.2  # the share of a line that shows between crowded digits
+_WIDEST_BREAK = 2.5  # gaps: a chord of two-digit frets in parentheses breaks all lines at once
+_FIRST_RUN = 1.5  # gaps for which lines are whole at their start, unlike the letters of a tuning
+_LAST_RUN = 0.6  # gaps for which they are whole after a break
+_END = 8  # pixels at each end in which every line shows, as no ledger line or beam does
+_NEIGHBOUR = 0.5  # the share from which one more line is there, so that these are part of a staff
+
+
+def _trace(profile: Floats, first: int, rows: NDArray[np.int64]) -> tuple[Line, Line]:
+    at = np.arange(first, first + len(rows), dtype=np.float64)
+    return at, refined(profile, at, rows.astype(np.float64), SPACE, 1)[0]
+
+
+def _peaks(cover: Floats, reach: int) -> dict[float, float]:
+    """By their distance under the trace: the lines beside it, and how much of each shows."""
+    smooth = np.convolve(cover, (0.25, 0.5, 0.25), "same")
+    inner = smooth[1:-1]
+    tops = np.flatnonzero((inner > smooth[:-2]) & (inner >= smooth[2:]) & (inner > _COVERED)) + 1
+    return {float(top - reach): float(smooth[top]) for top in tops}
+
+
+def _stack(peaks: dict[float, float]) -> list[float]:
+    """The evenly spaced lines, with the traced one among them, of which most shows."""
+    start = min(peaks, key=abs, default=0.0)
+    stacks = [[start]]
+    for gap in (abs(row - start) for row in peaks if _GAPS[0] <= abs(row - start) <= _GAPS[1]):
+        rows = [start]
+        for way in (1, -1):
+            while len(rows) <= _MOST_LINES:
+                step = abs(rows[-1] - rows[0]) / (len(rows) - 1) if len(rows) > 1 else gap
+                wanted = rows[-1] + way * step
+                nearest = min(peaks, key=lambda row: abs(row - wanted))
+                if abs(nearest - wanted) > max(_UNEVEN * step, 1.2):
+                    break
+                rows.append(nearest)
+            rows.reverse()
+        stacks.append(rows)
+    return max(stacks, key=lambda rows: sum(peaks.get(row, 0) ** 2 for row in rows))
+
+
+def _ends(inked: NDArray[np.bool_], inside: float, gap: float) -> tuple[int, int] | None:
+    """The first column and the one after the last, of lines that pass a given column."""
+    most = (2 * inked.sum(axis=0) > len(inked))[None].astype(np.uint8)
+    whole = cv2.morphologyEx(most, cv2.MORPH_CLOSE, np.ones((1, 3), np.uint8))[0] > 0
+    widest = _WIDEST_BREAK * gap if len(inked) > 3 else _LAST_RUN * gap
+    chains: list[list[tuple[int, int]]] = []
+    for start, end in runs_of(whole):
+        if chains and start - chains[-1][-1][1] <= widest:
+            chains[-1].append((start, end))
+        elif end - start >= _FIRST_RUN * gap:
+            chains.append([(start, end)])
+    for chain in chains:
+        last = max(end for start, end in chain if end - start >= _LAST_RUN * gap)
+        if chain[0][0] <= inside <= last:
+            return chain[0][0], last
+    return None
+
+
+def _ruling(dark: Floats, lines: Floats, profile: Floats, at: Line, ys: Line) -> Staff | None:
+    """The lines about a trace. Their gap is given as the staff's space."""
+    xs, reach = (at + 0.5) * STRIP, round(_GAPS[1] * (_MOST_LINES - 2))
+    cover = sampled(profile, at, ys + np.arange(-reach, reach + 1)[:, None]).mean(axis=1)
+    peaks = _peaks(cover, reach)
+    rows, columns = _stack(peaks), np.arange(dark.shape[1], dtype=np.float64)
+    along = np.interp(columns, xs, ys)
+    usual = np.quantile(sampled(dark, xs, ys[None]), 0.4)
+    inked = sampled(dark, columns, along + np.array(rows)[:, None]) > 0.3 * usual
+    while True:
+        gap = (rows[-1] - rows[0]) / (len(rows) - 1) if len(rows) > 1 else SPACE
+        ends = _ends(inked, float(np.median(xs)), gap)
+        if ends:
+            left, right = ends
+            shown = np.minimum(
+                inked[:, left : left + 2 * _END].mean(axis=1),
+                inked[:, max(right - _END, 0) : right].mean(axis=1),
+            )
+        else:
+            shown = np.array([peaks.get(row, 0.0) - 1 for row in rows])
+        outer = 0 if shown[0] < shown[-1] else -1
+        if shown[outer] > 0.5 or len(rows) == 1:
+            break
+        del rows[outer]
+        inked = np.delete(inked, outer, axis=0)
+    if not ends or right - left < SHORTEST * SPACE or len(rows) > _MOST_LINES:
+        return None
+    if not rows[0] - 2 <= 0 <= rows[-1] + 2:
+        return None
+    at = np.arange(left // STRIP, max(right // STRIP, left // STRIP + 2), dtype=np.float64)
+    middle = np.interp((at + 0.5) * STRIP, xs, ys) + (rows[0] + rows[-1]) / 2
+    ys, gap = refined(lines, at, middle, gap, len(rows))
+    beyond = np.array([[-1], [1]]) * (len(rows) + 1) / 2 * gap
+    if 1 < len(rows) < 4 and sampled(profile, at, ys + beyond).mean(axis=1).max() > _NEIGHBOUR:
+        return None
+    return Staff(middle_line(left, right, (at + 0.5) * STRIP, ys), round(gap, 3), len(rows))
+
+
+def _clear(gain: Floats, staff: Staff, margin: float) -> None:
+    first, last = int(staff.left / STRIP), min(int(staff.right / STRIP), gain.shape[1] - 1)
+    at = np.arange(first, last + 1)
+    rows = np.interp((at + 0.5) * STRIP, *np.array(staff.middle).T).astype(int)
+    reach = round(staff.reach + margin)
+    gain[np.clip(rows + np.arange(-reach, reach + 1)[:, None], 0, len(gain) - 1), at] = -1
+
+
+def trace_rulings(image: Pixels, known: Sequence[Staff]) -> Iterator[Staff]:
+    """Those of a level page that lie clear of its known staves."""
+    thin = thin_and_solid(image)[0]
+    tall = cv2.dilate(thin, np.ones((3, 1), np.uint8))
+    pieces = cv2.morphologyEx(tall, cv2.MORPH_OPEN, np.ones((1, _PIECE), np.uint8))
+    least = max(_PALEST, _FAINT * float(np.quantile(pieces[:, :: 4 * STRIP], 0.998)))
+    profile = strips(np.asarray(cv2.threshold(pieces, least, 255, 0)[1], np.uint8), STRIP)
+    for staff in known:
+        _clear(profile, staff, 1.5 * staff.space)
+    profile = np.maximum(profile, 0)
+    gain = _GAIN * (np.asarray(cv2.blur(profile, (1, 3)), np.float32) - _SEEDS)
+    dark, lines = None, profile
+    for first, rows in best_paths(gain):
+        if dark is None:
+            dark = cv2.dilate(~image, np.ones((3, 1), np.uint8)).astype(np.float32)
+            lines = strips(thin, STRIP)
+        at, ys = _trace(lines, first, rows)
+        if ruling := _ruling(dark, lines, profile, at, ys):
+            _clear(gain, ruling, SPACE / 2)
+            yield ruling
+        near = np.clip(rows + np.arange(-4, 5)[:, None], 0, len(gain) - 1)
+        gain[near, at.astype(int)] = -1
