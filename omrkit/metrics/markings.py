@@ -15,7 +15,7 @@ from omrkit.score import Score
 KINDS = (
     "slur", "hairpin", "dynamic", "pedal", "articulation", "ornament", "fermata", "arpeggio",
     "tremolo", "fingering", "words", "metronome", "harmony", "lyric", "hyphen", "jump",
-    "tie", "beam", "stem", "cue", "long_rest", "bar_repeat", "break",
+    "tie", "beam", "stem", "cue", "long_rest", "bar_repeat", "break", "diagram", "figure",
 )  # fmt: skip
 Key = tuple[Hashable, ...]
 # On a note these must match in onset too. The others are often encoded a beat from their print.
@@ -51,12 +51,17 @@ def pair_of_bars(score: Score, runs: Sequence[Sized]) -> dict[int, int]:
 def _timed(part: Element) -> Iterator[tuple[int, Fraction, Element]]:
     divisions = 1.0
     for bar, measure in enumerate(part.iterfind("measure")):
-        now = onset = Fraction(0)
+        now = onset = figured = Fraction(0)
         for element in measure.iterchildren("*"):
             divisions = float(element.findtext("divisions") or divisions)
-            if element.find("chord") is None:
-                length = Fraction(float(element.findtext("duration") or 0) / divisions)
+            length = Fraction(float(element.findtext("duration") or 0) / divisions)
+            if element.tag == "figured-bass":  # its duration leads to the note's next figures
+                onset, figured = now + figured, figured + length
+            elif element.tag == "harmony":
+                onset = now + Fraction(float(element.findtext("offset") or 0) / divisions)
+            elif element.find("chord") is None:
                 onset, now = now, now + (-length if element.tag == "backup" else length)
+                figured *= element.tag != "note"
             if element.get("print-object") != "no":
                 yield bar, snapped(onset), element
 
@@ -83,8 +88,32 @@ def _keys(element: Element, onset: Fraction) -> Iterator[Key]:
         yield from (("words", word) for word in map(_letters, (words.text or "").split()) if word)
     yield from (("metronome", _letters(mark.text)) for mark in element.iter("per-minute"))
     if element.tag == "harmony":
-        alter = float(element.findtext("root/root-alter") or 0)
-        yield "harmony", element.findtext("root/root-step"), alter, element.findtext("kind")
+        yield "harmony", onset, *_meaning(element)
+        for frame in element.iterfind("frame"):
+            notes = (_texts(note, "string", "fret") for note in frame.iterfind("frame-note"))
+            yield "diagram", onset, frozenset(notes), len(frame.findall("frame-note/barre"))
+    if element.tag == "figured-bass":
+        tags = ("prefix", "figure-number", "suffix")
+        figures = (_texts(figure, *tags) for figure in element.iterfind("figure"))
+        if stack := tuple(filter(any, figures)):
+            yield "figure", onset, stack
+
+
+def _texts(element: Element, *tags: str) -> tuple[str, ...]:
+    return tuple((element.findtext(tag) or "").strip() for tag in tags)
+
+
+def _meaning(harmony: Element) -> Key:
+    """Its root, bass, kind and degrees. Programs differ in whether a b9 is added or altered."""
+    notes = (_texts(harmony, f"{n}/{n}-step", f"{n}/{n}-alter") for n in ("root", "bass"))
+    degrees = (
+        _texts(degree, "degree-value", "degree-alter", "degree-type")
+        for degree in harmony.iterfind("degree")
+    )
+    if (kind := _texts(harmony, "kind")[0]) == "none":
+        return (kind,)
+    changes = frozenset((n, float(alter or 0), way == "subtract") for n, alter, way in degrees)
+    return *((step, float(alter or 0)) for step, alter in notes), kind, changes
 
 
 def _pedals(part: Element, pairs: Mapping[int, int]) -> Iterator[Key]:

@@ -19,6 +19,9 @@ class TextOptions(Options):
     model: Path | None = Field(
         None, description="A PP-OCR recogniser, as ONNX with its alphabet; else RapidOCR's own."
     )
+    weights: Path | None = Field(
+        None, description="The recogniser of chord symbols and figures; else the shipped one."
+    )
 
 
 @hookimpl
@@ -39,6 +42,10 @@ def register_stages() -> list[StageSpec]:
             target="omrkit_markings.text:Text",
             options=TextOptions,
             needs=("staff_space", "staves"),
+            trainer="omrkit_markings.chord_net.train:train",
+            trainer_extra="train",
+            card="omrkit_markings:CARD.md",
+            weights="omrkit_markings:chord-net.onnx",
             licence="MIT",
         ),
     ]

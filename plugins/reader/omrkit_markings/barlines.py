@@ -8,7 +8,8 @@ from omrkit.layout import Layout, Staff
 from omrkit.page import Floats, Pixels
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY
-from omrkit_markings.patches import Patch, as_array, opened
+from omrkit_markings.loose import as_array
+from omrkit_markings.patches import Patch, opened
 
 # In staff spaces.
 _THICKEST = 0.4

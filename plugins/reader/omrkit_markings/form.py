@@ -32,8 +32,12 @@ def with_form(
     layout: Layout,
     reader: LabelReader,
     recognised: bool,
+    harmony: Sequence[Box] = (),
 ) -> tuple[list[Symbol], list[Word]]:
-    """`recognised` says that the words are OCR's, which passes over lone letters and numbers."""
+    """`recognised` says that the words are OCR's, which passes over lone letters and numbers.
+
+    `harmony` are the boxes of chord symbols and their like.
+    """
     found, labels, lone = list[Symbol](), list[Box](), list[Word]()
     likely = [symbol for symbol in symbols if symbol.confidence > LIKELY]
     signs = [
@@ -59,7 +63,7 @@ def with_form(
         if recognised:
             music = min([*heads, *_columns(rests, y, 2 * space)], default=0)
             music = music or staff.left + _NOTES_REACH * space
-            known = [*labels, *signs, *(word.box for word in words)]
+            known = [*labels, *signs, *harmony, *(word.box for word in words)]
             lone += lone_labels(image, staff, over, reader, barlines, music, known)
     taken = [*labels, *(word.box for word in lone)]
     kept = [

@@ -35,7 +35,8 @@ _ON_STAVES = 0.3  # the share of a music font's glyphs
 # What a music font may add to text: in SMuFL, and in the fonts of Finale and Sibelius.
 _BEATS = {"\ueca3": "𝅗𝅥", "\ueca5": "♩", "\ueca7": "♪", "\ue1d3": "𝅗𝅥", "\ue1d5": "♩", "\ue1d7": "♪",
           "\uecb7": ".", "\ue1e7": ".", "\ued60": "b", "\ued62": "#", "\ue260": "b", "\ue262": "#",
-          "♭": "b", "♯": "#"}  # fmt: skip
+          "♭": "b", "♯": "#", "\ue870": "°", "\ue871": "ø", "\ue872": "+", "\ue873": "Δ",
+          "\ue874": "-"}  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from omrkit.layout import Staff
 from omrkit.page import Pixels
 from omrkit.symbols import Box
-from omrkit_markings.patches import LabelReader, Patch, as_array, holds
+from omrkit_markings.loose import as_array
+from omrkit_markings.patches import LabelReader, Patch, holds
 from omrkit_markings.words import Word, clusters
 
 # In staff spaces.

@@ -10,10 +10,11 @@ import cv2
 import numpy as np
 
 from omrkit.layout import Layout, Staff
-from omrkit.page import Floats, Pixels
+from omrkit.page import Pixels
 from omrkit.symbols import Box, Symbol
+from omrkit_markings.loose import INKED
 from omrkit_markings.ocr import Recogniser
-from omrkit_markings.words import INKED, Word
+from omrkit_markings.words import Word
 
 BLACK = 128  # grey, for thick strokes, which blur must not join
 _OVER_A_SYSTEM = 13.0  # staff spaces up to which its signs of form stand
@@ -75,10 +76,6 @@ def holds(box: Box, other: Box) -> bool:
 
 def around(boxes: Iterable[Box]) -> Box:
     return Box.around(corner for box in boxes for corner in box.corners[::2])
-
-
-def as_array(boxes: Iterable[Box]) -> Floats:
-    return np.array([box.sides for box in boxes], np.float32).reshape(-1, 4)
 
 
 def spelled(label: str, word: Word) -> Symbol:

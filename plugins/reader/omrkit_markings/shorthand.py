@@ -11,7 +11,8 @@ from omrkit.layout import Staff
 from omrkit.page import Pixels
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY, SURE
-from omrkit_markings.patches import BLACK, LabelReader, Patch, around, as_array, holds, opened
+from omrkit_markings.loose import as_array
+from omrkit_markings.patches import BLACK, LabelReader, Patch, around, holds, opened
 from omrkit_markings.words import clusters
 
 _REPEATS = {1: "repeat1Bar", 2: "repeat2Bars", 4: "repeat4Bars"}  # by their slashes

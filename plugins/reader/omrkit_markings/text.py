@@ -13,11 +13,14 @@ from omrkit.sdk.runtime import notify, require
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import EXTRAS, LIKELY
 from omrkit_markings.barlines import under_beams
+from omrkit_markings.chord_net.reading import ChordNet
 from omrkit_markings.digits import with_digits
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.form import with_form
+from omrkit_markings.harmony import read_harmony, symbols_outside, taken_by, words_outside
 from omrkit_markings.hooks import with_hook
 from omrkit_markings.layer import layer_words
+from omrkit_markings.loose import Pieces
 from omrkit_markings.margins import margin_words
 from omrkit_markings.metronome import with_beats
 from omrkit_markings.ocr import NO_OCR, Recogniser, installed
@@ -58,13 +61,18 @@ class Text:
     """
 
     def __init__(
-        self, layer: bool = True, ocr: bool | None = None, model: Path | None = None
+        self,
+        layer: bool = True,
+        ocr: bool | None = None,
+        model: Path | None = None,
+        weights: Path | None = None,
     ) -> None:
         if ocr and not model:
             require("the option 'ocr'", "ocr", "rapidocr")
         self._layer = layer
         wanted = (model is not None or installed()) if ocr is None else ocr
         self._recogniser = Recogniser(model) if wanted else None
+        self._chord_net = ChordNet(weights)
         self._ocr_missing = ocr is None and not wanted
 
     def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
@@ -73,32 +81,36 @@ class Text:
         if self._ocr_missing and layout.staves and not printed:
             notify(NO_OCR)
         if layout.staves:
-            symbols = tuple(self._with_words(page, layout, symbols, words))
+            pieces = Pieces(page.image, page.staff_space or layout.staves[0].space)
+            harmony = read_harmony(pieces, layout, symbols, words, self._chord_net)
+            taken = taken_by(harmony, pieces.space)
+            rest, printed = symbols_outside(symbols, taken), words_outside(printed, taken)
+            symbols = (*self._with_words(pieces, layout, rest, words, taken), *harmony)
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
 
     def _with_words(
-        self, page: Page, layout: Layout, symbols: Sequence[Symbol], printed: Sequence[Word]
+        self, pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], printed: Sequence[Word], taken: Sequence[Box]
     ) -> Iterator[Symbol]:
-        space, words = page.staff_space or layout.staves[0].space, list(printed)
-        found = blots(page.image, layout, space, symbols)
+        image, space, found = pieces.image, pieces.space, blots(pieces, layout, symbols, taken)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
-        recognised = not any(top < word.box.y < bottom for word in words)
+        recognised = not any(top < word.box.y < bottom for word in printed)
+        words = list(printed := words_outside(printed, taken))
         if self._recogniser and recognised:
-            read, rest = margin_words(self._recogniser, page.image, found, layout, space)
-            read += self._recogniser.words(page.image, rest, space)
+            read, rest = margin_words(self._recogniser, image, found, layout, space)
+            read += self._recogniser.words(image, rest, space)
             words += [
                 reading for reading in read if all(not reading.box.iou(word.box) for word in words)
             ]
         letters = [word.box for word in words if _spelled(word.text, word in printed)]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
         reader = LabelReader(printed, self._recogniser)
-        symbols = with_shorthand(symbols, page.image, layout.staves, reader)
-        symbols, words = with_form(symbols, words, page.image, layout, reader, recognised)
-        symbols, words = with_beats(symbols, words, page.image, space)
-        yield from (with_hook(symbol, page.image, space) for symbol in symbols)
-        yield from under_beams(page.image, layout, symbols)
+        symbols = with_shorthand(symbols, image, layout.staves, reader)
+        symbols, words = with_form(symbols, words, image, layout, reader, recognised, taken)
+        symbols, words = with_beats(symbols, words, image, space)
+        yield from (with_hook(symbol, image, space) for symbol in symbols)
+        yield from under_beams(image, layout, symbols)
         yield from (spelled("text", word) for word in (*words, *hyphens(words, found, space)))
         if self._recogniser:
-            known = [*(word.box for word in words), *(s.box for s in symbols if _is_read(s))]
+            known = [*taken, *(word.box for word in words), *(s.box for s in symbols if _is_read(s))]
             yield from (Symbol("unreadText", box) for box in unread(known, found, space))

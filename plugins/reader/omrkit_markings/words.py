@@ -5,31 +5,29 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from omrkit.layout import Layout
 from omrkit.music.notation import DYNAMICS
-from omrkit.page import Floats, Pixels
+from omrkit.page import Floats
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
+from omrkit_markings.loose import Pieces, centred_in
 
 # In staff spaces.
 _TALLEST = 3.2  # of a letter among the staves
 _TALLEST_HEADING = 9.0  # of a title's
-_LOWEST_LETTER = 0.65
+LOWEST_LETTER = 0.65
 _ACCIDENTALS = 6.0  # from a chord's first accidental to its head
 _HEADING = 6.0  # from the middle of any staff, beyond which letters may be a title's
 _DASH = (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
 _STOP = (0.17, 0.55)  # a full stop's least and most size
 _NO_TEXT = ("head", "rest", "clef", "flag", "mark", "finger", "sign")
-INKED = 190  # grey: the hairlines of letters are pale in a small picture
 _LETTER_GAP = 0.55  # of their height, between the letters of a word
 _FEWEST_UNREAD = 4  # letters: fewer are as often fingerings, ornaments or specks
 _SHORTEST_UNREAD = 2.0  # of its height, for the same reason
 _SURE = 0.75  # confidence, from which a symbol's ink is no letter
 _MOST_DASHES = 1000  # on a page, so that noise cannot take for ever
-_AT_ONCE = 1000  # blots that are compared with all the signs, which bounds the memory
 
 
 class Word(NamedTuple):
@@ -54,24 +52,17 @@ def _before_heads(symbols: Sequence[Symbol], space: float) -> list[Box]:
     ]
 
 
-def blots(image: Pixels, layout: Layout, space: float, symbols: Sequence[Symbol]) -> Floats:
+def blots(pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], taken: Sequence[Box]) -> Floats:
     """The corners of each piece of ink that is small, off the staves, and no known sign."""
-    stats = cv2.connectedComponentsWithStats((image < INKED).view(np.uint8))[2][1:]
-    boxes = np.concatenate([stats[:, :2], stats[:, :2] + stats[:, 2:4]], 1).astype(np.float32)
-    (x, y), (wide, high) = ((boxes[:, :2] + boxes[:, 2:]) / 2).T, stats[:, 2:4].T / space
+    space, y = pieces.space, pieces.corners[:, 1::2].mean(axis=1)
     middles = np.array([staff.box.y for staff in layout.staves])
     heading = np.abs(y[:, None] - middles).min(axis=1) > _HEADING * space
-    free = (high < np.where(heading, _TALLEST_HEADING, _TALLEST)) & (stats[:, 4] > 1)
-    free &= (wide < 3 + 3 * high) & ((wide < 2) | (stats[:, 4] > 0.2 * wide * high * space**2))
+    free = pieces.corners[pieces.letters(np.where(heading, _TALLEST_HEADING, _TALLEST))]
     sure = (s for s in symbols if s.confidence > _SURE and s.label not in DYNAMICS)
     signs = [s.box for s in sure if GROUP_OF.get(s.label) in _NO_TEXT]
-    signs += _before_heads(symbols, space)
-    for taken in ([staff.box for staff in layout.staves], signs):
-        corners = np.array([(b.left, b.top, b.right, b.bottom) for b in taken]).reshape(-1, 4, 1)
-        left, top, right, bottom = corners.transpose(1, 0, 2)
-        for at in np.array_split(np.flatnonzero(free), free.sum() // _AT_ONCE + 1):
-            free[at] = ((x[at] < left) | (x[at] > right) | (y[at] < top) | (y[at] > bottom)).all(0)
-    return np.asarray(boxes[free])
+    for boxes in ([s.box for s in layout.staves], [*signs, *_before_heads(symbols, space), *taken]):
+        free = free[~centred_in(free, boxes)]
+    return free
 
 
 def _dashes(boxes: Floats, space: float) -> Floats:
@@ -93,7 +84,7 @@ def _equals(boxes: Floats, space: float) -> list[tuple[Box, int]]:
 def _weighed(boxes: Floats, space: float) -> Floats:
     """Each letter's corners and its weight: more if it has a full stop, as in D. C."""
     wide, high = (boxes[:, 2:] - boxes[:, :2]).T / space
-    letters = np.column_stack([boxes, np.ones(len(boxes), np.float32)])[high >= _LOWEST_LETTER]
+    letters = np.column_stack([boxes, np.ones(len(boxes), np.float32)])[high >= LOWEST_LETTER]
     round_ = (np.minimum(wide, high) > _STOP[0]) & (np.maximum(wide, high) < _STOP[1])
     for left, _, right, bottom in boxes[round_][:_MOST_DASHES].tolist():
         gap = (left - letters[:, 2]) / space

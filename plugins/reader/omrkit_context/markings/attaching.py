@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from omrkit.result import PageReading
 from omrkit.score import Bar, ChordSymbol, Doubt, FiguredBass, LineEnd, Lyric, Mark, Words
+from omrkit_context.markings.accompaniment import Accompaniment, chord_symbols_of
 from omrkit_context.markings.articulations import read_articulations
 from omrkit_context.markings.cues import read_cues
 from omrkit_context.markings.directions import Directions
 from omrkit_context.markings.expression import read_expression
+from omrkit_context.markings.figures import read_figures
 from omrkit_context.markings.fingerings import read_fingerings
 from omrkit_context.markings.lines import read_lines
 from omrkit_context.markings.lyrics import read_lyrics
@@ -41,16 +44,16 @@ class Markings:
     timeline: Timeline
     rehearsals: dict[int, Words]
     doubts: dict[int, Doubt]
-    chord_symbols: dict[Voiced, ChordSymbol] = field(default_factory=dict)
-    figures: dict[Voiced, FiguredBass] = field(default_factory=dict)
+    chord_symbols: dict[Voiced, ChordSymbol]
+    figures: dict[Voiced, FiguredBass]
 
     @property
     def words(self) -> defaultdict[Voiced, list[Words]]:
         return self.directions.words
 
-    @property
+    @cached_property
     def harmonies(self) -> dict[Voiced, str]:
-        return self.directions.harmonies
+        return {item: symbol.text for item, symbol in self.chord_symbols.items()}
 
     def on_bar(self, index: int, bar: Bar) -> Bar:
         """A bar with the markings that hang on no chord."""
@@ -84,11 +87,13 @@ def read_markings(
             if words := [word for word in row.words if word.box not in taken]:
                 rows.append(replace(row, words=words))
     lyrics, others = read_lyrics(rows)
-    directions = Directions(others, staves, timeline)
+    printed = chord_symbols_of(pages, staves)
+    directions = Directions(others, staves, timeline, {one.staff.number for one in printed})
+    accompaniment = Accompaniment([*printed, *directions.chord_symbols], timeline)
     expression = read_expression(staves, {item.event.staff.number for item in lyrics})
     for item, signs in directions.signs.items():
         expression[item] += {sign.name: sign for sign in signs}.values()
-    doubts = unread_text(timeline, staves) | {
+    doubts = unread_text(timeline, staves) | accompaniment.doubts | {
         mark.bar: Doubt("the rehearsal mark before its own was not found", mark.words.place)
         for mark in skipping(rehearsals)
     }
@@ -103,4 +108,6 @@ def read_markings(
         timeline,
         {mark.bar: mark.words for mark in rehearsals},
         doubts,
+        accompaniment.symbols,
+        read_figures(pages, staves, timeline),
     )

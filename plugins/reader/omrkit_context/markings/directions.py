@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from unicodedata import combining, normalize
 
 from omrkit.music.jumps import jump_named
 from omrkit.score import Direction, Mark, Words
 from omrkit.symbols import Box
+from omrkit_context.markings.accompaniment import Printed
 from omrkit_context.markings.harmonies import chords_of, is_chord_row
 from omrkit_context.markings.jumps import closed_bar, closes, signs_of_form, times_named
-from omrkit_context.markings.placed import PlacedChord, StaffChords
+from omrkit_context.markings.placed import StaffChords
 from omrkit_context.markings.rows import Phrase, Row, phrases
 from omrkit_context.markings.tempos import Metronome, split_metronome
 from omrkit_context.markings.timeline import END, START, Timeline
@@ -23,8 +24,6 @@ REACH = 5.5  # of any words over the first staff, beyond which lies the heading
 _REACH_BELOW = 4.5  # of those under the last, beyond which lies the imprint
 _REACH_OF_TERMS = 9.0  # of known terms, and of any words between two staves
 _REACH_OF_TEMPOS = 11.0  # of metronome marks and jumps, which stand outside all else
-_OVER_A_CHORD = 2.2  # staff spaces between a chord symbol and the note that it is meant for
-_LONG_NOTE = 2  # quarters
 _HEIGHT_WEIGHT = 2.0  # how much more a jump's distance from a staff counts than from a barline
 _TERMS = re.compile(
     r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
@@ -101,29 +100,29 @@ class Directions:
 
     Attributes:
         words: Each chord's.
-        harmonies: Each chord's symbol.
+        chord_symbols: The words that are chord symbols. They are not placed yet.
         signs: Each chord's segno or coda.
         tempos: The metronome mark of a bar, by its index.
         times: How often the repeat that ends with a bar is played.
     """
 
     def __init__(
-        self, rows: Sequence[Row], staves: Sequence[StaffChords], timeline: Timeline
+        self, rows: Sequence[Row], staves: Sequence[StaffChords], timeline: Timeline, accompanied: Set[int] = frozenset()
     ) -> None:
+        """`accompanied` are the numbers of the staves that are known to have chord symbols."""
         self.words = defaultdict[Voiced, list[Words]](list)
-        self.harmonies: dict[Voiced, str] = {}
+        self.chord_symbols: list[Printed] = []
         self.signs = defaultdict[Voiced, list[Mark]](list)
         self.tempos: dict[int, Metronome] = {}
         self.times: dict[int, int] = {}
         self._timeline, self._jumps = timeline, defaultdict[int, list[Phrase]](list)
         near = {row: row.lower for row in rows if _gap(row.lower, row.y) < _REACH_OF_TERMS}
-        accompanied = {staff.number for row, staff in near.items() if staff and is_chord_row(row)}
+        accompanied = accompanied | {staff.number for row, staff in near.items() if staff and is_chord_row(row)}
         for row in rows:
             others = row.words
             if (staff := near.get(row)) and staff.number in accompanied:
                 chords, others = chords_of(row.words)
-                for word in chords:
-                    self._add_harmony(word, staff)
+                self.chord_symbols += (Printed(word.text, word.box, staff) for word in chords)
             for phrase in phrases(list(_mended(_without_bar_number(others, row)))):
                 if closes(phrase.text):
                     self._add_closing(phrase, row)
@@ -132,32 +131,6 @@ class Directions:
         for staff in staves:
             for bar, x, mark in signs_of_form(timeline, staff, self._jumps[staff.system.page]):
                 self._add_sign(mark, staff, bar, x)
-
-    def _add_harmony(self, word: Phrase, staff: StaffChords) -> None:
-        x, space = word.box.left + min(word.box.width, word.box.height) / 2, staff.system.space
-        bar = self._timeline.bar_at(staff.system, min(x + space, word.box.x))
-        chords = [chord for chord in self._timeline.chords(staff, bar) if not chord.item.grace]
-
-        def misfit(chord: PlacedChord) -> tuple[float, int]:
-            """A symbol starts at its note or is centred over it."""
-            return min(abs(chord.x - x), abs(chord.x - word.box.x)) / space, chord.item.voice
-
-        # Harmony may change under a long note. Between short ones, a symbol was pushed aside.
-        passed = [chord for chord in chords if chord.x < x]
-        held = not passed or passed[-1].item.whole_bar or _is_long(passed[-1])
-        chord = min(chords, key=misfit, default=None)
-        if chord and not held and chord.item in self.harmonies:
-            chord = next(
-                (other for other in staff.chords if other.time[:2] > chord.time[:2]), chord
-            )
-        near = chord and (misfit(chord)[0] < _OVER_A_CHORD or not passed or not held)
-        if chord and near and chord.item not in self.harmonies:
-            self.harmonies[chord.item] = word.text
-        else:
-            place = staff.system.place(word.box)
-            self._timeline.add(
-                bar, x, Direction(staff=staff.number, harmony=word.text, place=place)
-            )
 
     def _add_words(self, phrase: Phrase, row: Row) -> None:
         mark, text = split_metronome(phrase.text)
@@ -214,10 +187,6 @@ class Directions:
         else:
             direction = Direction(staff=staff.number, marks=(mark.name,), mark_details=(mark,))
             self._timeline.add(bar, END if x == END else START, direction)
-
-
-def _is_long(chord: PlacedChord) -> bool:
-    return chord.item.end - chord.item.onset >= _LONG_NOTE
 
 
 def _without_bar_number(words: Sequence[Phrase], row: Row) -> Sequence[Phrase]:

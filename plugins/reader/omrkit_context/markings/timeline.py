@@ -18,6 +18,7 @@ from omrkit_context.structure.overhead import bars_of
 _FIRST_BEAT = 2.0  # staff spaces after a barline or a signature, where a first note would stand
 _SAME_COLUMN = 1.5  # staff spaces
 START, END = -np.inf, np.inf  # columns that stand for the two ends of any bar
+TIMED = None  # in place of a column, for a direction that states its onset
 
 
 class Timeline:
@@ -26,7 +27,7 @@ class Timeline:
     def __init__(self, spans: Sequence[Span], staves: Sequence[StaffChords]) -> None:
         self.spans, self.bars = spans, bars_of(spans)
         self._chords = defaultdict[int, list[PlacedChord]](list)
-        self._loose = defaultdict[int, list[tuple[float, Direction]]](list)
+        self._loose = defaultdict[int, list[tuple[float | None, Direction]]](list)
         for chord in (chord for staff in staves for chord in staff.chords):
             self._chords[chord.bar].append(chord)
 
@@ -37,25 +38,36 @@ class Timeline:
     def chords(self, staff: StaffChords, bar: int) -> list[PlacedChord]:
         return [chord for chord in self._chords[bar] if chord.item.event.staff is staff.signs]
 
-    def add(self, bar: int, x: float, direction: Direction) -> None:
+    def add(self, bar: int, x: float | None, direction: Direction) -> None:
         self._loose[bar].append((x, direction))
 
     def directions(self, index: int, bar: Bar) -> tuple[Direction, ...]:
         """A bar's loose directions, each at the time of its column."""
-        loose = sorted(self._loose.get(index, ()), key=lambda pair: pair[0])
-        return tuple(replace(sign, onset=self._onset(index, bar, x)) for x, sign in loose)
+        loose = sorted(self._loose.get(index, ()), key=lambda pair: pair[0] or 0)
+        timed = (
+            sign if x is TIMED else replace(sign, onset=self._onset(index, bar, x))
+            for x, sign in loose
+        )
+        return tuple(sorted(timed, key=lambda sign: sign.onset))
+
+    def _timed(self, index: int) -> list[PlacedChord]:
+        return [c for c in self._chords[index] if not (c.item.whole_bar or c.item.grace)]
+
+    def onset_at(self, index: int, x: float) -> Fraction | None:
+        """That of a bar's chord in a column, on any staff."""
+        reach = _SAME_COLUMN * self.spans[index].system.space
+        nearest = min(self._timed(index), key=lambda chord: abs(chord.x - x), default=None)
+        return nearest.item.onset if nearest and abs(nearest.x - x) < reach else None
 
     def _onset(self, index: int, bar: Bar, x: float) -> Fraction:
         """That of a chord in the column on any staff, or else the nearest beat."""
         span, space = self.spans[index], self.spans[index].system.space
         if x in (START, END):
             return bar.length * (x == END)
-        timed = [c for c in self._chords[index] if not (c.item.whole_bar or c.item.grace)]
-        nearest = min(timed, key=lambda chord: abs(chord.x - x), default=None)
-        if nearest and abs(nearest.x - x) < _SAME_COLUMN * space:
-            return nearest.item.onset
+        if (onset := self.onset_at(index, x)) is not None:
+            return onset
         start = (max(span.left, span.signatures_end) + _FIRST_BEAT) * space
-        known = {Fraction(0): start, **{c.item.onset: c.x for c in timed}}
+        known = {Fraction(0): start, **{c.item.onset: c.x for c in self._timed(index)}}
         known[bar.length] = (span.right + _FIRST_BEAT) * space
         times = sorted(known)
         time = np.interp(x, [known[time] for time in times], [float(time) for time in times])

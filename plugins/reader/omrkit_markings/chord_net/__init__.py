@@ -1,0 +1,1 @@
+"""`chord-net`: a very small recogniser of chord symbols, bass figures and fret numbers."""

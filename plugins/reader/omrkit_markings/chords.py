@@ -1,0 +1,252 @@
+"""Chord symbols: groups of letters over a staff that spell chords, as their neighbours do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+from statistics import median
+
+import numpy as np
+
+from omrkit.layout import Layout, Staff
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE, SURE
+from omrkit_markings.chord_net.reading import ChordNet, Spelling
+from omrkit_markings.chord_spelling import Spelled, chords_in, read_chords
+from omrkit_markings.loose import Indices, Pieces, as_array, centred_in
+from omrkit_markings.patches import spelled
+from omrkit_markings.words import LOWEST_LETTER, Word
+
+# In staff spaces.
+_REACH = 9.0  # from a staff's top line, or a diagram's top, up to a symbol's middle
+_BESIDE = 3.0  # by which a symbol may stand out at a staff's ends
+_LOWEST_ROOT = 0.95
+_TALLEST_ROOT = 3.6
+_TALLEST_SIGN = 5.0  # the parentheses of a stack
+# In heights of the root.
+_GAP = 0.62  # the most between the signs of one symbol
+_WORD_SPACE = 0.28  # the least between a symbol and a word after it
+_RAISED = 0.12  # over the root's top, down to which any raised sign reaches
+_SAME_LINE = 0.3  # between the feet of two groups
+_OTHER_SIZE = 1.3  # a bare letter so much larger or smaller than the page's chords is none
+_PROBES = 3  # groups of each line that are read, to see if a page has any chords
+_MOST_GROUPS = 800  # on a page, so that noise cannot take for ever
+_SAME_SIGN = 0.5  # the overlap from which a sign of the detector's accounts for a group
+_NO_ROOT = ("head", "rest", "accidental", "mark", "loudness", "finger")  # families
+
+
+@dataclass(eq=False)
+class _Group:
+    """Pieces of ink that stand as close as a word's letters. `root` is the first letter's box."""
+
+    members: list[int]
+    root: Box
+    box: Box
+    chords: list[Spelled] = field(default_factory=list)
+    chance: float = 0.0
+    read: bool = False
+
+    @property
+    def bare(self) -> bool:
+        """Whether it might as well be a word, or a rehearsal letter."""
+        return all(chord.text.isalpha() and len(chord.text) <= 2 for chord in self.chords)
+
+
+def _unframed(pieces: Pieces, among: Indices) -> Indices:
+    """Without the frames of rehearsal marks, and the letters in them."""
+    tall = among[pieces.high[among] > _LOWEST_ROOT][:_MOST_GROUPS]
+    margins = (pieces.corners[tall] - pieces.corners[tall, None]) * (1, 1, -1, -1)
+    frames = tall[(margins > 0).all(axis=2).any(axis=1)]
+    return among[~centred_in(pieces.corners[among], (pieces.box([frame]) for frame in frames))]
+
+
+def _joins(group: _Group, box: Box) -> bool:
+    root, size = group.root, group.root.height
+    beside = box.bottom > root.top - _RAISED * size and box.top < root.bottom
+    within = group.box.top < box.y < group.box.bottom
+    return (beside or within) and box.height < 2.4 * size
+
+
+def _groups(pieces: Pieces, among: Indices) -> list[_Group]:
+    groups, open_, space = list[_Group](), list[_Group](), pieces.space
+    for index in among[pieces.corners[among, 0].argsort()].tolist():
+        box = Box(*pieces.corners[index].tolist())
+        open_ = [g for g in open_ if box.left - g.box.right < _GAP * g.root.height]
+        joined = (group for group in open_ if _joins(group, box))
+        if group := min(joined, key=lambda other: abs(other.root.y - box.y), default=None):
+            group.members.append(index)
+            group.box = Box.around((*group.box.corners[::2], *box.corners[::2]))
+            if box.left < group.root.left + 0.4 * space:  # wear breaks a letter
+                group.root = group.box
+        elif box.height > LOWEST_LETTER * space:
+            groups.append(_Group([index], box, box))
+            open_.append(groups[-1])
+    return groups
+
+
+def _lines(groups: Sequence[_Group]) -> Iterator[list[_Group]]:
+    line: list[_Group] = []
+    for group in sorted(groups, key=lambda other: other.root.bottom):
+        if line and group.root.bottom - line[0].root.bottom > _SAME_LINE * line[0].root.height:
+            yield sorted(line, key=lambda other: other.box.left)
+            line = []
+        line.append(group)
+    yield sorted(line, key=lambda other: other.box.left)
+
+
+def _over(staff: Staff, layout: Layout, diagrams: Sequence[Box]) -> Box:
+    """The paper over a staff on which its chord symbols may stand."""
+    box, space = staff.box, staff.space
+    higher = (o.box for o in layout.staves if o.box.y < box.top)
+    ceiling = max((o.bottom for o in higher if o.left < box.right and box.left < o.right), default=0)
+    raised = [d.top + _REACH / 2 * space for d in diagrams if ceiling < d.y < box.top]
+    top = max(ceiling + 1, min([box.top, *raised]) - _REACH * space)
+    return Box(box.left - _BESIDE * space, top, box.right + _BESIDE * space, box.top)
+
+
+def _typed(group: _Group, pieces: Pieces, printed: Sequence[Word]) -> Spelling | None:
+    """What a text layer spells for a group, if it accounts for all the ink in plain letters."""
+    box = group.box
+    words = [w for w in printed if box.left < w.box.x < box.right and box.top < w.box.y < box.bottom]
+    words.sort(key=lambda word: word.box.left)
+    if not centred_in(pieces.corners[group.members], (word.box for word in words)).all():
+        return None
+    if any(b.box.left < a.box.x for a, b in pairwise(words)):  # a stack
+        return None
+    columns = tuple(
+        (word.box.left + word.box.width * (n + 0.5) / len(word.text) - box.left) / box.width
+        for word in words
+        for n in range(len(word.text))
+    )
+    spelling = Spelling("".join(word.text for word in words), columns, 1.0)
+    # A font of chord symbols has its signs under the codes of any letters.
+    plain = spelling.text.isascii() or spelling.text[0] not in "(ABCDEFG"
+    return spelling if plain or chords_in(spelling) else None
+
+
+class _Finder:
+    def __init__(self, pieces: Pieces, printed: Sequence[Word], net: ChordNet) -> None:
+        self._pieces, self._printed, self._net = pieces, printed, net
+
+    def may_be_chord(self, group: _Group) -> bool:
+        space, size = self._pieces.space, group.root.height
+        return _LOWEST_ROOT * space < size < _TALLEST_ROOT * space and group.box.width > 0.4 * size
+
+    def read(self, groups: Sequence[_Group]) -> None:
+        unknown = []
+        for group in (group for group in groups if not group.read and self.may_be_chord(group)):
+            group.read = True
+            if typed := _typed(group, self._pieces, self._printed):
+                group.chords = chords_in(typed)
+                group.chance = float(bool(group.chords))
+            else:
+                unknown.append(group)
+        readings = self._net.read([self._pieces.ink(group.members) for group in unknown])
+        for group, reading in zip(unknown, readings, strict=True):
+            chords, chance = read_chords(reading)
+            if chance > PLAUSIBLE:
+                group.chords, group.chance = chords, min(round(chance, 3), 0.999)
+
+    def _regrouped(self, group: _Group, members: list[int]) -> _Group:
+        other = _Group(members, group.root, self._pieces.box(members))
+        self.read([other])
+        return other
+
+    def with_stack(self, group: _Group, among: Indices) -> _Group:
+        """The upper half of a stack without parentheses may stand too high to have joined."""
+        size, corners = group.root.height, self._pieces.corners[among]
+        left, top, right, bottom = corners.T
+        over = (left > group.root.right) & (right < group.box.right + size) & (bottom < group.root.y)
+        over &= (bottom > group.box.top - 0.35 * size) & (bottom - top < 0.9 * size)
+        if not (more := sorted(set(among[over].tolist()) - set(group.members))):
+            return group
+        other = self._regrouped(group, group.members + more)
+        return other if other.chance > SURE else group
+
+    def before_words(self, group: _Group) -> _Group:
+        """A symbol that has words close after it, as in "G7 To Coda"."""
+        corners = self._pieces.corners[group.members]
+        gaps = corners[1:, 0] - np.maximum.accumulate(corners[:-1, 2])
+        for cut in np.flatnonzero(gaps > _WORD_SPACE * group.root.height)[:2][::-1].tolist():
+            other = self._regrouped(group, group.members[: cut + 1])
+            if other.chance > SURE and not other.bare:
+                return other
+        return group
+
+
+def _probes(line: Sequence[_Group], finder: _Finder, signs: Sequence[Box]) -> list[_Group]:
+    free = [group for group in line if finder.may_be_chord(group)]
+    free = [group for group in free if all(group.box.iou(sign) < _SAME_SIGN for sign in signs)]
+    return free[:: max(1, -(-len(free) // _PROBES))]
+
+
+def _among_chords(line: Sequence[_Group]) -> list[_Group]:
+    """A line's chords. In a line of words, "A" and "Am" are words too."""
+    chords = [group for group in line if group.chords]
+    words = sum(not g.chords and g.box.width > 1.2 * g.box.height for g in line)
+    return chords if len(chords) >= words else [g for g in chords if not g.bare and g.chance > SURE]
+
+
+def _accompanied(staves: Sequence[Sequence[_Group]]) -> bool:
+    """Whether a page has chord symbols, and not just rehearsal letters or misread signs."""
+    sure = [[g for g in groups if g.chance > SURE] for groups in staves]
+    texts = [[chord.text for group in groups for chord in group.chords] for groups in sure]
+    if max(map(len, texts), default=0) < 2:
+        return False
+    # A full score repeats its rehearsal letters over several staves.
+    series = [text for own, _ in groupby(own for own in texts if own) for text in own]
+    steps = [ord(b[0]) - ord(a[0]) for a, b in pairwise(series)]
+    return any(len(text) > 1 for text in series) or any(step not in (1, 2) for step in steps)
+
+
+def _symbols(group: _Group, confidence: float) -> Iterator[Symbol]:
+    box = group.box
+    edges = [*(box.left + chord.start * box.width for chord in group.chords), box.right]
+    for chord, (left, right) in zip(group.chords, pairwise(edges), strict=True):
+        own = replace(box, left=round(left, 1), right=round(right, 1))
+        yield spelled("chordSymbol", Word(chord.text, own, confidence))
+
+
+def chord_symbols(
+    pieces: Pieces,
+    layout: Layout,
+    symbols: Sequence[Symbol],
+    diagrams: Sequence[Box],
+    printed: Sequence[Word],
+    net: ChordNet,
+) -> list[Symbol]:
+    """On a page that has too few to be sure of, they are only `PLAUSIBLE`."""
+    finder = _Finder(pieces, printed, net)
+    free = np.flatnonzero(pieces.letters(_TALLEST_SIGN) | ((pieces.high < _TALLEST_SIGN) & (pieces.wide < _TALLEST_SIGN)))
+    free = free[~centred_in(pieces.corners[free], [*diagrams, *(s.box for s in layout.staves)])]
+    zones = [
+        _unframed(pieces, free[centred_in(pieces.corners[free], [_over(staff, layout, diagrams)])])
+        for staff in layout.staves
+    ]
+    staves = [list(_lines(_groups(pieces, zone)[:_MOST_GROUPS])) for zone in zones]
+    signs = [s.box for s in symbols if s.confidence > SURE and GROUP_OF.get(s.label) in _NO_ROOT]
+    off_staves = ~centred_in(as_array(signs), (staff.box for staff in layout.staves))
+    signs = [sign for sign, off in zip(signs, off_staves, strict=True) if off]
+    probes = [g for lines in staves for line in lines for g in _probes(line, finder, signs)]
+    finder.read(probes[:_MOST_GROUPS])
+    if not any(group.chance > SURE for group in probes):
+        return []
+    finder.read([group for lines in staves for line in lines for group in line][:_MOST_GROUPS])
+    found = [
+        sorted((g for line in lines for g in _among_chords(line)), key=lambda g: g.box.left)
+        for lines in staves
+    ]
+    if not _accompanied(found):
+        sure = (group for groups in found for group in groups if group.chance > SURE)
+        return [symbol for group in sure for symbol in _symbols(group, PLAUSIBLE)]
+    size = median(group.root.height for groups in found for group in groups)
+    chords = []
+    for groups, lines, zone in zip(found, staves, zones, strict=True):
+        unread = (g for line in lines if set(line) & set(groups) for g in line if not g.chords)
+        for group in (*groups, *map(finder.before_words, unread)):
+            usual = 1 / _OTHER_SIZE < group.root.height / size < _OTHER_SIZE
+            if group.chords and (usual or (not group.bare and group.chance > SURE)):
+                whole = finder.with_stack(group, zone)
+                chords += _symbols(whole, max(whole.chance, LIKELY))
+    return chords

@@ -1,0 +1,48 @@
+"""Chord diagrams, chord symbols and figures, in place of all else that was made of their ink."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from omrkit.layout import Layout
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import LIKELY
+from omrkit_markings.chord_net.reading import ChordNet
+from omrkit_markings.chords import chord_symbols
+from omrkit_markings.diagrams import chord_diagrams
+from omrkit_markings.figures import bass_figures
+from omrkit_markings.loose import Pieces, as_array, centred_in
+from omrkit_markings.words import Word
+
+_MARGIN = 0.2  # staff spaces around the ink, within which the detector's boxes are centred
+_LONG = ("barline", "repeatLeft", "repeatRight", "volta", "ottavaLine", "brace")  # may pass behind
+
+
+def read_harmony(
+    pieces: Pieces,
+    layout: Layout,
+    symbols: Sequence[Symbol],
+    printed: Sequence[Word],
+    net: ChordNet,
+) -> list[Symbol]:
+    diagrams = list(chord_diagrams(pieces, layout, net))
+    chords = chord_symbols(pieces, layout, symbols, [d.box for d in diagrams], printed, net)
+    found = [*diagrams, *chords]
+    return found if taken_by(found, pieces.space) else found + bass_figures(pieces, layout, symbols, net)
+
+
+def taken_by(harmony: Sequence[Symbol], space: float) -> list[Box]:
+    """The paper that is surely theirs."""
+    margin = _MARGIN * space
+    boxes = (symbol.box for symbol in harmony if symbol.confidence >= LIKELY)
+    return [Box(b.left - margin, b.top - margin, b.right + margin, b.bottom + margin) for b in boxes]
+
+
+def symbols_outside(symbols: Sequence[Symbol], taken: Sequence[Box]) -> list[Symbol]:
+    inside = centred_in(as_array(symbol.box for symbol in symbols), taken)
+    return [s for s, hit in zip(symbols, inside, strict=True) if not hit or s.label.startswith(_LONG)]
+
+
+def words_outside(words: Sequence[Word], taken: Sequence[Box]) -> list[Word]:
+    inside = centred_in(as_array(word.box for word in words), taken)
+    return [word for word, hit in zip(words, inside, strict=True) if not hit]

@@ -1,0 +1,67 @@
+"""A page's connected pieces of ink, found once for all that look off the staves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from omrkit.page import Floats, Pixels, ink_of
+from omrkit.symbols import Box
+
+INKED = 190  # grey: the hairlines of letters are pale in a small picture
+_AT_ONCE = 1000  # pieces that are compared with all the boxes, which bounds the memory
+Indices = NDArray[np.intp]
+
+
+def as_array(boxes: Iterable[Box]) -> Floats:
+    return np.array([box.sides for box in boxes], np.float32).reshape(-1, 4)
+
+
+def centred_in(corners: Floats, boxes: Iterable[Box]) -> NDArray[np.bool_]:
+    """Whether the middle of each row of corners lies in any of some boxes."""
+    left, top, right, bottom = as_array(boxes).T[:, :, None]
+    x, y = ((corners[:, :2] + corners[:, 2:]) / 2).T
+    found = np.zeros(len(corners), bool)
+    for at in (slice(start, start + _AT_ONCE) for start in range(0, len(corners), _AT_ONCE)):
+        found[at] = ((x[at] >= left) & (x[at] <= right) & (y[at] >= top) & (y[at] <= bottom)).any(0)
+    return found
+
+
+class Pieces:
+    """Each piece is known by its index.
+
+    Attributes:
+        image: The page.
+        space: Its staff space.
+        corners: Each piece's left, top, right and bottom.
+        areas: Each one's count of pixels.
+        wide: Each one's width in staff spaces.
+        high: Its height, likewise.
+    """
+
+    def __init__(self, image: Pixels, space: float) -> None:
+        _, self._owners, stats, _ = cv2.connectedComponentsWithStats((image < INKED).view(np.uint8))
+        start, sides = stats[1:, :2], stats[1:, 2:4]
+        self.image, self.space, self.areas = image, space, stats[1:, 4]
+        self.corners: Floats = np.concatenate([start, start + sides], 1).astype(np.float32)
+        self.wide, self.high = sides.T / space
+
+    def letters(self, tallest: float | NDArray[np.floating]) -> NDArray[np.bool_]:
+        """Those that may be part of a word: lower than so many staff spaces, and no thin line."""
+        solid = (self.wide < 2) | (self.areas > 0.2 * self.wide * self.high * self.space**2)
+        small = (self.high < tallest) & (self.wide < 3 + 3 * self.high)
+        return np.asarray(small & solid & (self.areas > 1))
+
+    def box(self, members: Sequence[int]) -> Box:
+        corners = self.corners[list(members)]
+        return Box(*corners[:, :2].min(axis=0).tolist(), *corners[:, 2:].max(axis=0).tolist())
+
+    def ink(self, members: Sequence[int]) -> Floats:
+        """The ink within the box of some pieces, without that of any other."""
+        left, top, right, bottom = map(int, self.box(members).sides)
+        owners = self._owners[top:bottom, left:right]
+        ours = np.isin(owners, [0, *(member + 1 for member in members)])
+        return np.asarray(ink_of(self.image[top:bottom, left:right]) * ours, np.float32)
