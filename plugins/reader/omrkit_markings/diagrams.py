@@ -46,7 +46,7 @@ def _marks(pieces: Pieces, grid: Grid, nut: float) -> tuple[list[str], list[Box]
         box = Box(x - gap / 2, nut - _MARKS * gap, x + gap / 2, nut - 1)
         ink = (255 - Patch.of(pieces.image, box).grey.astype(np.float32)) / 255
         there = not dot and ink[len(ink) // 3 :].mean() > _MARKED
-        marks.append(("o" if _is_ring(ink) else "x") * bool(there))
+        marks.append("" if not there else "o" if _is_ring(ink) else "x")
         boxes += [box] * bool(there)
     return marks, boxes
 
