@@ -14,7 +14,9 @@ _RING = re.compile(r"(?<!n)o(?!m)")  # the o of "no3" and "omit3" is a letter
 _NEXT_ROOT = re.compile(r"(?<=[^/(])(?=\(?[A-G])")
 _NO_CHORD = re.compile(r"\(?N\.?C\.?\)?")
 # The parser takes these, but they are likelier a word, initials, or a speck beside a chord.
-_UNUSUAL = re.compile(r".*[.,]$|.*\.[^)]|[A-G][#b]?(j|mi?n?j|Mi|[.,].*)$|[A-G](##|bb)|[^(]*\)|.*\([^)]*$")
+_UNUSUAL = re.compile(
+    r".*[.,]$|.*\.[^)]|[A-G][#b]?(j|mi?n?j|Mi|[.,].*)$|[A-G](##|bb)|[^(]*\)|.*\([^)]*$"
+)
 _CLEAR_STACK = 0.5  # the chance from which a half of a stack is there
 
 

@@ -99,7 +99,9 @@ def _over(staff: Staff, layout: Layout, diagrams: Sequence[Box]) -> Box:
     """The paper over a staff on which its chord symbols may stand."""
     box, space = staff.box, staff.space
     higher = (o.box for o in layout.staves if o.box.y < box.top)
-    ceiling = max((o.bottom for o in higher if o.left < box.right and box.left < o.right), default=0)
+    ceiling = max(
+        (o.bottom for o in higher if o.left < box.right and box.left < o.right), default=0
+    )
     raised = [d.top + _REACH / 2 * space for d in diagrams if ceiling < d.y < box.top]
     top = max(ceiling + 1, min([box.top, *raised]) - _REACH * space)
     return Box(box.left - _BESIDE * space, top, box.right + _BESIDE * space, box.top)
@@ -108,9 +110,13 @@ def _over(staff: Staff, layout: Layout, diagrams: Sequence[Box]) -> Box:
 def _typed(group: _Group, pieces: Pieces, printed: Sequence[Word]) -> Spelling | None:
     """What a text layer spells for a group, if it accounts for all the ink in plain letters."""
     box = group.box
-    words = [w for w in printed if box.left < w.box.x < box.right and box.top < w.box.y < box.bottom]
+    words = [
+        w for w in printed if box.left < w.box.x < box.right and box.top < w.box.y < box.bottom
+    ]
     words.sort(key=lambda word: word.box.left)
     if not centred_in(pieces.corners[group.members], (word.box for word in words)).all():
+        return None
+    if box.right - words[-1].box.right > _WORD_SPACE * group.root.height:  # a sign touches it
         return None
     if any(b.box.left < a.box.x for a, b in pairwise(words)):  # a stack
         return None
@@ -157,7 +163,9 @@ class _Finder:
         """The upper half of a stack without parentheses may stand too high to have joined."""
         size, corners = group.root.height, self._pieces.corners[among]
         left, top, right, bottom = corners.T
-        over = (left > group.root.right) & (right < group.box.right + size) & (bottom < group.root.y)
+        over = (
+            (left > group.root.right) & (right < group.box.right + size) & (bottom < group.root.y)
+        )
         over &= (bottom > group.box.top - 0.35 * size) & (bottom - top < 0.9 * size)
         if not (more := sorted(set(among[over].tolist()) - set(group.members))):
             return group
@@ -218,7 +226,10 @@ def chord_symbols(
 ) -> list[Symbol]:
     """On a page that has too few to be sure of, they are only `PLAUSIBLE`."""
     finder = _Finder(pieces, printed, net)
-    free = np.flatnonzero(pieces.letters(_TALLEST_SIGN) | ((pieces.high < _TALLEST_SIGN) & (pieces.wide < _TALLEST_SIGN)))
+    free = np.flatnonzero(
+        pieces.letters(_TALLEST_SIGN)
+        | ((pieces.high < _TALLEST_SIGN) & (pieces.wide < _TALLEST_SIGN))
+    )
     free = free[~centred_in(pieces.corners[free], [*diagrams, *(s.box for s in layout.staves)])]
     zones = [
         _unframed(pieces, free[centred_in(pieces.corners[free], [_over(staff, layout, diagrams)])])

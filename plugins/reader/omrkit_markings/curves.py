@@ -33,7 +33,10 @@ _BROKEN = 0.5  # and in a rough one
 _MOST_CUTS = 5  # gaps of a trace at which a cut is tried
 _OUTLINE_POINTS = 7  # along a slur: enough for its ends and its bulge
 _CONFIDENCE = 0.9  # a stroke that passes all the tests is hardly ever anything else
-_SOLID = ("head", "accidental", "rest", "clef", "meter", "flag", "mark", "finger", "text", "chordSymbol", "chordDiagram", "bassFigure")  # fmt: skip
+_SOLID = (
+    "head", "accidental", "rest", "clef", "meter", "flag", "mark", "finger", "text", "chordSymbol",
+    "chordDiagram", "bassFigure",
+)  # fmt: skip
 _CRESCENDO, _DIMINUENDO = HAIRPINS
 
 

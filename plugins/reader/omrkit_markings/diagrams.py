@@ -28,7 +28,22 @@ _FINGERS = 2.0  # under the grid, down to which the middles of fingers stand
 _LABEL = 4.5  # beside the grid, within which the number of its fret stands
 _LABEL_GAP = 1.6  # and within which that begins
 _MARKED = 0.07  # the share of ink over a string from which a mark is there
-_NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii", "xiii", "xiv")
+_NUMERALS = (
+    "i",
+    "ii",
+    "iii",
+    "iv",
+    "v",
+    "vi",
+    "vii",
+    "viii",
+    "ix",
+    "x",
+    "xi",
+    "xii",
+    "xiii",
+    "xiv",
+)
 _FRET = re.compile(r"(?:fr\.?)?([1-9]\d?)(?:f.?\.?|\.)?")
 
 
@@ -62,7 +77,10 @@ def _first_fret(pieces: Pieces, grid: Grid, lines: Box, net: ChordNet) -> tuple[
     gap, (left, top, right, bottom) = grid.gap, pieces.corners.T
     level = (bottom > lines.top + 0.2 * gap) & (top < lines.y) & (bottom - top < 3 * gap)
     level &= (pieces.areas > 1) & (top > lines.top - 1.5 * gap)
-    for near, far in ((left - lines.right, right - lines.right), (lines.left - right, lines.left - left)):
+    for near, far in (
+        (left - lines.right, right - lines.right),
+        (lines.left - right, lines.left - left),
+    ):
         members = np.flatnonzero(level & (near > 0) & (far < _LABEL * gap))
         if len(members) and near[members].min() < _LABEL_GAP * gap:
             (reading,), box = net.read([pieces.ink(members.tolist())]), pieces.box(members.tolist())
@@ -82,7 +100,9 @@ def _fingers(pieces: Pieces, grid: Grid, foot: float, net: ChordNet) -> tuple[li
         return fingers, []
     box, ink = pieces.box(members), pieces.ink(members)
     for index, x in enumerate(grid.strings):
-        digit = ink[:, max(0, round(x - gap / 2 - box.left)) : max(0, round(x + gap / 2 - box.left))]
+        digit = ink[
+            :, max(0, round(x - gap / 2 - box.left)) : max(0, round(x + gap / 2 - box.left))
+        ]
         if grid.dots[index] and digit.size and (inked := digit > 0.25).mean() > _MARKED:
             left, top, wide, high = cv2.boundingRect(inked.view(np.uint8))
             (reading,) = net.read([digit[top : top + high, left : left + wide]])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omrkit.layout import Layout, Staff
+from omrkit.page import Pixels
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE, SURE
 from omrkit_markings.chord_net.reading import ChordNet, Reading, Spelling, likeliest
@@ -18,50 +19,65 @@ from omrkit_markings.patches import spelled
 from omrkit_markings.words import Word
 
 # In staff spaces.
-_REACH = 8.0  # from the staff's edge to a figure's middle
-_HEIGHTS = (0.65, 4.6)  # of a figure, or of two that touch
-_GAP = 0.33  # between a figure and its accidental
-_WIDEST = 4.0
-_WORD_GAP = 0.8  # within which a word beside it makes it a letter
+_REACH = 9.0  # from the staff's edge to a figure's middle
+_CLEAR_OF_THE_STAFF = 0.2  # where the ink is cut, since a sharp may touch the outer line
+_LOWEST = 0.75  # of a figure
+_LOWEST_ACCIDENTAL = 1.5
+_TALLEST = 4.6  # of two figures that touch
+_GAP = 0.45  # between a figure and its accidental
+_WORD = 3.0  # the width from which three pieces or more are a word
+_WORD_GAP = 0.8  # within which a letter beside it makes it a letter too
 _BEFORE_A_HEAD = 2.2  # within which an accidental is a note's
 _IN_A_TUPLET = 5.0  # to either side of a 6, within which a sextuplet has its heads
-_LINE = (1.2, 0.4)  # the least width and the most height of a line that holds a figure on
+_SHORTEST_LINE = 1.2  # that holds a figure on
+_THICKEST_LINE = 0.4
 _BEFORE_THE_MUSIC = 4.0  # from a staff's start, where its bar number stands
 _FEWEST = 3  # figures on a page that cannot be fingerings
 _LEAST_SHARE = 0.3  # of all its figures, that those are
-_MOST_THUMBS = 0.12  # likewise for the digit 1, which is common in fingerings only
-_MOST_GROUPS = 600  # on a page, so that noise cannot take for ever
+_MOST_THUMBS = 0.12  # likewise for those with a 1, which is common in fingerings and bar numbers
+_MOST_GROUPS = 150  # beside a staff, so that noise cannot take for ever
+_ACCIDENTALS = tuple("#b♮")
 _SIGN = r"(?:[#b♮]|\([#b♮]\))"
 _FIGURE = re.compile(rf"{_SIGN}?(?:1[0-4]|[1-9])(?:[+\\]|[#b♮](?!\d))?|{_SIGN}")
-_NO_FIGURE = ("dynamic", "keyboardPedal", "ornament", "fermata", "notehead", "rest", "artic")
+_NO_FIGURE = (
+    "dynamic",
+    "keyboardPedal",
+    "ornament",
+    "fermata",
+    "notehead",
+    "rest",
+    "artic",
+    "flag",
+)
 
 
 class _Group(NamedTuple):
     members: list[int]
     box: Box
-    staff: Staff
 
 
-def _groups(pieces: Pieces, zone: Box, staff: Staff) -> list[_Group]:
-    free = np.flatnonzero((pieces.high > _HEIGHTS[0]) & pieces.letters(_HEIGHTS[1]))
-    free = free[centred_in(pieces.corners[free], [zone])][:_MOST_GROUPS]
+def _groups(pieces: Pieces) -> list[_Group]:
+    free = np.flatnonzero((pieces.high > _LOWEST) & pieces.letters(_TALLEST))
     groups, open_ = list[list[int]](), list[tuple[list[int], Box]]()
     for index in free[pieces.corners[free, 0].argsort()].tolist():
         box = Box(*pieces.corners[index].tolist())
         open_ = [pair for pair in open_ if box.left - pair[1].right < _GAP * pieces.space]
-        level = (m for m, last in open_ if abs(last.y - box.y) < 0.4 * max(last.height, box.height))
+        level = (
+            m for m, last in open_ if abs(last.y - box.y) < 0.35 * max(last.height, box.height)
+        )
         if not (members := next(level, [])):
             groups.append(members)
         members.append(index)
         open_.append((members, box))
-    return [_Group(members, pieces.box(members), staff) for members in groups]
+    return [_Group(members, pieces.box(members)) for members in groups[:_MOST_GROUPS]]
 
 
-def _alone(group: _Group, others: Sequence[Box], space: float) -> bool:
-    box, reach = group.box, _WORD_GAP * space
-    return not any(
-        max(o.left - box.right, box.left - o.right) < reach and o.top < box.y < o.bottom
-        for o in others
+def _among(box: Box, letters: Sequence[Box], space: float) -> bool:
+    """Whether it stands close to any of some letters, or in a line of them."""
+    level = [other for other in letters if abs(other.y - box.y) < 0.8 * space]
+    gaps = (max(other.left - box.right, box.left - other.right) for other in level)
+    return sum(o.width > _WORD * space for o in level) > 1 or any(
+        g < _WORD_GAP * space for g in gaps
     )
 
 
@@ -74,104 +90,107 @@ def _figures_in(spelling: Spelling) -> list[str]:
 
 def _read(reading: Reading, box: Box) -> Iterator[Word]:
     """The figures of a group, which may be a stack of two that touch."""
-    tiers = [likeliest(reading.spellings(tier), _figures_in) for tier in range(3)]
-    rows = [(tiers[0], box)]
-    if tiers[1][1] * tiers[2][1] > tiers[0][1]:
-        rows = [(tiers[1], replace(box, bottom=box.y)), (tiers[2], replace(box, top=box.y))]
+    line, upper, lower = (likeliest(reading.spellings(tier), _figures_in) for tier in range(3))
+    rows = [(line, box)]
+    if upper[1] * lower[1] > line[1]:
+        rows = [(upper, replace(box, bottom=box.y)), (lower, replace(box, top=box.y))]
     for (texts, chance), row in rows:
         edges = np.linspace(row.left, row.right, len(texts or ()) + 1).round(1).tolist()
         for text, left, right in zip(texts or (), edges, edges[1:], strict=False):
             if chance > PLAUSIBLE:
-                yield Word(text, replace(row, left=left, right=right), max(round(chance, 3), LIKELY))
+                yield Word(
+                    text, replace(row, left=left, right=right), max(round(chance, 3), LIKELY)
+                )
 
 
-class _Bass:
-    """The bass staves of a page, and what the detector saw about them."""
+def _held_on(word: Word, pieces: Pieces) -> Word:
+    """A line after a figure is spelled "_"."""
+    (left, top, _, bottom), box = pieces.corners.T, word.box
+    flat = (pieces.wide > _SHORTEST_LINE) & (pieces.high < _THICKEST_LINE) & (top > box.top)
+    after = (left >= box.right) & (left < box.right + 2 * pieces.space) & (bottom < box.bottom + 3)
+    return word._replace(text=f"{word.text}_") if (flat & after).any() else word
 
-    def __init__(self, pieces: Pieces, layout: Layout, symbols: Sequence[Symbol]) -> None:
-        self._pieces, self._layout = pieces, layout
-        likely = [symbol for symbol in symbols if symbol.confidence > LIKELY]
-        clefs = as_array(s.box for s in likely if s.label.startswith("fClef"))
-        lowest = [system.staves[-1] for system in layout.systems if system.staves]
-        self.staves = lowest if centred_in(clefs, (staff.box for staff in lowest)).any() else []
-        heads = as_array(s.box for s in likely if GROUP_OF.get(s.label) == "head")
+
+class _Finder:
+    """Reads what stands beside a page's bass staves, where the detector has seen no other sign."""
+
+    def __init__(
+        self, image: Pixels, layout: Layout, symbols: Sequence[Symbol], net: ChordNet
+    ) -> None:
+        self._image, self._layout, self._net = image, layout, net
+        heads = as_array(s.box for s in symbols if GROUP_OF.get(s.label) == "head")
         self._heads = ((heads[:, :2] + heads[:, 2:]) / 2).T
-        self._signs = [s.box for s in likely if s.confidence > SURE and s.label.startswith(_NO_FIGURE)]
+        sure = [symbol for symbol in symbols if symbol.confidence > SURE]
+        self._signs = [s.box for s in sure if s.label.startswith(_NO_FIGURE)]
 
-    def zone(self, staff: Staff, way: int) -> Box:
+    def _zone(self, staff: Staff, way: int) -> Box:
         """The paper under a staff, or with `way` -1 over it, short of the next staff."""
         box, space = staff.box, staff.space
         others = (o.box for o in self._layout.staves if o.left < box.right and box.left < o.right)
         gaps = [gap - box.height for other in others if (gap := (other.y - box.y) * way) > 0]
-        edge = box.y + way * box.height / 2
-        rows = sorted([edge, edge + way * min([_REACH * space, *(0.7 * gap for gap in gaps)])])
+        reach = min([(_REACH + 1) * space, *(gap - space for gap in gaps)])
+        rows = sorted(
+            box.y + way * (box.height / 2 + y) for y in (_CLEAR_OF_THE_STAFF * space, reach)
+        )
         return Box(box.left + _BEFORE_THE_MUSIC * space, rows[0], box.right, rows[1])
 
-    def candidates(self, way: int) -> list[_Group]:
-        found, space = [], self._pieces.space
-        for staff in self.staves:
-            groups = _groups(self._pieces, self.zone(staff, way), staff)
-            words = [group.box for group in groups if group.box.width > _WIDEST * space]
-            found += [group for group in groups if _alone(group, words, space)]
-        return found[:_MOST_GROUPS]
-
-    def explained(self, groups: Sequence[_Group]) -> list[bool]:
-        """Whether each is a sign that the detector is sure of."""
-        known: list[bool] = centred_in(as_array(g.box for g in groups), self._signs).tolist()
-        return known
-
-    def of_a_note(self, word: Word) -> bool:
+    def _of_a_note(self, word: Word, space: float) -> bool:
         (x, y), box = self._heads, word.box
-        after = (x > box.x) & (x < box.right + _BEFORE_A_HEAD * self._pieces.space)
-        return word.text in "#b♮" and bool((after & (y > box.top) & (y < box.bottom)).any())
+        after = (x > box.x) & (x < box.right + _BEFORE_A_HEAD * space)
+        return word.text in _ACCIDENTALS and bool((after & (y > box.top) & (y < box.bottom)).any())
+
+    def figures(self, staff: Staff, way: int) -> Iterator[Word]:
+        zone, space = self._zone(staff, way), staff.space
+        pieces = Pieces(self._image, space, zone)
+        groups = _groups(pieces)
+        words = [g.box for g in groups if g.box.width > _WORD * space and len(g.members) > 2]
+        signs = centred_in(as_array(group.box for group in groups), self._signs)
+        cut = {g.box for g in groups if g.box.top < zone.top + 1 or g.box.bottom > zone.bottom - 1}
+        free = [
+            group
+            for group, known in zip(groups, signs, strict=True)
+            if not known and 0.3 * space < group.box.width < 2 * _WORD * space
+            and not (group.box in cut and group.box.height < _LOWEST_ACCIDENTAL * space)
+            and not _among(group.box, [word for word in words if word != group.box], space)
+        ]  # fmt: skip
+        readings = self._net.read([pieces.ink(group.members) for group in free])
+        read = {g.box: list(_read(r, g.box)) for g, r in zip(free, readings, strict=True)}
+        letters = [box for box, found in read.items() if not found and box not in cut]
+        for box, found in read.items():
+            for word in () if _among(box, letters, space) else found:
+                whole = box not in cut or (word.text in _ACCIDENTALS and word.confidence > SURE)
+                if whole and not self._of_a_note(word, space):
+                    yield _held_on(word, pieces)
 
     def telling(self, word: Word, staff: Staff) -> bool:
         """Whether a figure can be no fingering, no tuplet's number, and no sign for an octave."""
-        if word.confidence < SURE or word.text in ("1", "2", "3", "4", "5", "8"):
+        if word.confidence < SURE or word.text.strip("()_") in tuple("123458"):
             return False
         (x, y), space = self._heads, staff.space
         near = (abs(x - word.box.x) < _IN_A_TUPLET * space) & (abs(y - staff.box.y) < 6 * space)
         return not word.text.isdecimal() or near.sum() < int(word.text) - 1
 
 
-def _figured(words: Sequence[Word], telling: Sequence[Word]) -> bool:
-    """Accidentals without any digit are an editor's, for the notes under them."""
-    thumbs = sum(word.text == "1" or word.text[:2].isdecimal() > (len(word.text) < 2) for word in words)
+def _figured(words: Sequence[Word], telling: int) -> bool:
+    """Accidentals without any digit are an editor's, for the notes beside them."""
     digits = any(digit in word.text for word in words if word.confidence > SURE for digit in "467")
-    enough = len(telling) >= max(_FEWEST, _LEAST_SHARE * len(words))
-    return enough and digits and thumbs <= _MOST_THUMBS * len(words) + 1
-
-
-def _held_on(word: Word, pieces: Pieces) -> Word:
-    """A line after a figure is spelled "_"."""
-    (left, top, _, bottom), box = pieces.corners.T, word.box
-    flat = (pieces.wide > _LINE[0]) & (pieces.high < _LINE[1]) & (top > box.top)
-    after = (left >= box.right) & (left < box.right + 1.5 * pieces.space) & (bottom < box.bottom + 3)
-    return word._replace(text=f"{word.text}_") if (flat & after).any() else word
+    thumbs = sum("1" in word.text for word in words) > _MOST_THUMBS * len(words) + 1
+    return telling >= max(_FEWEST, _LEAST_SHARE * len(words)) and digits and not thumbs
 
 
 def bass_figures(
-    pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], net: ChordNet
+    image: Pixels, layout: Layout, symbols: Sequence[Symbol], net: ChordNet
 ) -> list[Symbol]:
     """One "bassFigure" for each figure. All of a page's are on the same side of their staff."""
-    bass, best = _Bass(pieces, layout, symbols), (0, list[Word]())
+    likely = [symbol for symbol in symbols if symbol.confidence > LIKELY]
+    clefs = as_array(symbol.box for symbol in likely if symbol.label.startswith("fClef"))
+    lowest = [system.staves[-1] for system in layout.systems if system.staves]
+    if not centred_in(clefs, (staff.box for staff in lowest)).any():
+        return []
+    finder, most, best = _Finder(image, layout, likely, net), 0, list[Word]()
     for way in (1, -1):
-        groups = bass.candidates(way)
-        groups = [g for g, known in zip(groups, bass.explained(groups), strict=True) if not known]
-        if len(groups) < _FEWEST:
-            continue
-        readings = net.read([pieces.ink(group.members) for group in groups])
-        read = [(g, list(_read(r, g.box))) for g, r in zip(groups, readings, strict=True)]
-        letters = [group.box for group, words in read if not words]
-        found = [
-            (word, group.staff)
-            for group, words in read
-            if words and _alone(group, letters, pieces.space)
-            for word in words
-            if not bass.of_a_note(word)
-        ]
-        words = [word for word, _ in found]
-        telling = [word for word, staff in found if bass.telling(word, staff)]
-        if _figured(words, telling) and len(telling) > best[0]:
-            best = len(telling), words
-    return [spelled("bassFigure", _held_on(word, pieces)) for word in best[1]]
+        found = [(word, staff) for staff in lowest for word in finder.figures(staff, way)]
+        words, telling = [word for word, _ in found], sum(finder.telling(*pair) for pair in found)
+        if telling > most and _figured(words, telling):
+            most, best = telling, words
+    return [spelled("bassFigure", word) for word in best]

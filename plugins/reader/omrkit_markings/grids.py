@@ -88,7 +88,9 @@ def _dots(ink: Floats, strings: Floats, frets: Floats, gap: float) -> Floats:
     padded, reach = np.pad(ink, ((0, 0), (round(gap), round(gap)))), round(0.42 * gap)
     columns = (strings + round(gap)).astype(int)
     widths = np.stack([padded[:, x - reach : x + reach + 1].sum(axis=1) for x in columns], axis=1)
-    widest = np.array([np.quantile(cell, 0.7, axis=0) for cell in _cells(widths, frets, 0.35, 0.72)])
+    widest = np.array(
+        [np.quantile(cell, 0.7, axis=0) for cell in _cells(widths, frets, 0.35, 0.72)]
+    )
     return np.asarray((widest - np.quantile(widest, 0.3)) / gap, np.float32)
 
 

@@ -28,19 +28,27 @@ def read_harmony(
     diagrams = list(chord_diagrams(pieces, layout, net))
     chords = chord_symbols(pieces, layout, symbols, [d.box for d in diagrams], printed, net)
     found = [*diagrams, *chords]
-    return found if taken_by(found, pieces.space) else found + bass_figures(pieces, layout, symbols, net)
+    return (
+        found
+        if taken_by(found, pieces.space)
+        else found + bass_figures(pieces.image, layout, symbols, net)
+    )
 
 
 def taken_by(harmony: Sequence[Symbol], space: float) -> list[Box]:
     """The paper that is surely theirs."""
     margin = _MARGIN * space
     boxes = (symbol.box for symbol in harmony if symbol.confidence >= LIKELY)
-    return [Box(b.left - margin, b.top - margin, b.right + margin, b.bottom + margin) for b in boxes]
+    return [
+        Box(b.left - margin, b.top - margin, b.right + margin, b.bottom + margin) for b in boxes
+    ]
 
 
 def symbols_outside(symbols: Sequence[Symbol], taken: Sequence[Box]) -> list[Symbol]:
     inside = centred_in(as_array(symbol.box for symbol in symbols), taken)
-    return [s for s, hit in zip(symbols, inside, strict=True) if not hit or s.label.startswith(_LONG)]
+    return [
+        s for s, hit in zip(symbols, inside, strict=True) if not hit or s.label.startswith(_LONG)
+    ]
 
 
 def words_outside(words: Sequence[Word], taken: Sequence[Box]) -> list[Word]:

@@ -37,6 +37,9 @@ _BEATS = {"\ueca3": "𝅗𝅥", "\ueca5": "♩", "\ueca7": "♪", "\ue1d3": "�
           "\uecb7": ".", "\ue1e7": ".", "\ued60": "b", "\ued62": "#", "\ue260": "b", "\ue262": "#",
           "♭": "b", "♯": "#", "\ue870": "°", "\ue871": "ø", "\ue872": "+", "\ue873": "Δ",
           "\ue874": "-"}  # fmt: skip
+# The signs of chord symbols in MuseScore's jazz font, whose codes are noteheads' in any other.
+_JAZZ_SIGNS = "ma mi 11 13 dim sus + ° b # Δ add add11 sus4 ° ø 0 1 2 3 4 5 6 7 8 9"
+_MUSEJAZZ = {chr(code): text for code, text in enumerate(_JAZZ_SIGNS.split(), 0xE180)}
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,10 @@ def _inked(layer: Any, index: int) -> NDArray[np.float64]:
     return np.array([[left.value, top.value], [right.value, bottom.value]])
 
 
-def _italic(font: Any) -> bool:
+def _font_name(font: Any) -> bytes:
     name = ctypes.create_string_buffer(256)
     raw.FPDFFont_GetBaseFontName(font, name, len(name))
-    return any(style in name.value.lower() for style in (b"ital", b"oblique"))
+    return name.value.lower()
 
 
 def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
@@ -90,7 +93,9 @@ def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
             )
             rows.append((across.value / _FINE, down.value / _FINE))
         font = raw.FPDFTextObj_GetFont(owner)
-        italic = text.isdigit() and _italic(font)
+        italic = text.isdigit() and any(s in _font_name(font) for s in (b"ital", b"oblique"))
+        if text in _MUSEJAZZ and b"musejazztext" in _font_name(font).replace(b" ", b""):
+            text = _MUSEJAZZ[text]
         known.append((text, ctypes.cast(font, ctypes.c_void_p).value or 0, spaced, italic))
         spaced = False
     corners = page.to_source.inverse(np.array(rows).reshape(-1, 2)).reshape(-1, 4).round(1)
@@ -123,7 +128,7 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
                 continue
         elif letter.text in GLYPHS:
             pass
-        elif letter.font in music or unicodedata.category(letter.text)[0] == "C":
+        elif letter.font in music or unicodedata.category(letter.text[0])[0] == "C":
             continue
         yield (last := replace(letter, text=text or letter.text))
 

@@ -42,9 +42,14 @@ class Pieces:
         high: Its height, likewise.
     """
 
-    def __init__(self, image: Pixels, space: float) -> None:
-        _, self._owners, stats, _ = cv2.connectedComponentsWithStats((image < INKED).view(np.uint8))
-        start, sides = stats[1:, :2], stats[1:, 2:4]
+    def __init__(self, image: Pixels, space: float, within: Box | None = None) -> None:
+        """With a box, they are those of that part of the page, and are cut at its edges."""
+        edges = np.rint(within.sides).astype(int) if within else (0, 0, *image.shape[::-1])
+        left, top = np.clip(edges[:2], 0, np.array(image.shape[::-1]) - 1).tolist()
+        part = image[top : max(top + 1, edges[3]), left : max(left + 1, edges[2])]
+        _, self._owners, stats, _ = cv2.connectedComponentsWithStats((part < INKED).view(np.uint8))
+        self._corner = left, top
+        start, sides = stats[1:, :2] + self._corner, stats[1:, 2:4]
         self.image, self.space, self.areas = image, space, stats[1:, 4]
         self.corners: Floats = np.concatenate([start, start + sides], 1).astype(np.float32)
         self.wide, self.high = sides.T / space
@@ -62,6 +67,7 @@ class Pieces:
     def ink(self, members: Sequence[int]) -> Floats:
         """The ink within the box of some pieces, without that of any other."""
         left, top, right, bottom = map(int, self.box(members).sides)
-        owners = self._owners[top:bottom, left:right]
+        x, y = self._corner
+        owners = self._owners[top - y : bottom - y, left - x : right - x]
         ours = np.isin(owners, [0, *(member + 1 for member in members)])
         return np.asarray(ink_of(self.image[top:bottom, left:right]) * ours, np.float32)

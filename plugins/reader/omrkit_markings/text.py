@@ -89,7 +89,12 @@ class Text:
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
 
     def _with_words(
-        self, pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], printed: Sequence[Word], taken: Sequence[Box]
+        self,
+        pieces: Pieces,
+        layout: Layout,
+        symbols: Sequence[Symbol],
+        printed: Sequence[Word],
+        taken: Sequence[Box],
     ) -> Iterator[Symbol]:
         image, space, found = pieces.image, pieces.space, blots(pieces, layout, symbols, taken)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
@@ -112,5 +117,9 @@ class Text:
         yield from under_beams(image, layout, symbols)
         yield from (spelled("text", word) for word in (*words, *hyphens(words, found, space)))
         if self._recogniser:
-            known = [*taken, *(word.box for word in words), *(s.box for s in symbols if _is_read(s))]
+            known = [
+                *taken,
+                *(word.box for word in words),
+                *(s.box for s in symbols if _is_read(s)),
+            ]
             yield from (Symbol("unreadText", box) for box in unread(known, found, space))

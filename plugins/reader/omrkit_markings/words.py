@@ -52,7 +52,9 @@ def _before_heads(symbols: Sequence[Symbol], space: float) -> list[Box]:
     ]
 
 
-def blots(pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], taken: Sequence[Box]) -> Floats:
+def blots(
+    pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], taken: Sequence[Box] = ()
+) -> Floats:
     """The corners of each piece of ink that is small, off the staves, and no known sign."""
     space, y = pieces.space, pieces.corners[:, 1::2].mean(axis=1)
     middles = np.array([staff.box.y for staff in layout.staves])

@@ -57,25 +57,27 @@ def _names(diagram: Symbol, name: Symbol, space: float) -> bool:
 def _of_page(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[tuple[Printed, bool]]:
     """Each symbol and each diagram, and whether it stands in a legend."""
     names = [s for s in page.graph.symbols if s.label == "chordSymbol" and s.best("text")]
+    drawn = []
     for symbol in (s for s in page.graph.symbols if s.label == "chordDiagram"):
         if not (staff := _staff_under(symbol.box, staves)):
             continue
-        space, top, diagram = staff.system.space, staff.staff.box.top, diagram_of(symbol)
-        own = (name for name in names if _names(symbol, name, space))
-        if name := min(own, key=lambda other: abs(other.box.x - symbol.box.x), default=None):
+        diagram, grid = diagram_of(symbol), Box.around(symbol.outline or symbol.box.corners)
+        own = (name for name in names if _names(symbol, name, staff.system.space))
+        if name := min(own, key=lambda other: abs(other.box.x - grid.x), default=None):
             names.remove(name)
-        text, box = name.best("text") if name else named(diagram), Box.around(symbol.outline or symbol.box.corners)
-        between = name and any(symbol.box.bottom < other.box.y < top for other in names if not any(_names(d, other, space) for d in page.graph.symbols if d.label == "chordDiagram"))
-        legend = bool(between) or top - symbol.box.bottom > _LEGEND * space
-        confidence = max(name.confidence, SURE) if name else 1.0
-        yield Printed(text or "", box, staff, confidence, diagram), legend
+        text, confidence = (name.best("text"), name.confidence) if name else (named(diagram), 1.0)
+        drawn.append(Printed(text or "", grid, staff, max(confidence, SURE), diagram))
+    for printed in drawn:
+        foot, top = printed.box.bottom, printed.staff.staff.box.top
+        between = any(foot < name.box.y < top for name in names)
+        yield printed, between or top - foot > _LEGEND * printed.staff.system.space
     for name in names:
         if staff := _staff_under(name.box, staves):
             yield Printed(name.best("text") or "", name.box, staff, name.confidence), False
 
 
 def chord_symbols_of(pages: Sequence[PageReading], staves: Sequence[StaffChords]) -> list[Printed]:
-    """Those that a detector has told from words. A legend's diagram goes to its name's first use."""
+    """Those that a detector has told from words. A legend's diagram goes to its first use."""
     found = [
         pair
         for index, page in enumerate(pages)
@@ -136,7 +138,9 @@ class Accompaniment:
         if chord := self._host(staff, bar, x, other):
             self.symbols[chord.item] = symbol
         else:
-            loose = Direction(staff=staff.number, harmony=symbol.text, chord_symbol=symbol, place=place)
+            loose = Direction(
+                staff=staff.number, harmony=symbol.text, chord_symbol=symbol, place=place
+            )
             self._timeline.add(bar, x, loose)
 
     def _host(self, staff: StaffChords, bar: int, x: float, other: float) -> PlacedChord | None:
@@ -159,7 +163,9 @@ class Accompaniment:
             if abs(beat - x) / space < (_OVER_A_CHORD if taken else off):
                 return None
         if taken:  # between short notes, a symbol was pushed aside
-            chord = next((later for later in staff.chords if later.time[:2] > chord.time[:2]), chord)
+            chord = next(
+                (later for later in staff.chords if later.time[:2] > chord.time[:2]), chord
+            )
         return None if chord.item in self.symbols else chord
 
 

@@ -93,10 +93,14 @@ def read_markings(
     expression = read_expression(staves, {item.event.staff.number for item in lyrics})
     for item, signs in directions.signs.items():
         expression[item] += {sign.name: sign for sign in signs}.values()
-    doubts = unread_text(timeline, staves) | accompaniment.doubts | {
-        mark.bar: Doubt("the rehearsal mark before its own was not found", mark.words.place)
-        for mark in skipping(rehearsals)
-    }
+    doubts = (
+        unread_text(timeline, staves)
+        | accompaniment.doubts
+        | {
+            mark.bar: Doubt("the rehearsal mark before its own was not found", mark.words.place)
+            for mark in skipping(rehearsals)
+        }
+    )
     return Markings(
         read_articulations(staves),
         expression,

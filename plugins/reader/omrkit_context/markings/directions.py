@@ -107,7 +107,11 @@ class Directions:
     """
 
     def __init__(
-        self, rows: Sequence[Row], staves: Sequence[StaffChords], timeline: Timeline, accompanied: Set[int] = frozenset()
+        self,
+        rows: Sequence[Row],
+        staves: Sequence[StaffChords],
+        timeline: Timeline,
+        accompanied: Set[int] = frozenset(),
     ) -> None:
         """`accompanied` are the numbers of the staves that are known to have chord symbols."""
         self.words = defaultdict[Voiced, list[Words]](list)
@@ -117,7 +121,9 @@ class Directions:
         self.times: dict[int, int] = {}
         self._timeline, self._jumps = timeline, defaultdict[int, list[Phrase]](list)
         near = {row: row.lower for row in rows if _gap(row.lower, row.y) < _REACH_OF_TERMS}
-        accompanied = accompanied | {staff.number for row, staff in near.items() if staff and is_chord_row(row)}
+        accompanied = accompanied | {
+            staff.number for row, staff in near.items() if staff and is_chord_row(row)
+        }
         for row in rows:
             others = row.words
             if (staff := near.get(row)) and staff.number in accompanied:

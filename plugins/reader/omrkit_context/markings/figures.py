@@ -75,12 +75,17 @@ def read_figures(
     """Each chord's figures. Those that change while it is held go on the timeline."""
     figures: dict[Voiced, FiguredBass] = {}
     for staff, symbols in _by_staff(pages, staves):
-        space, later = staff.system.space, defaultdict[PlacedChord, list[tuple[float, FiguredBass]]](list)
+        space, later = (
+            staff.system.space,
+            defaultdict[PlacedChord, list[tuple[float, FiguredBass]]](list),
+        )
         for x, stack in (_figured(stack, staff) for stack in _stacks(symbols, space)):
             chords = timeline.chords(staff, timeline.bar_at(staff.system, x))
             if not (chords := [chord for chord in chords if not chord.item.grace]):
                 continue
-            note = min(chords, key=lambda chord: (round(abs(chord.x - x) / space), -chord.item.voice))
+            note = min(
+                chords, key=lambda chord: (round(abs(chord.x - x) / space), -chord.item.voice)
+            )
             held = [chord for chord in chords if chord.x < x]
             if note.item not in figures and (not held or abs(note.x - x) < _AT_A_NOTE * space):
                 figures[note.item] = stack
@@ -89,6 +94,8 @@ def read_figures(
         for note, stacks in later.items():
             onsets = _onsets(note, [x for x, _ in stacks], timeline)
             for onset, (_, stack) in zip(onsets, stacks, strict=True):
-                change = Direction(staff=staff.number, onset=onset, figured_bass=stack, place=stack.place)
+                change = Direction(
+                    staff=staff.number, onset=onset, figured_bass=stack, place=stack.place
+                )
                 timeline.add(note.bar, TIMED, change)
     return figures

@@ -27,11 +27,12 @@ from omrkit_markings.chord_net.typefaces import Typefaces
 WIDTH = 256  # pixels of a strip
 # Pixels at 20 a staff space, which is twice as fine as a prepared page.
 _CAPITALS = (24, 46)  # the least and the most height of a chord's root
-_FIGURES = (16, 32)  # and of a figure
+_FIGURES = (18, 32)  # and of a figure
 _BORDER = 6  # around a label, for its ink to spread into
 _MISFITS = 10  # labels that find no room, after which a batch counts as full
 _INKED = 0.25  # as the reader tells ink from paper
-_GRAIN = cv2.GaussianBlur(np.random.default_rng(0).standard_normal((256, 1024), np.float32), (0, 0), 1.2) * 4  # fmt: skip
+_NOISE = np.random.default_rng(0).standard_normal((256, 1024), np.float32)
+_GRAIN = 4 * cv2.GaussianBlur(_NOISE, (0, 0), 1.2)  # of about unit spread
 
 
 class Printed(NamedTuple):
@@ -55,16 +56,23 @@ def _worn(ink: Floats, rng: Random) -> Floats:
     return np.asarray(np.clip(noisy * rng.uniform(1, 1.4), 0, 1), np.float32)
 
 
-def printed(sorts: Sequence[Sort], capital: float, rng: Random) -> Printed | None:
-    """None if wear has left too little of it."""
-    across, lean = capital * rng.uniform(0.82, 1.15), rng.choice((0, 0, rng.uniform(-0.06, 0.2)))
+def printed(sorts: Sequence[Sort], small: bool, rng: Random) -> Printed | None:
+    """None if wear has left too little of it. Figures are `small`."""
+    capital = rng.uniform(*(_FIGURES if small else _CAPITALS))
+    across = capital * rng.uniform(0.82, 1.35 if small else 1.15)  # old figures are squat
+    lean = rng.choice((0, 0, rng.uniform(-0.06, 0.2)))
     top, left = max(sort.top for sort in sorts), min(sort.left for sort in sorts)
     placed = []
     for sort in sorts:
         ink, height = sort.glyph.ink, sort.glyph.height
-        size = max(1, round(height * across * ink.shape[1] / len(ink))), max(1, round(height * capital))
+        size = (
+            max(1, round(height * across * ink.shape[1] / len(ink))),
+            max(1, round(height * capital)),
+        )
         x, y = round((sort.left - left) * across), round((top - sort.top) * capital)
-        placed.append((x + 2 * _BORDER, y + _BORDER, cv2.resize(ink, size, interpolation=cv2.INTER_AREA)))
+        placed.append(
+            (x + 2 * _BORDER, y + _BORDER, cv2.resize(ink, size, interpolation=cv2.INTER_AREA))
+        )
     high = max(y + len(ink) for _, y, ink in placed) + _BORDER
     wide = max(x + ink.shape[1] for x, _, ink in placed) + 2 * _BORDER
     sheet = np.zeros((high + high % 2, wide + wide % 2), np.float32)
@@ -73,20 +81,33 @@ def printed(sorts: Sequence[Sort], capital: float, rng: Random) -> Printed | Non
         np.maximum(window, ink, out=window)
     if rng.random() < 0.04:  # a slur or a bracket grazes it
         row = rng.choice((_BORDER, high - _BORDER))
-        cv2.line(sheet, (0, row + rng.randint(-5, 5)), (wide, row + rng.randint(-5, 5)), (1,), rng.randint(1, 3))
+        cv2.line(
+            sheet,
+            (0, row + rng.randint(-5, 5)),
+            (wide, row + rng.randint(-5, 5)),
+            (1,),
+            rng.randint(1, 3),
+        )
+    if small and rng.random() < 0.35:  # and were punched deep
+        sheet = np.asarray(
+            cv2.dilate(sheet, np.ones((rng.randint(1, 2), rng.randint(2, 3)))), np.float32
+        )
     tilt = rng.gauss(0, 0.012)
     slant = np.array([[1, -lean, lean * high / 2], [tilt, 1, -tilt * wide / 2]])
     sheet = _worn(np.asarray(cv2.warpAffine(sheet, slant, sheet.shape[::-1]), np.float32), rng)
-    page = np.asarray(cv2.resize(sheet, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.float32)
+    page = np.asarray(
+        cv2.resize(sheet, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.float32
+    )
     x, y, wide, high = cv2.boundingRect((page > _INKED).view(np.uint8))
     if high < 3 or wide < 0.8 * (page.shape[1] - 2 * _BORDER) or high < 0.7 * (len(page) - _BORDER):
         return None
     zoom = (HEIGHT - 2 * MARGIN) / high
     letters = [
-        (sort.tier, MARGIN + ((at + ink.shape[1] * (n + 0.5) / len(sort.label)) / 2 - x) * zoom, ALPHABET.index(letter))
+        (sort.tier, MARGIN + (column / 2 - x) * zoom, ALPHABET.index(letter))
         for sort, (at, _, ink) in zip(sorts, placed, strict=True)
         for n, letter in enumerate(sort.label)
-    ]  # fmt: skip
+        for column in [at + ink.shape[1] * (n + 0.5) / len(sort.label)]
+    ]
     return Printed(fitted(page[y : y + high, x : x + wide]), letters)
 
 
@@ -97,7 +118,7 @@ def batch(fonts: Typefaces, size: int, rng: Random) -> tuple[Floats, NDArray[np.
     ends, misfits = np.full(size, GAP), 0
     while misfits < _MISFITS:
         sorts, small = random_label(fonts, rng)
-        if not (label := printed(sorts, rng.uniform(*(_FIGURES if small else _CAPITALS)), rng)):
+        if not (label := printed(sorts, small, rng)):
             continue
         wide = label.piece.shape[1]
         if not len(room := np.flatnonzero(ends + wide <= WIDTH)):

@@ -25,8 +25,10 @@ _BODIES = (
 )
 _CHANGES = "b5 b5 #5 #5 b9 b9 #9 #9 #11 #11 b13 b13 +5 -5 -9 +9 add9 add13 13 9 11 b6"
 _FIGURES = (
-    "6 6 6 6 5 5 4 4 4 3 3 2 2 7 7 8 9 # # # # b b b ♮ ♮ 10 11 12 13 1 0 43 76 65 98 56 34 + - "
-    "#6 #4 #3 #5 #7 #2 b6 b7 b5 b3 b9 ♮6 ♮5 ♮7 ♮4 6# 4# 5b 7b 6b 6♮ 5♮ 4+ 2+ 5+ 6+ 6\\ 6\\ 5\\ 4\\ 7\\ 9\\"
+    "6 6 6 6 6 6 6 6 5 5 5 5 5 4 4 4 4 4 4 3 3 3 3 3 3 2 2 2 2 2 7 7 7 7 7 8 8 9 9 1 "
+    "# # # # b b b ♮ ♮ 10 11 12 13 1 0 43 76 65 98 56 34 + - "
+    "#6 #4 #3 #5 #7 #2 b6 b7 b5 b3 b9 ♮6 ♮5 ♮7 ♮4 6# 4# 5b 7b 6b 6♮ 5♮ "
+    "4+ 2+ 5+ 6+ 6\\ 6\\ 5\\ 4\\ 7\\ 9\\"
 )
 _NUMERALS = "I II III IV V VI VII VIII IX X XI XII"
 _WORDS = (
@@ -34,9 +36,13 @@ _WORDS = (
     "Break Capo Easy Fast Ballad Blues Bossa Funk Gently Ah And As At All Be But By Come Do Day "
     "Go God Er Es Ein Du Da Das Der Die Dein Ach Auf Bei Ce De En Et Fa For From Give Ev Amen Dim. "
     "Cresc. Ped. Fl. Cl. Fag. Cor. Ob. Vc. div. rit. dim. cresc. tr pizz. arco a2 8va ten. sim. = "
-    "Intro Verse The I O Oh We You She He How Let Love Now Still That When Sing Rit. Tempo K L P R S"
+    "Intro Verse The I O Oh We You She He How Let Love Now Still That When Sing Rit. Tempo "
+    "K L P R S"
 )
-_SIGN_HEIGHTS = {"b": (0.75, 1.3), "#": (0.8, 1.4), "♮": (0.8, 1.4), "o": (0.5, 0.8), "ø": (0.6, 0.95), "Δ": (0.7, 1.0)}  # fmt: skip
+_SIGN_HEIGHTS = {
+    "b": (0.75, 1.3), "#": (0.8, 1.4), "♮": (0.8, 1.4), "o": (0.5, 0.8),
+    "ø": (0.6, 0.95), "Δ": (0.7, 1.0),
+}  # fmt: skip
 _DRAWN = 48  # pixels a side of a sign that is drawn and not typeset
 LINE, UPPER, LOWER = range(3)
 
@@ -88,7 +94,9 @@ class Compositor:
         else:
             glyph = own if own and rng.random() < 0.6 else rng.choice(others)
         height = rng.uniform(*_SIGN_HEIGHTS[sign])
-        foot = (1 - height) / 2 + rng.uniform(-0.05, 0.25) if sign != "b" else rng.uniform(-0.08, 0.3)
+        foot = (
+            (1 - height) / 2 + rng.uniform(-0.05, 0.25) if sign != "b" else rng.uniform(-0.08, 0.3)
+        )
         return glyph.sized(height, foot, rng.uniform(0.01, 0.12))
 
     def _glyph(self, letter: str, worded: bool) -> Glyph:
@@ -106,7 +114,12 @@ class Compositor:
         self._x += glyph.advance + self._tracking * min(glyph.height, 1)
 
     def text(
-        self, text: str, size: float = 1.0, rise: float = 0.0, tier: int = LINE, worded: bool = False
+        self,
+        text: str,
+        size: float = 1.0,
+        rise: float = 0.0,
+        tier: int = LINE,
+        worded: bool = False,
     ) -> None:
         for letter in text:
             label = "o" if letter == "°" else letter if letter in ALPHABET else OTHER
@@ -139,7 +152,12 @@ class Compositor:
             if bracketed:
                 glyph = self._letters[bracket].sized(2.6 * size, foot - 0.15 * size)
                 narrow = cv2.resize(glyph.ink, None, fx=0.65, fy=1, interpolation=cv2.INTER_AREA)
-                self.put(bracket, Glyph(narrow.astype(np.float32), 1, 0, 0, 0).sized(2.6 * size, foot - 0.15 * size))
+                self.put(
+                    bracket,
+                    Glyph(narrow.astype(np.float32), 1, 0, 0, 0).sized(
+                        2.6 * size, foot - 0.15 * size
+                    ),
+                )
             if bracket == "(":
                 self.stack(changes[0], changes[1], size, foot, rng.uniform(1.15, 1.45))
 
@@ -154,20 +172,34 @@ class Compositor:
         body = self._pick(_BODIES).strip(".").format(m=self._pick(_MINOR), M=self._pick(_MAJOR))
         # All on the line, or the figures raised, or all but the m of a minor chord.
         style, size = rng.choice((0, 0, 1, 1, 1, 2, 2)), rng.uniform(0.6, 0.9)
-        rise, letters = 1 - size + rng.uniform(-0.08, 0.35), rng.choice((1, 1, rng.uniform(0.75, 1)))
+        rise, letters = (
+            1 - size + rng.uniform(-0.08, 0.35),
+            rng.choice((1, 1, rng.uniform(0.75, 1))),
+        )
         if not style:
             size, rise = letters, 0
         for index, term in enumerate(re.findall(r"6/?9|m(?!a)(?:in?)?|[A-Za-z]+|.", body)):
-            low = term[0].isascii() and term.isalpha() and (style == 1 or (term in _MINOR.split() and not index))
+            low = (
+                term[0].isascii()
+                and term.isalpha()
+                and (style == 1 or (term in _MINOR.split() and not index))
+            )
             self._x += rng.choice((0, 0, 0, rng.uniform(0, 0.3)))
             if term in ("69", "6/9") and rng.random() < 0.4:
-                self.stack("6", "9", rng.uniform(0.5, 0.7), rng.uniform(-0.2, 0.4), rng.uniform(1.05, 1.3))
+                self.stack(
+                    "6", "9", rng.uniform(0.5, 0.7), rng.uniform(-0.2, 0.4), rng.uniform(1.05, 1.3)
+                )
             elif low or (term in "-+" and rng.random() < 0.5):
                 self.text(term, letters if term != "M" else max(letters, 0.95), worded=True)
             elif term == "°" and not style:
                 self.text(term, 0.8, 0.3)
             else:
-                self.text(term, max(size, 0.95) if term == "M" and not style else size, rise, worded=term.isascii() and len(term) > 1)
+                self.text(
+                    term,
+                    max(size, 0.95) if term == "M" and not style else size,
+                    rise,
+                    worded=term.isascii() and len(term) > 1,
+                )
         if body[-1:] in ("7", "9", "3") and rng.random() < 0.4:
             self._changes(size * rng.choice((1, 1, 0.85)), rise)
         if rng.random() < 0.15:
@@ -190,7 +222,9 @@ class Compositor:
             self.text(figure[0], 1, rise, tier)
             digit, stroke = self.sorts[-1], _drawn(STRUCK, rng).ink
             flat = cv2.resize(stroke[:: rng.choice((1, 1, -1))], (_DRAWN, rng.randint(20, 40)))
-            glyph = Glyph(flat.astype(np.float32), 1, 0, 0, 0).sized(len(flat) / _DRAWN * rng.uniform(0.7, 1))
+            glyph = Glyph(flat.astype(np.float32), 1, 0, 0, 0).sized(
+                len(flat) / _DRAWN * rng.uniform(0.7, 1)
+            )
             top = rise + rng.uniform(0.9, 1.15) - 0.4 * (figure[0] in "49")
             self.sorts[-1] = digit._replace(label=figure)
             self.sorts.append(Sort("", glyph, digit.left + rng.uniform(-0.1, 0.2), top, tier))
@@ -199,7 +233,7 @@ class Compositor:
 
     def figures(self) -> None:
         rng, self._typed = self._rng, False
-        if self._fonts.digits and rng.random() < 0.45:
+        if self._fonts.digits and rng.random() < 0.6:
             self._letters = self._letters | rng.choice(self._fonts.digits)
         figure, kind = self._pick(_FIGURES), rng.random()
         if kind < 0.15:
@@ -224,7 +258,9 @@ class Compositor:
         rng, word = self._rng, self._pick(_WORDS)
         if rng.random() < 0.5:
             first = rng.choice(string.ascii_letters + "ABCDEFGHOPRST")
-            word = first + "".join(rng.choices(string.ascii_lowercase + "aeeeiou", k=rng.randint(0, 3)))
+            word = first + "".join(
+                rng.choices(string.ascii_lowercase + "aeeeiou", k=rng.randint(0, 3))
+            )
         self.text(word, worded=True)
 
     def music(self) -> None:
@@ -237,7 +273,7 @@ class Compositor:
 
 
 _KINDS = {
-    Compositor.chord: 58, Compositor.chords: 3, Compositor.figures: 20, Compositor.fret: 3,
+    Compositor.chord: 58, Compositor.chords: 3, Compositor.figures: 42, Compositor.fret: 3,
     Compositor.word: 10, Compositor.music: 6,
 }  # fmt: skip
 

@@ -61,7 +61,11 @@ class ChordNet(nn.Module):
         for layer in self.context:
             columns = columns + layer(columns)
         odds = self.letters(columns).permute(0, 2, 3, 1)
-        return odds.reshape(odds.shape[0], -1, len(TIERS), len(ALPHABET)).log_softmax(3).transpose(1, 2)  # type: ignore[no-any-return]
+        return (
+            odds.reshape(odds.shape[0], -1, len(TIERS), len(ALPHABET))
+            .log_softmax(3)
+            .transpose(1, 2)
+        )  # type: ignore[no-any-return]
 
 
 def _loss(net: ChordNet, strips: Floats, frames: NDArray[np.int64], hint: float) -> Tensor:
@@ -71,7 +75,12 @@ def _loss(net: ChordNet, strips: Floats, frames: NDArray[np.int64], hint: float)
     there = centres > 0
     lengths = torch.full((len(odds),), odds.shape[1])
     ordered = nn.functional.ctc_loss(
-        odds.transpose(0, 1), centres[there], lengths, there.sum(1), reduction="sum", zero_infinity=True
+        odds.transpose(0, 1),
+        centres[there],
+        lengths,
+        there.sum(1),
+        reduction="sum",
+        zero_infinity=True,
     )
     beside = (there.roll(1, 1) | there.roll(-1, 1)) & ~there
     placed = -(odds.gather(2, centres[..., None])[..., 0] * ~beside).sum()
@@ -90,7 +99,8 @@ class _Learner(TorchLearner):
         self._optimiser = Optimiser(self._net, (), job.learning_rate or _LEARNING_RATE, steps)
         super().__init__(self._net, self._optimiser.parts)
         self._validation = [
-            batch(self._fonts, self._size, Random(f"validation {n}")) for n in range(_VALIDATION_BATCHES)
+            batch(self._fonts, self._size, Random(f"validation {n}"))
+            for n in range(_VALIDATION_BATCHES)
         ]
 
     def learn(self, step: int) -> float:

@@ -67,7 +67,9 @@ class Glyph:
     def sized(self, height: float, foot: float = 0.0, bearing: float = 0.06) -> Glyph:
         """At a height of its own, with its foot so far over the baseline."""
         wide = height * self.ink.shape[1] / len(self.ink)
-        return replace(self, height=height, top=foot + height, left=bearing, advance=wide + 2 * bearing)
+        return replace(
+            self, height=height, top=foot + height, left=bearing, advance=wide + 2 * bearing
+        )
 
 
 @dataclass
@@ -95,9 +97,13 @@ def _glyphs(path: Path, size: int, codes: Iterable[int]) -> dict[int, Glyph]:
         mask, (left, top) = font.getmask2(chr(code), "L", anchor="ls")
         ink = np.array(mask, np.float32).reshape(mask.size[::-1]) / 255
         if ink.any():
-            (first, last), (start, end) = (np.flatnonzero(ink.any(axis))[[0, -1]] for axis in (1, 0))
+            (first, last), (start, end) = (
+                np.flatnonzero(ink.any(axis))[[0, -1]] for axis in (1, 0)
+            )
             ink = ink[first : last + 1, start : end + 1].copy()
-            found[code] = Glyph(ink, len(ink), -top - first, left + start, font.getlength(chr(code)))
+            found[code] = Glyph(
+                ink, len(ink), -top - first, left + start, font.getlength(chr(code))
+            )
     return found
 
 
