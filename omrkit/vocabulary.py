@@ -94,10 +94,14 @@ EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for l
 HAIRPINS = {"dynamicCrescendoHairpin": "crescendo", "dynamicDiminuendoHairpin": "diminuendo"}
 # A "slur" with an outline may be a tie, which the assembler tells by the heads at its ends.
 MARKINGS: tuple[str, ...] = ("slur", "tie", *HAIRPINS, "text")
+# On a tablature's line: a fret, and the letter that its attribute "text" gives that open string.
+# A fret's attribute "fret" is a number, "x", or "tied" where only a stem is printed. It has a
+# head's attributes for its value, and in "head" the class that such a head would have.
+TABLATURE = ("tabFret", "tabTuning")
 
 FAMILY_OF: dict[str, str] = {label: name for name, labels in FAMILIES.items() for label in labels}
 GROUP_OF = FAMILY_OF | EXTRA_OF
-CLASSES: tuple[str, ...] = (*FAMILY_OF, *MARKINGS, *EXTRA_OF)
+CLASSES: tuple[str, ...] = (*FAMILY_OF, *MARKINGS, *EXTRA_OF, *TABLATURE)
 
 # Not a sign, but a place where one stage asks the next to look for the classes in its "wanted".
 ZONE = "zone"

@@ -22,6 +22,9 @@ from omrkit_context.structure.keys import read_keys
 from omrkit_context.structure.parts import match_parts
 from omrkit_context.structure.pieces import find_pieces
 from omrkit_context.structure.systems import with_loose_staves
+from omrkit_context.structure.unread import without_unread
+from omrkit_context.tablature.heads import with_fretted_heads
+from omrkit_context.tablature.staves import Tablatures, guessed_rhythms
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,16 @@ def read_draft(
     systems_of: Callable[[int, PageReading], list[SystemSigns]] = systems_of,
 ) -> Draft:
     """`systems_of` may hand in the staves of an earlier draft: only their numbers are set anew."""
-    pages = [with_values(page) for page in given]
+    pages = with_fretted_heads([with_values(page) for page in given])
     systems = [
         replace(system)
         for index, page in enumerate(pages)
         for system in without_ossias(systems_of(index, page))
     ]
+    systems, left_out = without_unread(systems, given)
     spans = with_barlines(cut_bars(with_loose_staves(systems)))
+    if not spans and left_out:
+        raise NoMusicError(left_out[0].partition(": ")[2], "Give music in modern notation.")
     if not spans:
         raise NoMusicError("its staves hold no notes", "Give a sharp picture of printed music.")
     systems = list(dict.fromkeys(span.system for span in spans))
@@ -57,11 +63,15 @@ def read_draft(
     timed = time_bars(spans, parts)
     spans = [bar.span for bar in timed]
     keys = with_keys(read_keys(spans, parts, clefs), spans, parts)
-    warnings = tuple(unread_staves(systems, pages))
     built = build_bars(pages, timed, parts, clefs, keys)
-    document = read_document(built.bars, pieces, whole, ensembles, captions)
+    tablatures = Tablatures(built.bars, spans, ensembles, captions)
+    fretted = tablatures.fretted(built.bars)
+    document = read_document(fretted, pieces, whole, ensembles, captions)
+    notes = [replace(s, staves=[n for n in s.staves if not n.staff.tablature]) for s in systems]
+    warnings = (*left_out, *unread_staves(notes, pages), *guessed_rhythms(fretted, pages))
 
     def finish(bars: Sequence[Bar]) -> Score:
-        return replace(document.score(with_form(bars, spans, parts)), warnings=warnings)
+        score = document.score(with_form(tablatures.fretted(bars), spans, parts))
+        return replace(tablatures.in_parts(score), warnings=warnings)
 
     return Draft(pages, built, finish)

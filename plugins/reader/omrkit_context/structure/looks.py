@@ -18,6 +18,7 @@ from omrkit_context.signs import LIKELY, StaffSigns, SystemSigns
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.joins import Joins
 from omrkit_context.structure.names import Name, name_cost
+from omrkit_context.tablature.columns import on_staff
 
 Array = NDArray[np.float64]
 
@@ -28,6 +29,8 @@ _FEWEST_SYLLABLES = 4  # fewer words under a staff are a direction
 _SMALL = 0.87  # of the system's usual staff space
 _MIDDLE_STEPS = {"G": 6, "F": -6, "alto": 0, "tenor": -2, "soprano": 4}  # over middle C
 _KEYS = 15
+_MOST_LINES = 8
+_PERCUSSION_CLEF = "unpitchedPercussionClef1"
 
 # Each trait's values, and what it costs if two staves never agree in it.
 _TRAITS = {
@@ -38,6 +41,9 @@ _TRAITS = {
     "brace under": (2, 1.5),
     "sung": (2, 1.5),
     "small": (2, 2.0),
+    # 0 if it is pitched, else its lines: those of percussion, and after them those of tablature.
+    "kind": (2 * _MOST_LINES + 1, 12.0),
+    "doubles": (2, 0.0),
 }
 _OTHER_KEY = 3.0  # a cost: neither the same signature, nor the same distance from the system's
 _USUAL_SPREAD = 3.0  # steps by which a staff's mean pitch moves from system to system
@@ -99,6 +105,20 @@ class Look:
         return float(self.traits[: len(_MIDDLE_STEPS)].sum() / len(self.staves))
 
     @property
+    def _kind(self) -> int:
+        return int(self.traits[_STARTS["kind"] :][: _TRAITS["kind"][0]].argmax())
+
+    @property
+    def pitched(self) -> bool:
+        """Whether it is neither percussion nor tablature."""
+        return not self._kind
+
+    @property
+    def strings(self) -> int:
+        """How many it has, if it is a tablature; else 0."""
+        return max(self._kind - _MOST_LINES, 0)
+
+    @property
     def clef(self) -> str:
         """The sign of its usual clef; empty if none was seen."""
         counts = self.traits[: len(_MIDDLE_STEPS)]
@@ -108,9 +128,9 @@ class Look:
 def opening_clef(staff: StaffSigns, space: float) -> str:
     """One of G, F, alto, tenor and soprano; empty if none was seen."""
     signs = staff.between("clef", -math.inf, staff.staff.left / space + _OPENING, LIKELY)
-    if not signs:
+    sign = max(signs, key=lambda sign: sign.confidence, default=None)
+    if not sign or sign.label == _PERCUSSION_CLEF or staff.staff.lines != 5:
         return ""
-    sign = max(signs, key=lambda sign: sign.confidence)
     if sign.label[0] != "c":
         return sign.label[0].upper()
     return "tenor" if sign.height > 1 else "soprano" if sign.height < -1 else "alto"
@@ -144,12 +164,22 @@ def looks_of(
             "sung": _sung(captions.below(index), captions.boxes[index], system.space),
             "small": int(staff.staff.space < _SMALL * system.space),
         }
-        if clef := opening_clef(staff, system.space):
+        lines, edge = (
+            min(staff.staff.lines, _MOST_LINES),
+            staff.staff.left / system.space + _OPENING,
+        )
+        if staff.staff.tablature:
+            values["kind"] = _MOST_LINES + lines
+            values["doubles"] = bool(on_staff(system.reading, staff.staff))
+        elif clef := opening_clef(staff, system.space):
+            values["kind"] = 0
             values["clef"] = list(_MIDDLE_STEPS).index(clef)
             values["key"] = keys[index] + 7
             values["key offset"] = (keys[index] - usual) % 12
             if heads := [s.position for s in staff.families["head"] if s.confidence >= LIKELY]:
                 look.heights += (_MIDDLE_STEPS[clef] + fmean(heads), 1)
+        elif lines != 5 or staff.between("clef", -math.inf, edge, LIKELY):
+            values["kind"] = lines
         look.traits[[_STARTS[trait] + value for trait, value in values.items()]] = 1
         look.names.update([name] if name else [])
         looks.append(look)

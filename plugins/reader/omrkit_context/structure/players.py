@@ -75,7 +75,9 @@ def _goes_on(part: Sequence[Look], lower: Look) -> bool:
         _full_name(lower),
     )
     told = {look.told for look in (*part, lower)} - {""}
-    if len(part) >= _MOST_STAVES or len(told) > 1:
+    if lower.strings:  # frets that were not made notes double the staff above
+        return len(part) == 1 and upper.pitched and lower.share("doubles") > 0
+    if len(part) >= _MOST_STAVES or len(told) > 1 or not (upper.pitched and lower.pitched):
         return False
     braced = min(upper.share("brace under"), lower.share("brace over")) > _BRACED
     # Old scores brace their two violins, within the bracket of the strings.
@@ -146,11 +148,11 @@ def players_of(line_up: Sequence[Look], title: str = "") -> list[Player]:
     if len(players) == 1:
         players[0].name = players[0].name or title
     sounds = choose_instruments([(player.staves, player.name) for player in players])
-    keyboards = sum(len(player.staves) > 1 for player in players)
+    keyboards = [p for p in players if len(p.staves) > 1 and p.staves[-1].pitched]
     for number, (player, sound) in enumerate(zip(players, sounds, strict=True), 1):
         player.sound, player.named = sound, bool(player.name)
         if not player.named:
-            player.name = "Piano" if len(player.staves) > 1 and keyboards == 1 else f"Part {number}"
+            player.name = "Piano" if keyboards == [player] else f"Part {number}"
         elif not any(look.told for look in player.staves):
             player.name = _CLOSING_STOP.sub("", player.name)
             _spell_out(player)

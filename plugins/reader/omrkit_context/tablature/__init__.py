@@ -1,0 +1,1 @@
+"""Tablature: frets become notes, or are matched with the notes of the staff above."""

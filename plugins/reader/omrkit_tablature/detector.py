@@ -1,0 +1,91 @@
+"""The `tablature` stage."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+from omrkit.layout import Layout, Staff
+from omrkit.page import Page
+from omrkit.sdk.weights import OnnxModel
+from omrkit.symbols import Symbol
+from omrkit.vocabulary import GROUP_OF
+from omrkit_tablature.readout import STAGE, marks_in
+from omrkit_tablature.transcribing import Band, symbols_of
+
+SHIPPED = Path(__file__).with_name("tablature.onnx")
+_LEAST_CONFIDENCE = 0.25
+_ON_THE_LINES = 0.6  # gaps beyond a staff's outer lines that its frets still cover
+_PAST_THE_TIPS = 1.5  # gaps beyond its stems within which their tuplets' numbers stand
+# The families that make up notes. Another detector imagines them about a tablature too.
+_OF_NOTES = ("head", "accidental", "rest", "clef", "meter", "dot", "barline", "flag", "finger")
+_TRUE_ON_THE_LINES = ("repeat1Bar", "repeat2Bars", "repeat4Bars", "restHBar", "slur", "tie")
+_TRUE_BY_THE_STEMS = (
+    "text",
+    "volta",
+    "endingLabel",
+    "rehearsalMark",
+    "segno",
+    "coda",
+    "chordSymbol",
+)
+
+
+def _is_misread(symbol: Symbol, staff: Staff, found: Sequence[Symbol], nearest: bool) -> bool:
+    """Whether another detector's symbol is made of a tablature's ink.
+
+    `found` are the tablature's own symbols, and `nearest` is whether no other staff is nearer.
+    """
+    box, gap = symbol.box, staff.spread * staff.space
+    if any(s.label == "tabTuning" and s.box.iou(box) for s in found):
+        return symbol.label != "brace"
+    if symbol.label in _TRUE_ON_THE_LINES or not staff.left < box.x < staff.right + gap:
+        return False
+    if abs(box.y - staff.y_at(box.x)) < staff.reach + _ON_THE_LINES * gap:
+        return True
+    if not nearest or symbol.label in _TRUE_BY_THE_STEMS:
+        return False
+    if GROUP_OF.get(symbol.label) in _OF_NOTES or symbol.label in ("stem", "beam"):
+        return True
+    reach = _PAST_THE_TIPS * gap * symbol.label.startswith("tuplet")
+    return any(
+        s.label == "stem" and box.left - gap < s.box.x < box.right + gap
+        and s.box.top - reach < box.y < s.box.bottom + reach
+        for s in found
+    )  # fmt: skip
+
+
+def _remoteness(symbol: Symbol, staff: Staff) -> float:
+    """Notes on ledger lines stray further from their staff than all that a tablature has."""
+    return (staff.distance(symbol.box.x, symbol.box.y) - staff.reach) * (1 + staff.tablature)
+
+
+class TablatureDetector:
+    """Runs a small net along each staff of tablature. It does nothing on other pages."""
+
+    def __init__(self, weights: Path | None = None) -> None:
+        self._given = OnnxModel(weights, STAGE) if weights else None
+
+    @cached_property
+    def _model(self) -> OnnxModel:
+        return self._given or OnnxModel(SHIPPED, STAGE)
+
+    def detect(self, page: Page, layout: Layout, symbols: tuple[Symbol, ...]) -> list[Symbol]:
+        found = {staff: self._read(page, staff) for staff in layout.staves if staff.tablature}
+        if not found:
+            return list(symbols)
+
+        def is_misread(symbol: Symbol) -> bool:
+            nearest = min(layout.staves, key=lambda staff: _remoteness(symbol, staff))
+            return any(
+                _is_misread(symbol, staff, ours, staff is nearest) for staff, ours in found.items()
+            )
+
+        kept = [symbol for symbol in symbols if not is_misread(symbol)]
+        return kept + [symbol for ours in found.values() for symbol in ours]
+
+    def _read(self, page: Page, staff: Staff) -> list[Symbol]:
+        band = Band(staff)
+        (output,) = self._model(band.ink(page.image)[None, None])
+        return list(symbols_of(band, list(marks_in(output[0], _LEAST_CONFIDENCE))))

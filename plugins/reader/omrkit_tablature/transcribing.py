@@ -1,0 +1,187 @@
+"""Turn the marks on a straightened staff into symbols of the page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import cv2
+import numpy as np
+
+from omrkit.layout import Staff
+from omrkit.page import Floats, Pixels, ink_of
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import LIKELY
+from omrkit_tablature.chords import Chord, chords_of, distinct, on_strings
+from omrkit_tablature.readout import GAP, MULTIPLE, Mark
+
+Odds = Mapping[str, float]
+# Lengths are in gaps between strings.
+_MARGIN = 5.5  # over and under a staff, within which its stems and their tuplets end
+_BEFORE = 3.0  # before it, within which the letters of its tuning stand
+_AFTER = 1.0
+_CLEF = 2.4  # from a staff's start, within which a faint fret is likelier a piece of its clef
+_SURE_IN_CLEF = 0.9  # confidence
+_OFF_MIDDLE = 0.8  # by which the mark of a barline may miss the middle of the staff
+_USUAL_STEM = 1.35  # the length of a stem beside the staff, where none with a beam shows it
+_SHORT_STEM = (0.64, 0.82)  # of that: a half note's is shorter than the first, and no other is
+_TUPLET_REACH = 2.2  # from the tip of a stem to its tuplet's number
+_HIGHEST_FRET = 24
+_NOTHING = {"none": 1.0}
+
+
+@dataclass(frozen=True)
+class Band:
+    """A staff with its surroundings, straight and at the net's scale."""
+
+    staff: Staff
+
+    @property
+    def scale(self) -> float:
+        """The page's pixels in one of the band's."""
+        return self.staff.spread * self.staff.space / GAP
+
+    @property
+    def middle(self) -> float:
+        return ((self.staff.lines - 1) / 2 + _MARGIN) * GAP
+
+    @property
+    def rows(self) -> list[float]:
+        return [self.middle + offset / self.scale for offset in self.staff.offsets]
+
+    def ink(self, image: Pixels) -> Floats:
+        sides = 2 * self.middle, self.staff.box.width / self.scale + (_BEFORE + _AFTER) * GAP
+        rows, columns = (np.arange(math.ceil(side / MULTIPLE) * MULTIPLE) + 0.5 for side in sides)
+        xs = self.staff.left + (columns - _BEFORE * GAP) * self.scale
+        ys = (
+            np.interp(xs, *np.array(self.staff.middle).T)
+            + (rows[:, None] - self.middle) * self.scale
+        )
+        # Only the rows about the staff are looked at, and made smooth enough to be shrunk.
+        top = max(0, int(ys.min()) - 2)
+        part = image[top : int(ys.max()) + 3]
+        if self.scale > 1.4:
+            part = np.asarray(cv2.GaussianBlur(part, (0, 0), 0.4 * self.scale), np.uint8)
+        across, down = (np.float32(a - 0.5) for a in np.broadcast_arrays(xs, ys - top))
+        straight = cv2.remap(
+            part, np.asarray(across), np.asarray(down), cv2.INTER_CUBIC, borderValue=(255,)
+        )
+        return ink_of(np.asarray(straight, np.uint8))
+
+    def box(self, x: float, y: float, width: float, height: float) -> Box:
+        """On the page, about a point of the band."""
+        across = self.staff.left + (x - _BEFORE * GAP) * self.scale
+        down = self.staff.y_at(across) + (y - self.middle) * self.scale
+        reach, rise = width / 2 * self.scale, height / 2 * self.scale
+        sides = across - reach, down - rise, across + reach, down + rise
+        return Box(*(round(side, 1) for side in sides))
+
+    def around(self, mark: Mark) -> Box:
+        return self.box(mark.x, mark.y, mark.width, mark.height)
+
+
+def _fret_odds(mark: Mark) -> dict[str, float]:
+    odds = {"x": mark.chance("digit", "x")} | {
+        tens + digit: round(first * second, 3)
+        for tens, first in mark.odds["tens"].items()
+        for digit, second in mark.odds["digit"].items()
+        if digit.isdigit() and int(tens + digit) <= _HIGHEST_FRET
+    }
+    return {fret: chance for fret, chance in odds.items() if chance} or {"0": 0.0}
+
+
+def _dot_odds(chord: Chord) -> dict[str, float]:
+    first, second, *_ = (*(dot.confidence for dot in chord.dots), 0.0, 0.0)
+    odds = {"0": 1 - first, "1": first * (1 - second), "2": first * second}
+    return {count: round(chance, 3) for count, chance in odds.items() if chance}
+
+
+def _timing(chord: Chord, usual_stem: float) -> dict[str, Odds]:
+    """The attributes that a notehead of its value would have."""
+    timing: dict[str, Odds] = dict.fromkeys(
+        ("stem_up", "stem_down", "beam_up", "beam_down"), _NOTHING
+    )
+    timing["dots"] = _dot_odds(chord)
+    if not (stem := chord.stem):
+        return timing | {"head": {"noteheadWhole": 1.0}}
+    short = float(np.interp(stem.height / usual_stem, _SHORT_STEM, (1, 0)))
+    ringed = max((mark.chance("ringed") for mark in chord.marks), default=0.0)
+    half = round(max(short, ringed, stem.chance("half")) * stem.chance("beams", "0"), 3)
+    timing["head"] = {"noteheadBlack": round(1 - half, 3), "noteheadHalf": half}
+    way = stem.best("way")
+    return timing | {f"stem_{way}": stem.odds["beams"], f"beam_{way}": stem.odds["beam"]}
+
+
+def _named(prefix: str, odds: Odds, box: Box, confidence: float, **more: Odds) -> Symbol:
+    labels = {prefix + value: chance for value, chance in odds.items()}
+    return Symbol(max(labels, key=labels.__getitem__), box, confidence, {"label": labels, **more})
+
+
+def _of_chord(band: Band, chord: Chord, usual_stem: float) -> Iterator[Symbol]:
+    if chord.marks and (rest := chord.marks[0]).kind == "rest":
+        yield _named(
+            "rest", rest.odds["rest"], band.around(rest), rest.confidence, dots=_dot_odds(chord)
+        )
+        return
+    timing, rows = _timing(chord, usual_stem), [mark.y for mark in chord.marks]
+    for mark in chord.marks:
+        traits = {t: mark.odds[t] for t in ("bracketed", "small", "tie_start", "tie_stop")}
+        box = band.box(
+            chord.x, min(band.rows, key=lambda row: abs(row - mark.y)), mark.width, mark.height
+        )
+        yield Symbol("tabFret", box, mark.confidence, {"fret": _fret_odds(mark)} | traits | timing)
+    if stem := chord.stem:
+        if not rows:
+            rows = [band.rows[-1 if stem.best("way") == "up" else 0]]
+            box = band.box(stem.x, rows[0], GAP / 2, GAP / 2)
+            yield Symbol("tabFret", box, stem.confidence, {"fret": {"tied": 1.0}} | timing)
+        top, bottom = min(stem.y, *rows), max(stem.y, *rows)
+        yield Symbol("stem", band.box(stem.x, (top + bottom) / 2, 2, bottom - top), stem.confidence)
+
+
+def symbols_of(band: Band, seen: Sequence[Mark]) -> Iterator[Symbol]:
+    """The symbols of one staff."""
+    start, rows = _BEFORE * GAP, band.rows
+    end = start + band.staff.box.width / band.scale + GAP / 2
+    marks = [
+        mark
+        for mark in seen
+        if start < mark.x < end
+        and (
+            mark.x > start + _CLEF * GAP
+            or mark.kind in ("meter", "barline")
+            or mark.confidence > _SURE_IN_CLEF
+        )
+    ]
+    chords = chords_of(marks, rows)
+    stems = [chord.stem for chord in chords if chord.stem]
+    beamed = [stem.height for stem in stems if stem.best("beams") != "0"]
+    for chord in chords:
+        yield from _of_chord(band, chord, median(beamed) if beamed else _USUAL_STEM * GAP)
+    for line in distinct(marks, "barline"):
+        if abs(line.y - band.middle) < _OFF_MIDDLE * GAP:
+            box = band.box(line.x, band.middle, line.width, rows[-1] - rows[0])
+            yield _named("", line.odds["barline"], box, line.confidence)
+    for sign in distinct(marks, "meter"):
+        odds = {digit: chance for digit, chance in sign.odds["digit"].items() if digit != "x"}
+        if odds and rows[0] - GAP / 2 < sign.y < rows[-1] + GAP / 2:
+            # Assemblers look for the numbers where a staff of five lines has them.
+            rise = np.clip(sign.y - band.middle, -GAP, GAP)
+            box = band.box(sign.x, band.middle + rise, sign.width, sign.height)
+            yield _named("timeSig", odds, box, sign.confidence)
+    for number in distinct(marks, "tuplet"):
+        odds = {digit: chance for digit, chance in number.odds["digit"].items() if digit.isdigit()}
+        if odds and any(
+            math.dist((s.x, s.y), (number.x, number.y)) < _TUPLET_REACH * GAP for s in stems
+        ):
+            yield _named("tuplet", odds, band.around(number), number.confidence)
+    letters = [
+        m
+        for m in on_strings(distinct(seen, "letter"), rows)
+        if m.confidence > LIKELY and m.x < start + GAP
+    ]
+    for letter in letters if 2 * len(letters) > len(rows) else ():
+        text = {letter.best("step") + letter.best("sign"): 1.0}
+        yield Symbol("tabTuning", band.around(letter), letter.confidence, {"text": text})
