@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from omrkit.layout import Layout
 from omrkit.score import Score
 from omrkit.symbols import Box, Symbol
 
@@ -23,7 +24,7 @@ class Notation:
     """What is on a piece's pages, as its truth has it or as a pipeline read it. None is unknown.
 
     Attributes:
-        score: The music.
+        score: The music. Where it comes from one file, its `original` is that file's text.
         tokens: The top staff, as PrIMuS writes it.
         symbols: Those of the first page, in its pixels.
         edges: Pairs of indices into the symbols.
@@ -31,6 +32,9 @@ class Notation:
         ink: The first page's ink without its staff lines.
         staff_ink: Those lines.
         head_ink: Its noteheads.
+        layout: Its staves, systems and barlines, in its pixels.
+        crowds: Its regions of many symbols of one class, where a detection is not judged.
+        classes: Those that the dataset labels, where that is not all. No other is an error.
     """
 
     score: Score | None = None
@@ -41,6 +45,9 @@ class Notation:
     ink: Mask | None = None
     staff_ink: Mask | None = None
     head_ink: Mask | None = None
+    layout: Layout | None = None
+    crowds: tuple[Symbol, ...] = ()
+    classes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -74,17 +81,23 @@ class Dataset(Protocol):
 
 @dataclass(frozen=True)
 class Mistake:
-    """A place to mark in a report.
+    """An error to show in a report.
 
     Attributes:
         page: Counted from 0.
-        box: In the source's pixels.
+        box: In the source's pixels; None if the pipeline does not say where it read things.
         missed: Something was missed there; else it was wrongly read.
+        read: What was read, in words; empty for nothing.
+        true: What the truth has, likewise.
+        where: Its place in the music, such as "bar 3, staff 2".
     """
 
     page: int
-    box: Box
+    box: Box | None
     missed: bool = False
+    read: str = ""
+    true: str = ""
+    where: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +134,11 @@ class Metric:
     """The base of a metric. Figures are pooled from counts, so that pieces can be resampled."""
 
     lower_is_better = False
+    explanations: ClassVar[Mapping[str, str]] = {}  # for the report: what each figure means
+
+    def objection(self, truth: Notation, /) -> str | None:
+        """Why it cannot be measured against this truth, as in "needs a truth in kern"."""
+        return None
 
     def measure(self, truth: Notation, reading: Notation, /) -> Finding | None:
         """Compare one piece. A failed one reads as empty. None means that this does not apply."""

@@ -170,7 +170,7 @@ class MetricSpec:
     name: str
     summary: str
     target: str
-    needs: Literal["score", "tokens", "symbols", "edges", "ink", "head_ink"]
+    needs: Literal["score", "tokens", "symbols", "edges", "ink", "head_ink", "layout"]
     slow: bool = False
     resamples: int = 1000
     extra: str | None = None

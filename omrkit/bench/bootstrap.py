@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from omrkit.scoring.panel import Panel
+
 FEWEST_PIECES = 5  # with fewer, even a pipeline that wins on every one may have been lucky
+ROUNDS = 1000  # of the bootstrap, where no metric says how many
 Draws = dict[str, NDArray[np.float64]]
 
 
@@ -25,6 +28,14 @@ def resampled(
         for _ in range(times)
     ]
     return {name: np.array([one.get(name, np.nan) for one in rounds]) for name in pool(counts)}
+
+
+def draws_of(panel: Panel, counts: Mapping[str, Sequence[Any]]) -> Draws:
+    """Of all the figures, from each metric's counts of the pieces."""
+    draws = Draws()
+    for name, measured in counts.items():
+        draws |= resampled(measured, panel.metrics[name].pool, panel.specs[name].resamples)
+    return draws
 
 
 def interval(draws: NDArray[np.float64]) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,9 +11,10 @@ from pydantic import ValidationError
 
 from omrkit.batch.workers import Worker, WorkerPool, setup_of
 from omrkit.bench.entries import Entry
+from omrkit.bench.standins import Truth
 from omrkit.bench.worker import Answer
 from omrkit.errors import ConfigError
-from omrkit.files.storing import from_json
+from omrkit.files.storing import as_json, from_json
 from omrkit.runtime.extras import import_target
 
 _WORKER = "omrkit.bench.worker"
@@ -42,12 +44,16 @@ class Contestant:
         except ConfigError as error:
             raise ConfigError(f"{self._name}: {error.cause}", error.remedy) from error
 
-    def read(self, piece: str, files: Sequence[Path], limit: float) -> Answer:
+    def read(self, piece: str, files: Sequence[Path], limit: float, truth: Truth | None) -> Answer:
         """Read a piece within so many seconds. `piece` is its key among the shared answers."""
         self.start()
         start = time.perf_counter()
         try:
-            request = {"piece": piece, "files": list(map(str, files))}
+            request = {
+                "piece": piece,
+                "files": list(map(str, files)),
+                "truth": json.loads(as_json(truth)),
+            }
             return from_json(Answer, self.pool.ask(request, limit))
         except TimeoutError:
             failure = f"not read in {limit:g} s. Raise --timeout."

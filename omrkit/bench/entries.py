@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import hashlib
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from omrkit.bench.fingerprints import code_digests, digest, file_digest
 from omrkit.bench.results import Contender
+from omrkit.bench.standins import Isolation, given_by
 from omrkit.engine.config import Step, describe, parse_override, resolve
 from omrkit.engine.registry import Registry
 from omrkit.errors import ConfigError
-from omrkit.files.storing import as_json
 from omrkit.runtime.extras import package_file
 
 
@@ -26,15 +25,13 @@ class Entry:
     contender: Contender
     steps: tuple[Step, ...]
     keys: tuple[str, ...]
+    isolation: Isolation | None = None
 
-
-def digest(*parts: object) -> str:
-    return hashlib.sha256(as_json(parts)).hexdigest()[:24]
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    @property
+    def gives(self) -> frozenset[str]:
+        """The fields of a reading on which it is measured."""
+        kinds = [self.isolation.stage] if self.isolation else [s.spec.kind for s in self.steps]
+        return given_by(kinds)
 
 
 def _weights(step: Step) -> dict[str, str]:
@@ -49,16 +46,6 @@ def _weights(step: Step) -> dict[str, str]:
     }
 
 
-def _code(step: Step) -> list[str]:
-    """Hashes of a stage's source, so that a resumed run never keeps what older code read."""
-    spec = find_spec(step.spec.target.partition(":")[0].partition(".")[0])
-    if spec is None or not spec.origin or not spec.has_location:
-        return []
-    origin = Path(spec.origin)
-    files = sorted(origin.parent.rglob("*.py")) if spec.submodule_search_locations else [origin]
-    return [file_digest(file) for file in files if file.is_file()]
-
-
 def _swept(sweeps: Sequence[str]) -> list[tuple[str, ...]]:
     """Every combination of the sweeps' values, as overrides."""
     choices = []
@@ -71,7 +58,11 @@ def _swept(sweeps: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def make_entries(
-    pipelines: Sequence[str], overrides: Sequence[str], sweeps: Sequence[str], registry: Registry
+    pipelines: Sequence[str],
+    overrides: Sequence[str],
+    sweeps: Sequence[str],
+    registry: Registry,
+    isolation: Isolation | None = None,
 ) -> list[Entry]:
     """An entry for each pipeline with each value of the sweeps."""
     stems = [Path(name).stem if name.lower().endswith(".toml") else name for name in pipelines]
@@ -81,15 +72,21 @@ def make_entries(
         for swept in _swept(sweeps):
             changes = (*overrides, *swept)
             steps = resolve(pipeline, dict(map(parse_override, changes)), registry)
+            config = describe(steps)
+            steps = isolation.steps(name, steps) if isolation else steps
             hashes = [_weights(step) for step in steps]
-            keys = [version("omrkit")]
+            keys = [digest(version("omrkit"), isolation)]
             for step, step_hashes in zip(steps, hashes, strict=True):
                 keys.append(
-                    digest(keys[-1], step.spec.kind, step.describe(), step_hashes, _code(step))
+                    digest(
+                        keys[-1],
+                        step.spec.kind,
+                        step.describe(),
+                        step_hashes,
+                        code_digests(step.spec.target),
+                    )
                 )
             weights = {option: sha for step_hashes in hashes for option, sha in step_hashes.items()}
-            contender = Contender(
-                name=" ".join((name, *swept)), config=describe(steps), weights=weights
-            )
-            entries.append(Entry(contender, steps, tuple(keys[1:])))
+            contender = Contender(name=" ".join((name, *swept)), config=config, weights=weights)
+            entries.append(Entry(contender, steps, tuple(keys[1:]), isolation))
     return entries

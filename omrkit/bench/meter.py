@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from omrkit.bench.entries import digest
+from omrkit.bench.fingerprints import digest
 from omrkit.engine.running import Watcher
 from omrkit.engine.stage import Stage
 from omrkit.files.png import read_png, write_png

@@ -1,99 +1,128 @@
-"""`report.html`: one file that needs no network and runs no script."""
+"""`report.html`: one file that needs no network, runs no script and names no local folder."""
 
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib.resources import files
 
 from lxml import etree
 
-from omrkit.bench import plots, tables
+from omrkit.bench import exhibits, plots, tables
+from omrkit.bench.conclusion import conclusion
 from omrkit.bench.degrade import LEVELS
+from omrkit.bench.paths import config_without_folders, folders_of, short_names, without_folders
 from omrkit.bench.results import Outcome, Results
 from omrkit.bench.worst import Exhibit
 from omrkit.evaluation import Table
-from omrkit.files.markup import Element, add
+from omrkit.files.markup import Element, add, safe
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff;
-       max-width: 1300px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
-h2 { border-bottom: 2px solid #ddd; margin-top: 2em }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
-caption, figcaption { text-align: left; font-weight: 600; padding: .4em 0 }
-th, td { padding: .2em .7em; border-bottom: 1px solid #e4e4e4; text-align: left }
-.number { text-align: right }
-.scroll { overflow: auto; max-height: 34em; max-width: 100%; margin-bottom: 1em }
-th { position: sticky; top: 0; background: #f4f4f4 }
-.row { display: flex; flex-wrap: wrap; gap: 1em 1.5em; align-items: flex-start }
-figure { margin: 0; width: 410px; max-width: 100% }
-figure.page { width: 630px }
-figure img { width: 100%; border: 1px solid #ddd }
-svg text { font-size: 12px; fill: #333 }
-.legend span { border-left: 12px solid; padding: 0 1em 0 .4em; display: inline-block }
-pre { background: #f6f6f6; padding: 1em; overflow: auto }
-"""
+_METHOD = (
+    "A figure pools all pieces. In brackets, and as a line in the plots, is its 95% interval: the "
+    "range in which it stays when the pieces are drawn again at random. A page that fails counts "
+    "as all wrong."
+)
+_COSTS = {
+    "s/page": "Seconds for a page on this machine, without the loading of weights. Its interval is "
+    "over the pieces, and does not show how the machine's speed varies.",
+    "peak MB": "The most memory that the pipeline's process held.",
+}
+Colours = Mapping[str, str]  # by pipeline
 
 
-def _block(parent: Element, style: str, tag: str = "div") -> Element:
-    return add(parent, tag, **{"class": style})
+def _block(parent: Element, style: str, tag: str = "div", text: str | None = None) -> Element:
+    return add(parent, tag, text, **{"class": style})
 
 
-def _table(parent: Element, table: Table) -> None:
+def _named(parent: Element, name: str, colour: str) -> None:
+    """A pipeline's name after a dot of its colour."""
+    add(parent, "span", style=f"background:{colour}", **{"class": "swatch"}).tail = safe(name)
+
+
+def _table(parent: Element, table: Table, colours: Colours | None = None) -> None:
+    """With `colours`, it is a table of pipelines, which a phone shows as cards."""
     if not table.rows:
         return
-    element = add(_block(parent, "scroll"), "table")
-    add(element, "caption", table.title)
+    block = _block(parent, "table cards" if colours else "table")
+    _block(block, "title", text=table.title)
+    element = add(
+        add(block, "div", tabindex=0, **{"class": "scroll"}), "table", aria_label=table.title
+    )
     styles = [{"class": None if isinstance(value, str) else "number"} for value in table.rows[0]]
     head = add(element, "tr")
     for name, style in zip(table.columns, styles, strict=False):
         add(head, "th", name, scope="col", **style)
     for row in table.rows:
         line = add(element, "tr")
-        for value, style in zip(row, styles, strict=False):
-            add(line, "td", f"{value:.3f}" if isinstance(value, float) else value, **style)
+        for column, value, style in zip(table.columns, row, styles, strict=False):
+            cell = add(line, "td", data_column=column if colours else None, **style)
+            if colours and value in colours:
+                _named(cell, value, colours[value])
+            else:
+                cell.text = f"{value:.3f}" if isinstance(value, float) else safe(value)
 
 
-def _list(parent: Element, title: str, lines: Sequence[str]) -> None:
+def _list(parent: Element, title: str, lines: Sequence[str], results: Results) -> None:
     if lines:
         add(parent, "h3", title)
-        items = add(_block(parent, "scroll"), "ul")
+        items, known = add(_block(parent, "scroll"), "ul"), folders_of(results.dataset["path"])
         for line in lines:
-            add(items, "li", line)
+            add(items, "li", without_folders(line, known))
 
 
-def _comparison(body: Element, results: Results) -> None:
-    _table(body, tables.overview(results))
+def _explanations(body: Element, results: Results) -> None:
+    add(body, "h2", "What the figures mean")
+    add(body, "p", _METHOD)
+    terms = add(body, "dl")
+    for figure in results.figure_names:
+        better = "Lower" if figure in results.lower_is_better else "Higher"
+        add(terms, "dt", figure)
+        add(terms, "dd", f"{results.explanations.get(figure, '')} {better} is better.")
+    for name, meaning in _COSTS.items():
+        add(terms, "dt", name)
+        add(terms, "dd", meaning)
+
+
+def _comparison(body: Element, results: Results, colours: Colours) -> None:
+    _table(body, tables.overview(results), colours)
     row = _block(body, "row")
     for figure in results.figure_names:
         rows = [
-            (index, outcome.pipeline, outcome.figures[figure], *outcome.intervals[figure])
-            for index, outcome in enumerate(results.clean)
-            if figure in outcome.figures
+            (colours[o.pipeline], o.pipeline, o.figures[figure], *o.intervals[figure])
+            for o in results.clean
+            if figure in o.figures
         ]
-        plots.intervals(
-            row, figure + " (lower is better)" * (figure in results.lower_is_better), rows
-        )
-    plots.stacks(row, "seconds a page", {o.pipeline: o.seconds_a_page for o in results.clean})
-    _table(body, tables.differences(results, results.figure_names))
-    _list(body, "Left out", results.problems)
+        if rows:
+            plots.intervals(row, tables.heading(figure, results.lower_is_better), rows)
+    speeds = [(colours[o.pipeline], o.pipeline, *tables.speed(o)) for o in results.clean]
+    plots.intervals(row, "seconds a page (lower is better)", speeds)
+    headline, others = results.figure_names[:1], results.figure_names[1:]
+    _table(body, tables.differences(results, headline), colours)
+    if (more := tables.differences(results, others)).rows:
+        details = add(body, "details")
+        add(details, "summary", "Differences in the other figures")
+        _table(details, more, colours)
+    _list(body, "Left out", results.problems, results)
 
 
-def _robustness(body: Element, results: Results, figure: str) -> None:
-    curves, names = tables.curves(results, figure), [o.pipeline for o in results.clean]
-    if curves:
+def _robustness(body: Element, results: Results, figure: str, colours: Colours) -> None:
+    if curves := tables.curves(results, figure):
         add(body, "h2", "Accuracy against severity")
-        plots.legend(body, names)
+        legend = _block(body, "legend", "p")
+        for name, colour in colours.items():
+            _named(add(legend, "span"), name, colour)
         row = _block(body, "row")
         for kind, lines in curves.items():
             labels = ["clean", *(f"{level:g}" for level in LEVELS[kind])]
-            coloured = {names.index(name): values for name, values in lines.items()}
+            coloured = {colours[name]: values for name, values in lines.items()}
             plots.lines(row, f"{figure} under {kind}", labels, coloured)
         _table(body, tables.robustness(results, figure))
 
 
-def _pipeline(body: Element, outcome: Outcome, exhibits: Sequence[Exhibit]) -> None:
-    add(body, "h2", outcome.pipeline)
+def _pipeline(body: Element, outcome: Outcome, results: Results, shown: Sequence[Exhibit]) -> None:
     row, names = _block(body, "row"), tuple(outcome.figures)
     pieces = tuple(
         (
@@ -104,43 +133,83 @@ def _pipeline(body: Element, outcome: Outcome, exhibits: Sequence[Exhibit]) -> N
         )
         for p in outcome.pieces
     )
-    _table(row, Table("Pieces", ("piece", *names, "seconds", "peak MB"), pieces))
-    _table(
-        row, Table("Commonest confusions", ("error", "count"), tuple(outcome.confusions.items()))
-    )
-    for table in outcome.tables:
+    for table in (
+        Table("Pieces", ("piece", *names, "seconds", "peak MB"), pieces),
+        Table("Commonest confusions", ("error", "count"), tuple(outcome.confusions.items())),
+        *outcome.tables,
+        Table("Time by stage", ("stage", "s/page"), tuple(outcome.seconds_a_page.items())),
+    ):
         _table(row, table)
-    _list(body, "Failures", outcome.failures)
-    if exhibits:
+    _list(body, "Failures", outcome.failures, results)
+    if shown:
         add(body, "h3", "Worst pages")
-        add(body, "p", "Red: read wrongly, or invented. Blue: missed, where the truth has a place.")
-    row = _block(body, "row")
-    for exhibit in exhibits:
-        figure = _block(row, "page", "figure")
-        add(figure, "figcaption", exhibit.caption)
-        add(figure, "img", src=exhibit.picture, alt=exhibit.caption)
+        _block(body, "note", "p", exhibits.KEY)
+    for exhibit in shown:
+        exhibits.add_exhibit(body, exhibit)
 
 
-def report(results: Results, exhibits: Mapping[str, Sequence[Exhibit]]) -> bytes:
-    root, title = etree.Element("html", lang="en"), f"omrkit bench: {results.dataset['path']}"
+def _provenance(body: Element, results: Results) -> None:
+    add(body, "h2", "How it was made")
+    details = add(body, "details")
+    add(details, "summary", "Configs, weights, packages and machine")
+    made = {
+        c.name: {"config": config_without_folders(c.config), "weights": c.weights}
+        for c in results.pipelines
+    }
+    about = {"pipelines": made, "packages": results.packages, "machine": results.machine}
+    add(details, "pre", json.dumps(about, indent=2, ensure_ascii=False))
+
+
+def _renamed(results: Results, names: Mapping[str, str]) -> Results:
+    def problem(line: str) -> str:
+        for name in sorted(names, key=len, reverse=True):
+            line = line.replace(name, names[name])
+        return line
+
+    return replace(
+        results,
+        pipelines=tuple(replace(c, name=names[c.name]) for c in results.pipelines),
+        outcomes=tuple(replace(o, pipeline=names[o.pipeline]) for o in results.outcomes),
+        comparisons=tuple(
+            replace(c, first=names[c.first], second=names[c.second]) for c in results.comparisons
+        ),
+        problems=tuple(map(problem, results.problems)),
+    )
+
+
+def _setting(results: Results) -> str:
+    about = results.dataset
+    words = f"Measured on {results.date[:10]}, in the format '{about['format']}'"
+    words += f", on the split '{about['split']}'." if about.get("split") else "."
+    if about.get("stage"):
+        words += f" Only the {about['stage']} stage is measured and timed."
+    if about.get("standing_in"):
+        words += f" The truth stands in for {' and '.join(about['standing_in'])}."
+    return words
+
+
+def report(results: Results, worst: Mapping[str, Sequence[Exhibit]]) -> bytes:
+    given = [contender.name for contender in results.pipelines]
+    names = dict(zip(given, short_names(given), strict=True))
+    results, worst = _renamed(results, names), {names[n]: pages for n, pages in worst.items()}
+    colours = {name: plots.colour(index) for index, name in enumerate(names.values())}
+    title = f"omrkit bench: {os.path.basename(os.path.abspath(results.dataset['path']))}"
+    root = etree.Element("html", lang="en")
     head, body = add(root, "head"), add(root, "body")
     add(head, "meta", charset="utf-8")
     add(head, "meta", name="viewport", content="width=device-width, initial-scale=1")
     add(head, "meta", http_equiv="Content-Security-Policy", content=_POLICY)
     add(head, "title", title)
-    add(head, "style", _STYLE)
+    add(head, "style", files("omrkit.bench").joinpath("report.css").read_text("utf-8"))
     add(body, "h1", title)
-    pieces = results.clean[0].pieces
-    add(body, "p", f"{len(pieces)} pieces, {sum(p.pages for p in pieces)} pages, {results.date}.")
-    _comparison(body, results)
+    _block(body, "result", "p", conclusion(results))
+    _block(body, "note", "p", _setting(results))
+    _comparison(body, results, colours)
+    _explanations(body, results)
     for figure in results.figure_names[:1]:
-        _robustness(body, results, figure)
+        _robustness(body, results, figure, colours)
     for outcome in results.clean:
-        _pipeline(body, outcome, exhibits.get(outcome.pipeline, ()))
-    add(body, "h2", "How it was made")
-    details = add(body, "details")
-    add(details, "summary", "Configs, weights, packages and machine")
-    made = {c.name: {"config": c.config, "weights": c.weights} for c in results.pipelines}
-    about = {"pipelines": made, "packages": results.packages, "machine": results.machine}
-    add(details, "pre", json.dumps(about, indent=2, ensure_ascii=False))
+        _named(add(body, "h2"), outcome.pipeline, colours[outcome.pipeline])
+        _pipeline(body, outcome, results, worst.get(outcome.pipeline, ()))
+    _provenance(body, results)
     return etree.tostring(root, method="html", encoding="utf-8", doctype="<!DOCTYPE html>")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from omrkit.evaluation import Table
 from omrkit.files.storing import Format
 
-FORMAT = Format("omrkit-bench", 1, "omrkit bench")
+FORMAT = Format("omrkit-bench", 2, "omrkit bench")
 CLEAN = "clean"
 
 
@@ -25,6 +25,8 @@ class PieceResult:
         seconds: By stage, including the stages that it shared with other pipelines.
         peak_megabytes: Of the process that read it.
         failures: A line for each page that could not be read.
+        counts: By metric, what its figures are pooled from. Only clean pages have them.
+        truth: A hash of its truth, by which runs on different truths are told apart.
     """
 
     name: str
@@ -33,6 +35,8 @@ class PieceResult:
     seconds: dict[str, float]
     peak_megabytes: float
     failures: tuple[str, ...]
+    counts: dict[str, Any] = field(default_factory=dict)
+    truth: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +129,7 @@ class Results:
         packages: The version of each.
         machine: What it ran on.
         date: When it ran.
+        explanations: What each figure means.
     """
 
     dataset: dict[str, Any]
@@ -136,6 +141,7 @@ class Results:
     packages: dict[str, str]
     machine: dict[str, Any]
     date: str
+    explanations: dict[str, str] = field(default_factory=dict)
 
     @property
     def clean(self) -> list[Outcome]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 import shutil
 import tempfile
@@ -10,13 +9,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from omrkit.bench.contestant import Contestant
-from omrkit.bench.entries import Entry, digest, file_digest
+from omrkit.bench.entries import Entry
+from omrkit.bench.fingerprints import code_digests, digest, file_digest, truth_digest
 from omrkit.bench.results import CLEAN
 from omrkit.bench.trial import Condition, Record, Trial
 from omrkit.errors import InputError, OmrkitError
@@ -33,14 +31,11 @@ _RECORD = Format("omrkit-bench-record", 1, "omrkit bench")
 Records = dict[tuple[str, Condition], list[Record]]
 
 
-def _truth_digest(truth: Notation) -> str:
-    values = (getattr(truth, field.name) for field in fields(truth))
-    return digest(
-        *(
-            hashlib.sha256(v.tobytes()).hexdigest() if isinstance(v, np.ndarray) else v
-            for v in values
-        )
-    )
+def readable_truths(dataset: Dataset, names: Sequence[str]) -> Iterator[Notation]:
+    """Each is read only when it is asked for. The run itself names those that cannot be."""
+    for name in names:
+        with suppress(OmrkitError), tempfile.TemporaryDirectory() as scratch, blamed(name):
+            yield dataset.example(name, Path(scratch)).truth
 
 
 def _file_name(name: str) -> str:
@@ -65,6 +60,8 @@ class Runner:
     def __post_init__(self) -> None:
         self.problems: list[str] = []
         self._shared_folder = self.folder / ".shared"
+        packages = {spec.target.partition(".")[0] for spec in self.panel.specs.values()}
+        self._metrics_key = digest(list(self.panel.metrics), *map(code_digests, sorted(packages)))
 
     def _contestant(self, entry: Entry) -> Contestant:
         uses = Counter(key for other in self.entries for key in other.keys)
@@ -80,8 +77,7 @@ class Runner:
         with progress_bar("Benchmark", total) as advance:
             for entry in self.entries:
                 with closing(self._contestant(entry)) as contestant:
-                    removes = any(step.spec.kind == "staff_removal" for step in entry.steps)
-                    trial = Trial(contestant, self.panel, removes, self.timeout)
+                    trial = Trial(contestant, self.panel, entry, self.timeout)
                     for condition in self.conditions:
                         kept = records[entry.contender.name, condition] = []
                         for found in self._pieces(entry, trial, condition):
@@ -117,7 +113,7 @@ class Runner:
         key = name
         with suppress(OSError):
             key = digest(name, file_digest(example.path), condition)
-        judged = digest(entry.keys, key, _truth_digest(example.truth), list(self.panel.metrics))
+        judged = digest(entry.keys, key, truth_digest(example.truth), self._metrics_key)
         file = self.folder / ".records" / f"{judged}.json"
         with suppress(InputError):
             return [_RECORD.load(file, Record)]

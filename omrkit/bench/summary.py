@@ -14,7 +14,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from omrkit.bench.bootstrap import Draws, beyond_noise, interval, resampled
+from omrkit.bench.bootstrap import Draws, beyond_noise, draws_of, interval
 from omrkit.bench.results import CLEAN, Comparison, Outcome, PieceResult, Results
 from omrkit.bench.runner import Records, Runner
 from omrkit.bench.trial import Condition, Record
@@ -31,9 +31,7 @@ def _outcome(
     name: str, condition: Condition, records: list[Record], panel: Panel
 ) -> tuple[Outcome, Draws]:
     findings = [record.findings for record in records]
-    counts, draws, confusions = panel.counts(findings), Draws(), Counter[str]()
-    for metric, metric_counts in counts.items():
-        draws |= resampled(metric_counts, panel.metrics[metric].pool, panel.specs[metric].resamples)
+    draws, confusions = draws_of(panel, panel.counts(findings)), Counter[str]()
     for finding in (finding for piece in findings for finding in piece.values()):
         confusions.update(finding.confusions)
     pieces = (
@@ -44,6 +42,8 @@ def _outcome(
             seconds={stage: round(seconds, 4) for stage, seconds in record.seconds.items()},
             peak_megabytes=round(record.peak_megabytes, 1),
             failures=record.failures,
+            counts={m: f.counts for m, f in record.findings.items() if condition[0] == CLEAN},
+            truth=record.truth,
         )
         for record in records
     )
@@ -54,11 +54,7 @@ def _outcome(
         figures=panel.figures(findings),
         intervals={figure: interval(samples) for figure, samples in draws.items()},
         pieces=tuple(pieces),
-        tables=tuple(
-            t
-            for metric, metric_counts in counts.items()
-            for t in panel.metrics[metric].tables(metric_counts)
-        ),
+        tables=tuple(table for tables in panel.tables(findings).values() for table in tables),
         confusions=dict(confusions.most_common(_CONFUSIONS)),
     )
     return outcome, draws
@@ -112,13 +108,7 @@ def summarise(runner: Runner, records: Records, dataset: dict[str, Any]) -> Resu
     """Pool the figures, bootstrap them, and say how they were made."""
     panel = runner.panel
     outcomes = [_outcome(name, condition, run, panel) for (name, condition), run in records.items()]
-    lower = {
-        figure: None
-        for run in records.values()
-        for metric, counts in panel.counts([record.findings for record in run]).items()
-        if panel.metrics[metric].lower_is_better
-        for figure in panel.metrics[metric].pool(counts)
-    }
+    metric_of = panel.metric_of(panel.counts([r.findings for r in run]) for run in records.values())
     return Results(
         dataset=dataset,
         pipelines=tuple(entry.contender for entry in runner.entries),
@@ -126,9 +116,10 @@ def summarise(runner: Runner, records: Records, dataset: dict[str, Any]) -> Resu
         comparisons=tuple(
             _comparisons([pair for pair in outcomes if pair[0].degradation == CLEAN])
         ),
-        lower_is_better=tuple(lower),
+        lower_is_better=panel.lower_is_better(metric_of),
         problems=tuple(dict.fromkeys(runner.problems + panel.problems)),
         packages=_packages(),
         machine=_machine(),
         date=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        explanations=panel.explanations(metric_of),
     )

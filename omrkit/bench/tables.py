@@ -4,18 +4,36 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
+from omrkit.bench.bootstrap import ROUNDS, interval, resampled
+from omrkit.bench.comparing import Standings
 from omrkit.bench.degrade import LEVELS
 from omrkit.bench.results import CLEAN, Comparison, Outcome, Results
 from omrkit.evaluation import Table
 
 
-def _with_interval(outcome: Outcome, figure: str) -> str:
-    if figure not in outcome.figures:
-        return "-"
-    low, high = outcome.intervals[figure]
-    return f"{outcome.figures[figure]:.3f} [{low:.3f}, {high:.3f}]"
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def heading(figure: str, lower_is_better: Container[str]) -> str:
+    return figure + " (lower is better)" * (figure in lower_is_better)
+
+
+def _with_interval(value: float, low: float, high: float, form: str = ".3f") -> str:
+    return f"{value:{form}} [{low:{form}}, {high:{form}}]"
+
+
+def speed(outcome: Outcome) -> tuple[float, float, float]:
+    """Seconds a page, and their interval over the pieces."""
+
+    def pool(pieces: Sequence[tuple[float, int]]) -> dict[str, float]:
+        seconds, pages = map(sum, zip(*pieces, strict=True))
+        return {"": seconds / max(pages, 1)}
+
+    times = [(sum(piece.seconds.values()), piece.pages) for piece in outcome.pieces]
+    return pool(times)[""], *interval(resampled(times, pool, ROUNDS)[""])
 
 
 def overview(results: Results) -> Table:
@@ -23,38 +41,69 @@ def overview(results: Results) -> Table:
     names = results.figure_names
     rows = tuple(
         (
-            outcome.pipeline,
-            *(_with_interval(outcome, name) for name in names),
-            f"{sum(outcome.seconds_a_page.values()):.2f}",
-            round(outcome.peak_megabytes),
-            len(outcome.failures),
+            o.pipeline,
+            *(
+                _with_interval(o.figures[n], *o.intervals[n]) if n in o.figures else "-"
+                for n in names
+            ),
+            _with_interval(*speed(o), ".2f"),
+            round(o.peak_megabytes),
+            len(o.failures),
         )
-        for outcome in results.clean
+        for o in results.clean
     )
     columns = ("pipeline", *names, "s/page", "peak MB", "failures")
     return Table("Figures, with 95% intervals over pieces", columns, rows)
 
 
-def _verdict(comparison: Comparison, results: Results) -> str:
-    if not comparison.significant:
-        return "too few pieces to tell" if comparison.significant is None else "within noise"
-    second_wins = (comparison.difference > 0) != (comparison.figure in results.lower_is_better)
-    return f"{comparison.second if second_wins else comparison.first} is better"
+def winner(comparison: Comparison, lower_is_better: Container[str]) -> str | None:
+    """The pipeline that is better by more than noise, if one is."""
+    second_wins = (comparison.difference > 0) != (comparison.figure in lower_is_better)
+    better = comparison.second if second_wins else comparison.first
+    return better if comparison.significant else None
 
 
-def differences(results: Results, figures: Sequence[str]) -> Table:
+def _verdict(comparison: Comparison, lower_is_better: Container[str]) -> str:
+    if better := winner(comparison, lower_is_better):
+        return f"{better} is better"
+    return "too few pieces to tell" if comparison.significant is None else "within noise"
+
+
+def differences(results: Results | Standings, figures: Container[str]) -> Table:
     rows = tuple(
         (
             c.first,
             c.second,
             c.figure,
-            f"{c.difference:+.3f} [{c.interval[0]:+.3f}, {c.interval[1]:+.3f}]",
-            _verdict(c, results),
+            _with_interval(c.difference, *c.interval, "+.3f"),
+            _verdict(c, results.lower_is_better),
         )
         for c in results.comparisons
         if c.figure in figures
     )
-    return Table("Differences", ("A", "B", "figure", "B - A", "verdict"), rows)
+    title = "Differences, with paired 95% intervals that are not corrected for their number"
+    return Table(title, ("A", "B", "figure", "B - A", "verdict"), rows)
+
+
+def side_by_side(standings: Standings) -> tuple[Table, Table]:
+    """The runs' figures and their differences. The fewer of runs and figures are the columns."""
+    head = (
+        "run",
+        *(heading(f, standings.lower_is_better) for f in standings.figures),
+        "failed pieces",
+    )
+    rows = [
+        (
+            run,
+            *(_with_interval(*f[run]) if run in f else "-" for f in standings.figures.values()),
+            str(failed),
+        )
+        for run, failed in standings.failures.items()
+    ]
+    if len(rows) < len(standings.figures):
+        head, *rows = zip(("figure", *head[1:]), *rows, strict=True)
+    title = f"Figures on {counted(standings.pieces, 'piece')}, with 95% intervals over pieces"
+    return Table(title, head, tuple(rows)), differences(standings, standings.figures)
 
 
 def curves(results: Results, figure: str) -> dict[str, dict[str, list[float]]]:

@@ -8,13 +8,14 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import cv2
 import numpy as np
 
-from omrkit.batch.messages import unpack
 from omrkit.bench.contestant import Contestant
 from omrkit.bench.degrade import degraded
+from omrkit.bench.entries import Entry
+from omrkit.bench.fingerprints import truth_identity
 from omrkit.bench.results import CLEAN
+from omrkit.bench.standins import mapped_layout, unpacked_picture
 from omrkit.bench.worker import Answer
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Finding, Mask, Mistake, Notation
@@ -38,6 +39,7 @@ class Record:
     peak_megabytes: float
     failures: tuple[str, ...]
     findings: dict[str, Finding]
+    truth: str = ""
 
 
 def _inputs(path: Path, condition: Condition, scratch: Path) -> tuple[list[Path], int, Floats]:
@@ -59,7 +61,7 @@ def _to_original(to_source: SourceMap, back: Floats) -> SourceMap:
 
 def _kept_ink(page_ink: Mask, removed: str, to_original: SourceMap) -> Mask:
     """The original's ink, less the pixels that lie where the stage took ink away."""
-    gone = np.asarray(cv2.imdecode(np.frombuffer(unpack(removed), np.uint8), cv2.IMREAD_GRAYSCALE))
+    gone = unpacked_picture(removed)
     rows, columns = np.nonzero(page_ink)
     at = to_original.inverse(np.stack([columns, rows], axis=1) + 0.5).astype(int)
     x, y = np.clip(at, 0, np.array(gone.shape[::-1]) - 1).T
@@ -80,7 +82,8 @@ def _reading(answer: Answer, truth: Notation, back: Floats, removes_staves: bool
             )
             for s in page.graph.symbols
         )
-        reading = replace(reading, symbols=symbols, edges=page.graph.edges)
+        layout = mapped_layout(page.layout, to_original.points)
+        reading = replace(reading, symbols=symbols, edges=page.graph.edges, layout=layout)
     if removes_staves and truth.ink is not None and truth.staff_ink is not None:
         ink = np.zeros_like(truth.ink)
         if answer.removed:
@@ -104,22 +107,30 @@ class Trial:
 
     contestant: Contestant
     panel: Panel
-    removes_staves: bool
+    entry: Entry
     timeout: float
 
     def run(
         self, name: str, key: str, example: Example, condition: Condition, scratch: Path
     ) -> tuple[Record, Score | None]:
         pages, back = 1, np.eye(2, 3, dtype=np.float32)
+        isolation, gives = self.entry.isolation, self.entry.gives
+        removes = "staff_removal" in self.entry.contender.config
+        stand_in = isolation.truth(example.truth, removes) if isolation else None
         try:
             files, pages, back = _inputs(example.path, condition, scratch)
         except InputError as error:
             answer = Answer(failures=(str(error),), seconds={})
         else:
-            answer = self.contestant.read(key, files, self.timeout * pages)
-        reading = _reading(answer, example.truth, back, self.removes_staves)
+            answer = self.contestant.read(key, files, self.timeout * pages, stand_in)
+        reading = _reading(answer, example.truth, back, "ink" in gives)
+        if stand_in and stand_in.symbols and reading.symbols:
+            # The way to the prepared page and back must not cost a thin stem its match.
+            given = stand_in.symbols
+            reading = replace(reading, symbols=(*given, *reading.symbols[len(given) :]))
+        timed = (f"{isolation.stage}:", "failed") if isolation else ""
         with _measuring:
-            measured = self.panel.measure(name, example.truth, reading)
+            measured = self.panel.measure(name, example.truth, reading, gives)
         findings = {
             metric: replace(finding, mistakes=tuple(_placed(finding, answer)))
             for metric, finding in measured.items()
@@ -127,9 +138,10 @@ class Trial:
         record = Record(
             name=name,
             pages=pages,
-            seconds=dict(answer.seconds),
+            seconds={stage: s for stage, s in answer.seconds.items() if stage.startswith(timed)},
             peak_megabytes=answer.peak_megabytes,
             failures=tuple(line.replace(str(scratch / "_")[:-1], "") for line in answer.failures),
             findings=findings,
+            truth=truth_identity(example.truth),
         )
         return record, answer.score

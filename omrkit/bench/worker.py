@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
-from omrkit.batch.messages import pack
 from omrkit.batch.workers import serve
 from omrkit.bench.meter import Meter, peak_megabytes
+from omrkit.bench.standins import Truth, packed_picture
 from omrkit.engine.running import Run
 from omrkit.engine.stage import Stage
-from omrkit.errors import OmrkitError
+from omrkit.errors import NoMusicError, OmrkitError
+from omrkit.files.storing import from_json
 from omrkit.page import Page, SourceMap
 from omrkit.result import PageReading
 from omrkit.score import Score
@@ -39,16 +39,31 @@ def _removed(before: Page, after: Page) -> tuple[str, SourceMap] | None:
     if before.image.shape != after.image.shape:
         return None
     gone = (before.image < 255) & (255 - after.image <= (255 - before.image) // 2)
-    return pack(cv2.imencode(".png", gone.astype(np.uint8) * 255)[1].tobytes()), after.to_source
+    return packed_picture(gone * np.uint8(255)), after.to_source
+
+
+def _first_page(run: Run, path: Path) -> PageReading:
+    """For stages that end before there is a score."""
+    outcome = run.page(path, 1)
+    if outcome.failure:
+        raise outcome.failure.error()
+    if outcome.reading is None:
+        raise NoMusicError(f"{path}: no staves were found")
+    return outcome.reading
 
 
 def _answer(stages: list[Stage], setup: dict[str, Any], request: dict[str, Any]) -> Answer:
     shared = {int(index): key for index, key in setup["shared"].items()}
     meter, files = Meter(request["piece"], shared, Path(setup["folder"])), request["files"]
-    run = Run(stages, [Path(file) for file in files], meter)
+    truth = from_json(Truth, request["truth"] or {})
+    run = Run([*truth.stages(), *stages], [Path(file) for file in files], meter)
     try:
-        result = run.result()
-        answer = Answer(score=result.score, failures=result.failures, seconds=meter.seconds)
+        if stages[-1].spec.kind in ("assemble", "transcribe"):
+            result = run.result()
+            answer = Answer(score=result.score, failures=result.failures, seconds=meter.seconds)
+        else:
+            run.readings = [_first_page(run, Path(files[0]))]
+            answer = Answer(seconds=meter.seconds)
     except OmrkitError as error:
         answer = Answer(failures=(str(error),), seconds=meter.seconds)
     peak = max(peak_megabytes(), meter.shared_peak)

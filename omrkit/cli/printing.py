@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import click
+
+if TYPE_CHECKING:
+    from omrkit.evaluation import Table
 
 
 def print_rows(rows: Iterable[Sequence[object]]) -> None:
@@ -18,3 +22,12 @@ def print_rows(rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     for row in texts:
         click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_tables(tables: Iterable[Table]) -> None:
+    """Each that has rows, under its title."""
+    for table in tables:
+        if table.rows:
+            click.echo(table.title)
+            print_rows([table.columns, *table.rows])
+            click.echo()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,12 +14,13 @@ from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
 from omrkit.files.text import read_text
-from omrkit.music.class_names import our_name
+from omrkit.music.class_names import our_name, whole_signs
+from omrkit.music.notation import DYNAMICS
 from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import FAMILIES
 
-# In a truth these letters stand for the dynamics that they are on their own.
-_LONE_LETTERS = {"dynamicP": "dynamicPiano", "dynamicF": "dynamicForte"}
-Labelled = Iterator[tuple[str, str, Box]]
+_LETTERS = re.compile(r"dynamic[PMFSZR]")  # DeepScoresV2's, with which it spells a dynamic
+Labelled = Iterator[tuple[str, str, Box, bool]]  # a picture's id, a class, a box, and if a crowd's
 
 
 def _files(path: Path) -> list[Path]:
@@ -34,10 +36,9 @@ def _files(path: Path) -> list[Path]:
 def _coco(document: dict[str, Any]) -> Labelled:
     names = {str(category["id"]): category["name"] for category in document["categories"]}
     for entry in document["annotations"]:
-        if not entry.get("iscrowd"):
-            x, y, width, height = map(float, entry["bbox"])
-            box = Box(x, y, x + width, y + height)
-            yield str(entry["image_id"]), names[str(entry["category_id"])], box
+        x, y, width, height = map(float, entry["bbox"])
+        box, name = Box(x, y, x + width, y + height), names[str(entry["category_id"])]
+        yield str(entry["image_id"]), name, box, bool(entry.get("iscrowd"))
 
 
 def _deepscores(document: dict[str, Any]) -> Labelled:
@@ -47,7 +48,16 @@ def _deepscores(document: dict[str, Any]) -> Labelled:
         known = [categories[str(number)] for number in entry["cat_id"] if number is not None]
         known.sort(key=lambda category: category.get("annotation_set") != "deepscores")
         if known:
-            yield str(entry["img_id"]), known[0]["name"], Box(*map(float, entry["a_bbox"]))
+            yield str(entry["img_id"]), known[0]["name"], Box(*map(float, entry["a_bbox"])), False
+
+
+def _classes(categories: Any) -> tuple[str, ...]:
+    """With the signs that their parts add up to."""
+    listed = categories.values() if isinstance(categories, dict) else categories
+    names = {our_name(str(category["name"])) for category in listed}
+    names |= DYNAMICS.keys() if "dynamicLetterP" in names else set()
+    names |= set(FAMILIES["clef"]) if "clef8" in names else set()
+    return tuple(sorted(names))
 
 
 def _symbol(name: object, box: Box) -> Symbol:
@@ -57,7 +67,7 @@ def _symbol(name: object, box: Box) -> Symbol:
     sides = (box.left, box.top, box.right, box.bottom)
     if not all(map(math.isfinite, sides)) or box.width < 0 or box.height < 0:
         raise ValueError(f"a {name} has the sides {sides}, which are no box")
-    return Symbol(_LONE_LETTERS.get(name) or our_name(name), box)
+    return Symbol(our_name(name), box)
 
 
 class Boxes:
@@ -71,6 +81,8 @@ class Boxes:
             )
         self._file = file = files[choose_split(path, split, list(files))]
         self._symbols: dict[str, list[Symbol]] = defaultdict(list)
+        self._crowds: dict[str, list[Symbol]] = defaultdict(list)
+        self._spells = False
         remedy = "It needs images, categories and annotations, as COCO or DeepScoresV2 has them."
         try:
             document = json.loads(read_text(file))
@@ -81,9 +93,11 @@ class Boxes:
                 for image in document["images"]
             }
             read = _coco if isinstance(document["annotations"], list) else _deepscores
-            for image, name, box in read(document):
+            for image, name, box, crowd in read(document):
                 if name != "staff":
-                    self._symbols[image].append(_symbol(name, box))
+                    (self._crowds if crowd else self._symbols)[image].append(_symbol(name, box))
+                    self._spells |= bool(_LETTERS.fullmatch(name))
+            self._classes = _classes(document["categories"])
         except KeyError as error:
             raise InputError(f"{file}: lacks {error}", remedy) from error
         except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
@@ -108,4 +122,8 @@ class Boxes:
             raise InputError(
                 f"{self._file}: its picture {name} is missing", f"Put it in {here / 'images'}."
             )
-        return Example(picture, Notation(symbols=tuple(self._symbols[self._ids[name]])))
+        symbols = whole_signs(self._symbols[self._ids[name]], dynamics=self._spells)
+        crowds = self._crowds[self._ids[name]]
+        return Example(
+            picture, Notation(symbols=tuple(symbols), crowds=tuple(crowds), classes=self._classes)
+        )

@@ -8,28 +8,37 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from omrkit import importing
 from omrkit.datasets.choosing import choose_split
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Notation
 from omrkit.files.folders import files_in
 from omrkit.files.kinds import kind_of
+from omrkit.importing.outputs import SUFFIXES, load_output
+from omrkit.score import Score
 from omrkit.synth.pages import SUFFIX, LabelledPage
-from omrkit.vocabulary import EXTRA_OF
+from omrkit.vocabulary import CLASSES, EXTRA_OF
 
 _INK = 0.7  # a pixel is ink if it is darker than this share of the paper around it
-_TRUTHS = (".musicxml", ".mxl", ".xml")
 _NO_PAGES = (None, "zip", "archive")  # kinds of file
 
 
 def truths_in(folder: Path) -> dict[str, Path]:
-    """The files NAME.truth.mxl, .musicxml or .xml, by NAME."""
-    found = files_in(folder, _TRUTHS) if folder.is_dir() else []
-    return {path.stem[:-6]: path for path in found if path.stem.lower().endswith(".truth")}
+    """The files such as NAME.truth.mxl and NAME.truth.krn, by NAME. MusicXML goes first."""
+    truths: dict[str, Path] = {}
+    for path in files_in(folder, SUFFIXES) if folder.is_dir() else []:
+        if path.stem.lower().endswith(".truth"):
+            forms = path, truths.get(name := path.stem[:-6], path)
+            truths[name] = min(forms, key=lambda form: SUFFIXES.index(form.suffix.lower()))
+    return truths
+
+
+def load_truth(path: Path) -> Score:
+    """Unlike an output, a truth is not repaired."""
+    return load_output([path], mending=False)
 
 
 class Scores:
-    """PDFs or pictures with their MusicXML."""
+    """PDFs or pictures with their encodings."""
 
     def __init__(self, path: Path, split: str | None = None) -> None:
         choose_split(path, split)
@@ -49,9 +58,7 @@ class Scores:
         if name not in self._pages:
             cause = f"{self._truths[name]}: has no PDF or picture beside it"
             raise InputError(cause, f"Add {name}.pdf, or remove the truth.")
-        return Example(
-            self._pages[name], Notation(score=importing.load_musicxml(self._truths[name]))
-        )
+        return Example(self._pages[name], Notation(score=load_truth(self._truths[name])))
 
 
 class Synth:
@@ -71,7 +78,7 @@ class Synth:
 
     def example(self, name: str, scratch: Path) -> Example:
         page, truth = LabelledPage.load(self._folder / f"{name}{SUFFIX}"), self._truths.get(name)
-        score, graph = importing.load_musicxml(truth) if truth else None, page.graph
+        score, graph = load_truth(truth) if truth else None, page.graph
         # Detectors are compared on the classes that all of them find.
         kept = [n for n, symbol in enumerate(graph.symbols) if symbol.label not in EXTRA_OF]
         places = {old: new for new, old in enumerate(kept)}
@@ -80,6 +87,7 @@ class Synth:
             symbols=tuple(graph.symbols[n] for n in kept),
             edges=tuple((places[a], places[b]) for a, b in graph.edges if {a, b} <= places.keys()),
             linked=("stem",),
+            classes=tuple(label for label in CLASSES if label not in EXTRA_OF),
         )
         if page.staffless is not None:
             reach = np.ones((round(3 * page.staff_space),) * 2, np.uint8)

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from omrkit.datasets.choosing import choose_split
+from omrkit.datasets.mung import edges_among, layout_of, nodes_of
 from omrkit.errors import InputError
 from omrkit.evaluation import Example, Mask, Notation
 from omrkit.files.pages import MOST_PIXELS
@@ -50,25 +51,6 @@ def _members(path: Path) -> dict[str, str]:
     }
 
 
-def _box(node: Element) -> Box:
-    left, top, width, height = (
-        int(node.findtext(t, "")) for t in ("Left", "Top", "Width", "Height")
-    )
-    if min(left, top, width, height) < 0:
-        raise ValueError(f"the box on line {node.sourceline} is negative")
-    return Box(left, top, left + width, top + height)
-
-
-def _mask(node: Element, box: Box) -> Mask:
-    text, shape = (node.findtext("Mask") or "").strip(), (int(box.height), int(box.width))
-    if text in ("", "None"):
-        return np.zeros(shape, bool)
-    runs = np.array(text.replace(":", " ").split(), np.int64).reshape(-1, 2)
-    if runs[:, 1].sum() != shape[0] * shape[1]:
-        raise ValueError(f"the mask on line {node.sourceline} does not fill its box")
-    return np.repeat(runs[:, 0] > 0, runs[:, 1]).reshape(shape)
-
-
 def _outline(mask: Mask, box: Box) -> tuple[Point, ...]:
     contours, _ = cv2.findContours(
         mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
@@ -77,7 +59,7 @@ def _outline(mask: Mask, box: Box) -> tuple[Point, ...]:
     return tuple((box.left + x + 0.5, box.top + y + 0.5) for x, y in points[:, 0].tolist())
 
 
-def _black(ink: Mask) -> Pixels:
+def black_on_white(ink: Mask) -> Pixels:
     return np.where(ink, np.uint8(0), np.uint8(255))
 
 
@@ -97,34 +79,31 @@ def _for_training(graph: NotationGraph) -> NotationGraph:
 
 
 def _notation(root: Element) -> Notation:
-    nodes = [(n, (n.findtext("ClassName") or "").strip(), _box(n)) for n in root.iter("Node")]
-    extent = Box.around(box.corners[2] for _, _, box in nodes)
+    nodes = nodes_of(root)
+    extent = Box.around(node.box.corners[2] for node in nodes)
     shape = (int(extent.bottom) + _MARGIN, int(extent.right) + _MARGIN)
     if shape[0] * shape[1] > MOST_PIXELS:
         raise ValueError("its boxes lie beyond any page")
     ink, lines, heads = np.zeros((3, *shape), bool)
     outlines = {}
-    for node, name, box in nodes:
-        if name not in _REGIONS:
-            window = np.s_[int(box.top) : int(box.bottom), int(box.left) : int(box.right)]
-            mask = _mask(node, box)
-            (lines if name == "staffLine" else ink)[window] |= mask
-            if name.startswith("notehead") and mask.any():
-                heads[window] |= mask
-                outlines[node] = _outline(mask, box)
-    signs = [entry for entry in nodes if entry[1] not in (*_REGIONS, "staffLine")]
-    index = {int(node.findtext("Id", "")): number for number, (node, _, _) in enumerate(signs)}
-    edges = tuple(
-        (number, index[target])
-        for number, (node, _, _) in enumerate(signs)
-        for target in map(int, (node.findtext("Outlinks") or "").split())
-        if target in index
+    for node in (node for node in nodes if node.name not in _REGIONS):
+        box, mask = node.box, node.mask()
+        window = np.s_[int(box.top) : int(box.bottom), int(box.left) : int(box.right)]
+        (lines if node.name == "staffLine" else ink)[window] |= mask
+        if node.name.startswith("notehead") and mask.any():
+            heads[window] |= mask
+            outlines[node] = _outline(mask, box)
+    signs = [node for node in nodes if node.name not in (*_REGIONS, "staffLine")]
+    return Notation(
+        symbols=tuple(
+            Symbol(our_name(n.name), n.box, 1.0, _size(n.name), outlines.get(n, ())) for n in signs
+        ),
+        edges=edges_among(signs),
+        ink=ink,
+        staff_ink=lines & ~ink,
+        head_ink=heads,
+        layout=layout_of(nodes),
     )
-    symbols = tuple(
-        Symbol(our_name(name), box, 1.0, _size(name), outlines.get(node, ()))
-        for node, name, box in signs
-    )
-    return Notation(symbols=symbols, edges=edges, ink=ink, staff_ink=lines & ~ink, head_ink=heads)
 
 
 class Muscima:
@@ -174,10 +153,10 @@ class Muscima:
         except (ValueError, OverflowError) as error:
             raise InputError(f"{where}: is not MuNG ({error})", "Use MUSCIMA++ 2.") from error
         assert truth.ink is not None and truth.staff_ink is not None
-        image = _black(truth.ink | truth.staff_ink)
+        image = black_on_white(truth.ink | truth.staff_ink)
         graph = _for_training(NotationGraph(truth.symbols or (), truth.edges or ()))
         return truth, LabelledPage(
-            image, _STAFF_SPACE, graph, worn=True, staffless=_black(truth.ink)
+            image, _STAFF_SPACE, graph, worn=True, staffless=black_on_white(truth.ink)
         )
 
     def page(self, name: str) -> LabelledPage:

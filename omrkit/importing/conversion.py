@@ -38,13 +38,15 @@ def _musicxml(score: Any) -> str:
     return str(exporter.parse().decode())
 
 
-def through_music21(text: str, format: str) -> Converted:
+def through_music21(text: str, format: str, mending: bool = False) -> Converted:
     converter21.register()
     music21.defaults.title = music21.defaults.author = ""
     with redirect_stderr(io.StringIO()) as said:
-        parsed = music21.converter.parseData(text, format=format)
+        parsed = music21.converter.parseData(text, format=format, acceptSyntaxErrors=mending)
     scores = parsed.scores if isinstance(parsed, music21.stream.Opus) else [parsed]
-    return [_musicxml(s) for s in scores if s.parts], _remarks(said.getvalue().splitlines())
+    mended = sum(getattr(score, "c21_syntax_errors_fixed", 0) for score in scores)
+    lines = [f"faults in its syntax were repaired ({mended})"] * bool(mended)
+    return [_musicxml(s) for s in scores if s.parts], _remarks(lines + said.getvalue().splitlines())
 
 
 def from_old_mei(text: str) -> Converted:

@@ -22,7 +22,7 @@ _UNREAD = ("mRpt", "mRpt2", "multiRpt", "halfmRpt", "beatRpt", "cpMark")
 _INCLUDE = re.compile(r"(?m)^(%%|I:)abc-include.*")
 
 
-def _pieces(function: str, kind: str, name: str, text: str, **more: str) -> list[Score]:
+def _pieces(function: str, kind: str, name: str, text: str, **more: object) -> list[Score]:
     """The first has the library's remarks among its warnings."""
     seconds = _SECONDS + _SECONDS_A_CHARACTER * len(text)
     remedy = f"Check that it is {kind}, or export it as MusicXML."
@@ -74,7 +74,7 @@ def _counted(score: Score, expected: int) -> Score:
     return _warned(score, lost) if found < expected else score
 
 
-def _text(data: bytes, name: str) -> str:
+def text_of(data: bytes, name: str) -> str:
     """Humdrum and ABC files older than Unicode's use in them are in Latin-1."""
     try:
         return decode(data, name)
@@ -96,15 +96,15 @@ def read_mei(data: bytes, name: str) -> Score:
     return _counted(_warned(_book(list(mei.headed(root, pieces))), *unread), mei.note_count(root))
 
 
-def read_kern(data: bytes, name: str) -> Score:
-    text = _text(data, name)
-    score = _book(_pieces("through_music21", "kern", name, text, format="humdrum"))
+def read_kern(data: bytes, name: str, mending: bool = False) -> Score:
+    text = text_of(data, name)
+    score = _book(_pieces("through_music21", "kern", name, text, format="humdrum", mending=mending))
     # A tremolo is encoded as its many notes, and read as one.
     return score if "*tremolo" in text else _counted(score, sum(1 for _ in kern_notes(text)))
 
 
 def read_abc(data: bytes, name: str) -> Score:
-    text, includes = _INCLUDE.subn("%", _text(data, name))
+    text, includes = _INCLUDE.subn("%", text_of(data, name))
     if not re.search(r"(?m)^\s*K:", text):
         raise InputError(f"{name}: has no line 'K:', which every ABC tune has", "Name an ABC file.")
     score = _book(_pieces("from_abc", "ABC", name, text))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omrkit.metrics.ratios import share
-from omrkit.symbols import Symbol, box_iou
+from omrkit.symbols import Box, Symbol, box_iou
 
 Pages = Sequence[Sequence[Symbol]]
 _RECALLS = np.linspace(0, 1, 101)
@@ -36,6 +36,18 @@ def match(
             if overlaps[best := int(overlaps.argmax())] >= iou:
                 matches[index], free[label][best] = groups[label][best], False
     return matches
+
+
+def in_crowd(symbol: Symbol, crowds: Sequence[Symbol], iou: float) -> bool:
+    """Whether this share of a symbol lies in a region of its class that is labelled as a whole."""
+    box = symbol.box
+
+    def shared(crowd: Box) -> float:
+        across = min(box.right, crowd.right) - max(box.left, crowd.left)
+        return max(across, 0) * max(min(box.bottom, crowd.bottom) - max(box.top, crowd.top), 0)
+
+    regions = (crowd.box for crowd in crowds if crowd.label == symbol.label)
+    return any(shared(region) >= iou * box.width * box.height > 0 for region in regions)
 
 
 def area_under_curve(confidences: ArrayLike, hits: ArrayLike, total: int) -> float:

@@ -33,6 +33,8 @@ class Head:
         pitch: As it is written.
         staff: Its index from the top of the full score, and its transposition within an octave.
         place: Where it was read.
+        bar: Its index in the score.
+        on_staff: Its staff's index in the score.
     """
 
     name: Hashable
@@ -41,6 +43,8 @@ class Head:
     pitch: Pitch = field(compare=False)
     staff: tuple[int, int] = field(compare=False)
     place: Place | None = field(compare=False)
+    bar: int = field(compare=False)
+    on_staff: int = field(compare=False)
 
     def key(self, level: int) -> Hashable:
         return (self.name, self.duration, self.onset, self.staff)[: level + 1]
@@ -78,7 +82,8 @@ def _heads(score: Score) -> list[list[Head]]:
                 shift = shifted[staff][index].semitones if staff in shifted else 0
                 name, row = _name(note, staff in fretted, shift), rows.get(staff, staff)
                 times = snapped(chord.duration), snapped(chord.onset)
-                bars[index].append(Head(name, *times, note.pitch, (row, shift % 12), note.place))
+                where = (row, shift % 12), note.place, index, staff
+                bars[index].append(Head(name, *times, note.pitch, *where))
     return bars
 
 

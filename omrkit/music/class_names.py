@@ -24,6 +24,7 @@ _SYNONYMS = {theirs: ours for ours, theirs in MUNG_NAMES.items()} | {
     "clefG": "gClef", "clefF": "fClef", "clefC": "cClef", "clefCAlto": "cClef",
     "clefCTenor": "cClef", "keySharp": "accidentalSharp", "keyFlat": "accidentalFlat",
     "keyNatural": "accidentalNatural", "ottavaBracket": "ottavaLine", "ledgerLine": "legerLine",
+    "clefUnpitchedPercussion": "unpitchedPercussionClef1",
     **{f"dynamic{letter}": f"dynamicLetter{letter}" for letter in "PMFSZR"},
 }  # fmt: skip
 # These datasets have a class for each place and size of a sign, where we have attributes.
@@ -71,8 +72,8 @@ def _holds(whole: Box, part: Box) -> bool:
     return whole.left <= part.x <= whole.right and whole.top <= part.y <= whole.bottom
 
 
-def _dynamics(symbols: Sequence[Symbol]) -> Iterator[Symbol]:
-    """The dynamics that letters side by side spell."""
+def _dynamics(symbols: Sequence[Symbol]) -> Iterator[tuple[Symbol, list[Symbol]]]:
+    """The dynamics that letters side by side spell, each with its letters."""
     letters = (symbol for symbol in symbols if symbol.label.startswith("dynamicLetter"))
     words: list[list[Symbol]] = []
     for letter in sorted(letters, key=lambda letter: letter.box.x):
@@ -88,7 +89,7 @@ def _dynamics(symbols: Sequence[Symbol]) -> Iterator[Symbol]:
     for word in words:
         if label := _DYNAMIC_OF.get("".join(letter.label[-1] for letter in word).lower()):
             around = Box.around(corner for letter in word for corner in letter.box.corners)
-            yield Symbol(label, around, min(letter.confidence for letter in word))
+            yield Symbol(label, around, min(letter.confidence for letter in word)), word
 
 
 def _named_by_place(symbols: Sequence[Symbol]) -> Iterator[Symbol]:
@@ -102,13 +103,40 @@ def _named_by_place(symbols: Sequence[Symbol]) -> Iterator[Symbol]:
             yield Symbol(_NUMERAL_IN[around[0]] + part.label[-1], part.box, part.confidence)
 
 
-def _with_octave(clef: Symbol, eights: Sequence[Box]) -> Symbol:
+def _eight_of(clef: Symbol, eights: Sequence[Box]) -> Box | None:
     box = clef.box
-    for eight in eights if clef.label in ("gClef", "fClef") else ():
+    for eight in eights if clef.label.startswith(("gClef", "fClef")) else ():
         # A bass clef ends well above the bottom line, and its 8 stands under that.
         if box.left < eight.x < box.right and abs(eight.y - box.y) < box.height / 2 + box.width:
-            return replace(clef, label=clef.label + ("8va" if eight.y < box.y else "8vb"))
-    return clef
+            return eight
+    return None
+
+
+def _with_octave(clef: Symbol, eights: Sequence[Box]) -> Symbol:
+    eight = _eight_of(clef, eights) if clef.label in ("gClef", "fClef") else None
+    if eight is None:
+        return clef
+    return replace(clef, label=clef.label + ("8va" if eight.y < clef.box.y else "8vb"))
+
+
+def whole_signs(symbols: Sequence[Symbol], *, dynamics: bool = True) -> list[Symbol]:
+    """With one box for a clef and its 8, and one for the letters of a dynamic, in place of theirs.
+
+    The symbols have the vocabulary's names.
+    """
+    eights = [symbol.box for symbol in symbols if symbol.label == "clef8"]
+    words = list(_dynamics(symbols)) if dynamics else []
+    parts = {(letter.label, letter.box) for _, letters in words for letter in letters}
+    wholes = []
+    for symbol in symbols:
+        if eight := _eight_of(symbol, eights):
+            parts.add(("clef8", eight))
+            around = Box.around((*symbol.box.corners, *eight.corners))
+            symbol = replace(_with_octave(symbol, eights), box=around)
+        wholes.append(symbol)
+    given = [symbol.box for symbol in symbols if symbol.label in DYNAMICS]
+    spelled = (word for word, _ in words if not any(box.iou(word.box) for box in given))
+    return [*(symbol for symbol in wholes if (symbol.label, symbol.box) not in parts), *spelled]
 
 
 def in_our_terms(symbols: Iterable[Symbol]) -> tuple[Symbol, ...]:
@@ -123,7 +151,7 @@ def in_our_terms(symbols: Iterable[Symbol]) -> tuple[Symbol, ...]:
     renamed = [_with_octave(symbol, eights) for symbol in renamed]
     added = [
         sign
-        for sign in (*_dynamics(renamed), *_named_by_place(renamed))
+        for sign in (*(dynamic for dynamic, _ in _dynamics(renamed)), *_named_by_place(renamed))
         for rivals in [DYNAMICS if sign.label in DYNAMICS else (sign.label,)]
         if not any(other.label in rivals and other.box.iou(sign.box) for other in renamed)
     ]

@@ -37,7 +37,8 @@ def _chord(chord: Chord) -> Iterator[str]:
     yield f"{'gracenote' if chord.grace else 'note'}-{note.pitch}_{value}"
 
 
-def _bar(bar: Bar, before: Bar | None) -> Iterator[str]:
+def _bar(bar: Bar, before: Bar | None, last_silent: Bar) -> Iterator[str]:
+    """`last_silent` is the bar itself, unless it begins a rest of many bars."""
     clefs = {c.onset: f"clef-{c.clef.sign}{c.clef.line}" for c in bar.clefs if c.staff == 0}
     if Fraction(0) in clefs:
         yield clefs.pop(Fraction(0))
@@ -46,6 +47,9 @@ def _bar(bar: Bar, before: Bar | None) -> Iterator[str]:
     if bar.meter_shown and (before is None or bar.meter != before.meter):
         yield f"timeSignature-{_meter(bar.meter)}"
     chords = [chord for chord in bar.chords if chord.staff == 0]
+    if bar.long_rest:
+        chords = []
+        yield f"multirest-{bar.long_rest}"
     for chord in sorted(chords, key=lambda chord: (chord.onset, not chord.grace)):
         if chord.onset in clefs:
             yield clefs.pop(chord.onset)
@@ -53,18 +57,19 @@ def _bar(bar: Bar, before: Bar | None) -> Iterator[str]:
     last = max(chords, key=lambda chord: chord.onset, default=None)
     if last and last.notes and last.notes[-1].tie_start:
         yield "tie"
-    if bar.barline != "open":
+    if last_silent.barline != "open":
         yield "barline"
 
 
 def tokens_of(score: Score) -> list[str]:
     """The tokens of the top staff. The encoding has no chords, so each gives its top note."""
-    befores = [None, *score.bars]
-    return [
-        token
-        for bar, before in zip(score.bars, befores, strict=False)
-        for token in _bar(bar, before)
-    ]
+    tokens: list[str] = []
+    bars, index = score.bars, 0
+    while index < len(bars):
+        after = min(index + max(bars[index].long_rest, 1), len(bars))
+        tokens += _bar(bars[index], bars[index - 1] if index else None, bars[after - 1])
+        index = after
+    return tokens
 
 
 def pitch_of(name: str) -> Pitch:

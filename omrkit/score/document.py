@@ -21,7 +21,8 @@ class Score:
         parts: From the top down.
         bars: As they are counted: a rest of many bars is written out.
         title: The file's; a piece may have its own.
-        original: The MusicXML that it was imported from. omrkit itself never reads this.
+        original: The MusicXML that it was imported from; of a score that is evaluated, its file's
+            text in any format. Only metrics read this.
         composer: As printed.
         warnings: What was not read, or could not be held.
         credits: The other lines of its heading and footer.

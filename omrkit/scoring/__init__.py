@@ -19,10 +19,33 @@ def register_metrics() -> list[MetricSpec]:
         MetricSpec(
             name="omr-ned",
             summary="Normalised edit distance of the whole notation. Slow: only on request.",
-            target="omrkit.scoring.scores:OmrNed",
+            target="omrkit.scoring.encodings:OmrNed",
             needs="score",
             slow=True,
             extra="eval",
+        ),
+        MetricSpec(
+            name="omr-ned-published",
+            summary="OMR-NED as published: on the files themselves, with fingerings. On request.",
+            target="omrkit.scoring.encodings:PublishedOmrNed",
+            needs="score",
+            slow=True,
+            extra="eval",
+        ),
+        MetricSpec(
+            name="tedn",
+            summary="Tree edit distance of the MusicXML, as on OLiMPiC. Only on request.",
+            target="omrkit.scoring.encodings:Tedn",
+            needs="score",
+            slow=True,
+        ),
+        MetricSpec(
+            name="kern",
+            summary="Symbol, character and line error rates against a truth in kern. On request.",
+            target="omrkit.scoring.encodings:Kern",
+            needs="score",
+            slow=True,
+            extra="formats",
         ),
         MetricSpec(
             name="doubts",
@@ -76,5 +99,11 @@ def register_metrics() -> list[MetricSpec]:
             summary="F1 of the ink within noteheads, for detectors that give their outlines.",
             target="omrkit.scoring.pages:HeadPixels",
             needs="head_ink",
+        ),
+        MetricSpec(
+            name="layout",
+            summary="F1 of the staves, the systems and the barlines that were found.",
+            target="omrkit.scoring.pages:Layouts",
+            needs="layout",
         ),
     ]

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import ClassVar
 
 from omrkit.evaluation import Finding, Metric, Mistake, Notation, Table
 from omrkit.metrics.notes import Head, align, counted_notes
 from omrkit.metrics.ratios import f1, share
 from omrkit.music.intervals import step_of
 from omrkit.score import Score
+from omrkit.scoring.note_mistakes import Describer
 
 EMPTY = Score((), ())
 Counts = Sequence[Mapping[str, int]]
@@ -31,6 +33,17 @@ def summed(counts: Counts) -> Counter[str]:
     for piece in counts:
         total.update(piece)
     return total
+
+
+def confusions_of(mistakes: Sequence[Mistake]) -> dict[str, int]:
+    """How often one class or token was taken for another, missed or invented."""
+
+    def kind(true: str, read: str) -> str:
+        if true and read:
+            return f"{true} read as {read}"
+        return f"{true} missed" if true else f"{read} invented"
+
+    return dict(Counter(kind(mistake.true, mistake.read) for mistake in mistakes))
 
 
 def _paired(wanted: list[Head], found: list[Head]) -> Iterator[tuple[Head | None, Head | None]]:
@@ -67,16 +80,27 @@ def _confusion(true: Head | None, read: Head | None) -> str:
 
 
 class Notes(Metric):
+    explanations: ClassVar[Mapping[str, str]] = {
+        "note_f1": "How many notes have the right pitch, duration and onset in their bar, as F1: "
+        "missed and invented notes both lower it.",
+        "perfect_bars": "The share of the truth's bars in which every note is right.",
+        "pitch_f1": "As note_f1, but only the pitch must be right.",
+        "value_f1": "As note_f1, but only the pitch and the duration must be right.",
+    } | dict.fromkeys(
+        ("staff_f1", "staff_note_f1"),
+        "As note_f1, but a note must also be on the right staff, with the right transposition.",
+    )
+
     def measure(self, truth: Notation, reading: Notation) -> Finding:
         alignment = align(truth.score or EMPTY, reading.score or EMPTY)
         counts, confusions, mistakes = Counter(alignment.counts), Counter[str](), []
-        for true, read in (pair for bars in alignment.pairs for pair in _paired(*bars)):
+        describer = Describer(truth.score or EMPTY, reading.score or EMPTY)
+        for true, read, bars in ((*pair, b) for b in alignment.pairs for pair in _paired(*b)):
             if true:
                 counts.update({f"of {_length(true)}": 1, f"right {_length(true)}": true == read})
             if not (true and read) or (true, true.staff) != (read, read.staff):
                 confusions[_confusion(true, read)] += 1
-                if read and read.place:
-                    mistakes.append(Mistake(read.place.page, read.place.box))
+                mistakes.append(describer.mistake(true, read, *bars))
         counts["staff pixels"] = truth.staff_ink is not None
         plain_counts = {name: int(count) for name, count in counts.items()}
         return Finding(counts=plain_counts, confusions=dict(confusions), mistakes=tuple(mistakes))
@@ -110,6 +134,11 @@ class Notes(Metric):
 
 class Doubts(Metric):
     """A true bar that was not read at all counts as wrong and unmarked."""
+
+    explanations: ClassVar[Mapping[str, str]] = {
+        "doubt_recall": "The share of the wrong bars that are marked as bars to check.",
+        "doubt_precision": "The share of the bars to check that are wrong.",
+    }
 
     def measure(self, truth: Notation, reading: Notation) -> Finding:
         score, counts = reading.score or EMPTY, Counter(wrong=0, marked=0, both=0)

@@ -1,26 +1,21 @@
-"""Metrics of the notation that was read: OMR-NED, markings and tokens."""
+"""Metrics of the notation that was read: markings and tokens."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import ClassVar
 
-from omrkit.evaluation import Finding, Metric, Notation
-from omrkit.export.musicxml import plain
+from omrkit.evaluation import Finding, Metric, Mistake, Notation
 from omrkit.metrics.markings import KINDS, markings_of, pair_of_bars
 from omrkit.metrics.notes import align
-from omrkit.metrics.omr_ned import edit_counts
-from omrkit.metrics.ratios import f1, share
+from omrkit.metrics.ratios import f1
 from omrkit.metrics.sequences import edits
 from omrkit.music.semantic import tokens_of
-from omrkit.result import Result
-from omrkit.runtime.extras import require
 from omrkit.score import Score
-from omrkit.scoring.notes import EMPTY, Counts, summed
-
-
-def _musicxml(score: Score | None) -> str:
-    return plain(Result(score)).decode() if score and score.bars else ""
+from omrkit.scoring.encodings import our_musicxml
+from omrkit.scoring.notes import EMPTY, Counts, confusions_of, summed
 
 
 def _unheaded(score: Score) -> Score:
@@ -34,30 +29,19 @@ def _unheaded(score: Score) -> Score:
     return replace(score, bars=tuple(bars))
 
 
-class OmrNed(Metric):
-    lower_is_better = True
-
-    def __init__(self) -> None:
-        require("the metric 'omr-ned'", "eval", "musicdiff")
-
-    def measure(self, truth: Notation, reading: Notation) -> Finding:
-        distance, size = edit_counts(_musicxml(truth.score), _musicxml(reading.score))
-        return Finding(counts={"distance": distance, "size": size})
-
-    def pool(self, counts: Counts) -> dict[str, float]:
-        total = summed(counts)
-        return {"omr_ned": share(total["distance"], total["size"])}
-
-
 class Markings(Metric):
     """A kind that the truth lacks gets no figure."""
+
+    explanations: ClassVar[Mapping[str, str]] = {
+        f"{kind}_f1": f"F1 of the markings of the kind '{kind}' and their places." for kind in KINDS
+    }
 
     def measure(self, truth: Notation, reading: Notation) -> Finding:
         scores = truth.score or EMPTY, reading.score or EMPTY
         pairs = align(*scores).pairs
         wanted, found = (
             markings_of(
-                _musicxml(_unheaded(score)), pair_of_bars(score, [pair[side] for pair in pairs])
+                our_musicxml(_unheaded(score)), pair_of_bars(score, [pair[side] for pair in pairs])
             )
             for side, score in enumerate(scores)
         )
@@ -76,15 +60,15 @@ class Markings(Metric):
 
 class Tokens(Metric):
     lower_is_better = True
+    explanations: ClassVar[Mapping[str, str]] = {
+        "symbol_error_rate": "The PrIMuS tokens to edit, for each of the truth's."
+    }
 
     def measure(self, truth: Notation, reading: Notation) -> Finding:
         changes = edits(truth.tokens or (), reading.tokens or tokens_of(reading.score or EMPTY))
-        confusions = Counter(
-            f"{was} read as {now}" if was and now else f"{was} missed" if was else f"{now} invented"
-            for was, now in changes
-        )
         counts = {"edits": len(changes), "tokens": len(truth.tokens or ())}
-        return Finding(counts=counts, confusions=dict(confusions))
+        mistakes = tuple(Mistake(0, None, not now, now or "", was or "") for was, now in changes)
+        return Finding(counts=counts, confusions=confusions_of(mistakes), mistakes=mistakes)
 
     def pool(self, counts: Counts) -> dict[str, float]:
         total = summed(counts)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from omrkit.cli.options import PositiveNumber, scheduler_option, slow_metrics
-from omrkit.cli.printing import print_rows
+from omrkit.cli.printing import print_tables
 from omrkit.errors import ConfigError, InputError, nearest
 from omrkit.files.writing import write_whole
 
 if TYPE_CHECKING:
     from omrkit.bench.results import Results
     from omrkit.bench.trial import Condition
+    from omrkit.plugin import Kind
 
 
 @click.command()
@@ -55,6 +56,11 @@ if TYPE_CHECKING:
     metavar="KIND,...",
     help="Also run at three severities of blur, noise, skew, resolution or jpeg.",
 )
+@click.option(
+    "--stage",
+    type=click.Choice(["layout", "staff_removal", "detect", "assemble", "transcribe"]),
+    help="Measure this stage alone; the truth stands in for those before it, where it can.",
+)
 @slow_metrics
 @click.option("--dataset-format", metavar="NAME", help="The dataset's format; else recognised.")
 @click.option("--split", metavar="NAME", help="A split of the dataset; else its test set.")
@@ -75,6 +81,7 @@ def bench(
     overrides: tuple[str, ...],
     sweeps: tuple[str, ...],
     degrade: str,
+    stage: Kind | None,
     metrics: tuple[str, ...],
     dataset_format: str | None,
     split: str | None,
@@ -91,7 +98,8 @@ def bench(
     from omrkit.bench.entries import make_entries
     from omrkit.bench.report import report
     from omrkit.bench.results import FORMAT
-    from omrkit.bench.runner import Runner
+    from omrkit.bench.runner import Runner, readable_truths
+    from omrkit.bench.standins import Isolation
     from omrkit.bench.summary import summarise
     from omrkit.bench.worst import worst_pages
     from omrkit.datasets.choosing import open_dataset
@@ -99,13 +107,25 @@ def bench(
     from omrkit.scoring.panel import Panel
 
     registry, conditions = installed(), _conditions(degrade)
+    if stage and degrade:
+        raise ConfigError("--stage and --degrade do not go together", "Leave one of them out.")
     entries, panel = make_entries(pipelines, overrides, sweeps, registry), Panel(registry, metrics)
     form, pieces, names = open_dataset(dataset, dataset_format, split, registry)
-    runner = Runner(pieces, names[:limit], entries, conditions, panel, output, timeout, scheduler)
+    names = names[:limit]
+    about: dict[str, Any] = {"path": str(dataset), "format": form, "split": split}
+    if stage and (truth := next(readable_truths(pieces, names), None)):
+        isolation = Isolation.of(stage, truth)
+        entries = make_entries(pipelines, overrides, sweeps, registry, isolation)
+        about |= {"stage": stage, "standing_in": list(isolation.standing_in)}
+        if not any(panel.applies(t, entries[0].gives) for t in readable_truths(pieces, names)):
+            cause = f"{dataset}: has no truth by which to measure the {stage} stage"
+            raise ConfigError(cause, "docs/evaluation.md lists the truth of each dataset.")
+    given = {field for entry in entries for field in entry.gives}
+    panel.refuse_unfit(readable_truths(pieces, names), given)
+    runner = Runner(pieces, names, entries, conditions, panel, output, timeout, scheduler)
     records = runner.run()
     if not all(records.values()):
         raise InputError(runner.problems[0], "No piece has a truth that can be read.")
-    about = {"path": str(dataset), "format": form, "split": split}
     results = summarise(runner, records, about)
     write_whole(output / "results.json", FORMAT.dump(results, indent=1))
     write_whole(output / "results.csv", tables.as_csv(results))
@@ -138,8 +158,4 @@ def _print(results: Results) -> None:
         click.echo(problem, err=True)
     headline = results.figure_names[:1]
     more = [tables.robustness(results, figure) for figure in headline]
-    for table in (tables.overview(results), tables.differences(results, headline), *more):
-        if table.rows:
-            click.echo(table.title)
-            print_rows([table.columns, *table.rows])
-            click.echo()
+    print_tables((tables.overview(results), tables.differences(results, headline), *more))

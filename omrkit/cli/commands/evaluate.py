@@ -2,86 +2,55 @@
 
 from __future__ import annotations
 
-import json
+from collections import Counter
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from omrkit.cli.options import slow_metrics
-from omrkit.cli.printing import print_rows
-from omrkit.errors import InputError
-from omrkit.files.folders import files_in
-from omrkit.runtime.progress import progress_bar
+from omrkit.cli.printing import print_rows, print_tables
 
-
-def _scores_in(path: Path, truths: bool) -> dict[str, Path]:
-    """A folder's scores by name. Where truths and outputs share it, ".truth" tells them apart."""
-    from omrkit.datasets.folders import truths_in
-    from omrkit.importing import SUFFIXES
-
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file or folder", "Check the path.")
-    if not path.is_dir():
-        return {path.stem.removesuffix(".truth"): path}
-    marked = truths_in(path)
-    files = sorted(files_in(path, SUFFIXES), key=lambda file: -SUFFIXES.index(file.suffix.lower()))
-    others = {f.stem: f for f in files if f not in marked.values() and not f.stem.endswith(".mung")}
-    return (marked or others) if truths else (others or marked)
+if TYPE_CHECKING:
+    from omrkit.bench.outputs import Evaluation
 
 
 @click.command("eval")
 @click.argument("truth", type=click.Path(path_type=Path))
 @click.argument("output", type=click.Path(path_type=Path))
 @slow_metrics
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, which compare takes.")
 def evaluate(truth: Path, output: Path, metrics: tuple[str, ...], as_json: bool) -> None:
-    """Score any program's MusicXML against the truth: two files, or two folders.
+    """Score any program's MusicXML, MEI, kern or ABC against the truth: two files, or two folders.
 
     A missing or broken output counts as all wrong. A broken truth is left out, with exit 1.
     """
+    from omrkit.bench.outputs import FORMAT, evaluate_outputs
     from omrkit.engine.registry import installed
-    from omrkit.evaluation import Notation
-    from omrkit.importing import load_musicxml
     from omrkit.scoring.panel import Panel
 
     panel = Panel(installed(), metrics)
-    truths, outputs = _scores_in(truth, True), _scores_in(output, False)
-    if not truths:
-        raise InputError(f"{truth}: holds no MusicXML", "Name a folder of NAME.truth.mxl files.")
-    if not output.is_dir():
-        if truth.is_dir():
-            truths = {name: truths[name] for name in outputs if name in truths}
-        if not truths:
-            raise InputError(f"{truth}: has no truth named like {output}", "Name the truth's file.")
-        outputs = dict.fromkeys(truths, output)
-    findings, failures = {}, {}
-    with progress_bar("Scoring", len(truths)) as advance:
-        for name, path in truths.items():
-            try:
-                wanted = Notation(score=load_musicxml(path))
-            except InputError as error:
-                panel.problems.append(str(error))
-                continue
-            try:
-                found = Notation(
-                    score=load_musicxml(outputs.get(name, output / f"{name}.musicxml"))
-                )
-            except InputError as error:
-                found, failures[name] = Notation(), f"{error.cause}. It counts as all wrong."
-            findings[name] = panel.measure(name, wanted, found)
-            advance()
-    for line in (*failures.values(), *panel.problems):
-        click.echo(line, err=True)
-    pieces = {name: panel.figures([finding]) for name, finding in findings.items()}
-    pooled = panel.figures(list(findings.values()))
+    scored = evaluate_outputs(truth, output, panel)
+    warnings = (f"{name}: {line}" for name, lines in scored.warnings.items() for line in lines)
+    for line in (*warnings, *scored.failures.values(), *panel.problems):
+        click.echo(click.format_filename(line), err=True)
     if as_json:
-        document = {"format": "omrkit-eval", "format_version": 1, "all": pooled, "pieces": pieces}
-        click.echo(json.dumps(document | {"failures": failures}, indent=1))
-    elif pieces:
-        rows = [
-            (name, *(piece_figures.get(k, "-") for k in pooled))
-            for name, piece_figures in pieces.items()
-        ]
-        print_rows([("piece", *pooled), *rows, ("all", *pooled.values())])
+        click.echo(FORMAT.dump(scored, indent=1))
+    elif scored.pieces:
+        print_tables(table for name in panel.asked for table in scored.tables.get(name, ()))
+        print_rows(_rows(scored))
     if panel.problems:
         raise SystemExit(1)
+
+
+def _rows(scored: Evaluation) -> list[tuple[object, ...]]:
+    """The pooled figures come last. A last column names the outputs that failed, if any did."""
+    names, kinds = list(scored.all), scored.failure_kinds
+    rows: list[tuple[object, ...]] = [("piece", *names, "output")]
+    for piece, figures in scored.pieces.items():
+        rows.append((piece, *(figures.get(name, "-") for name in names), kinds.get(piece, "")))
+    for end, label in enumerate(("95% low", "95% high") if scored.intervals else ()):
+        rows.append((label, *(scored.intervals[name][end] for name in names), ""))
+    tally = ", ".join(f"{count} {kind}" for kind, count in Counter(kinds.values()).items())
+    rows.append(("all", *scored.all.values(), tally))
+    return rows if kinds else [row[:-1] for row in rows]

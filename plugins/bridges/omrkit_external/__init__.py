@@ -42,7 +42,7 @@ def register_stages() -> list[StageSpec]:
         StageSpec(
             kind="transcribe",
             name="external",
-            summary="Runs another program and takes its MusicXML.",
+            summary="Runs another program and takes its MusicXML, MEI, kern or ABC.",
             target="omrkit_external.program:External",
             options=ExternalOptions,
             licence="MIT",

@@ -8,21 +8,19 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import numpy as np
-
 from omrkit.errors import ConfigError, InputError
 from omrkit.layout import Layout
 from omrkit.page import Page, Source
+from omrkit.sdk.placing import on_page
 from omrkit.sdk.runtime import nearest
 from omrkit.sdk.stages import load_contents
-from omrkit.symbols import Box, Symbol
+from omrkit.symbols import Symbol
 from omrkit_external.box_files import SHARES, Picture, coco_pictures, read_json, yolo_picture
 from omrkit_external.class_maps import DROPPED, read_class_map, read_names
 
 _NAME_FILES = ("classes.txt", "obj.names", "data.yaml", "dataset.yaml")
 _PICTURE_SUFFIX = re.compile(r"\.(png|jpe?g|tiff?|bmp|webp|heic|heif|jp2|gif|pdf|txt)$", re.I)
 _SAME_SHAPE = 0.02  # by how much the ratio of two pictures' sides may differ, from rounding
-_THINNEST = 0.5  # pixels; a stem's box may have been rounded to no width
 
 
 def _parts(name: str) -> tuple[str, ...]:
@@ -44,17 +42,6 @@ def _entry_for(source: Source, names: Iterable[str]) -> list[str]:
 
     best = max(map(shared_folders, found), default=0)
     return [name for name in found if shared_folders(name) == best]
-
-
-def _on_page(symbol: Symbol, page: Page, scale: tuple[float, float]) -> Symbol:
-    """A box goes by the middles of its sides: by its corners, a tilt would fatten every stem."""
-    box = symbol.box
-    middles = [(box.left, box.y), (box.right, box.y), (box.x, box.top), (box.x, box.bottom)]
-    points = page.to_source.inverse(np.multiply([*middles, *symbol.outline], scale)).round(2)
-    start, end = points[:4].min(axis=0), points[:4].max(axis=0)
-    grown = np.maximum(_THINNEST - (end - start), 0) / 2
-    outline = tuple(map(tuple, points[4:].tolist()))
-    return replace(symbol, box=Box(*(start - grown), *(end + grown)), outline=outline)
 
 
 class Boxes:
@@ -140,5 +127,5 @@ class Boxes:
                 self._class_map.get(symbol.label) not in DROPPED
                 and symbol.confidence >= self._threshold
             ):
-                found.append(_on_page(replace(symbol, label=label), page, scale))
+                found.append(on_page(replace(symbol, label=label), page, scale))
         return found

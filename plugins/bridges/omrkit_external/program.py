@@ -1,4 +1,4 @@
-"""The `external` stage: run a command, without a shell, and read the MusicXML that it leaves."""
+"""The `external` stage: run a command, without a shell, and read the score that it leaves."""
 
 from __future__ import annotations
 
@@ -12,20 +12,17 @@ from pathlib import Path
 from PIL import Image
 
 from omrkit.errors import ConfigError, InputError, StageError
-from omrkit.importing import load_musicxml
+from omrkit.importing.outputs import load_output, output_files
 from omrkit.layout import Layout
 from omrkit.page import Page
 from omrkit.score import Score
-from omrkit.sdk.files import natural_order
 from omrkit.sdk.runtime import stop_with_children
-from omrkit.sdk.stages import join_scores
 
-_SUFFIXES = (".musicxml", ".mxl", ".xml")  # the plainest sign of MusicXML first
 _REMEDY = "Try the command by hand on this page."
 
 
 class External:
-    """Each run gets an empty folder. What it prints counts if it writes no MusicXML there."""
+    """Each run gets an empty folder. What it prints counts if it writes no score there."""
 
     def __init__(self, command: Sequence[str], timeout: float = 600, per: str = "page") -> None:
         if shutil.which(command[0]) is None:
@@ -68,13 +65,12 @@ class External:
         if code:
             last = said.read_text(errors="replace").strip().rpartition("\n")[2][-300:]
             raise StageError(f"{name} exited with {code}" + f" ({last})" * bool(last), _REMEDY)
-        written = sorted(folder.rglob("*"), key=natural_order)
-        # Of several files, those of the first suffix: a program may leave other XML, or two forms.
-        groups = ([path for path in written if path.suffix.lower() == s] for s in _SUFFIXES)
+        written = output_files(path for path in folder.rglob("*") if path.is_file())
         try:
-            return join_scores(
-                [load_musicxml(path) for path in next(filter(None, groups), [printed])]
-            )
+            return load_output(written or [printed])
         except InputError as error:
-            cause = f"{name} left no MusicXML in {{folder}}"
+            if written:
+                cause = error.cause.replace(str(folder), "{folder}")
+                raise StageError(f"{name} wrote what cannot be parsed: {cause}", _REMEDY) from error
+            cause = f"{name} left no MusicXML, MEI, kern or ABC in {{folder}}, and printed none"
             raise StageError(cause, "Have it write to {output} or into {folder}.") from error

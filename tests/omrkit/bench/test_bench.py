@@ -93,10 +93,12 @@ def test_a_failed_page_counts_as_all_wrong_and_the_run_goes_on(how, cause):
     assert "c.png" in failure and cause in failure
 
 
-def test_a_broken_picture_fails_and_a_broken_truth_is_left_out():
+def test_a_broken_picture_fails_and_a_broken_truth_is_left_out(tmp_path):
     Path("set/c.png").write_text("")
     Path("set/d.truth.mxl").write_text("")
-    _, results = run(code=1)
+    _, results = run(dataset=str(tmp_path / "set"), code=1)
+    report = Path("out/report.html").read_text()
+    assert "d.truth.mxl" in report and "c.png" in report and tmp_path.name not in report
     assert results.outcomes[0].figures["note_f1"] == pytest.approx(2 * 18 / (24 + 18))
     assert "d.truth.mxl" in results.problems[0]
 
@@ -108,6 +110,10 @@ def test_a_broken_picture_fails_and_a_broken_truth_is_left_out():
         ["--sweep", "detect.treshold=1,0"],
         ["--set", "detect.weights=x"],
         ["-m", "omr"],
+        ["-m", "essential"],
+        ["--stage", "assemble"],
+        ["--stage", "detect"],
+        ["--stage", "transcribe"],
     ],
 )
 def test_wrong_usage_is_exit_2(wrong):
@@ -121,6 +127,18 @@ def test_boxes_follow_a_page_that_was_turned_or_shrunk():
     mild = [outcome.figures for outcome in results.outcomes if outcome.severity < 2]
     assert [figures["notehead_f1"] for figures in mild] == [1, 1, 1]
     assert mild[0]["edge_f1"] > 0.3
+
+
+def test_the_assembler_is_measured_alone_on_the_true_boxes():
+    image, graph = engraved(MINUET)[0]
+    LabelledPage(image, STAFF_SPACE, graph).save(Path("synth/minuet"))
+    true_result(MINUET).save("synth/minuet.truth.mxl")
+    deaf = ("--set", "detect.threshold=1")
+    _, results = run("--stage", "assemble", *deaf, dataset="synth")
+    (outcome,) = results.outcomes
+    assert outcome.figures["note_f1"] == outcome.figures["edge_f1"] == 1
+    assert "map_50" not in outcome.figures and list(outcome.seconds_a_page) == ["assemble:context"]
+    assert results.dataset["standing_in"] == ["detect"]
 
 
 def test_staff_removal_is_scored_in_the_pixels_of_the_source(monkeypatch):
@@ -181,6 +199,9 @@ def test_the_report_works_offline_in_a_browser():
         assert (
             page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
         )
+        assert page.inner_text(".result").startswith("On 2 pieces (2 pages), a detect.1.label=tie")
+        assert "Read nothing; the truth has A4 half on beat 1." in text
+        assert "seconds a page" in text and "missed and invented notes both lower it" in text
         assert page.locator("svg polyline").first.bounding_box()["width"] > 100
         page.set_viewport_size({"width": 400, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 400

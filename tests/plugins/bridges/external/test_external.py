@@ -68,3 +68,13 @@ def test_keeps_its_contract(answer):
         check_stage("external", command=[sys.executable, "-c", COPY, "{input}", answer, "{output}"])
         is None
     )
+
+
+def test_takes_kern_that_is_printed_and_keeps_its_text():
+    score = read(f"print({MINUET!r})").score
+    assert (written(score), score.original.strip()) == (MINUET_NOTES, MINUET.strip())
+
+
+def test_an_output_that_cannot_be_parsed_is_named():
+    with pytest.raises(omrkit.StageError, match=r"cannot be parsed: \{folder\}.output.musicxml"):
+        read("import sys; open(sys.argv[1], 'w').write('<score')", "{output}")
