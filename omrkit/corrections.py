@@ -28,9 +28,14 @@ class _Kind(NamedTuple):
 
 
 _TEXT = re.compile(r"[^\x00-\x1f]{0,500}")
-_VALUE = re.compile(r"[1248]|1/(2|4|8|16|32)")
+_REST = re.compile(r"[1248]|1/(2|4|8|16|32)")
+_VALUE = re.compile(f"16|{_REST.pattern}")  # a longa too
 _CLASS = re.compile(r"[a-z][A-Za-z0-9]{2,40}")
 _KEYS, _POSITIONS = range(-7, 8), range(-24, 25)
+_SHAPES = (
+    "normal", "x", "circle-x", "cross", "triangle", "inverted triangle", "diamond", "square",
+    "slash", "do", "re", "mi", "fa", "so", "la", "ti",
+)  # fmt: skip
 _METER = re.compile(r"common|cut|none|[1-9]\d?(\+[1-9]\d?){0,7}/(1|2|4|8|16|32)")
 
 KINDS: dict[str, _Kind] = {
@@ -40,6 +45,14 @@ KINDS: dict[str, _Kind] = {
         "`double-flat` or `none`.", re.compile("(double-)?(sharp|flat)|natural|none"), "sharp",
     ),
     "tie": _Kind("note", "It is tied to the next note of its pitch, or is not.", bool, True),
+    "head": _Kind(
+        "note", "Its head has this shape: " + ", ".join(f"`{shape}`" for shape in _SHAPES) + ".",
+        re.compile("|".join(_SHAPES)), "x",
+    ),
+    "ghost": _Kind("note", "Its head stands in parentheses, or does not.", bool, True),
+    "drum": _Kind(
+        "note", "It and all like it on its staff play this key of General MIDI.", range(128), 42
+    ),
     "fingering": _Kind("note", "Its fingering; empty for none.", _TEXT, "3"),
     "value": _Kind("chord", "Its written value in quarters, without dots.", _VALUE, "1/2"),
     "dots": _Kind("chord", "It has so many dots.", range(4), 1),
@@ -51,7 +64,7 @@ KINDS: dict[str, _Kind] = {
     "voice": _Kind("chord", "It is in this voice of its staff.", range(1, 5), 2),
     "delete": _Kind("chord", "No head or rest is here.", None, None),
     "note": _Kind("staff", "A head of this value is here. It joins a chord in line.", _VALUE, "1"),
-    "rest": _Kind("staff", "A rest of this value is here.", _VALUE, "1"),
+    "rest": _Kind("staff", "A rest of this value is here.", _REST, "1"),
     "mark": _Kind("chord", "It has this articulation, ornament or dynamic.", _CLASS, "fermata"),
     "unmark": _Kind("chord", "It does not have this mark.", _CLASS, "articStaccato"),
     "slur": _Kind("chord", "A slur runs from it to the chord at `to`, or none starts.", bool, True),
@@ -63,8 +76,8 @@ KINDS: dict[str, _Kind] = {
     "chord-symbol": _Kind("chord", "Its chord symbol; empty for none.", _TEXT, "F#m7/A"),
     "words": _Kind("chord", "The direction that starts at it; empty for none.", _TEXT, "dolce"),
     "clef": _Kind(
-        "staff", "From here on this clef holds: sign, line and any octave.",
-        re.compile("[GFC][1-5]([+-][12])?"), "G2-1",
+        "staff", "From here on this clef holds: sign, line and any octave, or `percussion`.",
+        re.compile("[GFC][1-5]([+-][12])?|percussion"), "G2-1",
     ),
     "key": _Kind("staff", "From this bar on, all staves in this one's key have that.", _KEYS, -3),
     "staff-key": _Kind("staff", "From this bar on, this part alone has that key.", _KEYS, 2),

@@ -11,8 +11,8 @@ from fractions import Fraction
 from omrkit.score import Bar, Chord
 
 __all__ = [
-    "ALTERNATIONS", "ARTICULATIONS", "BREATHS", "CHORD_SYMBOL", "DYNAMICS", "HALVED", "JUMPS",
-    "ORNAMENTS", "PEDALS", "PEDAL_LINES", "TREMOLOS", "VOICES_A_STAFF", "whole_span",
+    "ALTERNATIONS", "ARTICULATIONS", "BREATHS", "BUZZ_ROLL", "CHORD_SYMBOL", "DYNAMICS", "HALVED",
+    "JUMPS", "ORNAMENTS", "PEDALS", "PEDAL_LINES", "TREMOLOS", "VOICES_A_STAFF", "whole_span",
 ]  # fmt: skip
 
 _NAMES = ("maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th",
@@ -50,6 +50,7 @@ TREMOLOS = {f"tremolo{strokes}": strokes for strokes in (1, 2, 3)}
 # Between two chords, both of which have the mark, and the tuplet (2, 1).
 ALTERNATIONS = {f"tremoloFingered{strokes}": strokes for strokes in (1, 2, 3)}
 HALVED = (2, 1)
+BUZZ_ROLL = "buzzRoll"  # a z through a drum's stem
 JUMPS = ("segno", "coda")
 # The doubts of the bars beside a page that failed.
 GAPS = {side: f"a page {side} it was not read" for side in ("before", "after")}

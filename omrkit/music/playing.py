@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from omrkit.music.form import playing_order
-from omrkit.music.notation import ALTERNATIONS, TREMOLOS
+from omrkit.music.notation import ALTERNATIONS, BUZZ_ROLL, TREMOLOS
 from omrkit.score import Bar, Chord, Note, Part
 
 _GRACE = Fraction(1, 8)  # of a quarter, taken before the beat
+_BUZZ = Fraction(1, 12)  # of a quarter, between the bounces of a buzz roll
 Played = list[tuple[Fraction, Bar]]
 
 
@@ -38,9 +39,10 @@ def timed(bars: Sequence[Bar]) -> Played:
 def _strikes(chord: Chord, partner: Chord | None) -> list[tuple[Fraction, Fraction]]:
     """When a tremolo's chord sounds in its bar. Two that alternate share the time of both."""
     strokes = max((TREMOLOS | ALTERNATIONS).get(mark, 0) for mark in ("", *chord.marks))
-    if not strokes or chord.grace:
+    buzzed = BUZZ_ROLL in chord.marks
+    if not (strokes or buzzed) or chord.grace:
         return []
-    step = min(chord.value, Fraction(1)) / 2**strokes
+    step = min(_BUZZ, chord.value / 2) if buzzed else min(chord.value, Fraction(1)) / 2**strokes
     if partner:
         start, count = min(chord.onset, partner.onset), int(2 * chord.duration / step)
         turns = range(chord.onset > start, count, 2)

@@ -10,11 +10,14 @@ ALTERS = {
     "accidentalDoubleFlat": -2, "accidentalFlat": -1, "accidentalNatural": 0,
     "accidentalSharp": 1, "accidentalDoubleSharp": 2,
 }  # fmt: skip
+_STAFF_LINES = 5
 _CLEF_STEPS = {"G": 32, "F": 24, "C": 28}  # steps count the white keys from C0
 
 
-def middle_step(clef: Clef) -> int:
-    """The step of the staff's middle line."""
+def middle_step(clef: Clef, lines: int = _STAFF_LINES) -> int:
+    """The step of a staff's middle. However many lines a drum's staff has, the lowest is E4."""
+    if clef.sign == "percussion":
+        return middle_step(Clef()) + lines - _STAFF_LINES
     if clef.sign not in _CLEF_STEPS:
         clef = Clef()
     return _CLEF_STEPS[clef.sign] + 2 * (3 - clef.line) + 7 * clef.octave

@@ -19,6 +19,7 @@ from omrkit.batch.messages import unpack
 from omrkit.engine.registry import installed
 from omrkit.errors import OmrkitError
 from omrkit.files.storing import as_json
+from omrkit.music.drums import DRUM_NAMES
 from omrkit.music.instruments import instruments
 
 _LONGEST_WARNINGS = 1000  # characters: clients limit the size of headers
@@ -85,7 +86,7 @@ def _uploads(files: list[UploadFile]) -> list[Upload]:
 
 @router.get("/info", tags=["scores"])
 def info(service: Served) -> models.Info:
-    """The formats, presets and instruments that can be named, and the limits."""
+    """The formats, presets, instruments and drums that can be named, and the limits."""
     registry = installed()
     formats = (spec for spec in registry.exporters.values() if all(map(find_spec, spec.needs)))
     return models.Info(
@@ -93,6 +94,7 @@ def info(service: Served) -> models.Info:
         formats=[models.Offer(name=spec.name, summary=spec.summary) for spec in formats],
         presets=[models.Offer(name=n, summary=registry.pipelines[n].summary) for n in presets()],
         instruments=[instrument.name for instrument in instruments()],
+        drums=DRUM_NAMES,
         upload_limit=service.limits.upload,
         queue_limit=service.limits.queue,
     )

@@ -138,5 +138,6 @@ class Info(BaseModel):
     formats: list[Offer]
     presets: list[Offer]
     instruments: list[str]
+    drums: dict[int, str] = Field(description="The name of each key of General MIDI's drums.")
     upload_limit: int = Field(description="In bytes a request.")
     queue_limit: int = Field(description="In scores that wait or are being read.")

@@ -132,12 +132,13 @@ class Description:
             [(x, printed.y_at(x)) for x in np.linspace(printed.left, printed.right, count)]
         )
         source = self._page.to_source.points(middle)
-        step_up = self._page.to_source.points(middle - (0, printed.space / 2)) - source
+        space = printed.space * printed.spread
+        step_up = self._page.to_source.points(middle - (0, space / 2)) - source
         line = [
             [self._across(x), self._down(y), *np.round(rest, 2).tolist()]
             for (x, y), rest in zip(middle.tolist(), np.hstack([source, step_up]), strict=True)
         ]
-        return data | {"line": line, "space": round(printed.space / self._space, 3)}
+        return data | {"line": line, "space": round(space / self._space, 3)}
 
     def _edges(self, bar: Bar) -> list[float] | None:
         box = next((b for s in self._strip.staves if (b := _staff_box(bar, s))), None)
@@ -212,14 +213,18 @@ class Description:
     def _note(self, note: Note, chord: Chord, clef: Clef) -> Data:
         step = wording.step_of(note.pitch)
         part = next(part for part in self._strip.parts if chord.staff in part.staves)
+        lines = part.staff_type(chord.staff).lines
         return {
             "step": step,
-            "position": step - 7 * chord.ottava - middle_step(clef),
+            "position": step - 7 * chord.ottava - middle_step(clef, lines),
             "key": note.pitch.midi + part.transposition,
             "alter": note.pitch.alter,
             "accidental": note.accidental,
             "tie": note.tie_start,
             "fingering": note.fingering,
+            "head": note.head or "normal",
+            "ghost": note.bracketed,
+            "drum": note.drum,
         }
 
     def _doubts(self, index: int, events: Sequence[Data]) -> Iterator[Data]:
@@ -346,6 +351,8 @@ def _chord_data(chord: Chord) -> Data:
 
 
 def _clef_text(clef: Clef) -> str:
+    if clef.sign == "percussion":
+        return clef.sign
     return f"{clef.sign}{clef.line}{f'{clef.octave:+}' if clef.octave else ''}"
 
 

@@ -6,12 +6,13 @@ import re
 from fractions import Fraction
 
 from omrkit.corrections import Correction
+from omrkit.music.drums import DRUM_NAMES
 from omrkit.music.spelling import key_alter
 from omrkit.score import STEPS, Bar, Chord, Note, Part, Pitch
 
 _VALUES = {
-    "8": "breve", "4": "whole", "2": "half", "1": "quarter", "1/2": "eighth", "1/4": "16th",
-    "1/8": "32nd", "1/16": "64th", "1/32": "128th",
+    "16": "longa", "8": "breve", "4": "whole", "2": "half", "1": "quarter", "1/2": "eighth",
+    "1/4": "16th", "1/8": "32nd", "1/16": "64th", "1/32": "128th",
 }  # fmt: skip
 _DOTS = ("", "dotted ", "double-dotted ", "triple-dotted ")
 _SIGNS = {-2: "♭♭", -1: "♭", 0: "", 1: "♯", 2: "♯♯"}
@@ -46,6 +47,15 @@ def pitch_name(pitch: Pitch) -> str:
     return f"{pitch.step}{_SIGNS.get(pitch.alter, '')}{pitch.octave}"
 
 
+def note_name(note: Note | None) -> str:
+    """A note's pitch, or its drum."""
+    if not note:
+        return "rest"
+    if note.head == "slash":
+        return "slash"
+    return DRUM_NAMES.get(note.drum or 0, "").lower() or pitch_name(note.pitch)
+
+
 def value_name(chord: Chord) -> str:
     if chord.whole_bar:
         return "whole-bar"
@@ -62,9 +72,7 @@ def beat_name(chord: Chord, bar: Bar) -> str:
 
 def event_name(chord: Chord, note: Note | None, bar: Bar) -> str:
     """As in "quarter F♯4 on beat 2"."""
-    return (
-        f"{value_name(chord)} {pitch_name(note.pitch) if note else 'rest'} {beat_name(chord, bar)}"
-    )
+    return f"{value_name(chord)} {note_name(note)} {beat_name(chord, bar)}"
 
 
 def moved_name(note: Note, steps: int, key: int) -> str:
@@ -98,7 +106,7 @@ def alternative_name(correction: Correction) -> str:
 
 def about(alternative: str, note: Note | None) -> str:
     """An alternative's name, saying which note or rest it is about."""
-    subject = f"the {pitch_name(note.pitch)}" if note else "the rest"
+    subject = f"the {note_name(note)}"
     named, found = re.subn(r"\bit\b", subject, alternative, count=1)
     return named if found else f"{alternative} ({subject})"
 

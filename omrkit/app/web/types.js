@@ -67,6 +67,9 @@
  * @property {boolean} accidental
  * @property {boolean} tie
  * @property {string} fingering
+ * @property {string} head Its shape.
+ * @property {boolean} ghost
+ * @property {number | null} drum General MIDI's key.
  *
  * @typedef {{field: string, verse: number, box: number[]}} Label A printed word or mark.
  *
@@ -169,6 +172,7 @@
  * @property {{name: string, summary: string}[]} formats
  * @property {{name: string, summary: string}[]} presets
  * @property {string[]} instruments
+ * @property {Record<string, string>} drums
  * @property {number} upload_limit
  */
 export {};

@@ -11,12 +11,15 @@ from omrkit.corrections import KINDS, Correction, CorrectionError
 from omrkit.engine.correcting.locating import Locator, Spot
 from omrkit.errors import nearest
 from omrkit.music import notation
+from omrkit.music.drums import CLOSED_HI_HAT, OPEN_HI_HAT, OPEN_MARK, Stroke
 from omrkit.score import Chord, LineEnd, Lyric, Piece, Score, Words
 
 _MARKS = {
     *notation.ARTICULATIONS, *notation.ORNAMENTS, *notation.DYNAMICS, *notation.PEDALS,
     *notation.PEDAL_LINES, *notation.TREMOLOS, *notation.JUMPS, "fermata", "arpeggiato",
+    notation.BUZZ_ROLL, OPEN_MARK,
 }  # fmt: skip
+_ROLLS = (*notation.TREMOLOS, notation.BUZZ_ROLL)
 _HAIRPINS: dict[object, Literal["crescendo", "diminuendo"]] = {
     "crescendo": "crescendo", "diminuendo": "diminuendo",
 }  # fmt: skip
@@ -77,10 +80,14 @@ class _Editor:
             return
         chord = self._chord(spot)
         if kind in ("mark", "unmark"):
-            groups = (notation.DYNAMICS, notation.TREMOLOS) if kind == "mark" else ()
+            groups = (notation.DYNAMICS, _ROLLS) if kind == "mark" else ()
             rivals = next((group for group in groups if text in group), (text,))
             kept = tuple(mark for mark in chord.marks if mark not in rivals)
             self._change(spot, marks=kept + (text,) * (kind == "mark"))
+            if text == OPEN_MARK:
+                self._open_hi_hat(spot, kind == "mark")
+        elif kind == "drum" and spot.note is not None:
+            self._strike(chord.staff, Stroke.of(chord.notes[spot.note], chord), int(text))
         elif kind == "words":
             first = chord.words[0] if chord.words else Words("")
             self._change(spot, words=(replace(first, text=text),) * bool(text))
@@ -94,6 +101,24 @@ class _Editor:
             self._sing(spot, text, correction.verse)
         elif kind in ("slur", "hairpin"):
             self._line(spot, correction)
+
+    def _open_hi_hat(self, spot: Spot, opened: bool) -> None:
+        was, now = (CLOSED_HI_HAT, OPEN_HI_HAT)[:: 1 if opened else -1]
+        notes = (replace(n, drum=now) if n.drum == was else n for n in self._chord(spot).notes)
+        self._change(spot, notes=tuple(notes))
+
+    def _strike(self, staff: int, stroke: Stroke, drum: int) -> None:
+        """Give a drum to all notes of a staff that are written alike."""
+        for index, bar in enumerate(self.bars):
+            for number, chord in enumerate(bar.chords):
+                if chord.staff == staff and any(note.unpitched for note in chord.notes):
+                    notes = (
+                        replace(n, drum=drum)
+                        if n.unpitched and Stroke.of(n, chord) == stroke
+                        else n
+                        for n in chord.notes
+                    )
+                    self._change(Spot(index, number, None), notes=tuple(notes))
 
     def _syllable(self, start: Spot, way: int, verse: int) -> tuple[Spot, Lyric] | None:
         staff = self._chord(start).staff

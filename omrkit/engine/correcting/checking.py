@@ -13,7 +13,7 @@ from omrkit.engine.correcting.superseding import CLEARING, same_spot
 from omrkit.music.notation import HALVED, VOICES_A_STAFF
 from omrkit.music.signatures import ALTER_NAMES, parse_clef, parse_meter, position_of
 from omrkit.result import PageReading, Result
-from omrkit.score import Bar, Chord, Score
+from omrkit.score import Bar, Chord, Note, Score
 
 Fault = Literal["points at nothing", "cannot be obeyed"]
 _AT_A_BARLINE = 0.3  # of a staff's height, by which a point may miss the barline that it means
@@ -71,6 +71,10 @@ _OF_CHORDS: dict[str, Callable[[Chord, object], bool]] = {
     "tuplet": lambda chord, value: chord.grace or _tuplet(chord) == value,
     "grace": lambda chord, value: chord.grace == value,
     "voice": lambda chord, value: (chord.voice - 1) % VOICES_A_STAFF + 1 == value,
+}
+_OF_HEADS: dict[str, Callable[[Note], object]] = {
+    "head": lambda note: note.head or "normal",
+    "ghost": lambda note: note.bracketed,
 }
 
 
@@ -138,6 +142,10 @@ class _Judge:
             return position_of(self._score, spot.bar, chord, note) == value
         if kind == "accidental":
             return (note.pitch.alter if note.accidental else None) == ALTER_NAMES.get(str(value))
+        if kind in _OF_HEADS:
+            return _OF_HEADS[kind](note) == value
+        if kind == "drum":  # a later one may have been said of a note like it
+            return note.drum is not None
         return kind != "tie" or note.tie_start == value
 
     def _holds_in(self, indices: Sequence[int], staff: int, fact: Correction) -> bool:

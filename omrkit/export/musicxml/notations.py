@@ -13,6 +13,7 @@ from omrkit.music.musicxml_names import (
     ORNAMENT_ACCIDENTALS,
     STROKES,
 )
+from omrkit.music.notation import BUZZ_ROLL
 from omrkit.score import Chord, Note, SpanEnd
 
 # The element within <notations> that holds each kind of line, if any, and the line's own.
@@ -63,6 +64,8 @@ def write_chord_marks(notations: Element, chord: Chord, tremolo: tuple[str, int]
             )
     for strokes in [STROKES[mark] for mark in chord.marks if mark in STROKES][:1]:
         add(_group(notations, "ornaments"), "tremolo", strokes, type="single")
+    if BUZZ_ROLL in chord.marks:
+        add(_group(notations, "ornaments"), "tremolo", 0, type="unmeasured", smufl=BUZZ_ROLL)
     if tremolo:
         add(_group(notations, "ornaments"), "tremolo", tremolo[1], type=tremolo[0])
     for end in chord.spans:

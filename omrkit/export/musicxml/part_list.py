@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from omrkit.export.musicxml.values import decimal, yes_no
 from omrkit.files.markup import Element, add
+from omrkit.music.drums import DRUM_NAMES
 from omrkit.music.musicxml_names import HARD_RIGHT
 from omrkit.score import Note, Part, Score
 
@@ -69,7 +70,8 @@ def _score_part(listing: Element, score: Score, index: int, part: Part) -> None:
     drums = drums_of(score, part)
     for drum in drums:
         instrument = add(entry, "score-instrument", id=instrument_id(index, drum))
-        add(instrument, "instrument-name", part.name if drum is None else f"Drum {drum}")
+        name = part.name if drum is None else DRUM_NAMES.get(drum, f"Drum {drum}")
+        add(instrument, "instrument-name", name)
     # On the drums' channel, programs would take a note's pitch for the key of a drum.
     percussion = all(part.staff_type(staff).kind == "percussion" for staff in part.staves)
     percussion = percussion and all(note.unpitched for note in _notes(score, part))

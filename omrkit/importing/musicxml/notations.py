@@ -17,7 +17,7 @@ from omrkit.music.musicxml_names import (
     ORNAMENT_ACCIDENTALS,
     STROKES,
 )
-from omrkit.music.notation import ALTERNATIONS
+from omrkit.music.notation import ALTERNATIONS, BUZZ_ROLL
 from omrkit.score import LineEnd, Lyric, Mark, SpanEnd, Words
 
 Attached = Mark | LineEnd | SpanEnd | Words | Lyric
@@ -67,6 +67,8 @@ def _mark(element: Element) -> str | None:
     if element.tag == "accidental-mark":
         ornamental = next(element.iterancestors("ornaments"), None) is not None
         return _ACCIDENTALS.get(text(element)) if ornamental else None
+    if element.tag == "tremolo" and element.get("type") == "unmeasured":
+        return BUZZ_ROLL
     if element.tag == "tremolo":
         between = element.get("type") in ("start", "stop")
         return (_ALTERNATIONS if between else _STROKES).get(values.whole(element, ".", 3))

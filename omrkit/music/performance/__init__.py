@@ -26,7 +26,7 @@ from omrkit.score import Chord, Part, Score
 __all__ = ["BarPass", "Performance", "Sound", "perform"]
 
 _PAUSE = 2.0  # seconds between two pieces
-_GHOST = 0.55  # of the velocity, for a drum's note in parentheses
+_GHOST = 0.55  # of the velocity, for a drum's note in parentheses, and for a flam's first
 _LOUDEST = 127
 
 
@@ -101,7 +101,9 @@ class _Player:
                 continue
             if drum := note.unpitched or not pitched:
                 stroke = replace(
-                    stroke, key=drum_key(note, part), note=replace(note, unpitched=True)
+                    stroke,
+                    key=drum_key(note, stroke.chord, part),
+                    note=replace(note, unpitched=True),
                 )
             tempo = (
                 self._tempo.at(self._written(stroke)) if stroke.chord.marks else self._tempo.first
@@ -125,7 +127,7 @@ class _Player:
         for stroke, drum in self._strokes(part):
             time, bar_pass = self._written(stroke), self.passes[stroke.turn]
             level = loudness.attack(time, stroke.chord) * gain
-            level *= _GHOST if drum and stroke.note.bracketed else 1
+            level *= _GHOST if drum and (stroke.note.bracketed or stroke.chord.grace) else 1
             under = bisect.bisect_right(lifts, stroke.end)
             sustained = under < len(pedals) and pedals[under][0] <= stroke.end
             worded = stroke.chord.lyrics and stroke.note is stroke.chord.notes[-1]

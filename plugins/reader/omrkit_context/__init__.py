@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from omrkit.plugin import PipelineSpec, StageSpec, hookimpl
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from omrkit.plugin import Options, PipelineSpec, StageSpec, hookimpl
 
 __all__: list[str] = []
 
@@ -14,6 +19,12 @@ assemble = "context"
 """
 
 
+class ContextOptions(Options):
+    drums: Path | dict[str, Any] | None = Field(
+        None, description="A drum map, as a TOML file or a table: the drum of each place and head."
+    )
+
+
 @hookimpl
 def register_stages() -> list[StageSpec]:
     return [
@@ -23,6 +34,7 @@ def register_stages() -> list[StageSpec]:
             summary="Reads pitch by clef and key, and searches for the rhythm that fits each bar.",
             licence="MIT",
             target="omrkit_context.assembler:ContextAssembler",
+            options=ContextOptions,
             needs=("staves",),
         )
     ]

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from omrkit.result import Assembly, PageReading
 from omrkit.symbols import NotationGraph
 from omrkit_context.corrections.mending import mended
 from omrkit_context.corrections.symbols import edited, of_structure, signs_edited
 from omrkit_context.drafting import Draft, read_draft
+from omrkit_context.percussion.drum_map import load_drum_map
+from omrkit_context.percussion.drums import with_drums
 from omrkit_context.signs import StaffSigns, SystemSigns, systems_of
 
 _DRAFTS_KEPT = 3  # the scores that can be corrected in turn without reading them anew
@@ -30,9 +33,11 @@ class ContextAssembler:
     """Reads a draft of the whole score, and then again the bars whose notes were corrected.
 
     The draft does not depend on those corrections, so they change no bar that they do not touch.
+    `drums` is a user's drum map, as a file or a table.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, drums: Path | str | Mapping[str, object] | None = None) -> None:
+        self._drums = load_drum_map(drums)
         self._kept = deque[_Kept](maxlen=_DRAFTS_KEPT)
         self._lock = threading.Lock()
 
@@ -44,7 +49,7 @@ class ContextAssembler:
             ]
             with signs_edited(draft.built.systems, edits) as touched:
                 bars, edges = mended(draft.built, touched)
-                score = draft.finish(bars)
+                score = with_drums(draft.finish(bars), self._drums)
         graphs = (
             NotationGraph(seen + edit.symbols[len(seen) :], edges.get(index, ()))
             for index, edit in enumerate(edits)

@@ -16,9 +16,11 @@ from omrkit.score import (
     Barline,
     Beam,
     Chord,
+    ChordSymbol,
     Clef,
     ClefChange,
     Doubt,
+    FiguredBass,
     LineEnd,
     Lyric,
     Mark,
@@ -31,17 +33,21 @@ from omrkit.symbols import Box
 from omrkit_context.attachments import attachments
 from omrkit_context.doubts import doubts_of
 from omrkit_context.markings.attaching import Markings, read_markings
-from omrkit_context.pitch.spelling import Spelled, Speller
+from omrkit_context.percussion.marks import drum_marks
+from omrkit_context.pitch.habits import Habits, habits_of
+from omrkit_context.pitch.shape_notes import head_name, shape_doubts, shape_system
+from omrkit_context.pitch.spelling import Spelled, Speller, as_written
 from omrkit_context.pitch.tie_curves import TieCurves
 from omrkit_context.rhythm.events import QUARTER
 from omrkit_context.rhythm.timing import TimedBar
 from omrkit_context.rhythm.tremolos import alternating
 from omrkit_context.rhythm.voices import Voiced, number_voices
-from omrkit_context.signs import SystemSigns
-from omrkit_context.structure.bars import Span
+from omrkit_context.signs import StaffSigns, SystemSigns
+from omrkit_context.structure.bars import Span, by_piece
 from omrkit_context.structure.brackets import read_ottavas
-from omrkit_context.structure.clefs import Clefs, clef_at
+from omrkit_context.structure.clefs import PERCUSSION, Clefs, clef_at
 
+_USUAL_REACH = 2  # staff spaces from the middle of five lines to the outer ones
 _BARLINES: dict[str, Barline] = {"barlineDouble": "double", "barlineFinal": "final"}
 
 
@@ -95,10 +101,16 @@ def build_bars(
 ) -> Built:
     spans = [bar.span for bar in timed]
     systems = list(dict.fromkeys(span.system for span in spans))
-    speller = Speller(clefs, read_ottavas(systems), TieCurves(systems))
-    read = [
-        read_bar(bar, key, parts, speller, draft=True) for bar, key in zip(timed, keys, strict=True)
-    ]
+    ottavas, curves = read_ottavas(systems), TieCurves(systems)
+
+    def spelled(habits: Mapping[StaffSigns, Habits]) -> tuple[Speller, list[ReadBar]]:
+        speller, bars = Speller(clefs, ottavas, curves, habits), zip(timed, keys, strict=True)
+        return speller, [read_bar(bar, key, parts, speller, draft=True) for bar, key in bars]
+
+    speller, read = spelled({})
+    if habits := _old_habits(read):
+        speller, read = spelled(habits)
+    _find_shape_notes(read)
     markings = read_markings(pages, spans, [b.voiced for b in read], [b.spelled for b in read])
     bars, reasons, in_force = [], [], [dict[int, Clef]()]
     # Notes are frozen only now, since a bar decides the ties that lead into it.
@@ -113,7 +125,7 @@ def build_bars(
             meter=bar.timed.meter,
             meter_shown=bar.timed.meter_shown,
             keys=keys[index],
-            chords=chords_in(bar, partial(_markings_of, markings)),
+            chords=chords_in(bar, partial(_markings_of, markings, bar, clefs)),
             clefs=tuple(clef_changes(bar, clefs, in_force[-1])),
             barline=_BARLINES.get(span.closing, "single" if span.closed else "open"),
             repeat_start=span.opens_repeat,
@@ -130,6 +142,24 @@ def build_bars(
     return Built(systems, parts, clefs, speller, read, bars, in_force, reasons, edges)
 
 
+def _old_habits(bars: Sequence[ReadBar]) -> dict[StaffSigns, Habits]:
+    """For the staves of each piece whose accidentals are not modern, what they mean."""
+    spelled, found = {bar.timed.span: bar.spelled for bar in bars}, {}
+    for piece in by_piece(list(spelled)):
+        habits = habits_of([voice for span in piece for voice in as_written(spelled[span])])
+        if any(habits):
+            found |= {staff: habits for span in piece for staff in span.system.staves}
+    return found
+
+
+def _find_shape_notes(bars: Sequence[ReadBar]) -> None:
+    spelled = {bar.timed.span: bar.spelled for bar in bars}
+    for piece in by_piece(list(spelled)):
+        shapes = shape_system([note for span in piece for note in spelled[span]])
+        for span in piece:
+            span.system.shapes = shapes
+
+
 def _edges(bar: ReadBar) -> list[tuple[int, int]]:
     memory = bar.timed.memory
     if memory.get("edges of") is not bar.spelled:
@@ -140,17 +170,19 @@ def _edges(bar: ReadBar) -> list[tuple[int, int]]:
 
 def doubts_in(bar: ReadBar, following: TimedBar | None) -> tuple[Doubt, ...]:
     crowded = (Doubt("more voices than a staff holds"),) * bar.crowded
-    return (*doubts_of(bar.timed, following, bar.voiced, bar.spelled), *crowded)
+    shapes = shape_doubts(bar.spelled, bar.timed.span.system)
+    return (*doubts_of(bar.timed, following, bar.voiced, bar.spelled), *shapes, *crowded)
 
 
 def _staff_boxes(span: Span) -> dict[int, Box]:
-    """The lines of each staff that shows a bar, in the source's pixels."""
+    """The lines of each staff that shows a bar, in the source's pixels; five at the least."""
     boxes, system = {}, span.system
     for signs in system.staves:
         staff = signs.staff
         left = min(max(span.start * system.space, staff.left), span.right * system.space)
         right = max(min(span.right * system.space, staff.right), left)
-        rows, reach = (staff.y_at(left), staff.y_at(right)), (staff.lines - 1) / 2 * staff.space
+        rows = staff.y_at(left), staff.y_at(right)
+        reach = max(staff.reach, _USUAL_REACH * staff.space)
         box = Box(left, min(rows) - reach, right, max(rows) + reach)
         boxes[signs.number] = system.place(box).box
     return boxes
@@ -180,27 +212,40 @@ class Hung(NamedTuple):
     words: Sequence[Words]
     harmony: str
     heads: Mapping[int, tuple[str, bool]]
+    chord_symbol: ChordSymbol | None = None
+    figured_bass: FiguredBass | None = None
 
 
-def _markings_of(markings: Markings, item: Voiced) -> Hung:
+def _markings_of(markings: Markings, bar: ReadBar, clefs: Clefs, item: Voiced) -> Hung:
+    struck = clef_at(clefs, item.event.staff, item.event.x) == PERCUSSION
     # Of two voices that share a head, the first gets its finger.
     heads = {
-        head.index: (markings.fingerings.pop(head, ""), head in markings.cues)
+        head.index: (markings.fingerings.pop(head, "") * (not struck), head in markings.cues)
         for head in item.event.signs
     }
-    marks, harmony = (
-        markings.marks[item] + markings.expression[item],
-        markings.harmonies.get(item, ""),
-    )
+    marks = markings.marks[item] + markings.expression[item]
+    if struck:
+        marks += drum_marks(item, bar.voiced, bar.timed.span.system)
     return Hung(
-        marks, markings.lines[item], markings.lyrics[item], markings.words[item], harmony, heads
+        marks,
+        markings.lines[item],
+        markings.lyrics[item],
+        markings.words[item],
+        markings.harmonies.get(item, ""),
+        heads,
+        markings.chord_symbols.get(item),
+        markings.figures.get(item),
     )
 
 
 def chords_in(bar: ReadBar, hung_on: Callable[[Voiced], Hung]) -> tuple[Chord, ...]:
     """One for each of the bar's `voiced`: the same objects as before, if they are unchanged."""
     hung = [hung_on(item) for item in bar.voiced]
-    pitches = [(n.step, n.alter, n.ottava, n.printed, n.tie_start, n.tie_stop) for n in bar.spelled]
+    shapes = bar.timed.span.system.shapes
+    pitches = [
+        (n.step, n.alter, n.ottava, n.printed, n.tie_start, n.tie_stop, n.unpitched, n.key, shapes)
+        for n in bar.spelled
+    ]
     if bar.timed.memory.get("made of") != (hung, pitches):
         bar.timed.memory.update({"made of": (hung, pitches), "chords": tuple(_chords(bar, hung))})
     chords: tuple[Chord, ...] = bar.timed.memory["chords"]
@@ -222,6 +267,8 @@ def _chords(bar: ReadBar, markings: Sequence[Hung]) -> Iterator[Chord]:
             Note(
                 note.pitch, note.printed, note.tie_start, note.tie_stop, places[note.head.index],
                 *hung.heads.get(note.head.index, ("", False)),
+                head=head_name(note, system.shapes), bracketed=note.head.bracketed,
+                unpitched=note.unpitched,
             )
             for note in heads
         )  # fmt: skip
@@ -246,6 +293,11 @@ def _chords(bar: ReadBar, markings: Sequence[Hung]) -> Iterator[Chord]:
             lyrics=tuple(hung.lyrics),
             words=tuple(hung.words),
             harmony=hung.harmony,
+            chord_symbol=hung.chord_symbol,
+            figured_bass=hung.figured_bass,
+            # A flam's small note has a stroke through its flag.
+            slashed=item.grace and not item.event.group and any(n.unpitched for n in heads),
+            stemless=bool(heads) and not item.event.stem and item.value.plain < 4 * QUARTER,
         )
         yield replace(chord, value=2 * chord.value, tuplet=HALVED) if item in shaken else chord
 

@@ -39,6 +39,13 @@ _REMOTENESS = 0.25  # the cost of each half space between a symbol and its staff
 _JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
 _SURE_CLEF = 0.8  # the confidence from which no head is believed within a clef
 _VOUCHED_FOR = 0.6  # the least confidence of a sign that a correction points at
+_SHAPE_SEEN = 0.6  # the chance from which a head is not oval; real pages have few others
+OPENING = 6.0  # staff spaces from a staff's start within which its clef stands
+LEAST_OPENING = 0.15  # confidence: a clef is all but certain to stand there
+PERCUSSION_CLEF = "unpitchedPercussionClef1"
+_FEWEST_PITCHED_LINES = (
+    4  # a staff with fewer is a drum's, unless it has a clef that says otherwise
+)
 _COLUMN = attrgetter("x")
 
 
@@ -86,6 +93,23 @@ class Sign:
         """Whether a person put it here, rather than a detector."""
         return bool(self.said) and self.said[0].correction.kind in ("note", "rest")
 
+    @property
+    def shape(self) -> str:
+        """A head's outline by MusicXML's name; empty if it is oval."""
+        if said := self.corrections("head"):
+            return str(said[-1].correction.value).removeprefix("normal")
+        odds = self.symbol.attributes.get("shape", {})
+        if not odds or odds.get("normal", 0.0) > 1 - _SHAPE_SEEN:
+            return ""
+        return max(odds, key=lambda shape: (shape != "normal", odds[shape]))
+
+    @property
+    def bracketed(self) -> bool:
+        """Whether a head stands in parentheses."""
+        if said := self.corrections("ghost"):
+            return bool(said[-1].correction.value)
+        return self.symbol.chance("bracketed", "yes") > _SHAPE_SEEN
+
     def corrections(self, *kinds: str, stem: Stem | None = None) -> list[Said]:
         """Those of some kinds, oldest first. Of a shared head's, only those of one stem's chord."""
         return [
@@ -123,6 +147,23 @@ class StaffSigns:
         named = [s.correction.value for s in self.said if s.correction.kind == "instrument"]
         return str(named[-1]) if named else ""
 
+    @property
+    def opening_clef(self) -> Sign | None:
+        """The surest clef at its start."""
+        edge = self.staff.left + OPENING * self.staff.space
+        signs = (sign for sign in self.families["clef"] if sign.symbol.box.x < edge)
+        likely = (sign for sign in signs if sign.confidence >= LEAST_OPENING)
+        return max(likely, key=lambda sign: sign.confidence, default=None)
+
+    @property
+    def percussion(self) -> bool:
+        """Whether it opens with a percussion clef, or has too few lines for pitches."""
+        clef, lines = self.opening_clef, self.staff.lines
+        if clef and clef.label == PERCUSSION_CLEF:
+            return True
+        pitched = lines > 1 and clef is not None and clef.confidence > _SURE_CLEF
+        return lines < _FEWEST_PITCHED_LINES and not pitched
+
     def between(self, family: str, left: float, right: float, least: float = 0.0) -> list[Sign]:
         signs = self.families[family]
         start, end = bisect_left(signs, left, key=_COLUMN), bisect_left(signs, right, key=_COLUMN)
@@ -144,6 +185,8 @@ class SystemSigns:
     reading: PageReading
     # Set once the pieces are found, and before keys and meters are read.
     begins_piece: bool = False
+    # In shape notes, the head of each degree. Set once its piece is spelled.
+    shapes: tuple[str, ...] = ()
 
     def place(self, thing: Sign | Box) -> Place:
         """Where a sign, or a box of the prepared page, is in the source."""

@@ -89,7 +89,7 @@ export class Checker {
 
   audition() {
     const note = this.score.target?.event?.note;
-    if (note && !this.player.wanted) audition(note.key);
+    if (note && !this.player.wanted) audition(note);
   }
 
   /**

@@ -17,6 +17,7 @@ import * as mend from "./mending.js";
 import { Palette } from "./palette.js";
 import { barEndedAt, dragHeads, spotBeside, tabFor } from "./pointing.js";
 import { Session, supplyOf } from "./session.js";
+import { headTab } from "./tools/heads.js";
 import { MARKING_TABS } from "./tools/markings.js";
 import { KEYED, NOTE_TAB } from "./tools/notes.js";
 import { structureTabs } from "./tools/structure.js";
@@ -47,7 +48,12 @@ class Editor {
     this.checker = new Checker(supplyOf(this.path, signal), outline, HINT, remedies);
     this.score = this.checker.score;
     this.session = new Session(this.path, this.score);
-    this.tabs = [NOTE_TAB, ...MARKING_TABS, ...structureTabs(info.instruments)];
+    this.tabs = [
+      NOTE_TAB,
+      ...MARKING_TABS,
+      headTab(info.drums),
+      ...structureTabs(info.instruments),
+    ];
     this.palette = new Palette(this.tabs, this.score, {
       use: (tool) => this.use(tool),
       correct: (make, choice) => this.session.correct(make, choice),

@@ -26,9 +26,12 @@ _OF_STRUCTURE = (
 )  # fmt: skip
 _OF_NOTES = (
     "position", "accidental", "tie", "value", "dots", "tuplet", "grace", "voice", "delete", "note",
-    "rest",
+    "rest", "head", "ghost",
 )  # fmt: skip
-_HOLLOW = {"2": "noteheadHalf", "4": "noteheadWhole", "8": "noteheadDoubleWhole"}
+_HOLLOW = {
+    "2": "noteheadHalf", "4": "noteheadWhole", "8": "noteheadDoubleWhole",
+    "16": "noteheadDoubleWhole",
+}  # fmt: skip
 
 
 @dataclass
@@ -162,7 +165,7 @@ class _Editor:
             other
             for other in earlier
             if other.correction.at.stem != stem
-            or other.correction.kind in ("position", "accidental")
+            or other.correction.kind in ("position", "accidental", "head", "ghost")
         ]
 
     def _add(self, said: Said) -> None:

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, cast
 
-from omrkit.music.signatures import ALTER_NAMES
-from omrkit.music.spelling import ALTERS, key_alter, middle_step
+from omrkit.music.spelling import key_alter, middle_step
 from omrkit.score import STEPS, Pitch
+from omrkit_context.pitch.accidentals import printed_alter, signs_before
+from omrkit_context.pitch.habits import Habits, Written, means_natural
 from omrkit_context.pitch.tie_curves import TieCurves
 from omrkit_context.rhythm.voices import Voiced
-from omrkit_context.signs import LIKELY, Sign
+from omrkit_context.signs import LIKELY, Sign, StaffSigns
 from omrkit_context.structure.brackets import Ottavas
-from omrkit_context.structure.clefs import Clefs, clef_at
+from omrkit_context.structure.clefs import PERCUSSION, Clefs, clef_at
 
-_ACCIDENTAL_REACH = 6.5  # staff spaces before its head, in a chord with many
-_OWN_COLUMN = 1.0  # staff spaces before a head within which another is of its own chord
-_NO_SIGN_SEEN = 0.7  # the weight of there being no accidental's symbol before a head
-_SEEN_FROM_THE_HEAD = 0.9  # the weight of what the detector says at the head
-_GRACE_AHEAD = 2.0  # likewise, before the 8 that stands over its chord
+_GRACE_AHEAD = 2.0  # staff spaces before the 8 that stands over its chord
 _TIED = 0.3  # the sum of both heads' chances, and of a curve's weight
 _HIGHEST_STEP = 9 * 7  # C9; MusicXML and MIDI end soon after
 
@@ -41,6 +38,9 @@ class Spelled:
     tie_stop: bool = False
     # Its tie has found the next note. One that a correction demands may find none.
     tied_on: bool = False
+    key: int = 0
+    # It stands under a percussion clef, or is a slash.
+    unpitched: bool = False
 
     @property
     def pitch(self) -> Pitch:
@@ -59,53 +59,64 @@ def _said_tied(note: Spelled) -> bool | None:
     return bool(said[-1].correction.value) if said else None
 
 
-def _in_key(sign: Sign, note: Spelled, key: int) -> bool:
-    """A chord's stack of accidentals looks like a signature too, but differs from the key."""
-    if sign.symbol.chance("in_key", "yes") < LIKELY:
-        return False
-    return ALTERS[sign.label] == key_alter(key, note.step)
-
-
-def _accidental_sign(note: Spelled, key: int) -> Sign | None:
-    """The accidental before a head at its height, unless an earlier head there has it."""
-    staff, head = note.voiced.event.staff, note.head
-    signs = [
-        sign
-        for sign in staff.between("accidental", head.left - _ACCIDENTAL_REACH, head.left)
-        if sign.position in (head.position, position_of(head)) and not _in_key(sign, note, key)
-    ]
-    if not signs:
+def _printed(note: Spelled) -> int | None:
+    """The alteration of a note's own accidental, which it is given."""
+    if note.unpitched:
         return None
-    between = staff.between("head", signs[-1].x, head.left - _OWN_COLUMN, LIKELY)
-    return None if any(other.position == head.position for other in between) else signs[-1]
+    staff, head = note.voiced.event.staff, note.head
+    signs = signs_before(head, position_of(head), staff, note.step, note.key)
+    note.accidental = signs[-1] if signs else None
+    return printed_alter(head, signs, staff, note.step, note.key)
 
 
-def _printed_alter(note: Spelled) -> int | None:
-    """Two witnesses: the accidental's own symbol, and what the detector saw from the head."""
-    if said := note.head.corrections("accidental"):
-        return ALTER_NAMES.get(str(said[-1].correction.value))
-    sign, seen = note.accidental, note.head.symbol.attributes.get("accidental")
-    odds: dict[str, float] = defaultdict(
-        float, {"none": 1 - sign.confidence if sign else _NO_SIGN_SEEN}
-    )
-    for label, chance in sign.labels().items() if sign else ():
-        odds[label] += chance * (sign.confidence if sign else 0)
-    for label, chance in (seen or {}).items():
-        odds[label] += _SEEN_FROM_THE_HEAD * chance
-    return ALTERS.get(max(odds, key=odds.__getitem__))
+def as_written(bar: Sequence[Spelled]) -> list[list[Written]]:
+    """Each voice of a bar that was spelled in the modern way, as its page has it."""
+    voices = defaultdict[tuple[int, int], list[Written]](list)
+    for note in (note for note in bar if not note.unpitched):
+        written = Written(note.step, note.key, note.alter if note.printed else None, note.tie_stop)
+        voices[note.voiced.event.staff.number, note.voiced.voice].append(written)
+    return list(voices.values())
+
+
+class _Alterations:
+    """The accidentals that are in force as one staff's bar goes on."""
+
+    def __init__(self, habits: Habits) -> None:
+        self._habits = habits
+        self._alters: dict[int, int] = {}
+        self._latest: dict[int, Spelled] = {}
+
+    def of(self, note: Spelled, printed: int | None) -> int:
+        step, usual = note.step, key_alter(note.key, note.step)
+        latest = self._latest.get(step)
+        if self._habits.single_notes and latest and latest.voiced.end < note.voiced.onset:
+            self._alters.pop(step, None)
+        self._latest[step] = note
+        if printed is not None:
+            old = self._habits.no_naturals and not note.head.corrections("accidental")
+            cancels = old and means_natural(step, printed, note.key, self._alters.get(step, usual))
+            self._alters[step] = 0 if cancels else printed
+        return self._alters.get(step, usual)
 
 
 class Speller:
     """Spells bar after bar, and remembers the notes that may be tied into the next."""
 
-    def __init__(self, clefs: Clefs, ottavas: Ottavas, tie_curves: TieCurves) -> None:
+    def __init__(
+        self,
+        clefs: Clefs,
+        ottavas: Ottavas,
+        tie_curves: TieCurves,
+        habits: Mapping[StaffSigns, Habits],
+    ) -> None:
+        self._habits = habits
         self._clefs, self._ottavas, self._tie_curves = clefs, ottavas, tie_curves
         self._last: list[Spelled] = []
 
     def after(self, bar: Sequence[Spelled], length: Fraction) -> tuple[Speller, list[Spelled]]:
         """A speller that carries on from a bar, and a copy of that bar without its last ties."""
         notes = [replace(note) for note in bar]
-        speller = Speller(self._clefs, self._ottavas, self._tie_curves)
+        speller = Speller(self._clefs, self._ottavas, self._tie_curves, self._habits)
         speller._last = [n for n in notes if n.voiced.end == length and not n.voiced.grace]
         for note in speller._last:
             note.tie_start, note.tied_on = bool(_said_tied(note)), False
@@ -120,17 +131,17 @@ class Speller:
             for head in item.event.signs
         ]
         ending: dict[Fraction, list[Spelled]] = defaultdict(list, {Fraction(0): self._last})
-        altered: dict[tuple[int, int], int] = {}
+        staves = {note.voiced.event.staff for note in notes}
+        altered = {staff: _Alterations(self._habits.get(staff, Habits())) for staff in staves}
         for note in notes:
             note.tie_start = bool(_said_tied(note))
-            note.accidental = _accidental_sign(note, keys[note.voiced.event.staff.number])
-        printed = {note: _printed_alter(note) for note in notes}
+            note.key = 0 if note.unpitched else keys[note.voiced.event.staff.number]
+        printed = {note: _printed(note) for note in notes}
         # An accidental also counts for another voice's note in the same column.
         for note in sorted(notes, key=lambda n: (n.voiced.onset, _turn(n), printed[n] is None)):
-            staff, alter = note.voiced.event.staff.number, printed[note]
-            if alter is not None:
-                altered[staff, note.step], note.printed = alter, True
-            note.alter = altered.get((staff, note.step), key_alter(keys[staff], note.step))
+            if not note.unpitched:
+                note.printed = printed[note] is not None
+                note.alter = altered[note.voiced.event.staff].of(note, printed[note])
             if not note.voiced.grace:
                 _tie(ending[note.voiced.onset], note, self._tie_curves)
                 ending[note.voiced.end].append(note)
@@ -145,7 +156,8 @@ class Speller:
         """As `spell`, but the notes in `memory` serve if all that bears on them is alike."""
         staves = dict.fromkeys(item.event.staff for item in bar)
         before = [(note.voiced, note.head, note.pitch, note.tied_on) for note in self._last]
-        given = (keys, before, [(self._clefs[s], self._ottavas.get(s)) for s in staves])
+        context = [(self._clefs[s], self._ottavas.get(s), self._habits.get(s)) for s in staves]
+        given = (keys, before, context)
         if memory.get("spelled from") != given:
             last, notes = self._last, self.spell(bar, keys, length)
             tied, untied = ([note.tied_on for note in group] for group in (last, self._last))
@@ -161,7 +173,13 @@ class Speller:
 
     def _unspelled(self, item: Voiced, head: Sign) -> Spelled:
         staff, x = item.event.staff, item.event.x
-        step = middle_step(clef_at(self._clefs, staff, x)) + position_of(head)
+        clef = clef_at(self._clefs, staff, x)
+        step = middle_step(clef) + position_of(head)
+        if clef == PERCUSSION and not head.corrections("position"):
+            # The lines of two or three drums may lie far apart.
+            step += round(head.position / staff.staff.spread) - head.position
+        if clef == PERCUSSION or head.shape == "slash":
+            return Spelled(item, head, step, 0, unpitched=True)
         lines = self._ottavas.get(staff, ())
         shifts = (n for left, right, n in lines if left - _GRACE_AHEAD * item.grace <= x <= right)
         return Spelled(item, head, step, next(shifts, 0))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 
 from omrkit.score import Stem
-from omrkit_context.rhythm.events import QUARTER, SAME_STEM, Event, stems_of
+from omrkit_context.rhythm.events import QUARTER, SAME_STEM, STEMLESS, Event, stems_of
+from omrkit_context.rhythm.stemless import stem_ways, stemless_values
 from omrkit_context.rhythm.values import possible_values
 from omrkit_context.signs import LIKELY, Sign, StaffSigns
 from omrkit_context.structure.bars import Span
@@ -37,7 +38,9 @@ def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     if abs(near.symbol.chance("small", "yes") - head.symbol.chance("small", "yes")) > _SURE:
         return False
     if way is None:
-        return steps > 0 and (apart < 1 or (steps == 1 and apart < _SAME_STACK))
+        # Black heads without stems follow each other as closely as a second's two stand.
+        second = steps == 1 and apart < _SAME_STACK and head.label in STEMLESS
+        return steps > 0 and (apart < 1 or second)
     unlike = max(near.labels().get(head.label, 0), head.labels().get(near.label, 0)) < _OTHER_CLASS
     # A black head on a hollow head's stem is a misreading, unless it is another voice's.
     shared = len(stems_of(head)) > 1 or len(stems_of(near)) > 1
@@ -81,7 +84,7 @@ def _join_seconds(stacks: dict[Stem | None, list[list[Sign]]], way: Stem) -> Non
 def _chords(staff: StaffSigns, heads: list[Sign]) -> list[Event]:
     stacks: dict[Stem | None, list[list[Sign]]] = defaultdict(list)
     for head in sorted((h for h in heads if not h.added), key=lambda sign: -sign.confidence):
-        for way in stems_of(head):
+        for way in stem_ways(head, staff):
             near = (c for c in stacks[way] if abs(c[0].x - head.x) < 2 * _SAME_STACK)
             chord = next((c for c in near if _same_chord(c, head, way)), None)
             if chord is None:
@@ -138,6 +141,7 @@ def events_of(span: Span) -> list[Event]:
         events += [Event(staff, [rest], rest=True) for rest in rests]
     for event in events:
         event.values = possible_values(event)
+        event.values = stemless_values(event)
     events.sort(key=lambda event: event.x)
     _align(events)
     return sorted(events, key=lambda event: (event.column, event.x))

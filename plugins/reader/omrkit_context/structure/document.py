@@ -12,6 +12,7 @@ from omrkit.result import PageReading
 from omrkit.score import Bar, Clef, Credit, Part, Piece, Score, TranspositionChange
 from omrkit.symbols import NotationGraph
 from omrkit_context.markings.directions import is_term
+from omrkit_context.percussion.staves import PercussionStaves
 from omrkit_context.signs import SystemSigns
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.flags import Flag, flagged
@@ -21,7 +22,6 @@ from omrkit_context.structure.paper import read_paper
 from omrkit_context.structure.parts import Ensemble
 from omrkit_context.structure.pieces import PieceSigns
 from omrkit_context.structure.transpositions import sounded
-from omrkit_context.structure.unpitched import with_drums
 
 _CYCLE = re.compile(
     r"sonat|s[iy][mn](ph|f)on|suite|[ck]on[cz]ert|qu(ar|in)tet|quatuor|trio|partita|serenad|divertim",
@@ -75,6 +75,7 @@ def _played(
     bars: Sequence[Bar],
     clefs: dict[int, Clef],
     flags: list[Flag],
+    percussion: PercussionStaves,
 ) -> tuple[Part, ...]:
     """A piece's parts with their sounds. `clefs` is brought up to date, and `flags` added to."""
     opening: dict[int, Clef] = {}
@@ -85,10 +86,10 @@ def _played(
     clefs |= {change.staff: change.clef for bar in bars for change in bar.clefs}
     for part, doubt in found:
         shown = ((s.signs, staff) for s in ensemble.systems for staff in s.signs.staves)
-        if doubt:
+        if doubt and not percussion.has_all(part):
             system, staff = next(pair for pair in shown if pair[1].number in part.staves)
             flags.append(Flag(system, doubt, staff))
-    return tuple(part for part, _ in found)
+    return tuple(percussion.typed(part) for part, _ in found)
 
 
 def _of_whole(whole: Ensemble, heads: Sequence[Piece]) -> Iterator[Part]:
@@ -138,17 +139,17 @@ class Document:
         head: The score without bars.
         starts: By the index of a system, the piece that it begins and how its players transpose.
         flags: By the same index, the doubts about it.
-        drums: By the index of an unpitched staff, its instrument's key in General MIDI.
+        percussion: Its staves that have no pitches.
     """
 
     head: Score
     starts: dict[int, tuple[Piece, tuple[TranspositionChange, ...]]]
     flags: dict[int, list[Flag]]
-    drums: dict[int, int]
+    percussion: PercussionStaves
 
     def score(self, bars: Sequence[Bar]) -> Score:
         """The score of some bars, of which as many open a system as there are systems."""
-        bars = with_drums(bars, self.drums) if self.drums else list(bars)
+        bars = self.percussion.placed(bars)
         for system, index in enumerate(n for n, bar in enumerate(bars) if bar.new_system):
             if system in self.starts:
                 piece, changes = self.starts[system]
@@ -172,10 +173,12 @@ def read_document(
     edges = [*(n for n, bar in enumerate(bars) if bar.new_system), len(bars)]
     flags = [flag for piece in pieces for flag in piece.flags]
     flags += [flag for ensemble in ensembles for flag in ensemble.flags]
+    named = [look.number for player in whole.players if player.drum for look in player.staves]
+    percussion = PercussionStaves.among((s for system in index for s in system.staves), bars, named)
     heads, clefs = [], dict[int, Clef]()
     for head, piece, ensemble in zip(_heads(pieces), pieces, ensembles, strict=True):
         piece_bars = bars[edges[index[piece.systems[0]]] : edges[index[piece.systems[-1]] + 1]]
-        parts = _played(piece, ensemble, piece_bars, clefs, flags)
+        parts = _played(piece, ensemble, piece_bars, clefs, flags, percussion)
         heads.append(replace(head, parts=parts, groups=tuple(read_groups(ensemble))))
     first, (paper, size) = heads[0], read_paper(list(index), captions)
     score = Score(
@@ -184,7 +187,7 @@ def read_document(
     )  # fmt: skip
     starts, sounding = {}, dict[int, int]()
     if len(pieces) > 1:
-        parts = tuple(_of_whole(whole, heads))
+        parts = tuple(map(percussion.typed, _of_whole(whole, heads)))
         score = replace(score, parts=parts, groups=tuple(read_groups(whole)))
         for piece, head in zip(pieces, heads, strict=True):
             own_paper, own_size = read_paper(piece.systems, captions)
@@ -194,10 +197,4 @@ def read_document(
     by_system = defaultdict[int, list[Flag]](list)
     for flag in flags:
         by_system[index[flag.system]].append(flag)
-    drums = {
-        look.number: player.drum
-        for player in whole.players
-        if player.drum
-        for look in player.staves
-    }
-    return Document(score, starts, dict(by_system), drums)
+    return Document(score, starts, dict(by_system), percussion)

@@ -15,7 +15,7 @@ from omrkit.score import Part
 from omrkit.vocabulary import LIKELY, PLAUSIBLE
 from omrkit_context.signs import Sign, StaffSigns
 from omrkit_context.structure.bars import Span, by_piece
-from omrkit_context.structure.clefs import Clefs, clef_at
+from omrkit_context.structure.clefs import PERCUSSION, Clefs, clef_at
 
 _KEYS = range(-7, 8)
 _ALTERED = {key: {step for step in range(7) if key_alter(key, step)} for key in _KEYS}
@@ -103,6 +103,8 @@ def _observed(span: Span, before: Span | None, clefs: Clefs) -> dict[int, _Seen]
     earlier = {staff.number: staff for staff in before.system.staves} if before else {}
     for index, staff in enumerate(span.system.staves):
         end = span.first_note(index)
+        if clef_at(clefs, staff, end) == PERCUSSION:
+            continue
         signs = _signature(staff, span.start, end, span.first)
         weight = sum(weight_of for _, weight_of in signs)
         # A fake book prints clef and key on its first line only.

@@ -1,0 +1,1 @@
+"""Staves of unpitched notes: their signs, and the drums that they play."""

@@ -1,0 +1,35 @@
+from tests.plugins.reader.context.heads import pitches, read
+
+SHARPS = "#4 q4 q5 #1 q1 q2 | " * 4
+
+
+def test_without_naturals_a_sharp_cancels_the_key_s_flat():
+    assert pitches(read("G Kb0 4/4 q0 #0 q0 q1 q0 | q0 #1 q1 d2 |")) == "Bb4 B4 C5 B4 Bb4 C#5 D5"
+
+
+def test_without_naturals_a_flat_cancels_a_sharp_or_warns_of_none():
+    assert pitches(read("G K#4 4/4 b4 q4 #1 q1 b1 q1 b0 q0 |")) == "F5 C#5 C5 Bb4"
+    assert pitches(read(f"G 4/4 {SHARPS} b4 d4 b0 d0 |")).endswith("F5 Bb4")
+
+
+def test_a_print_with_naturals_means_its_sharps_and_flats():
+    assert pitches(read("G Kb0 4/4 #0 q0 #1 q1 n0 q0 n1 q1 |")) == "B#4 C#5 B4 C5"
+
+
+def test_remote_flats_alone_make_no_old_print():
+    assert pitches(read("G 4/4 b1 q1 b0 q0 b-2 q-2 b-3 q-3 |")) == "Cb5 Bb4 Gb4 Fb4"
+
+
+def test_where_each_note_has_its_accidental_one_without_has_none():
+    restated = "#4 q4 q5 #4 q4 q5 | " * 5
+    assert pitches(read(f"G 4/4 {restated} #4 q4 q4 q5 q4 |")).endswith("F#5 F#5 G5 F5")
+
+
+def test_a_print_that_cancels_within_the_bar_lets_accidentals_hold():
+    restated = "#4 q4 q5 #4 q4 q5 | " * 9
+    music = f"G 4/4 {restated} #4 q4 q5 n4 q4 q3 | #4 q4 q4 q5 q4 |"
+    assert pitches(read(music)).endswith("F#5 F#5 G5 F#5")
+
+
+def test_two_flats_side_by_side_are_a_double_flat():
+    assert pitches(read("G 4/4 bb0 d0 n0 q0 b0 q0 |")) == "Bbb4 B4 Bb4"
