@@ -57,6 +57,9 @@ def head_label(head: Symbol, uses: Sequence[tuple[str | None, Chord]]) -> Label:
         if way:
             values[f"stem_{way}"] = str(chord.value.denominator.bit_length() - 1)
     values["dots"] = str(max(chord.dots for chord in chords))
+    notes = [note for chord in chords for note in chord.notes]
+    if not any(note.head or note.bracketed for note in notes):
+        values |= {"shape": "normal", "bracketed": "no"}
     return Label(_HEADS.get(max(chord.value for chord in chords), "noteheadBlack"), values)
 
 

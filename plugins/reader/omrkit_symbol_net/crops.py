@@ -16,14 +16,18 @@ from omrkit.page import Floats, ink_of
 from omrkit.sdk.augment import Bend, old_print, photograph
 from omrkit.sdk.labelled import LabelledPage, PagePool, TrainingPage
 from omrkit.vocabulary import ATTRIBUTES, EXTRAS, FAMILIES
+from omrkit_symbol_net.mistakes import mistakes
 from omrkit_symbol_net.readout import PEAK_OF, STRIDE, UNIT, Readout
+from omrkit_symbol_net.weights import Model
 
 HEIGHT = 240  # pixels of a crop, at the net's scale
 WIDTH = 224  # likewise
 UNKNOWN = -100  # the target that cross entropy passes over
 _OVERSAMPLE = 2  # wear is applied at twice the size, as a scanner sees it
 _POOL = 64  # pages in memory
-_STEPS_A_PAGE = 6  # between two page loads
+_STEPS_A_PAGE = 3  # between two page loads
+_MISTAKE_SHARE = 0.1  # of a page's crops, for each place that the first weights misread
+_MOST_MISTAKEN = 0.6  # of its crops, for all of those places together
 # How much more often a crop centres on a class. Beside notes: small signs that change many.
 _WANTED = dict.fromkeys(FAMILIES["head"], 3) | {
     "gClef": 5, "gClef8vb": 40, "gClef8va": 30, "fClef": 3, "fClef8vb": 30, "fClef8va": 30,
@@ -61,9 +65,11 @@ class PageTargets:
     # A row for each stroke instead: its four corners, and its mask.
     strokes: Floats
     layers: Integers
+    mistaken: Floats  # the places that deserve more crops
 
     @classmethod
-    def of(cls, readout: Readout, page: LabelledPage) -> PageTargets:
+    def of(cls, readout: Readout, page: LabelledPage, pupil: Model | None = None) -> PageTargets:
+        """Crops will dwell on what the `pupil` misreads."""
         symbols = page.graph.symbols
         rows = [i for i, symbol in enumerate(symbols) if symbol.label in readout.choices["label"]]
         tips = {}
@@ -104,6 +110,7 @@ class PageTargets:
             rarity / max(rarity.sum(), 1e-9),
             strokes,
             layers,
+            mistakes(pupil, page) if pupil else np.zeros((0, 2), np.float32),
         )
 
     def crop(self, rng: Generator) -> Crop:
@@ -130,7 +137,9 @@ class PageTargets:
 
     def _view(self, rng: Generator) -> Bend:
         page = self.page
-        if len(self.rarity) and rng.random() < 0.93:
+        if rng.random() < min(_MOST_MISTAKEN, _MISTAKE_SHARE * len(self.mistaken)):
+            centre = rng.choice(self.mistaken) + rng.normal(0, 3 * page.staff_space, 2)
+        elif len(self.rarity) and rng.random() < 0.93:
             centre = self.corners[rng.choice(len(self.rarity), p=self.rarity), 0]
             centre = centre + rng.normal(0, 3 * page.staff_space, 2)
         else:
@@ -224,9 +233,15 @@ class Batches:
     """The batch of every step, fixed by the seed, from a pool that slides over all pages."""
 
     def __init__(
-        self, readout: Readout, pages: Sequence[TrainingPage], size: int, seed: int
+        self,
+        readout: Readout,
+        pages: Sequence[TrainingPage],
+        size: int,
+        seed: int,
+        pupil: Model | None = None,
     ) -> None:
-        self._pool = PagePool(pages, partial(PageTargets.of, readout), seed, _POOL, _STEPS_A_PAGE)
+        prepare = partial(PageTargets.of, readout, pupil=pupil)
+        self._pool = PagePool(pages, prepare, seed, _POOL, _STEPS_A_PAGE)
         self._size, self._seed = size, seed
 
     def __call__(self, step: int) -> Crop:

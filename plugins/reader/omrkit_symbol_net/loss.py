@@ -13,6 +13,7 @@ from omrkit_symbol_net.network import SymbolNet, find_peaks
 _MOST_FALSE_PEAKS = 64  # in a batch: the highest are learned as "not real"
 # A wrong pitch or value costs the reader a note; the other attributes are hints.
 _WEIGHTS = {"position": 1.5, "stem_up": 2.0, "stem_down": 2.0, "dots": 2.0, "label": 1.5,
+            "shape": 0.7, "bracketed": 0.7,
             "beam_up": 0.5, "beam_down": 0.5, "tie_start": 0.7, "tie_stop": 0.7}  # fmt: skip
 _STROKE_WEIGHTS = {"arpeggiato": 0.4}  # it is rare, and covers few cells
 _CLEF_WEIGHT = 6.0  # a wrong clef costs a whole staff

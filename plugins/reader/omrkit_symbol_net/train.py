@@ -40,13 +40,15 @@ def _started(readout: Readout, init: Path | None) -> SymbolNet:
 def train(job: TrainingJob) -> Path:
     """Train symbol-net on synth folders, model-labelled scans or MUSCIMA++."""
     by_hand = job.init is not None and "stem" in Model(job.init).readout.families
-    readout = HANDWRITTEN if job.settings(handwritten=int(by_hand))["handwritten"] else PRINTED
+    settings = job.settings(handwritten=int(by_hand), focus=0)
+    readout = HANDWRITTEN if settings["handwritten"] else PRINTED
+    pupil = Model(job.init, threads=1) if job.init and settings["focus"] else None
     if (begun := job.output / f"{STAGE}.onnx").exists() and (job.output / CHECKPOINT).exists():
         readout = Model(begun).readout  # the vocabulary may have grown since the run began
     return Recipe(
         stage=STAGE,
         build=partial(_started, readout),
-        batches=partial(Batches, readout),
+        batches=partial(Batches, readout, pupil=pupil),
         loss=loss,
         outer=("fine.0.", "maps.", "family.", "answer."),
         has_examples=has_classes(readout.choices["label"]),
