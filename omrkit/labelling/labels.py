@@ -1,4 +1,4 @@
-"""What an alignment says of each symbol that was detected."""
+"""What an alignment says of each head that was detected."""
 
 from __future__ import annotations
 
@@ -12,19 +12,17 @@ from omrkit.labelling.alignment import AlignedBars, Written
 from omrkit.music.signatures import position_of
 from omrkit.music.spelling import ALTERS
 from omrkit.result import Result
-from omrkit.score import Bar, Chord, Score
-from omrkit.symbols import Symbol
+from omrkit.score import Bar, Chord
+from omrkit.symbols import Box, Symbol
 from omrkit.synth.scans import Label, head_label, sure_values
 from omrkit.vocabulary import FAMILIES, FAMILY_OF
 
-_MOST_REVALUED = (
-    0.5  # of some bars' notes: if more differ, the encoding has other values throughout
-)
+_MOST_REVALUED = 0.5  # of some bars' notes: if more differ, the encoding has other values
 _NOTHING_THERE = 0.98  # the chance of no accidental, from which none is printed
 _ACCIDENTALS = {alter: label for label, alter in ALTERS.items()}
-_RESTS = {Fraction(8, 2**halvings): label for halvings, label in enumerate(FAMILIES["rest"])}
+RESTS = {Fraction(8, 2**halvings): label for halvings, label in enumerate(FAMILIES["rest"])}
 _SHORTEST = Fraction(1, 16)  # that a detector's attributes can say
-_MOST_DOTS = 2
+MOST_DOTS = 2
 Where = tuple[int, int]  # a page's index, and a symbol's
 
 
@@ -36,28 +34,33 @@ class Verdicts:
         labels: A label of None says that the symbol is in doubt.
         whole_bars: The bars of the reading in which no note is missing.
         mended: How many labels differ from what was read.
+        supplied: The signs that were not detected at all, each with its page and box.
+        unknown: The places where a sign may stand that has no label, each with its page.
     """
 
     labels: dict[Where, Label | None] = field(default_factory=dict)
     whole_bars: set[int] = field(default_factory=set)
     mended: int = 0
+    supplied: list[tuple[int, Box, Label]] = field(default_factory=list)
+    unknown: list[tuple[int, Box]] = field(default_factory=list)
 
 
-def verdicts_of(result: Result, truth: Score, aligned: Sequence[AlignedBars]) -> Verdicts:
-    judge = _Judge(result, truth)
-    for bars in aligned:
-        judge.take(bars)
-    return judge.verdicts
+def has_same_values(bars: AlignedBars) -> bool:
+    """Whether the encoding has the page's note values here, and has not halved or doubled them."""
+    revalued = sum(read.value != true.value for read, true in bars.pairs)
+    return revalued <= _MOST_REVALUED * len(bars.pairs)
 
 
 def _fits(chord: Chord) -> bool:
     """Whether a symbol's attributes can say its value."""
-    return chord.value in _RESTS or (chord.value == _SHORTEST and bool(chord.notes))
+    return chord.value in RESTS or (chord.value == _SHORTEST and bool(chord.notes))
 
 
-class _Judge:
-    def __init__(self, result: Result, truth: Score) -> None:
-        self._result, self._truth, self.verdicts = result, truth, Verdicts()
+class NoteJudge:
+    """Gives the verdicts on heads and their accidentals."""
+
+    def __init__(self, result: Result) -> None:
+        self._result, self.verdicts = result, Verdicts()
         self._used = {(n.place.page, n.place.symbol) for n in result.score.notes() if n.place}
         self._signs = {
             (index, head): (index, sign)
@@ -69,9 +72,8 @@ class _Judge:
     def _symbol(self, where: Where) -> Symbol:
         return self._result.pages[where[0]].graph.symbols[where[1]]
 
-    def take(self, bars: AlignedBars) -> None:
-        revalued = sum(read.value != true.value for read, true in bars.pairs)
-        trusted = revalued <= _MOST_REVALUED * len(bars.pairs)
+    def take(self, bars: AlignedBars, trusted: bool) -> None:
+        """`trusted` says that the encoding has the page's values."""
         uses = defaultdict[Where, list[tuple[Written, Written]]](list)
         for read, true in bars.pairs:
             if place := read.note.place:
@@ -84,8 +86,6 @@ class _Judge:
         lost = [true for true in bars.missed if not self._found_after_all(true, bars)]
         if not lost:
             self.verdicts.whole_bars |= bars.read_bars
-        if trusted and not (bars.missed or bars.unexpected):
-            self._rests(bars)
 
     def _head(self, where: Where, pairs: Sequence[tuple[Written, Written]], trusted: bool) -> None:
         symbol, (read, true) = self._symbol(where), pairs[0]
@@ -100,6 +100,8 @@ class _Judge:
             self.verdicts.mended += differs
         position = position_of(self._result.score, read.bar, read.chord, read.note)
         values["position"] = str(position)
+        if len(read.chord.notes) == 1:  # whichever side its stem is on
+            values["displaced"] = "no"
         if read.note.pitch.alter != true.note.pitch.alter:
             self._accidental(where, values, read, true)
         elif read.note.accidental == (values.get("accidental") == "none"):
@@ -155,26 +157,3 @@ class _Judge:
                 x, y = page.to_source.point(symbol.box.x, symbol.box.y + step * space / 2)
                 if box.left < x < box.right and box.top < y < box.bottom:
                     yield bar.place.page, index
-
-    def _rests(self, bars: AlignedBars) -> None:
-        """On a staff with one voice, rests that stand between the same notes are the same."""
-        staves = {(read.chord.staff, true.chord.staff) for read, true in bars.pairs}
-        for ours, theirs in staves:
-            read = _line(self._result.score, bars.read_bars, ours)
-            true = _line(self._truth, bars.true_bars, theirs)
-            if [len(chord.notes) for chord in read] != [len(chord.notes) for chord in true]:
-                continue
-            for rest, wanted in zip(read, true, strict=True):
-                plain = not (rest.notes or rest.whole_bar or wanted.whole_bar)
-                if plain and rest.place and wanted.value in _RESTS and wanted.dots <= _MOST_DOTS:
-                    label = Label(_RESTS[wanted.value], {"dots": str(wanted.dots)})
-                    self.verdicts.labels[rest.place.page, rest.place.symbol] = label
-                    self.verdicts.mended += (rest.value, rest.dots) != (wanted.value, wanted.dots)
-
-
-def _line(score: Score, bars: set[int], staff: int) -> list[Chord]:
-    """A staff's chords and rests in order, or none if two of them sound together."""
-    timed = [(n, c) for n in sorted(bars) for c in score.bars[n].chords if c.staff == staff]
-    timed.sort(key=lambda pair: (pair[0], pair[1].onset, not pair[1].grace))
-    moments = [(n, chord.onset) for n, chord in timed if not chord.grace]
-    return [chord for _, chord in timed] if len(set(moments)) == len(moments) else []

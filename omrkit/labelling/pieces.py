@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from omrkit.errors import InputError
 from omrkit.labelling.alignment import aligned_bars
-from omrkit.labelling.labels import Verdicts, verdicts_of
+from omrkit.labelling.labels import NoteJudge, Verdicts, has_same_values
+from omrkit.labelling.signs import SignJudge
 from omrkit.metrics.ratios import share
 from omrkit.result import PageReading, Result
 from omrkit.score import Score
-from omrkit.symbols import Box
+from omrkit.symbols import Box, Symbol
 from omrkit.synth.pages import LabelledPage
 from omrkit.synth.scans import Label, detected_label, labelled_scan
 from omrkit.vocabulary import FAMILY_OF
@@ -56,15 +57,27 @@ def label(result: Result, truth: Score, name: str, encoding: str) -> Labelled:
     if not count or count < _LEAST_ALIGNED * min(notes, encoded):
         cause = f"{name}: only {count} of its {notes} notes align with {encoding}"
         raise InputError(cause, "Check that both hold the same piece, in the same key.")
-    verdicts = verdicts_of(result, truth, aligned)
+    heads = NoteJudge(result)
+    verdicts, signs = heads.verdicts, SignJudge(result, truth, heads.verdicts)
+    for bars in aligned:
+        heads.take(bars, trusted := has_same_values(bars))
+        signs.take(bars, trusted)
     pages = {
-        page.source.number: labelled_scan(
-            page, list(_labels(page, index, verdicts)), list(_unknown(result, index, verdicts))
-        )
+        page.source.number: _page(result, index, verdicts)
         for index, page in enumerate(result.pages)
         if any(where[0] == index for where in verdicts.labels)
     }
     return Labelled(pages, notes, count, encoded, verdicts.mended)
+
+
+def _page(result: Result, index: int, verdicts: Verdicts) -> LabelledPage:
+    page = result.pages[index]
+    supplied = [(box, label) for number, box, label in verdicts.supplied if number == index]
+    symbols = (*page.graph.symbols, *(Symbol(label.name, box) for box, label in supplied))
+    labels = [*_labels(page, index, verdicts), *(label for _, label in supplied)]
+    unknown = [box for number, box in verdicts.unknown if number == index]
+    whole = replace(page, graph=replace(page.graph, symbols=symbols))
+    return labelled_scan(whole, labels, [*unknown, *_unknown(result, index, verdicts)])
 
 
 def _labels(page: PageReading, index: int, verdicts: Verdicts) -> Iterator[Label | None]:
