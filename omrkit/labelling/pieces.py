@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from omrkit.errors import InputError
-from omrkit.labelling.alignment import aligned_bars
+from omrkit.labelling.alignment import AlignedBars, aligned_bars
 from omrkit.labelling.labels import NoteJudge, Verdicts, has_same_values
 from omrkit.labelling.signs import SignJudge
 from omrkit.metrics.ratios import share
@@ -50,6 +50,15 @@ class Labelled:
         )
 
 
+def verdicts_of(result: Result, truth: Score, aligned: Sequence[AlignedBars]) -> Verdicts:
+    heads = NoteJudge(result)
+    signs = SignJudge(result, truth, heads.verdicts)
+    for bars in aligned:
+        heads.take(bars, trusted := has_same_values(bars))
+        signs.take(bars, trusted)
+    return heads.verdicts
+
+
 def label(result: Result, truth: Score, name: str, encoding: str) -> Labelled:
     aligned = aligned_bars(truth, result.score)
     notes, encoded = (sum(1 for _ in score.notes()) for score in (result.score, truth))
@@ -57,11 +66,7 @@ def label(result: Result, truth: Score, name: str, encoding: str) -> Labelled:
     if not count or count < _LEAST_ALIGNED * min(notes, encoded):
         cause = f"{name}: only {count} of its {notes} notes align with {encoding}"
         raise InputError(cause, "Check that both hold the same piece, in the same key.")
-    heads = NoteJudge(result)
-    verdicts, signs = heads.verdicts, SignJudge(result, truth, heads.verdicts)
-    for bars in aligned:
-        heads.take(bars, trusted := has_same_values(bars))
-        signs.take(bars, trusted)
+    verdicts = verdicts_of(result, truth, aligned)
     pages = {
         page.source.number: _page(result, index, verdicts)
         for index, page in enumerate(result.pages)

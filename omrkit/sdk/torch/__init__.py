@@ -16,8 +16,7 @@ from omrkit.sdk.torch.recipe import Recipe
 
 __all__ = [
     "BACKBONE_CHANNELS", "Backbone", "Optimiser", "Recipe", "TorchLearner", "apply_deltas",
-    "assign_tensors",
-    "box_loss", "conv_block", "descend", "evaluating", "export_net", "fast_precision",
-    "features_at", "focal_loss", "halve_matrices", "load_weights", "stored_tensors", "upsample",
-    "write_onnx",
+    "assign_tensors", "box_loss", "conv_block", "descend", "evaluating", "export_net",
+    "fast_precision", "features_at", "focal_loss", "halve_matrices", "load_weights",
+    "stored_tensors", "upsample", "write_onnx",
 ]  # fmt: skip

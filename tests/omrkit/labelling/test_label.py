@@ -7,8 +7,8 @@ from click.testing import CliRunner
 
 from omrkit.cli import main
 from omrkit.labelling.alignment import aligned_bars
-from omrkit.labelling.labels import verdicts_of
 from omrkit.labelling.pairing import encodings_of
+from omrkit.labelling.pieces import verdicts_of
 from omrkit.symbols import NotationGraph
 from omrkit.synth.pages import LabelledPage
 from tests.music import MINUET, assembled, melody, picture, true_result, write_picture
@@ -64,6 +64,28 @@ def test_a_head_that_was_all_but_missed_is_found():
     labels, verdicts = judged(TUNE, TUNE, faint)
     assert (labels[5].name, labels[5].values["position"]) == ("noteheadBlack", "-1")
     assert 1 in verdicts.whole_bars
+
+
+def test_a_rest_that_was_missed_is_not_learned_as_paper():
+    rests = []
+
+    def missed(symbol):
+        rests.extend([symbol.box] * (symbol.label == "restQuarter"))
+        return replace(symbol, label="articTenuto") if symbol.label == "restQuarter" else symbol
+
+    ((_, gap),) = judged(TUNE, TUNE, missed)[1].unknown
+    assert gap.left < rests[0].x < gap.right and gap.top < rests[0].y < gap.bottom
+    assert not judged(TUNE, TUNE)[1].unknown
+
+
+def test_a_faint_clef_and_a_misread_meter_get_their_labels():
+    def spoiled(symbol):
+        if symbol.label == "timeSig4":
+            return replace(symbol, label="timeSig7", confidence=0.1)
+        return replace(symbol, confidence=0.1) if symbol.label == "gClef" else symbol
+
+    names = [label.name for label in judged(TUNE, TUNE, spoiled)[1].labels.values() if label]
+    assert (names.count("gClef"), names.count("timeSig4")) == (1, 2)
 
 
 def test_a_bar_of_other_music_is_left_out():

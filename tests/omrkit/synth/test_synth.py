@@ -68,3 +68,31 @@ def test_the_command_is_seeded_resumes_and_survives_a_bad_score(tmp_path):
 def test_a_renderer_past_its_time_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setattr(batch, "TIME_LIMIT", 0)
     assert "not engraved in 0 s" in synth("--made-up", 1, "-o", tmp_path).stderr
+
+
+def made_up(kind, monkeypatch, early=0.0):
+    monkeypatch.setattr("omrkit.synth.compose._KINDS", {kind: 1})
+    monkeypatch.setattr("omrkit.synth.engrave._EARLY_SHARE", early)
+    rng = random.Random(1)
+    image, graph, *_ = next(engrave(compose(rng), rng))
+    return image, graph, [s for s in graph.symbols if s.label.startswith("notehead")]
+
+
+@pytest.mark.parametrize(
+    ("kind", "shapes"),
+    [("drums", {"x", "normal"}), ("slashes", {"slash"}), ("shape notes", {"fa", "square"})],
+)
+def test_other_heads_are_labelled_by_their_shape(kind, shapes, monkeypatch):
+    image, graph, heads = made_up(kind, monkeypatch)
+    assert shapes <= {head.best("shape") for head in heads}
+    boxes = ([round(side) for side in head.box.sides] for head in heads)
+    assert all((image[t:b, left:r] < 128).mean() > 0.1 for left, t, r, b in boxes)
+    clefs = {s.label for s in graph.symbols if "Clef" in s.label}
+    assert (clefs == {"unpitchedPercussionClef1"}) == (kind == "drums")
+
+
+def test_a_stem_on_the_right_does_not_displace_its_head(monkeypatch):
+    _, graph, _ = made_up("motet", monkeypatch, early=1.0)
+    pairs = [(graph.symbols[head], graph.symbols[stem].box) for head, stem in graph.edges]
+    aside = [head for head, stem in pairs if stem.y > head.box.y and stem.x > head.box.x]
+    assert len(aside) > 10 and all(head.best("displaced") == "no" for head in aside)
