@@ -175,8 +175,9 @@ class _Composer:
                 _add(_add(staff, "layer", n=1), "mRpt", num_visible=str(self.chance(0.3)).lower())
                 continue
             self.upper = {}
+            odd = rng.choice(("x", "x", "diamond"))  # spoken notes, and harmonics
             slashes = self.kind == "slashes" and self.chance(0.7)
-            self.bar_shape = "slash" if slashes else "x" * self.chance(self.odd_heads)
+            self.bar_shape = "slash" if slashes else odd * self.chance(self.odd_heads)
             self.stemless = self.chance(0.8 if self.kind == "chant" else 0.35 * slashes)
             alone = slashes or self.stemless or not self.chance(self.polyphony)
             places = (0,) if alone else (1, -1)

@@ -31,6 +31,7 @@ _ITALIC = ("OldStandard-Italic.ttf", "C059-BdIta.otf", "C059-Italic.otf", "P052-
            "NimbusRoman-Italic.otf", "NimbusRoman-BoldItalic.otf")  # fmt: skip
 
 _SANS = ("LiberationSans-Regular.ttf", "LiberationSans-Bold.ttf")
+_OLD_TENOR_CLEFS = ("E055", "E056")  # a G clef doubled, or with a C clef's hooks
 # The clef under each octave clef, and the side of its 8.
 _OCTAVE_CLEFS = {
     "E052": ("E050", 1),
@@ -142,6 +143,10 @@ class Punches:
     def _octave_clef(self, code: str, side: int) -> Glyph | None:
         """Its box is the plain clef's, so that a detector finds it whether or not it sees the 8."""
         rng, clef = self._rng, self[code]
+        if (code, side) == ("E050", 1) and rng.random() < 0.2 * self._variety:
+            font, old = rng.choice(_ENGRAVED), rng.choice(_OLD_TENOR_CLEFS)
+            if tenor := smufl_glyph(font, old) or verovio_glyph("Bravura", old):
+                return tenor
         eight = system_glyph(rng.choice(_UPRIGHT + _ITALIC), "eight") if self._variety else None
         eight = eight or verovio_glyph("Leipzig", "E888")
         if clef is None or eight is None:
