@@ -25,6 +25,7 @@ _ASIDE = 5  # from a stem to the column in which its beams are counted
 _BEAM_PITCH = 8.6  # from one beam to the next
 _THINNEST_BEAM = 4  # a staff line is thinner
 _WIDEST_GAP = 5  # between two beams of one stem
+_BROKEN = 0.8  # the share of its length under which a column holds no stem
 # How black a pixel is, from 0 to 1.
 _INKED = 0.25  # of a stem, which is thin and so pale
 _SOLID = 0.55  # of a beam
@@ -55,13 +56,29 @@ def _stem_chance(attributes: Mapping[str, Odds], way: str) -> float:
     return 1 - attributes.get(f"stem_{way}", {}).get("none", 0)
 
 
-def _lines(found: Sequence[Found], reaches: Mapping[int, list[float]], way: str) -> Iterator[_Line]:
+def _inked_share(ink: Floats, x: float, y: float, step: int) -> float:
+    """How much of a short stem's length, beyond its head, has ink near a column."""
+    top, bottom = sorted(max(0, round(y + step * rows)) for rows in (UNIT, _SHORTEST))
+    band = ink[top:bottom, max(0, round(x) - _SAME_STEM // 2) : round(x) + _SAME_STEM // 2 + 1]
+    return float((band.max(axis=1) > _INKED).mean()) if band.size else 0.0
+
+
+def _side(ink: Floats, head: Box, on_right: bool, step: int) -> float:
+    """The column of a head's stem. Early engravers set it on whichever side they pleased."""
+    usual, other = _column(head, on_right), _column(head, not on_right)
+    bare = _inked_share(ink, usual, head.y, step) < _BROKEN
+    return other if bare and _inked_share(ink, other, head.y, step) == 1 else usual
+
+
+def _lines(
+    ink: Floats, found: Sequence[Found], reaches: Mapping[int, list[float]], way: str
+) -> Iterator[_Line]:
     for index, (up, down) in reaches.items():
         _, box, confidence, odds, _ = found[index]
         if (chance := _stem_chance(odds, way)) > STEM_CHANCE:
             on_right = (way == "up") != (odds.get("displaced", {}).get("yes", 0) > 0.5)
             tip = box.y + UNIT * (-up if way == "up" else down)
-            yield _Line(index, _column(box, on_right), box.y, tip, chance * confidence)
+            yield _Line(index, _side(ink, box, on_right, _WAYS[way]), box.y, tip, chance * confidence)
 
 
 def _traced(ink: Floats, line: _Line, step: int) -> tuple[int, int]:
@@ -194,7 +211,7 @@ def with_stems(
 ) -> list[Found]:
     """`reaches` has, for the index of each head, its stems' lengths up and down in staff spaces."""
     symbols, stems = list(found), list[Found]()
-    lines = {way: list(_lines(symbols, reaches, way)) for way in _WAYS}
+    lines = {way: list(_lines(ink, symbols, reaches, way)) for way in _WAYS}
     for way, same_way in lines.items():
         _follow(ink, symbols, same_way, way)
     for way, same_way in lines.items():

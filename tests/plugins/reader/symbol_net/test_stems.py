@@ -50,3 +50,13 @@ def test_a_hollow_head_gets_the_beamed_stem_that_the_net_missed(drawn, value):
     half = Found("noteheadHalf", Box(38, 145, 51, 155), 1, odds)
     first, *_ = with_stems([half, Found("beam", Box(50, 100, 100, 105), 1)], {0: [0, 3.5]}, ink)
     assert max(first.attributes["stem_up"].items(), key=lambda own: own[1])[0] == value
+
+
+@pytest.mark.parametrize("column", [38, 50])
+def test_a_stem_that_points_down_is_on_the_side_where_its_ink_is(column):
+    ink = np.zeros((200, 120), np.float32)
+    ink[100:135, column] = 1
+    odds = {"stem_up": {"none": 1}, "stem_down": {"0": 1}}
+    quarter = Found("noteheadBlack", Box(38, 95, 51, 105), 1, odds)
+    _, stem = with_stems([quarter], {0: [0, 3.5]}, ink)
+    assert abs(stem.box.x - column) < 1
