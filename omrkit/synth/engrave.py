@@ -25,6 +25,7 @@ _WIDTH = 2100  # tenths of a millimetre: A4
 _HEIGHT = 2970  # likewise
 _FONT_WEIGHTS = (3, 3, 3, 2, 0.6)  # Petaluma imitates a pen, which few printed pages do
 _EARLY_SHARE = 0.15  # of the pages: they have the habits of eighteenth-century plates
+_ASIDE_SHARE = 0.6  # of those: their stems stand on the right, whichever way they point
 _SPACINGS = (
     (0.06, 0.18),
     (0.15, 0.33),
@@ -153,7 +154,7 @@ def engrave(
             plates.hand_punch(page, rng)
             if early:
                 plates.scatter_dots(page, rng)
-            if early and rng.random() < 0.6:
+            if early and rng.random() < _ASIDE_SHARE:
                 heads.stems_on_the_right(page)
             redrawn.recut_octave_lines(page, rng)
             redrawn.add_fingerings(page, punches, rng)

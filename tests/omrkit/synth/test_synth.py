@@ -73,6 +73,7 @@ def test_a_renderer_past_its_time_is_stopped(tmp_path, monkeypatch):
 def made_up(kind, monkeypatch, early=0.0):
     monkeypatch.setattr("omrkit.synth.compose._KINDS", {kind: 1})
     monkeypatch.setattr("omrkit.synth.engrave._EARLY_SHARE", early)
+    monkeypatch.setattr("omrkit.synth.engrave._ASIDE_SHARE", early)
     rng = random.Random(1)
     image, graph, *_ = next(engrave(compose(rng), rng))
     return image, graph, [s for s in graph.symbols if s.label.startswith("notehead")]
