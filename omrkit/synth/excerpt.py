@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import random
+from collections.abc import Iterator, Mapping
 from itertools import takewhile
 
 from lxml import etree
 
+from omrkit.score.chords import STEPS
 from omrkit.synth.svg import Element
 
 _STAFF_BARS_A_PAGE = 90  # a little more than most pages hold
@@ -30,6 +33,30 @@ def cut_excerpt(root: Element, pages: int, rng: random.Random) -> None:
     keep_bars(root, rng.randint(0, max(0, len(parts[0].findall("measure")) - length)), length)
 
 
+def count_staves(root: Element) -> int:
+    return sum(int(part.findtext("measure/attributes/staves") or 1) for part in root.iter("part"))
+
+
+def page_excerpts(root: Element, pages: int | None) -> Iterator[Element]:
+    """The score in runs of bars that each fill about a page, from its start."""
+    length = max(1, _STAFF_BARS_A_PAGE // max(1, count_staves(root)))
+    for start in range(0, len(root.findall("part[1]/measure")), length)[:pages]:
+        excerpt = copy.deepcopy(root)
+        keep_bars(excerpt, start, length)
+        yield excerpt
+
+
+def shift_unpitched(root: Element, steps_by_lines: Mapping[int, int]) -> None:
+    """Move drum notes up by so many steps, for a program that counts from another line."""
+    for part in root.iterfind("part"):
+        lines = part.findtext("measure/attributes/staff-details/staff-lines") or 5
+        for step in part.iterfind("measure/note/unpitched/display-step"):
+            if (octave := step.getnext()) is not None and step.text:
+                height = STEPS.index(step.text.strip()) + 7 * int(octave.text or 4)
+                height += steps_by_lines.get(int(lines), 0)
+                step.text, octave.text = STEPS[height % 7], str(height // 7)
+
+
 def keep_bars(root: Element, start: int, length: int) -> None:
     """Remove all other bars. The first that stays restates the clefs and signatures."""
     for part in root.findall("part"):
@@ -51,6 +78,6 @@ def _in_force(stated: list[Element]) -> Element:
         (item.tag, item.get("number", "1")): item for attributes in stated for item in attributes
     }
     attributes = etree.Element("attributes")
-    for tag in ("divisions", "key", "time", "staves", "clef"):
+    for tag in ("divisions", "key", "time", "staves", "clef", "staff-details", "transpose"):
         attributes.extend(item for (name, _), item in latest.items() if name == tag)
     return attributes
