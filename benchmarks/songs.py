@@ -30,7 +30,7 @@ from omrkit.files.writing import write_whole
 from omrkit.files.xml import open_musicxml
 from omrkit.music import harmony
 from omrkit.synth.excerpt import keep_bars
-from omrkit.synth.worker import MEMORY_LIMIT
+from omrkit.synth.programs import MEMORY_LIMIT
 
 _TIME_LIMIT = 120  # seconds a program
 _ROOTS = ("C", "D", "E", "F", "G", "A", "B", "Bb", "Eb", "Ab", "F#", "C#")

@@ -31,7 +31,7 @@ from omrkit.files.xml import open_musicxml
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.synth.excerpt import keep_bars
 from omrkit.synth.pages import LabelledPage
-from omrkit.synth.worker import MEMORY_LIMIT
+from omrkit.synth.programs import MEMORY_LIMIT
 
 _BARS = 8  # of each score
 _ONE_PAGE_IN = 3  # cutting the glyphs out of a page takes seconds

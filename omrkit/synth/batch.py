@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
 from omrkit.errors import InputError
@@ -65,20 +68,12 @@ def _run(jobs: Sequence[Job]) -> list[InputError | None]:
     return [None if _is_done(job) else _start_worker([job]) for job in jobs]
 
 
-def _groups(jobs: Sequence[Job], processes: int) -> Iterator[list[Job]]:
-    most = min(_JOBS_A_START, -(-len(jobs) // processes))
-    group: list[Job] = []
-    for job in jobs:
-        shares = job.engraver != "verovio" and job.pages == 1
-        if group and not (
-            shares and len(group) < most
-            and (job.engraver, job.font, job.pages) == (group[0].engraver, group[0].font, group[0].pages)
-        ):  # fmt: skip
-            yield group
-            group = []
-        group.append(job)
-    if group:
-        yield group
+def _groups(jobs: Sequence[Job], processes: int) -> Iterator[Sequence[Job]]:
+    """Single pages for one outside program and one font go together."""
+    most = min(_JOBS_A_START, math.ceil(len(jobs) / processes))
+    for (engraver, _, pages), alike in groupby(jobs, attrgetter("engraver", "font", "pages")):
+        run, size = list(alike), most if engraver != "verovio" and pages == 1 else 1
+        yield from (run[start : start + size] for start in range(0, len(run), size))
 
 
 def engrave_all(jobs: Sequence[Job], processes: int) -> Iterator[InputError | None]:

@@ -27,6 +27,8 @@ _MISSING_SHAPES = ("cross",)  # LilyPond has no such head
 _STAND_INS = {"triangle": "do", "inverted triangle": "triangle"}  # its triangle points down
 _MOST_STROKES = 3  # of a tremolo, that the vocabulary counts
 _SMALL_MARK = "#FF0000"  # the colour that stands for a small head
+# The converter copies a score's words into the source, where these would let them run as code.
+_CODE = re.compile(r'["\\#$%{}]')
 _REPAIRS = (
     (r"\\stemNeutral", r"\\once \\omit Stem \\once \\omit Flag"),  # it stands for no stem
     (r"\\stem(Up|Down)", r"\\once \\stem\1"),
@@ -66,7 +68,9 @@ def engrave_with_lilypond(
             source.write_text(head + _converted(excerpt, source), encoding="utf-8")
             sources[-1][source] = len(excerpt.findall("part[1]/measure"))
     names = [source.name for score in sources for source in score]
-    log = run_program("lilypond", "--svg", "-dno-point-and-click", *names, folder=folder, scores=len(names))
+    log = run_program(
+        "lilypond", "--svg", "-dno-point-and-click", *names, folder=folder, scores=len(names)
+    )
     return [_pages(score, log) for score in sources]
 
 
@@ -85,6 +89,10 @@ def _disguised(root: Element) -> Element:
     root = copy.deepcopy(root)
     etree.strip_attributes(root, "color", "font-size", "font-family")
     etree.strip_elements(root, "print", "defaults", "credit", "identification", "sound")
+    for element in root.iter():
+        element.text = element.text and _CODE.sub(" ", element.text)
+        for name, value in element.items():
+            element.set(name, _CODE.sub(" ", str(value)))
     # LilyPond's percussion clef has middle C in the middle, and MusicXML has E4 on the lowest line.
     shift_unpitched(root, {lines: -1 - lines for lines in range(1, 6)})
     for shape in root.iter("notehead"):

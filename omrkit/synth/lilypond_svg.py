@@ -39,7 +39,9 @@ _RESTS = {
 }
 _CLEFS = {
     f"clefs.{name}{size}": label
-    for name, label in (("G", "gClef"), ("F", "fClef"), ("C", "cClef"), ("percussion", "unpitchedPercussionClef1"))
+    for name, label in {
+        "G": "gClef", "F": "fClef", "C": "cClef", "percussion": "unpitchedPercussionClef1",
+    }.items()
     for size in ("", "_change")
 }  # fmt: skip
 _MARKS = {
@@ -55,7 +57,8 @@ _MARKS = {
 } | {"pedal.Ped": "keyboardPedalPed", "pedal.*": "keyboardPedalUp"}  # fmt: skip
 # A glyph is a sign only in some kinds of object: a chord symbol's flat, for one, is none.
 _GLYPHS = {
-    **dict.fromkeys(("Accidental", "AccidentalCautionary", "KeySignature", "KeyCancellation"), _ACCIDENTALS),
+    **dict.fromkeys(("Accidental", "AccidentalCautionary"), _ACCIDENTALS),
+    **dict.fromkeys(("KeySignature", "KeyCancellation"), _ACCIDENTALS),
     **dict.fromkeys(("Rest", "MultiMeasureRest"), _RESTS),
     "Clef": _CLEFS,
     "Dots": {"dots.dot": "augmentationDot"},
@@ -63,7 +66,11 @@ _GLYPHS = {
     "TimeSignature": {"timesig.C44": "timeSigCommon", "timesig.C22": "timeSigCutCommon"},
 }  # fmt: skip
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_NUMBERED = {"TimeSignature": "timeSig", "Fingering": "fingering", "MultiMeasureRestNumber": "restCount"}
+_NUMBERED = {
+    "TimeSignature": "timeSig",
+    "Fingering": "fingering",
+    "MultiMeasureRestNumber": "restCount",
+}
 _DIGIT_WIDTH = 0.55  # ems, in each of the text faces that we use
 _DIGIT_HEIGHT = 0.69  # likewise
 _LONGA_HALF_HEIGHT = 0.65 * STAFF_SPACE  # of its head: the glyph also holds its stem
@@ -134,7 +141,10 @@ def _marks(
     if tag == "path":
         own = outline_box(element.get("d", "")).corners
     elif tag == "text":
-        name, size = "".join(map(str, element.itertext())).strip(), float(element.get("font-size", 0))
+        name, size = (
+            "".join(map(str, element.itertext())).strip(),
+            float(element.get("font-size", 0)),
+        )
         own = [(0, -_DIGIT_HEIGHT * size), (_DIGIT_WIDTH * size * len(name), 0)]
     elif tag == "line":
         own = [(float(element.get(f"x{end}", 0)), float(element.get(f"y{end}", 0))) for end in "12"]
@@ -162,7 +172,9 @@ def drawing_of(grobs: Sequence[Grob]) -> Drawing:
             _add_head(drawing, grob)
         elif grob.kind == "Stem":
             up, flagged = bool(grob.count("up")), bool(grob.count("flagged"))
-            drawing.stems.append(Stem(grob.box, up, grob.facts["data-chord"], grob.count("beams"), flagged))
+            drawing.stems.append(
+                Stem(grob.box, up, grob.facts["data-chord"], grob.count("beams"), flagged)
+            )
         else:
             _add_drawn(drawing, grob)
             drawing.signs += _glyphs(grob, eights)
@@ -184,7 +196,9 @@ def _add_head(drawing: Drawing, grob: Grob) -> None:
         box = Box(box.left, y - _LONGA_HALF_HEIGHT, box.right, y + _LONGA_HALF_HEIGHT)
         up = mark.box.y < y
         left = box.left if mark.name.endswith("dM2") else box.right - _STEM_WIDTH
-        stem = Box(left, mark.box.top if up else y, left + _STEM_WIDTH, y if up else mark.box.bottom)
+        stem = Box(
+            left, mark.box.top if up else y, left + _STEM_WIDTH, y if up else mark.box.bottom
+        )
         drawing.stems.append(Stem(stem, up, chord))
     head = Head(
         _VALUES.get(found[1], "noteheadDoubleWhole"), box, y,
@@ -210,7 +224,9 @@ def _add_drawn(drawing: Drawing, grob: Grob) -> None:
             drawing.add_stroke("beam", _beam_outline(mark))
     elif kind == "StemTremolo":
         drawing.signs.append(Sign(f"tremolo{strokes}", grob.box))
-    elif kind == "Flag" and (index := 2 * grob.count("beams") - 1 - grob.count("up")) < len(FAMILIES["flag"]):
+    elif kind == "Flag" and (index := 2 * grob.count("beams") - 1 - grob.count("up")) < len(
+        FAMILIES["flag"]
+    ):
         flags = [mark for mark in grob.marks if "grace" not in mark.name]
         drawing.signs.append(Sign(FAMILIES["flag"][index], _around(flags)))
     elif kind == "SystemStartBrace":
@@ -233,7 +249,12 @@ def _beam_outline(mark: Mark) -> Sequence[Point]:
     pen = (mark.box.width - Box.around(mark.corners).width) / 2
     (left, a), (_, b), (right, c), (_, d) = sorted(mark.corners)
     left, right = left - pen, right + pen
-    return (left, min(a, b) - pen), (right, min(c, d) - pen), (right, max(c, d) + pen), (left, max(a, b) + pen)
+    return (
+        (left, min(a, b) - pen),
+        (right, min(c, d) - pen),
+        (right, max(c, d) + pen),
+        (left, max(a, b) + pen),
+    )
 
 
 def _glyphs(grob: Grob, eights: list[Box]) -> Iterator[Sign]:
@@ -250,8 +271,12 @@ def _glyphs(grob: Grob, eights: list[Box]) -> Iterator[Sign]:
             if near and mark.box.left < eight.x < mark.box.right:
                 label = label[:5] + ("8vb" if eight.y > mark.box.y else "8va")
         if label in GROUP_OF:
-            yield Sign(label, mark.box, mark.origin[1], grob.kind.startswith("Key"), grob.count("dots"))
-    letters = sorted((m for m in grob.marks if m.tag == "path" and len(m.name) == 1), key=lambda m: m.origin)
+            yield Sign(
+                label, mark.box, mark.origin[1], grob.kind.startswith("Key"), grob.count("dots")
+            )
+    letters = sorted(
+        (m for m in grob.marks if m.tag == "path" and len(m.name) == 1), key=lambda m: m.origin
+    )
     if label := smufl.DYNAMICS.get("".join(letter.name for letter in letters), ""):
         yield Sign(label, _around(letters))
 

@@ -54,7 +54,9 @@ def _convert(stems: list[Path], source: str, targets: list[str]) -> None:
     job = stems[0].with_name("job.json")
     orders = [{"in": f"{stem}{source}", "out": [f"{stem}{t}" for t in targets]} for stem in stems]
     job.write_text(json.dumps(orders))
-    run_program("musescore", "--force", "--no-midi", "--no-synthesizer", "--job", job, scores=len(stems))
+    run_program(
+        "musescore", "--force", "--no-midi", "--no-synthesizer", "--job", job, scores=len(stems)
+    )
 
 
 def _importable(root: Element) -> Element:

@@ -254,8 +254,6 @@ def _glyph(shape: Shape) -> Iterator[Sign]:
         label = "brace"
     elif group == "dot" and label != "articStaccato":
         label = "repeatDot" if shape.kind == "BarLine" else "augmentationDot"
-    elif group == "meter" and shape.kind == "Rest":
-        label = label.replace("timeSig", "restCount")
     elif group == "head" or (group == "accidental" and shape.kind not in ("Accidental", "KeySig")):
         return
     if label and label not in _SET_AS_TEXT:
@@ -274,10 +272,6 @@ def _add_drawn(drawing: Drawing, shape: Shape) -> None:
         drawing.ledgers.append(box)
     elif kind == "Beam" and len(shape.corners) >= 4:
         drawing.add_stroke("beam", shape.corners[:4])
-    elif kind == "Rest" and level:
-        drawing.add_stroke("restHBar", _stroked(shape).corners)
-    elif kind == "RepeatMeasure":
-        drawing.signs.append(Sign("repeat1Bar", box))
     elif kind == "Bracket" and not strokes and box.height > 4 * STAFF_SPACE:
         drawing.signs.append(Sign("brace", box))
     elif kind in ("VoltaSegment", "OttavaSegment"):
