@@ -62,7 +62,9 @@ def _table(parent: Element, table: Table, colours: Colours | None = None) -> Non
             if colours and value in colours:
                 _named(cell, value, colours[value])
             else:
-                cell.text = f"{value:.3f}" if isinstance(value, float) else safe(value)
+                text = f"{value:.3f}" if isinstance(value, float) else safe(value)
+                # An interval stays on one line.
+                cell.text = text.replace(", ", ",\u00a0") if text.endswith("]") else text
 
 
 def _list(parent: Element, title: str, lines: Sequence[str], results: Results) -> None:

@@ -12,15 +12,19 @@ from omrkit.score import Score
 from omrkit.symbols import Box
 
 _DOTS = ("", "dotted ", "double-dotted ", "triple-dotted ")
-_TRIPLET = Fraction(3, 2)
+# How many times longer than it sounds a note is written.
+_TUPLETS = {
+    "": Fraction(1), "triplet ": Fraction(3, 2), "quintuplet ": Fraction(5, 4),
+    "septuplet ": Fraction(7, 4),
+}  # fmt: skip
 
 
 def _value(duration: Fraction) -> str:
-    for written, kind in ((duration, ""), (duration * _TRIPLET, "triplet ")):
-        if written in DOTTED_VALUES:
+    for kind, ratio in _TUPLETS.items():
+        if (written := duration * ratio) in DOTTED_VALUES:
             value, dots = DOTTED_VALUES[written]
             return f"{_DOTS[dots]}{kind}{NOTE_TYPES[value]}"
-    return f"of {duration} quarters" if duration else "grace note"
+    return f"lasting {duration} of a quarter" if duration else "grace note"
 
 
 def _in_words(head: Head | None, other: Head | None, score: Score) -> str:

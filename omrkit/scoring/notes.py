@@ -93,17 +93,21 @@ class Notes(Metric):
 
     def measure(self, truth: Notation, reading: Notation) -> Finding:
         alignment = align(truth.score or EMPTY, reading.score or EMPTY)
-        counts, confusions, mistakes = Counter(alignment.counts), Counter[str](), []
+        counts, confusions = Counter(alignment.counts), Counter[str]()
+        mistakes, lesser = list[Mistake](), list[Mistake]()
         describer = Describer(truth.score or EMPTY, reading.score or EMPTY)
         for true, read, bars in ((*pair, b) for b in alignment.pairs for pair in _paired(*b)):
             if true:
                 counts.update({f"of {_length(true)}": 1, f"right {_length(true)}": true == read})
             if not (true and read) or (true, true.staff) != (read, read.staff):
                 confusions[_confusion(true, read)] += 1
-                mistakes.append(describer.mistake(true, read, *bars))
+                # A note that is only on the wrong staff costs the headline nothing.
+                (lesser if true == read else mistakes).append(describer.mistake(true, read, *bars))
         counts["staff pixels"] = truth.staff_ink is not None
         plain_counts = {name: int(count) for name, count in counts.items()}
-        return Finding(counts=plain_counts, confusions=dict(confusions), mistakes=tuple(mistakes))
+        return Finding(
+            counts=plain_counts, confusions=dict(confusions), mistakes=(*mistakes, *lesser)
+        )
 
     def pool(self, counts: Counts) -> dict[str, float]:
         def total(name: str) -> int:

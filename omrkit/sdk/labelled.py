@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -137,7 +137,10 @@ def require_examples(
 
 
 class PagePool(Generic[T]):
-    """A window of `size` prepared pages that slides over all of them, by one every `pace` steps."""
+    """A window of `size` prepared pages that slides over all of them, by one every `pace` steps.
+
+    Given the `steps` of the run, it slides faster where it must, so that every page has its turn.
+    """
 
     def __init__(
         self,
@@ -146,14 +149,19 @@ class PagePool(Generic[T]):
         seed: int,
         size: int = _WINDOW,
         pace: int = _PACE,
+        *,
+        steps: int | None = None,
     ) -> None:
         self._pages = [pages[i] for i in np.random.default_rng(seed).permutation(len(pages))]
         self._prepare, self._size, self._pace = prepare, size, pace
+        self._steps = steps if len(pages) > size else None
         self._loaded: dict[TrainingPage, T] = {}
 
     def draw(self, step: int, count: int, rng: Generator) -> list[T]:
         """Some of the pages in a step's window."""
         first = step // self._pace
+        if self._steps:
+            first = max(first, step * len(self._pages) // self._steps)
         window = [self._pages[(first + n) % len(self._pages)] for n in range(self._size)]
         self._loaded = {page: self._loaded[page] for page in window if page in self._loaded}
         drawn = [window[index] for index in rng.integers(self._size, size=count)]
@@ -163,17 +171,26 @@ class PagePool(Generic[T]):
         return [self._loaded[page] for page in drawn]
 
 
+class _Batches(Protocol[T]):
+    def __call__(
+        self, pages: Sequence[TrainingPage], size: int, seed: int, steps: int | None = None
+    ) -> Callable[[int], list[T]]: ...
+
+
 def crop_batches(
     crop: Callable[[Any, Generator], T],
     prepare: Callable[[LabelledPage], object] = lambda page: page,
-) -> Callable[[Sequence[TrainingPage], int, int], Callable[[int], list[T]]]:
+) -> _Batches[T]:
     """A recipe's `batches`: lists of crops that depend only on the seed and the step.
 
     `crop` takes a page, or what `prepare` made of it when it was loaded, and a random generator.
+    The function that is returned also takes the run's `steps`, for its `PagePool`.
     """
 
-    def batches(pages: Sequence[TrainingPage], size: int, seed: int) -> Callable[[int], list[T]]:
-        pool = PagePool(pages, prepare, seed)
+    def batches(
+        pages: Sequence[TrainingPage], size: int, seed: int, steps: int | None = None
+    ) -> Callable[[int], list[T]]:
+        pool = PagePool(pages, prepare, seed, steps=steps)
 
         def batch(step: int) -> list[T]:
             rng = np.random.default_rng((seed, step))

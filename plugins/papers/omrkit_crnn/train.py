@@ -78,13 +78,16 @@ class _Batches:
     """Until `hints_until`, the net is also told each letter's frame, which CTC is slow to find."""
 
     def __init__(
-        self, pages: Sequence[TrainingPage], size: int, seed: int, distort: bool, hints_until: float
+        self,
+        pages: Sequence[TrainingPage],
+        size: int,
+        seed: int,
+        distort: bool,
+        hints_until: float,
+        steps: int | None = None,
     ) -> None:
-        self._pool, self._size, self._seed = (
-            PagePool(pages, lines_of, seed, _POOL, _PACE),
-            size,
-            seed,
-        )
+        self._pool = PagePool(pages, lines_of, seed, _POOL, _PACE, steps=steps)
+        self._size, self._seed = size, seed
         self._distort, self._hints_until = distort, hints_until
 
     def _sample(self, line: Line, rng: Generator) -> tuple[Floats, list[int], NDArray[Any]] | None:
@@ -159,7 +162,7 @@ def train(job: TrainingJob) -> Path:
     learner = KerasLearner(
         model,
         loss,
-        batch=_Batches(learned, size, job.seed, distort, 0 if job.init else 0.3 * steps),
+        batch=_Batches(learned, size, job.seed, distort, 0 if job.init else 0.3 * steps, steps),
         validation=[unseen(step) for step in range(min(_VALIDATION_BATCHES, 2 * len(held)))],
         rate=job.learning_rate or _LEARNING_RATE,
         steps=steps,

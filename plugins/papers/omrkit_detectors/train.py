@@ -20,7 +20,7 @@ def _train(stage: str, kind: type[FasterRcnn | Rfcn | Ssd], job: TrainingJob) ->
     return Recipe(
         stage=stage,
         build=lambda init: kind().started_from(init, stage),
-        batches=box_batches,
+        batches=partial(box_batches, steps=job.steps or Recipe.steps),
         loss=lambda net, crops: net.loss(crops),
         outer=_OUTER,
         has_examples=has_classes(BOX_CLASSES),

@@ -92,7 +92,7 @@ class _Learner(TorchLearner):
             job.batch_size or _BATCH_SIZE,
             settings["adversarial_weight"],
         )
-        self._pool = PagePool(pages, _real_crops, job.seed, _POOL, _PACE)
+        self._pool = PagePool(pages, _real_crops, job.seed, _POOL, _PACE, steps=steps)
         self._canvases, rng = (
             Canvases(max(1, settings["styles"]), job.seed),
             np.random.default_rng(0),

@@ -104,7 +104,7 @@ class _Learner(TorchLearner):
     ) -> None:
         self._seed, self.steps, self._weights = job.seed, job.steps or _STEPS, weights
         self._views = max(1, (job.batch_size or _BATCH_SIZE) // _PATCHES_A_VIEW)
-        self._pool = PagePool(learned, _with_boxes, job.seed, _POOL, _PACE)
+        self._pool = PagePool(learned, _with_boxes, job.seed, _POOL, _PACE, steps=self.steps)
         unseen, rng = PagePool(held, _with_boxes, 0, _POOL, _PACE), np.random.default_rng(0)
         self._validation = [
             _batch(unseen.draw(0, self._views, rng), rng) for _ in range(_VALIDATION_BATCHES)

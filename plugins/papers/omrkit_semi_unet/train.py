@@ -130,10 +130,12 @@ class _Learner(TorchLearner):
             job.batch_size or _BATCH_SIZE,
             settings["unsupervised_weight"],
         )
-        self._pool = PagePool(learned, _with_mask, job.seed, _POOL, _PACE)
+        self._pool = PagePool(learned, _with_mask, job.seed, _POOL, _PACE, steps=steps)
         wanted = bare and self._unsupervised
         self._bare = (
-            PagePool(bare, _without_labels, job.seed, _POOL // 4, 4 * _PACE) if wanted else None
+            PagePool(bare, _without_labels, job.seed, _POOL // 4, 4 * _PACE, steps=steps)
+            if wanted
+            else None
         )
         unseen, rng = PagePool(held, _with_mask, 0, _POOL, _PACE), np.random.default_rng(0)
         self._validation = [

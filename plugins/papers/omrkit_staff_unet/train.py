@@ -44,12 +44,11 @@ def _has_lines(page: LabelledPage) -> bool:
 
 
 class _Batches:
-    def __init__(self, pages: Sequence[TrainingPage], size: int, seed: int) -> None:
-        self._pool, self._size, self._seed = (
-            PagePool(pages, _with_both, seed, _POOL, _PACE),
-            size,
-            seed,
-        )
+    def __init__(
+        self, pages: Sequence[TrainingPage], size: int, seed: int, steps: int | None = None
+    ) -> None:
+        self._pool = PagePool(pages, _with_both, seed, _POOL, _PACE, steps=steps)
+        self._size, self._seed = size, seed
 
     def __call__(self, step: int) -> tuple[Floats, Floats, Floats]:
         """The ink, where the lines are, and how much each pixel counts."""
@@ -79,7 +78,7 @@ def train(job: TrainingJob) -> Path:
     learner = KerasLearner(
         model,
         keras.losses.BinaryCrossentropy(from_logits=True),
-        batch=_Batches(learned, size, job.seed),
+        batch=_Batches(learned, size, job.seed, steps),
         validation=[unseen(step) for step in range(_VALIDATION_BATCHES)],
         rate=job.learning_rate or _LEARNING_RATE,
         steps=steps,

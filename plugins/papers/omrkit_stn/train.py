@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -84,12 +85,11 @@ class _Heads:
 
 
 class _Batches:
-    def __init__(self, pages: Sequence[TrainingPage], size: int, seed: int) -> None:
-        self._pool, self._size, self._seed = (
-            PagePool(pages, _Heads.of, seed, _POOL, _PACE),
-            size,
-            seed,
-        )
+    def __init__(
+        self, pages: Sequence[TrainingPage], size: int, seed: int, steps: int | None = None
+    ) -> None:
+        self._pool = PagePool(pages, _Heads.of, seed, _POOL, _PACE, steps=steps)
+        self._size, self._seed = size, seed
 
     def __call__(self, step: int) -> tuple[Tensor, Tensor, Tensor]:
         rng = np.random.default_rng((self._seed, step))
@@ -117,7 +117,7 @@ def train(job: TrainingJob) -> Path:
     return Recipe(
         stage=STAGE,
         build=_started,
-        batches=_Batches,
+        batches=partial(_Batches, steps=job.steps or Recipe.steps),
         loss=Stn.loss,
         outer=("locator.0.", "examiner.0.", "place.", "verdict."),
         examples="noteheads with accidentals",

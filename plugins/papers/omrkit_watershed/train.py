@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from omrkit.sdk.box_crops import box_batches
@@ -19,7 +20,7 @@ def train(job: TrainingJob) -> Path:
     return Recipe(
         stage=STAGE,
         build=lambda init: WatershedNet().started_from(init, STAGE),
-        batches=box_batches,
+        batches=partial(box_batches, steps=job.steps or Recipe.steps),
         loss=WatershedNet.loss,
         outer=("fine.0.", "refine.", "energy.", "classes.", "sizes."),
         has_examples=has_classes(BOX_CLASSES),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from omrkit import InputError
-from omrkit.sdk.labelled import labelled_pages
+from omrkit.sdk.labelled import PagePool, TrainingPage, crop_batches, labelled_pages
 from tests.music import write_picture
 
 HEAD = {"class": "noteheadFull", "box": [10, 10, 22, 20], "attributes": {"dots": 1, "small": False}}
@@ -43,3 +43,23 @@ def test_a_misspelt_class_is_named_once(tmp_path, capsys):
 def test_wrong_labels_are_named(changes, words, tmp_path):
     with pytest.raises(InputError, match=f"a.labels.json: .*{words}"):
         load(tmp_path, **changes)
+
+
+PAGES = [TrainingPage(str(number), lambda number=number: number) for number in range(114)]
+
+
+def seen(pool):
+    rng = np.random.default_rng(0)
+    return [page for step in range(600) for page in pool.draw(step, 3, rng)]
+
+
+def test_a_short_run_sees_every_page_about_as_often():
+    counts = np.bincount(seen(PagePool(PAGES, int, 1, 12, 80, steps=600)), minlength=len(PAGES))
+    assert counts.mean() / 4 < counts.min() and counts.max() < 2 * counts.mean()
+    batch = crop_batches(lambda page, rng: page)(PAGES, 32, 1, steps=60)
+    assert len({page for step in range(60) for page in batch(step)}) == len(PAGES)
+
+
+def test_a_pool_keeps_its_pace_where_that_suffices_or_the_run_has_no_known_length():
+    assert len(set(seen(PagePool(PAGES, int, 1, 12, 80)))) == 19
+    assert seen(PagePool(PAGES, int, 1, 12, 2, steps=600)) == seen(PagePool(PAGES, int, 1, 12, 2))

@@ -16,6 +16,8 @@ def test_short_names_and_a_lone_numeral_are_read_but_no_bar_number():
     for text, corner in printed.items():
         cv2.putText(paper, text, corner, cv2.FONT_HERSHEY_COMPLEX, 0.75, 0, 1, cv2.LINE_AA)
     layout = Layout((System(tuple(Staff(((200, y), (850, y)), 10) for y in (200, 300))),))
-    words, rest = margin_words(Recogniser(), paper, blots(Pieces(paper, 10), layout, ()), layout, 10)
+    words, rest = margin_words(
+        Recogniser(), paper, blots(Pieces(paper, 10), layout, ()), layout, 10
+    )
     assert [word.text for word in words] == ["Ob", "Vc", "IV"]
     assert len(rest) == len("17")
