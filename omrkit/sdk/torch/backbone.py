@@ -10,6 +10,7 @@ from torch import Tensor, nn
 
 from omrkit.sdk.torch.files import load_weights
 from omrkit.sdk.torch.layers import conv_block, upsample
+from omrkit.sdk.torch.winograd import Conv
 
 BACKBONE_CHANNELS = (64, 96, 128)  # at strides 4, 8 and 16
 
@@ -18,7 +19,7 @@ class _Residual(nn.Module):
     def __init__(self, channels: int, tall: int = 1) -> None:
         super().__init__()
         self.first = conv_block(channels, channels)
-        self.second = nn.Conv2d(channels, channels, 3, 1, (tall, 1), (tall, 1), bias=False)
+        self.second = Conv(channels, channels, 3, 1, (tall, 1), (tall, 1), bias=False)
         self.norm = nn.BatchNorm2d(channels)
         nn.init.constant_(self.norm.weight, 0.3)
 

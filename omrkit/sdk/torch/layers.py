@@ -5,10 +5,12 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
+from omrkit.sdk.torch.winograd import Conv
+
 
 def conv_block(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
     """A convolution, batch normalisation and ReLU."""
-    conv = nn.Conv2d(inputs, outputs, size, stride, (size - 1) // 2, bias=False)
+    conv = Conv(inputs, outputs, size, stride, (size - 1) // 2, bias=False)
     return nn.Sequential(conv, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
 
