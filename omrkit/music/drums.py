@@ -39,7 +39,7 @@ class Stroke(NamedTuple):
     """What tells one drum's notes from another's.
 
     Attributes:
-        place: The line or space, named as under a treble clef: the bottom line is "E4".
+        place: The line or space, named as under a treble clef, such as "C5".
         head: The head's shape; empty if it is oval.
         open: Whether a ring stands over it.
     """

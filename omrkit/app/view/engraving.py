@@ -14,7 +14,7 @@ from lxml import etree
 
 from omrkit.app.view.aligning import aligned
 from omrkit.batch.workers import Message, Worker, serve
-from omrkit.export.mei.elements import ID
+from omrkit.export.heads import draw_heads, set_attributes, undrawn_heads
 from omrkit.runtime.processes import limit_memory
 
 _MEMORY_LIMIT = 4 * 2**30  # bytes
@@ -73,13 +73,14 @@ def _answer(_stages: object, _setup: Message, order: Message) -> Message | None:
     parser = etree.XMLParser(recover=True, resolve_entities=False)
     if not toolkit.loadData(order["music"]) or toolkit.getPageCount() < order["page"]:
         return None
-    if order["octaves"]:
-        # Verovio applies an 8va line in the order of the file, and so misses a second voice.
+    shaped = {}
+    if order["notes"]:
         mei = etree.fromstring(toolkit.getMEI().encode(), parser)
-        for note in mei.iterfind(".//{*}note[@oct]"):
-            note.set("oct", str(order["octaves"].get(note.get(ID), note.get("oct"))))
+        set_attributes(mei, order["notes"])
+        shaped = undrawn_heads(mei)
         toolkit.loadData(etree.tostring(mei, encoding="unicode"))
     svg = etree.fromstring(toolkit.renderToSVG(order["page"]).encode(), parser)
+    draw_heads(svg, shaped)
     return aligned(svg, order["heads"], order["barlines"], order["width"])
 
 

@@ -12,6 +12,7 @@ from fractions import Fraction
 from lxml import etree
 
 from omrkit.app.view.strips import Strip
+from omrkit.export.heads import head_attributes
 from omrkit.export.musicxml import tree
 from omrkit.result import Result
 from omrkit.score import Bar, Chord, Clef, ClefChange, Direction, LineEnd, Part, Score
@@ -19,7 +20,7 @@ from omrkit.score.staves import on_staves
 
 
 def excerpt(score: Score, strip: Strip) -> dict[str, object]:
-    """The `music`, the `page` of the strip, and under 8va lines the printed `octaves`."""
+    """The `music`, the `page` of the strip, and the attributes in MEI that `notes` need."""
     first, stop = strip.bars.start, strip.bars.stop
     before = first > 0 and not score.bars[first].piece
     after = stop < len(score.bars) and not score.bars[stop].piece
@@ -41,15 +42,16 @@ def excerpt(score: Score, strip: Strip) -> dict[str, object]:
         bars[-1] = _with_ends(bars[-1], inner, parts, start=False)
     if strip.staves[0] != _top(score.bars[first]):
         bars = [replace(bar, tempo=None, rehearsal=None) for bar in bars]
-    root = tree(Result(Score(parts, tuple(bars))))
+    shown = Score(parts, tuple(bars))
+    root = tree(Result(shown))
     etree.strip_elements(root, "degree")  # Verovio would print them after the text that has them
     chords = [chord for bar in bars for chord in bar.chords]
-    octaves = {note.id: note.pitch.octave - c.ottava for c in chords for note in c.notes}
-    return {
-        "music": etree.tostring(root, encoding="unicode"),
-        "page": 1 + before,
-        "octaves": octaves if any(chord.ottava for chord in chords) else {},
-    }
+    notes = head_attributes(shown)
+    # Verovio applies an 8va line in the order of the file, and so misses a second voice.
+    for chord in chords if any(chord.ottava for chord in chords) else ():
+        for note in (note for note in chord.notes if not note.unpitched and note.fret is None):
+            notes.setdefault(note.id, {})["oct"] = str(note.pitch.octave - chord.ottava)
+    return {"music": etree.tostring(root, encoding="unicode"), "page": 1 + before, "notes": notes}
 
 
 def _top(bar: Bar) -> int:

@@ -19,7 +19,7 @@ Fault = Literal["points at nothing", "cannot be obeyed"]
 _AT_A_BARLINE = 0.3  # of a staff's height, by which a point may miss the barline that it means
 _WHOLE = 4  # quarters
 # Later corrections of the structure rightly change what these said, so they are checked when new.
-_STRUCTURE = ("clef", "key", "staff-key", "meter", "barline", "repeat", "instrument")
+_STRUCTURE = ("clef", "key", "staff-key", "meter", "barline", "repeat", "instrument", "drum")
 _REMEDIES: dict[Fault, str] = {
     "points at nothing": "Point at a head or a rest of the reading, or add it first.",
     "cannot be obeyed": "It contradicts another, or the assembler takes none. Undo the other.",

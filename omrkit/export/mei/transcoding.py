@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from lxml import etree
 
+from omrkit.export.heads import head_attributes, set_attributes
 from omrkit.export.libraries import as_musicxml, name_of, verovio_toolkit, written_by
 from omrkit.export.mei.elements import ID, every
 from omrkit.files.markup import Element, serialised
@@ -39,6 +40,7 @@ def transcode(
     for document, piece in zip(documents, pieces, strict=True):
         _amend_staves(document, piece)
         _amend_octaves(document, piece)
+        set_attributes(document, head_attributes(piece))
         _name_chords(document, piece)
     return documents
 

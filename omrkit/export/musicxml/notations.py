@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from omrkit.export.musicxml.values import side, start_stop, yes_no
 from omrkit.files.markup import Element, add
+from omrkit.music.drums import OPEN_MARK
 from omrkit.music.musicxml_names import (
     ARPEGGIOS,
     FERMATAS,
@@ -52,7 +53,9 @@ def write_chord_marks(notations: Element, chord: Chord, tremolo: tuple[str, int]
             add(notations, "slur", type=kind, number=line.number, placement=above, id=line.id)
     for mark in chord.mark_details:
         if mark.name in NOTATIONS:
-            group, tag = NOTATIONS[mark.name]
+            # MuseScore 3 passes over <open>, and knows an open string's ring.
+            struck = mark.name == OPEN_MARK and any(note.unpitched for note in chord.notes)
+            group, tag = ("technical", "open-string") if struck else NOTATIONS[mark.name]
             add(_group(notations, group), tag, placement=side(mark.above))
         elif mark.name in FERMATAS:
             way = None if mark.above is None else "upright" if mark.above else "inverted"

@@ -25,6 +25,8 @@ from omrkit.music.musicxml_names import ACCIDENTALS, HEADS
 from omrkit.music.notation import ALTERNATIONS, NOTE_TYPES, beam_states
 from omrkit.score import Chord, ClefChange, Direction, Lyric, Note, Pitch, Score, SpanEnd
 
+_INAUDIBLE = "1"  # per cent of a forte, for a slash; MuseScore takes 0 for no value
+
 
 @dataclass(slots=True)
 class Slot:
@@ -155,6 +157,8 @@ class VoiceWriter:
     def _note(self, measure: Element, slot: Slot, head: Note | None, stacked: bool) -> Element:
         chord, name = slot.chord, head.id if head else slot.chord.id
         note = add(measure, "note", id=name or None, print_object=None if slot.shown else "no")
+        if head and head.unpitched and head.head == "slash" and head.drum is None:
+            note.set("dynamics", _INAUDIBLE)
         if chord.grace:
             add(note, "grace", slash=yes(chord.slashed))
         if stacked:

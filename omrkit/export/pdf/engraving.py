@@ -13,8 +13,12 @@ from typing import Any
 
 import typst
 from fontTools.ttLib import TTFont
+from lxml import etree
 
+from omrkit.export.heads import draw_heads, undrawn_heads
 from omrkit.export.libraries import verovio_toolkit
+from omrkit.files.markup import Element
+from omrkit.files.xml import parse_xml
 
 _UNITS_A_STAFF = 72  # of Verovio's page, at its usual size
 _TALLEST_PAGE = 60_000  # Verovio's limit; each page is cut down to its one system
@@ -31,11 +35,18 @@ _OPTIONS = {
 }  # fmt: skip
 
 
+def _with_heads(text: str, notes: dict[str, Element]) -> str:
+    draw_heads(svg := parse_xml(text.encode(), "the engraving"), notes)
+    return etree.tostring(svg, encoding="unicode")
+
+
 def _systems(piece: dict[str, Any], width: float) -> list[str]:
     """Each system as SVG, for a line of so many millimetres."""
     options = _OPTIONS | {"pageWidth": round(width / piece["staff_size"] * _UNITS_A_STAFF)}
     toolkit = verovio_toolkit(piece["mei"], **options)
     drawings = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
+    if shaped := undrawn_heads(parse_xml(piece["mei"].encode(), "the MEI")):
+        drawings = (_with_heads(svg, shaped) for svg in drawings)
     return [
         svg.replace('font-family="Times, serif"', f'font-family="{_SERIF}"') for svg in drawings
     ]

@@ -9,6 +9,7 @@ from omrkit.files.xml import Element
 from omrkit.importing.musicxml import values
 from omrkit.importing.musicxml.losses import Losses
 from omrkit.importing.musicxml.values import above, flag, has, identifier, inverse, number, text
+from omrkit.music.drums import OPEN_MARK
 from omrkit.music.musicxml_names import (
     ARPEGGIOS,
     FERMATAS,
@@ -72,6 +73,8 @@ def _mark(element: Element) -> str | None:
     if element.tag == "tremolo":
         between = element.get("type") in ("start", "stop")
         return (_ALTERNATIONS if between else _STROKES).get(values.whole(element, ".", 3))
+    if element.tag == "open-string" and has(next(element.iterancestors("note")), "unpitched"):
+        return OPEN_MARK
     return _MARKS.get(element.tag)
 
 

@@ -14,7 +14,7 @@ __all__: list[str] = []
 _DEFAULT = """
 preprocess = "flatten"
 layout = "staff-tracer"
-detect = ["symbol-net", "text", "curves"]
+detect = ["symbol-net", "text", "curves", "tablature"]
 assemble = "context"
 """
 

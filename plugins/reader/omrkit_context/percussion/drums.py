@@ -48,12 +48,12 @@ def _drums_of(
         listed = (listed_drum(stroke, table) for table in (told, legend))
         if (drum := next((key for key in listed if key is not None), None)) is None:
             drum = nearest_drum(stroke, legend)
-            guesses.append(f"'{stroke}' plays the {DRUM_NAMES[drum].lower()}")
+            guesses.append(f"'{stroke}' was taken for the {DRUM_NAMES[drum].lower()}")
         drums[stroke] = drum
     if guesses:
         warnings.append(
             f"{part.name}: some notes have no usual drum, so {', '.join(guesses)}. "
-            f"Name their drums in {_OPTION}."
+            f"Name their drums in the editor, or in {_OPTION}."
         )
     return drums
 

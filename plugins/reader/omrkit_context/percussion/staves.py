@@ -65,7 +65,7 @@ class PercussionStaves:
         return all(staff in self.lines for staff in part.staves)
 
     def placed(self, bars: Sequence[Bar]) -> list[Bar]:
-        """The bars with these staves' notes named from the bottom line, which is E4."""
+        """The bars with these staves' notes named as `middle_step` has it for their lines."""
         moved = {n for n, count in self.lines.items() if count != _STAFF_LINES} | {*self.clefless}
         if not moved:
             return list(bars)

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from omrkit.score import Stem
 from omrkit_context.rhythm.events import QUARTER, SAME_STEM, STEMLESS, Event, stems_of
+from omrkit_context.rhythm.far_dots import give_far_dots
 from omrkit_context.rhythm.stemless import stem_ways, stemless_values
 from omrkit_context.rhythm.values import possible_values
 from omrkit_context.signs import LIKELY, Sign, StaffSigns
@@ -144,4 +145,5 @@ def events_of(span: Span) -> list[Event]:
         event.values = stemless_values(event)
     events.sort(key=lambda event: event.x)
     _align(events)
+    give_far_dots(span, events)
     return sorted(events, key=lambda event: (event.column, event.x))

@@ -20,6 +20,7 @@ from omrkit_context.structure.clefs import PERCUSSION, Clefs, clef_at
 _KEYS = range(-7, 8)
 _ALTERED = {key: {step for step in range(7) if key_alter(key, step)} for key in _KEYS}
 _NATURAL = "accidentalNatural"
+_OCTAVE = 7  # half spaces
 _MISSING = 0.7  # the cost of an accidental that a key has and the page seems to lack
 _SURPLUS = 1.3  # that of a sure one which a key lacks: print fades more often than it gains ink
 _CHANGE = 1.1  # the cost of a change of key
@@ -65,6 +66,14 @@ def _signature(staff: StaffSigns, left: float, right: float, opening: bool) -> W
     return signs
 
 
+def _doubles(sign: Sign, signs: Weighed) -> bool:
+    """Old signatures show an accidental in each octave that the staff has room for."""
+    return any(
+        other.label == sign.label and abs(other.position - sign.position) == _OCTAVE
+        for other, _ in signs
+    )
+
+
 def _costs(signs: Weighed, staff: StaffSigns, clefs: Clefs) -> Costs:
     """For each key, what it leaves unexplained and what it misses."""
     costs = []
@@ -77,6 +86,8 @@ def _costs(signs: Weighed, staff: StaffSigns, clefs: Clefs) -> Costs:
             if sign.label == label and step in wanted:
                 wanted.remove(step)
                 total += _MISSING * (1 - weight) ** 2
+            elif sign.label == label and _doubles(sign, signs) and step in _ALTERED[key]:
+                continue
             elif sign.label != _NATURAL:
                 misplaced.append((sign, weight))
         for sign, weight in misplaced:

@@ -287,3 +287,25 @@ def test_a_reload_a_second_tab_and_a_killed_server_lose_nothing(visit, tmp_path)
         assert written(third.result(path).score)[0] == "C#4:1@0 D#4:1@1 E4:1@2 F#4:1@3"
         press(one, "Control+z", "Control+z")
         expect(two.locator(".reading .accid use")).to_have_count(1)
+
+
+def test_a_staff_becomes_a_drum_set_and_its_heads_are_corrected(edit):
+    page, strip, score = edit(melody("4gg 4cc 4gg 4cc =="))
+    click(page, strip, "G5 on beat 1")
+    page.get_by_role("tab", name="Staff").click()
+    page.get_by_label("Clef").select_option("percussion")
+    assert [note.unpitched for note in score().notes()] == [True] * 4
+    page.get_by_role("tab", name="Head").click()
+    page.get_by_label("Shape").select_option("x")
+    saved(page)
+    tool(page, "Open hi-hat")
+    assert next(score().notes()).drum == 46
+    click(page, strip, "C5 on beat 2")
+    page.get_by_role("combobox", name="Drum").select_option(label="Hand Clap")
+    saved(page)
+    page.get_by_label("Shape").select_option("triangle")
+    saved(page)
+    tool(page, "Ghost note")
+    notes = list(score().notes())
+    assert (notes[1].head, notes[1].bracketed, notes[1].drum) == ("triangle", True, 39)
+    expect(page.locator(".engraving use[href^='#head-isotriangle']")).to_have_count(1)

@@ -1,10 +1,10 @@
 """A staff of any number of lines with heads of any shape, as a perfect detector would give it.
 
 A word is a clef (G, F, C or X for percussion, then perhaps its line), a meter, a key's or a note's
-accidental with its position (K#4, #1, b0, n2), a barline, or a chord. A chord is a value (o d q
-e s, B for a breve, g for a grace note, r for a quarter rest), its heads' positions with their
-shapes joined by +, and after a colon any of: v for a stem down, - for none, ( for parentheses, o
-for a ring, z for a buzz, / for three strokes. An & joins two voices.
+accidental with its position (K#4, #1, b0, n2), a dot (.1), a barline, or a chord. A chord is a
+value (o d q e s, B for a breve, g for a grace note, r for a quarter rest), its heads' positions
+with their shapes joined by +, and after a colon any of: v for a stem down, - for none, ( for
+parentheses, o for a ring, z for a buzz, / for three strokes. An & joins two voices.
 """
 
 import re
@@ -54,6 +54,8 @@ class _Writer:
     def word(self, word):
         if word == "|":
             self.sign("barlineSingle", 0, 2, 40)
+        elif word[0] == ".":
+            self.sign("augmentationDot", int(word[1:]), 4, 4)
         elif word == "X":
             self.sign("unpitchedPercussionClef1", 0, 15, 20)
         elif word[0] in _CLEFS:

@@ -1,4 +1,6 @@
-from tests.plugins.reader.context.heads import pitches, read
+import pytest
+
+from tests.plugins.reader.context.heads import chords, pitches, read
 
 SHARPS = "#4 q4 q5 #1 q1 q2 | " * 4
 
@@ -33,3 +35,22 @@ def test_a_print_that_cancels_within_the_bar_lets_accidentals_hold():
 
 def test_two_flats_side_by_side_are_a_double_flat():
     assert pitches(read("G 4/4 bb0 d0 n0 q0 b0 q0 |")) == "Bbb4 B4 Bb4"
+
+
+def test_a_dot_that_stands_where_its_time_begins_lengthens_the_head_before_it():
+    result = read("G 4/4 o0 | d1 .1 q2 | q1 .1 e2 d0 | o0 |")
+    assert [chord.duration for chord in chords(result)] == [4, 3, 1, 1.5, 0.5, 2, 4]
+    assert not any(bar.doubts for bar in result.score.bars)
+
+
+def test_a_far_speck_is_no_dot_in_a_full_bar():
+    result = read("G 4/4 o0 | d1 .1 d2 | o0 |")
+    assert [chord.duration for chord in chords(result)] == [4, 2, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("signature", "key"),
+    [("K#4 K#-3", 1), ("K#-3 K#1 K#4", 2), ("Kb3 Kb0 Kb-4", -2), ("K#-3 K#1 K#-2 K#4 K#5", 3)],
+)
+def test_a_signature_may_double_its_signs_and_set_them_in_any_octave(signature, key):
+    assert read(f"G {signature} 4/4 o0 |").score.bars[0].keys == (key,)

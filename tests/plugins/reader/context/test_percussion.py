@@ -66,8 +66,8 @@ def test_a_hi_hat_in_the_top_space_shows_the_legend_of_lilypond():
         ("Triangle", 1, "X 2/4 q0 q0 |", "E4 E4", [81, 81]),
         ("Cymbals", 1, "X 2/4 q0x q0x |", "E4 E4", [49, 49]),
         ("Snare Drum", 5, "X 2/4 q1 q1x |", "C5 C5", [38, 37]),
-        ("Bongos", 2, "X 2/4 q1 q-1 |", "G4 E4", [60, 61]),
-        ("", 3, "X 3/4 q2 q0 q-2 |", "B4 G4 E4", [38, 48, 36]),
+        ("Bongos", 2, "X 2/4 q1 q-1 |", "F5 D5", [60, 61]),
+        ("", 3, "X 3/4 q2 q0 q-2 |", "D5 B4 G4", [38, 48, 36]),
     ],
 )
 def test_a_staff_of_few_lines_or_of_one_instrument(name, lines, music, places, keys):
@@ -97,7 +97,7 @@ def test_drums_are_on_channel_ten_and_their_slashes_are_silent():
 
 def test_a_note_that_no_legend_has_is_named_in_a_warning():
     result = read("X 2/4 q1 q-2diamond |")
-    assert "'G4 diamond' plays the tambourine" in result.score.warnings[0]
+    assert "'G4 diamond' was taken for the tambourine" in result.score.warnings[0]
     assert not read("X 2/4 q1 q-2diamond |", drums={"G4 diamond": "claves"}).score.warnings
 
 

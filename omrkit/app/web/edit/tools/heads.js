@@ -33,7 +33,7 @@ const shape = {
 /** @type {Field} */
 const roll = {
   name: "roll",
-  label: "Tremolo or roll",
+  label: "Roll",
   options: [
     ["none", "None"],
     ["tremolo1", "One stroke"],
@@ -77,7 +77,7 @@ export const headTab = (drums) => ({
         roll,
         {
           name: "drum",
-          label: "Drum of all such notes",
+          label: "Drum",
           options: Object.entries(drums),
           applies: ({ event }) => event?.note && event.note.drum !== null,
           get: ({ event }) => String(event?.note?.drum ?? ""),
