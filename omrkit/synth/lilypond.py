@@ -26,15 +26,17 @@ from omrkit.synth.programs import run_program
 _MISSING_SHAPES = ("cross",)  # LilyPond has no such head
 _STAND_INS = {"triangle": "do", "inverted triangle": "triangle"}  # its triangle points down
 _MOST_STROKES = 3  # of a tremolo, that the vocabulary counts
+_TREMOLO_MARK = 100  # notes of a tuplet that stands for a tremolo, since no real one has so many
 _SMALL_MARK = "#FF0000"  # the colour that stands for a small head
 # The converter copies a score's words into the source, where these would let them run as code.
 _CODE = re.compile(r'["\\#$%{}]')
 _REPAIRS = (
     (r"\\stemNeutral", r"\\once \\omit Stem \\once \\omit Flag"),  # it stands for no stem
     (r"\\stem(Up|Down)", r"\\once \\stem\1"),
+    (r"(\\parenthesize\s+)((?:\\once (?:\\stem\w+|\\omit \w+)\s+)+)", r"\2\1"),  # not the stem's
     (r"NoteHead\.color\s*=\s*#\(rgb-color[^)]*\)", "NoteHead.font-size = #-3"),
     (r"\\tweak\s+color\s*#\(rgb-color[^)]*\)", r"\\tweak font-size #-3"),
-    (r"\\times\s+(1(?=/2\s)|2(?=/4\s)|3(?=/6\s))/\d", r"\\alternating \1"),
+    (r"\\times\s+10([123])/20[246]", r"\\alternating \1"),
     (r"\b(?:Drum|Rhythmic)(Staff|Voice)\b", r"\1"),  # these ignore the place of a head
     (r"(?<=[\d.]):5(?=[\s/])", ""),  # a major chord, which would print as a bare fifth
     (r"\\pointAndClickOff|#\(set-global-staff-size[^)]*\)", ""),
@@ -43,6 +45,7 @@ _REPAIRS = (
 
 def drop_unprintable(root: Element) -> None:
     """Change what LilyPond cannot print into what it will, so that the score stays the truth."""
+    etree.strip_elements(root, "other-dynamics")  # their words would have to be names of variables
     for head in root.iter("notehead"):
         if head.text in _MISSING_SHAPES:
             head.text = "normal"
@@ -108,14 +111,14 @@ def _disguised(root: Element) -> Element:
 
 
 def _as_tuplet(tremolo: Element, end: str) -> None:
-    """N strokes between two chords become 2N notes in the time of N."""
+    """Two chords that alternate become a tuplet that halves them, numbered by their strokes."""
     ornaments, notations, note, *_ = tremolo.iterancestors()
     strokes = max(1, min(int(tremolo.text or 1), _MOST_STROKES))
     ornaments.remove(tremolo)
     etree.strip_elements(note, "time-modification", "tuplet", "beam")
     modification = add(note, "time-modification")
-    add(modification, "actual-notes", 2 * strokes)
-    add(modification, "normal-notes", strokes)
+    add(modification, "actual-notes", 2 * (_TREMOLO_MARK + strokes))
+    add(modification, "normal-notes", _TREMOLO_MARK + strokes)
     add(notations, "tuplet", type=end)
 
 
