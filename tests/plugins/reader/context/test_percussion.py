@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import mido
 import pytest
@@ -150,3 +151,8 @@ def test_a_clef_is_corrected_to_percussion_and_back():
     result = corrected(read("X 2/4 q4 q1 |"), 0, "clef", "F4")
     assert (pitches(result), drums(result)) == ("A3 E3", [None, None])
     assert result.score.parts[0].staff_type(0).kind == "pitched"
+
+
+def test_a_stored_drum_map_opens():
+    path = Path(__file__).parents[3] / "stored" / "drums-1.toml"
+    assert drums(read("X 3/4 q5x q3x q3x:o |", drums=path)) == [57, 42, 44]
