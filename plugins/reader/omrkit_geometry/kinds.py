@@ -31,6 +31,7 @@ _NO_NEUMES = 4  # blots on the lines for each one between them; neumes stand on 
 _SAME_GAP = 0.12  # the share by which two gaps may differ, and be the same
 _USUAL_SPREAD = 1.5  # staff spaces between a tablature's lines, with most engravers
 _WIDEST_SPREAD = 2.6  # staff spaces: further apart, two lines are a frame
+_CUT = 8  # gaps between two pieces of one tablature; two pages of a spread lie further apart
 _ALIGNED = 1.5  # staff spaces by which the staves of one system may begin or end apart
 _CROSSING = 0.7  # staff spaces that a barline reaches to both sides of a single line
 _UNBROKEN = 0.85  # the share of its length that a worn barline still covers
@@ -125,6 +126,23 @@ def _tablatures(image: Pixels, rulings: Sequence[Staff], space: float | None) ->
             if (fretted and (bare or lines != 5)) or (closed and bare and (wide or lines > 5)):
                 found += alike
     return found
+
+
+def _whole(tabs: Sequence[Staff]) -> list[Staff]:
+    """Of those that were traced over each other, the largest; and those that wear has cut, joined."""
+    kept: list[Staff] = []
+    for tab in sorted(tabs, key=lambda tab: -tab.lines * tab.box.width):
+        if any(_overlap(tab, other) for other in kept):
+            continue
+        for index, other in enumerate(kept):
+            first, second = sorted((tab, other), key=lambda staff: staff.left)
+            level = abs(first.y_at(first.right) - second.y_at(second.left)) < tab.space / 2
+            if level and tab.lines == other.lines and second.left - first.right < _CUT * tab.space:
+                kept[index] = replace(other, middle=first.middle + second.middle)
+                break
+        else:
+            kept.append(tab)
+    return kept
 
 
 def _closed(image: Pixels, ruling: Staff, space: float) -> bool:
@@ -222,6 +240,7 @@ def find_staves(image: Pixels, every: bool = True) -> list[Staff]:
         return staves
     rulings = list(trace_rulings(image, sure))
     tabs = _tablatures(image, rulings, median(s.space for s in sure) if sure else None)
+    tabs = _whole(tabs)
     staves = [staff for staff in staves if not any(_overlap(staff, tab) for tab in tabs)]
     space = median(staff.space for staff in staves) if staves else None
     if tabs and not space:
@@ -230,7 +249,7 @@ def find_staves(image: Pixels, every: bool = True) -> list[Staff]:
     others += _percussion(image, rulings, [*staves, *others], space)
     # Among staves of five lines, four such lines are more likely a worn one of those than chant.
     if not staves:
-        others += [r for r in rulings if r.lines == 4 and r not in tabs and _holds_neumes(image, r)]
+        others += [r for r in rulings if r.lines == 4 and not any(_overlap(r, tab) for tab in tabs) and _holds_neumes(image, r)]
     for staff in others:
         staves = _inserted(staves, staff)
     return staves

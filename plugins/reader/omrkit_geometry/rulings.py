@@ -27,6 +27,7 @@ from omrkit_geometry.staves import (
 
 Line = NDArray[np.floating]
 _PIECE = 7  # pixels of a line that must be whole to count; few letters have a longer stroke
+_WORN = 3  # pixels: a shorter gap in a line is wear
 _PALEST = 20  # greys by which a line is darker than the paper
 _FAINT = 0.25  # of the darkness of the page's darkest lines, below which one is show-through
 _SEEDS = 0.55  # the share of a strip that a line must fill to be followed through it
@@ -35,9 +36,12 @@ _GAPS = (5.5, 32)  # pixels between two lines: from a small staff to tablature a
 _MOST_LINES = 8
 _UNEVEN = 0.12  # the share of the gap by which a line may miss its place
 _COVERED = 0.2  # the share of a line that shows between crowded digits
-_WIDEST_BREAK = 2.5  # gaps: a chord of two-digit frets in parentheses breaks all lines at once
-_FIRST_RUN = 1.5  # gaps for which lines are whole at their start, unlike the letters of a tuning
-_LAST_RUN = 0.6  # gaps for which they are whole after a break
+_INKED = 0.3  # of the traced line's darkness, from which a line is there
+_FEW_LINES = 3  # percussion's. Of each pair below, the first is for those, and in staff spaces.
+_WIDEST_BREAK = (2.0, 4.0)  # gaps: a repeat sign or a chord of frets breaks all lines at once
+_FIRST_RUN = (4.0, 1.5)  # gaps for which lines are whole at their start, unlike a name or a tuning
+_LAST_RUN = (3.0, 0.6)  # gaps for which they are whole after a break
+_ALIKE = 0.8  # of how much of the other lines shows
 _END = 8  # pixels at each end in which every line shows, as no ledger line or beam does
 _NEIGHBOUR = 0.5  # the share from which one more line is there, so that these are part of a staff
 
@@ -76,20 +80,43 @@ def _stack(peaks: dict[float, float]) -> list[float]:
 
 def _ends(inked: NDArray[np.bool_], inside: float, gap: float) -> tuple[int, int] | None:
     """The first column and the one after the last, of lines that pass a given column."""
-    most = (2 * inked.sum(axis=0) > len(inked))[None].astype(np.uint8)
-    whole = cv2.morphologyEx(most, cv2.MORPH_CLOSE, np.ones((1, 3), np.uint8))[0] > 0
-    widest = _WIDEST_BREAK * gap if len(inked) > 3 else _LAST_RUN * gap
+    many = len(inked) > _FEW_LINES
+    most = (2 * inked.sum(axis=0) + many > len(inked))[None].astype(np.uint8)
+    whole = cv2.morphologyEx(most, cv2.MORPH_CLOSE, np.ones((1, _WORN), np.uint8))[0] > 0
+    unit = gap if many else SPACE
     chains: list[list[tuple[int, int]]] = []
     for start, end in runs_of(whole):
-        if chains and start - chains[-1][-1][1] <= widest:
+        if chains and start - chains[-1][-1][1] <= _WIDEST_BREAK[many] * unit:
             chains[-1].append((start, end))
-        elif end - start >= _FIRST_RUN * gap:
+        elif end - start >= _FIRST_RUN[many] * unit:
             chains.append([(start, end)])
     for chain in chains:
-        last = max(end for start, end in chain if end - start >= _LAST_RUN * gap)
+        last = max(end for start, end in chain if end - start >= _LAST_RUN[many] * unit)
         if chain[0][0] <= inside <= last:
             return chain[0][0], last
     return None
+
+
+def _gap(rows: Sequence[float]) -> float:
+    return (rows[-1] - rows[0]) / (len(rows) - 1) if len(rows) > 1 else SPACE
+
+
+def _trimmed(
+    rows: list[float], inked: NDArray[np.bool_], peaks: dict[float, float], inside: float
+) -> tuple[list[float], tuple[int, int] | None]:
+    """The lines and their ends, without outer ones that are only beams or ledger lines."""
+    while True:
+        ends, cover = _ends(inked, inside, _gap(rows)), np.array([peaks.get(r, 0.0) for r in rows])
+        shown = cover - 1
+        if ends:
+            first, last = inked[:, ends[0] :][:, : 2 * _END], inked[:, : ends[1]][:, -_END:]
+            shown = np.minimum(first.mean(axis=1), last.mean(axis=1))
+            if len(rows) > _FEW_LINES:  # a worn line may fail at an end, but shows like the others
+                shown += cover > _ALIKE * np.median(cover)
+        outer = 0 if shown[0] < shown[-1] else len(rows) - 1
+        if shown[outer] > 0.5 or len(rows) == 1:
+            return rows, ends
+        rows, inked = rows[:outer] + rows[outer + 1 :], np.delete(inked, outer, axis=0)
 
 
 def _ruling(dark: Floats, lines: Floats, profile: Floats, at: Line, ys: Line) -> Staff | None:
@@ -98,36 +125,19 @@ def _ruling(dark: Floats, lines: Floats, profile: Floats, at: Line, ys: Line) ->
     cover = sampled(profile, at, ys + np.arange(-reach, reach + 1)[:, None]).mean(axis=1)
     peaks = _peaks(cover, reach)
     rows, columns = _stack(peaks), np.arange(dark.shape[1], dtype=np.float64)
-    along = np.interp(columns, xs, ys)
-    usual = np.quantile(sampled(dark, xs, ys[None]), 0.4)
-    inked = sampled(dark, columns, along + np.array(rows)[:, None]) > 0.3 * usual
-    while True:
-        gap = (rows[-1] - rows[0]) / (len(rows) - 1) if len(rows) > 1 else SPACE
-        ends = _ends(inked, float(np.median(xs)), gap)
-        if ends:
-            left, right = ends
-            shown = np.minimum(
-                inked[:, left : left + 2 * _END].mean(axis=1),
-                inked[:, max(right - _END, 0) : right].mean(axis=1),
-            )
-        else:
-            shown = np.array([peaks.get(row, 0.0) - 1 for row in rows])
-        outer = 0 if shown[0] < shown[-1] else -1
-        if shown[outer] > 0.5 or len(rows) == 1:
-            break
-        del rows[outer]
-        inked = np.delete(inked, outer, axis=0)
-    if not ends or right - left < SHORTEST * SPACE or len(rows) > _MOST_LINES:
+    least = _INKED * np.quantile(sampled(dark, xs, ys[None]), 0.4)
+    inked = sampled(dark, columns, np.interp(columns, xs, ys) + np.array(rows)[:, None]) > least
+    rows, ends = _trimmed(rows, inked, peaks, float(np.median(xs)))
+    traced = rows[0] - _GAPS[0] / 2 < 0 < rows[-1] + _GAPS[0] / 2
+    if not (ends and traced) or ends[1] - ends[0] < SHORTEST * SPACE or len(rows) > _MOST_LINES:
         return None
-    if not rows[0] - 2 <= 0 <= rows[-1] + 2:
-        return None
-    at = np.arange(left // STRIP, max(right // STRIP, left // STRIP + 2), dtype=np.float64)
+    at = np.arange(ends[0] // STRIP, ends[1] // STRIP, dtype=np.float64)
     middle = np.interp((at + 0.5) * STRIP, xs, ys) + (rows[0] + rows[-1]) / 2
-    ys, gap = refined(lines, at, middle, gap, len(rows))
-    beyond = np.array([[-1], [1]]) * (len(rows) + 1) / 2 * gap
-    if 1 < len(rows) < 4 and sampled(profile, at, ys + beyond).mean(axis=1).max() > _NEIGHBOUR:
+    ys, gap = refined(lines, at, middle, _gap(rows), len(rows))
+    beyond = sampled(profile, at, ys + np.array([[-1], [1]]) * (len(rows) + 1) / 2 * gap)
+    if 1 < len(rows) <= _FEW_LINES and beyond.mean(axis=1).max() > _NEIGHBOUR:
         return None
-    return Staff(middle_line(left, right, (at + 0.5) * STRIP, ys), round(gap, 3), len(rows))
+    return Staff(middle_line(*ends, (at + 0.5) * STRIP, ys), round(gap, 3), len(rows))
 
 
 def _clear(gain: Floats, staff: Staff, margin: float) -> None:
@@ -142,6 +152,7 @@ def trace_rulings(image: Pixels, known: Sequence[Staff]) -> Iterator[Staff]:
     """Those of a level page that lie clear of its known staves."""
     thin = thin_and_solid(image)[0]
     tall = cv2.dilate(thin, np.ones((3, 1), np.uint8))
+    tall = cv2.morphologyEx(tall, cv2.MORPH_CLOSE, np.ones((1, _WORN), np.uint8))
     pieces = cv2.morphologyEx(tall, cv2.MORPH_OPEN, np.ones((1, _PIECE), np.uint8))
     least = max(_PALEST, _FAINT * float(np.quantile(pieces[:, :: 4 * STRIP], 0.998)))
     profile = strips(np.asarray(cv2.threshold(pieces, least, 255, 0)[1], np.uint8), STRIP)

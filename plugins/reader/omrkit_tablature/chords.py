@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from omrkit.page import Floats
 from omrkit.vocabulary import LIKELY
 from omrkit_tablature.readout import GAP, Mark
+from omrkit_tablature.stems import measured, missed
 
 # Lengths are in gaps between strings.
 _OFF_STRING = 0.3  # by which a fret's centre may miss its line
@@ -19,6 +21,10 @@ _FLAG = 0.5  # by which a flag moves the dot
 _SECOND_DOT = (0.25, 0.8)  # after the first
 _DOT_ASIDE = 1.0  # by which a dot may lie over or under what it belongs to
 _STEM_SHOWS = 0.6  # by which a stem's tip lies beyond its outermost fret, at least
+_SHORTEST_STEM = 0.35
+_FARTHEST_STEM = 2.2  # between a staff and the start of its stem, even of a half note's short one
+_FARTHEST_REST = 2.5  # between a staff and the centre of its rest
+_DOTTED_PART = 2.5  # of a stem, from its tip, beside which a dot may stand
 _LONE_STEM = 0.7  # the confidence from which a stem without frets is a tied chord's
 
 
@@ -87,7 +93,7 @@ def _dot_distance(chord: Chord, dot: Mark) -> float:
     """In gaps from the stem, fret or rest that it follows; endless if it follows none."""
     places = [(m.x + m.width / 2, m.y - m.height / 2, m.y + m.height / 2, 0.0) for m in chord.marks]
     if stem := chord.stem:
-        root = stem.y + stem.height * (1 if stem.best("way") == "up" else -1)
+        root = stem.y + min(stem.height, _DOTTED_PART * GAP) * (1 if stem.best("way") == "up" else -1)
         flagged = stem.best("beam") == "none" and stem.best("beams") != "0"
         places.append((stem.x, min(stem.y, root), max(stem.y, root), _FLAG * flagged))
     if chord.dots:
@@ -106,15 +112,26 @@ def _dot_distance(chord: Chord, dot: Mark) -> float:
     )
 
 
-def chords_of(marks: Sequence[Mark], rows: Sequence[float]) -> list[Chord]:
+def _belongs(stem: Mark, rows: Sequence[float]) -> bool:
+    """Whether a stem starts on the staff or close to it, unlike those of the next staff."""
+    apart = _beyond(stem, rows[0], rows[-1]) - stem.height / GAP
+    return stem.height > _SHORTEST_STEM * GAP and apart < _FARTHEST_STEM
+
+
+def chords_of(ink: Floats, marks: Sequence[Mark], rows: Sequence[float]) -> list[Chord]:
     """The chords and rests of a staff whose lines lie in these rows, from left to right."""
-    stems, chords = distinct(marks, "stem"), list[Chord]()
+    tips, chords = (measured(ink, tip) for tip in distinct(marks, "stem")), list[Chord]()
+    stems = [stem for stem in tips if _belongs(stem, rows)]
     for column in _columns(on_strings(distinct(marks, "fret"), rows)):
         x = Chord(column).x
         chords += _voices(column, [s for s in stems if abs(s.x - x) < _SAME_COLUMN * GAP])
     ways = {chord.stem.best("way") for chord in chords if chord.stem}
     stemmed = 2 * sum(bool(chord.stem) for chord in chords) > len(chords)
-    chords += [Chord([rest]) for rest in distinct(marks, "rest")]
+    for chord in (chord for chord in chords if stemmed and not chord.stem):
+        chord.stem = missed(ink, chord.marks[0], chord.marks[-1])
+    rests = distinct(marks, "rest")
+    reach = (rows[-1] - rows[0]) / 2 + _FARTHEST_REST * GAP
+    chords += [Chord([rest]) for rest in rests if abs(rest.y - fmean(rows)) < reach]
     taken = [chord.x for chord in chords] + [line.x for line in distinct(marks, "barline")]
     chords += [
         Chord([], stem)

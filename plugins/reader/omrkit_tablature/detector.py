@@ -87,5 +87,5 @@ class TablatureDetector:
 
     def _read(self, page: Page, staff: Staff) -> list[Symbol]:
         band = Band(staff)
-        (output,) = self._model(band.ink(page.image)[None, None])
-        return list(symbols_of(band, list(marks_in(output[0], _LEAST_CONFIDENCE))))
+        (output,) = self._model((ink := band.ink(page.image))[None, None])
+        return list(symbols_of(band, ink, list(marks_in(output[0], _LEAST_CONFIDENCE))))

@@ -49,7 +49,7 @@ class Painter:
         self._size = _GAP * rng.triangular(0.55, 1.05, 0.78)
         self._narrow, self._apart = rng.triangular(0.72, 1.2, 1), between(0.04, 0.2)
         self._clearing = rng.choice((None, *(between(0, 0.22) * _GAP for _ in range(5))))
-        self._stems = rng.choice(("none", "beside", "beside", "beside", "level", "free", "free"))
+        self._stems = rng.choice(("none", "beside", "beside", "beside", "level", "free", "free", "free"))
         self._way = rng.choice((1, 1, -1))  # down the page
         self._halves = rng.choice(
             ("short", "short", "crossed", "ringed")
@@ -194,7 +194,7 @@ class Painter:
                     sheet.fill(head.right - 2, ends[0], head.right, ends[1])
 
     def _dot(self, x: float, y: float, marked: bool = True) -> None:
-        radius, turns = self._rng.uniform(0.15, 0.26) * self._space, np.linspace(0, math.tau, 10)
+        radius, turns = self._rng.uniform(0.1, 0.26) * self._space, np.linspace(0, math.tau, 10)
         self.sheet.polygon(
             *zip(x + radius * np.cos(turns), y + radius * np.sin(turns), strict=True)
         )
@@ -340,7 +340,7 @@ class Painter:
     def _group(self, x: float) -> float:
         """A chord, or several under one beam."""
         rng, columns = self._rng, []
-        count = rng.choice((1, 1, 1, 2, 2, 3, 3, 4))
+        count = rng.choice((1, 1, 1, 1, 2, 2, 3, 3, 4))
         usual = rng.choice((1, 1, 1, 2, 2, 3))
         if rng.random() < 0.07:
             x = self._chord(x, True, False).right + rng.uniform(0.25, 0.6) * _GAP
@@ -379,7 +379,7 @@ class Painter:
                 for row in (r + _GAP / 2 for r in self._rows if box.top < r < box.bottom - _GAP):
                     clear = (_GAP - self._size) / 2 - 1
                     sheet.fill(column.x - thin, row - clear, column.x + thin, row + clear)
-            slope = rng.choice((0, rng.uniform(-0.25, 0.25), rng.uniform(-0.7, 0.7)))
+            slope = rng.choice((0, rng.uniform(-0.3, 0.3), rng.uniform(-0.8, 0.8), rng.uniform(-0.6, 0.6)))
             tips = [slope * (column.x - columns[0].x) for column in columns]
             reach = max(way * (root - tip) for root, tip in zip(roots, tips, strict=True))
             reach += rng.uniform(1.3, 2.8) * _GAP + (max(c.beams for c in columns) > 1) * self._beam
@@ -392,11 +392,10 @@ class Painter:
                 root, tip = (root + cut, tip) if rng.random() < 0.75 else (root, tip - cut)
             for shift in (-0.11 * _GAP, 0.11 * _GAP) if style == "doubled" else (0,):
                 sheet.fill(x + shift - thin, min(root, tip), x + shift + thin, max(root, tip))
-            for n in range(rng.choice((1, 2)) * (style == "crossed")):
-                y = tip - way * (0.45 + 0.3 * n) * _GAP
-                sheet.stroke(
-                    [(x - 0.35 * _GAP, y + 5), (x + 0.35 * _GAP, y - 5)], rng.randint(3, 6)
-                )
+            inset, heavy = rng.uniform(0.3, 0.7) * _GAP, rng.randint(3, 8)
+            for n in range(rng.choice((1, 2, 2)) * (style == "crossed")):
+                y = tip - way * (inset + n * pitch)
+                sheet.stroke([(x - 0.35 * _GAP, y + 6), (x + 0.35 * _GAP, y - 6)], heavy)
             if len(columns) == 1 and column.beams:
                 self._flag(x + thin, tip, way, column.beams, pitch)
             if column.dotted:
@@ -406,8 +405,8 @@ class Painter:
                     for row in (r for r in self._rows if column.box.top < r < column.box.bottom):
                         self._dot(column.box.right + right, row - rise)
                 else:
-                    flagged = len(columns) == 1 and column.beams
-                    self._dot(x + (rng.uniform(0.28, 0.6) + 0.5 * bool(flagged)) * _GAP, beside)
+                    flagged = len(columns) == 1 and column.beams > 0
+                    self._dot(x + (rng.uniform(0.2, 0.6) + rng.choice((0, 0.5)) * flagged) * _GAP, beside)
             place = "begin" if not index else "end" if column is columns[-1] else "continue"
             mark = self._mark(
                 "stem", Box(x - thin, tip, x + thin, tip), way="down" if way > 0 else "up",

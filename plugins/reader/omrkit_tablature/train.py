@@ -17,8 +17,7 @@ from omrkit.errors import InputError
 from omrkit.page import Floats
 from omrkit.sdk.augment import old_print, photograph
 from omrkit.sdk.loop import fit
-from omrkit.sdk.torch import TorchLearner, evaluating, export_net, load_weights
-from omrkit.sdk.torch.optimiser import Optimiser
+from omrkit.sdk.torch import Optimiser, TorchLearner, evaluating, export_net, load_weights
 from omrkit.sdk.weights import describe_weights
 from omrkit.training import TrainingJob
 from omrkit_tablature.network import TablatureNet

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,6 +17,7 @@ from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import LIKELY
 from omrkit_tablature.chords import Chord, chords_of, distinct, on_strings
 from omrkit_tablature.readout import GAP, MULTIPLE, Mark
+from omrkit_tablature.stems import INKED
 
 Odds = Mapping[str, float]
 # Lengths are in gaps between strings.
@@ -24,9 +26,14 @@ _BEFORE = 3.0  # before it, within which the letters of its tuning stand
 _AFTER = 1.0
 _CLEF = 2.4  # from a staff's start, within which a faint fret is likelier a piece of its clef
 _SURE_IN_CLEF = 0.9  # confidence
-_OFF_MIDDLE = 0.8  # by which the mark of a barline may miss the middle of the staff
+_OFF_MIDDLE = 1.3  # by which the mark of a barline may miss the middle of the staff
+_UNBROKEN = 0.92  # the share of its length that a worn barline still covers
+_IN_THE_INK = 0.4  # what such a line adds to the confidence of a barline
+_HIDDEN_DOT = 0.1  # the chance of a dot on a rest, since MuseScore prints none beside the stems
 _USUAL_STEM = 1.35  # the length of a stem beside the staff, where none with a beam shows it
 _SHORT_STEM = (0.64, 0.82)  # of that: a half note's is shorter than the first, and no other is
+_LONGEST_BESIDE = 1.8  # that a stem beside the staff is taken to be
+_DOUBLED_STEM = (1.45, 1.75)  # of the usual width: a doubled stem has more ink, and no other has
 _TUPLET_REACH = 2.2  # from the tip of a stem to its tuplet's number
 _HIGHEST_FRET = 24
 _NOTHING = {"none": 1.0}
@@ -82,6 +89,22 @@ class Band:
         return self.box(mark.x, mark.y, mark.width, mark.height)
 
 
+class _Usual(NamedTuple):
+    """The size of a staff's stems, against which a half note's is short or doubled."""
+
+    length: float
+    width: float
+
+    @classmethod
+    def of(cls, stems: Sequence[Mark]) -> _Usual:
+        lengths = [stem.height for stem in stems if stem.best("beams") != "0"]
+        # Stems that run through the staff are as long as their frets need, and none is short.
+        length = min(median(lengths or [_USUAL_STEM * GAP]), _LONGEST_BESIDE * GAP)
+        widths = [stem.width for stem in stems if stem.best("beams") == "0"] or [1.0]
+        beamed = [stem.width for stem in stems if stem.best("beam") != "none"] or widths
+        return cls(length, max(min(median(widths), median(beamed)), 0.3))
+
+
 def _fret_odds(mark: Mark) -> dict[str, float]:
     odds = {"x": mark.chance("digit", "x")} | {
         tens + digit: round(first * second, 3)
@@ -92,13 +115,14 @@ def _fret_odds(mark: Mark) -> dict[str, float]:
     return {fret: chance for fret, chance in odds.items() if chance} or {"0": 0.0}
 
 
-def _dot_odds(chord: Chord) -> dict[str, float]:
+def _dot_odds(chord: Chord, least: float = 0.0) -> dict[str, float]:
     first, second, *_ = (*(dot.confidence for dot in chord.dots), 0.0, 0.0)
+    first = max(first, least)
     odds = {"0": 1 - first, "1": first * (1 - second), "2": first * second}
     return {count: round(chance, 3) for count, chance in odds.items() if chance}
 
 
-def _timing(chord: Chord, usual_stem: float) -> dict[str, Odds]:
+def _timing(chord: Chord, usual: _Usual) -> dict[str, Odds]:
     """The attributes that a notehead of its value would have."""
     timing: dict[str, Odds] = dict.fromkeys(
         ("stem_up", "stem_down", "beam_up", "beam_down"), _NOTHING
@@ -106,9 +130,11 @@ def _timing(chord: Chord, usual_stem: float) -> dict[str, Odds]:
     timing["dots"] = _dot_odds(chord)
     if not (stem := chord.stem):
         return timing | {"head": {"noteheadWhole": 1.0}}
-    short = float(np.interp(stem.height / usual_stem, _SHORT_STEM, (1, 0)))
+    short = float(np.interp(stem.height / usual.length, _SHORT_STEM, (1, 0)))
+    doubled = float(np.interp(stem.width / usual.width, _DOUBLED_STEM, (0, 1)))
     ringed = max((mark.chance("ringed") for mark in chord.marks), default=0.0)
-    half = round(max(short, ringed, stem.chance("half")) * stem.chance("beams", "0"), 3)
+    plain = 1.0 if stem.best("beams") == "0" else stem.chance("beams", "0")
+    half = round(max(short, doubled, ringed, stem.chance("half")) * plain, 3)
     timing["head"] = {"noteheadBlack": round(1 - half, 3), "noteheadHalf": half}
     way = stem.best("way")
     return timing | {f"stem_{way}": stem.odds["beams"], f"beam_{way}": stem.odds["beam"]}
@@ -119,13 +145,13 @@ def _named(prefix: str, odds: Odds, box: Box, confidence: float, **more: Odds) -
     return Symbol(max(labels, key=labels.__getitem__), box, confidence, {"label": labels, **more})
 
 
-def _of_chord(band: Band, chord: Chord, usual_stem: float) -> Iterator[Symbol]:
+def _of_chord(band: Band, chord: Chord, usual: _Usual) -> Iterator[Symbol]:
     if chord.marks and (rest := chord.marks[0]).kind == "rest":
         yield _named(
-            "rest", rest.odds["rest"], band.around(rest), rest.confidence, dots=_dot_odds(chord)
+            "rest", rest.odds["rest"], band.around(rest), rest.confidence, dots=_dot_odds(chord, _HIDDEN_DOT)
         )
         return
-    timing, rows = _timing(chord, usual_stem), [mark.y for mark in chord.marks]
+    timing, rows = _timing(chord, usual), [mark.y for mark in chord.marks]
     for mark in chord.marks:
         traits = {t: mark.odds[t] for t in ("bracketed", "small", "tie_start", "tie_stop")}
         box = band.box(
@@ -141,7 +167,24 @@ def _of_chord(band: Band, chord: Chord, usual_stem: float) -> Iterator[Symbol]:
         yield Symbol("stem", band.box(stem.x, (top + bottom) / 2, 2, bottom - top), stem.confidence)
 
 
-def symbols_of(band: Band, seen: Sequence[Mark]) -> Iterator[Symbol]:
+def _barlines(band: Band, ink: Floats, marks: Sequence[Mark], chords: Sequence[Chord]) -> Iterator[Symbol]:
+    """A line looks alike all along, so the net spreads its confidence. The ink has a say too."""
+    top, bottom, taken = band.rows[0], band.rows[-1], list[float]()
+    lines = [m for m in marks if m.kind == "barline" and abs(m.y - band.middle) < _OFF_MIDDLE * GAP]
+    for line in sorted(lines, key=lambda mark: -mark.confidence):
+        if any(abs(line.x - x) < GAP for x in taken):
+            continue
+        taken.append(line.x)
+        confidence = sum(other.confidence for other in lines if abs(other.x - line.x) < GAP)
+        reach = round(line.width / 2) + 2
+        strip = ink[round(top) : round(bottom), max(0, int(line.x) - reach) : int(line.x) + reach + 1]
+        clear = all(abs(chord.x - line.x) > GAP / 3 for chord in chords)
+        confidence += _IN_THE_INK * (clear and (strip.max(axis=1) > INKED).mean() > _UNBROKEN)
+        box = band.box(line.x, band.middle, line.width, bottom - top)
+        yield _named("", line.odds["barline"], box, round(min(confidence, 1), 3))
+
+
+def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol]:
     """The symbols of one staff."""
     start, rows = _BEFORE * GAP, band.rows
     end = start + band.staff.box.width / band.scale + GAP / 2
@@ -155,15 +198,12 @@ def symbols_of(band: Band, seen: Sequence[Mark]) -> Iterator[Symbol]:
             or mark.confidence > _SURE_IN_CLEF
         )
     ]
-    chords = chords_of(marks, rows)
+    chords = chords_of(ink, marks, rows)
     stems = [chord.stem for chord in chords if chord.stem]
-    beamed = [stem.height for stem in stems if stem.best("beams") != "0"]
+    usual = _Usual.of(stems)
     for chord in chords:
-        yield from _of_chord(band, chord, median(beamed) if beamed else _USUAL_STEM * GAP)
-    for line in distinct(marks, "barline"):
-        if abs(line.y - band.middle) < _OFF_MIDDLE * GAP:
-            box = band.box(line.x, band.middle, line.width, rows[-1] - rows[0])
-            yield _named("", line.odds["barline"], box, line.confidence)
+        yield from _of_chord(band, chord, usual)
+    yield from _barlines(band, ink, marks, chords)
     for sign in distinct(marks, "meter"):
         odds = {digit: chance for digit, chance in sign.odds["digit"].items() if digit != "x"}
         if odds and rows[0] - GAP / 2 < sign.y < rows[-1] + GAP / 2:

@@ -25,7 +25,8 @@ Attributes = Mapping[str, Mapping[str, float]]
 GUESSED = "guessed"  # an attribute of a head whose value comes from the spacing alone
 _DOUBLED = 0.6  # the share of frets and notes that agree, from which they are the same music
 _STEMMED = 0.3  # the share of chords with a stem, from which stems give the rhythm
-_HEAD_WIDTH = 1.2  # staff spaces
+_HEAD_WIDTH = 0.8  # staff spaces: so narrow that a stem through its middle still touches its edge
+_WHOLE = 1.35  # of that, since a whole note that is no wider would be a cue
 _STEM_MISSED = {"noteheadWhole": 0.8, "noteheadHalf": 0.1, "noteheadBlack": 0.1}
 # Some styles print a half like a quarter. Its chance, by its room as a share of a quarter's:
 _WIDE_AS_A_HALF = ((1.0, 1.2, 1.5), (0.01, 0.05, 0.4))
@@ -88,9 +89,10 @@ def _head(fret: Fret, staff: Staff, more: Attributes) -> Symbol:
     attributes |= {"label": labels, "position": {str(round(staff.position(box.x, box.y))): 1.0}}
     if fret.symbol.chance("bracketed", "yes") > LIKELY:  # which is how a tied fret is printed
         attributes["tie_stop"] = {"yes": 1.0}
-    reach = _HEAD_WIDTH / 2 * staff.space
+    label = max(labels, key=labels.__getitem__)
+    reach = _HEAD_WIDTH / 2 * staff.space * (_WHOLE if label == "noteheadWhole" else 1)
     box = Box(box.x - reach, box.top, box.x + reach, box.bottom)
-    return Symbol(max(labels, key=labels.__getitem__), box, fret.symbol.confidence, attributes)
+    return Symbol(label, box, fret.symbol.confidence, attributes)
 
 
 def _of_length(length: Fraction) -> Attributes:
