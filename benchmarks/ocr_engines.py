@@ -7,45 +7,26 @@
 
 from __future__ import annotations
 
-import subprocess
 import time
 from pathlib import Path
 from unittest.mock import patch
 
 import click
-import cv2
-import numpy as np
 
 import omrkit
 from omrkit.evaluation import Notation
 from omrkit.importing import load_musicxml
 from omrkit.page import Pixels
 from omrkit.scoring.scores import Markings
-from omrkit_markings.ocr import Recogniser
-
-_BORDER = 10  # pixels of paper, without which Tesseract loses letters
+from omrkit_markings.ocr import Letters, Recogniser
+from omrkit_markings.tesseract import tesseract_letters
 
 
 def _tesseract(language: str) -> type[Recogniser]:
     class Tesseract(Recogniser):
-        def letters(self, strip: Pixels) -> list[tuple[str, float, float]]:
-            framed = np.pad(strip, _BORDER, constant_values=255)
-            table = subprocess.run(
-                ["tesseract", "-", "-", "-l", language, "--psm", "7", "tsv"],
-                input=cv2.imencode(".png", framed)[1].tobytes(),
-                capture_output=True,
-                timeout=60,
-                check=True,
-            ).stdout.decode()
-            found = []
-            for row in (line.split("\t") for line in table.splitlines()[1:]):
-                left, width, word = int(row[6]) - _BORDER, int(row[8]), row[11].strip()
-                # Its confidence is on another scale, so every word counts.
-                found += [
-                    (t, left + width * (n + 0.5) / len(word), 1.0) for n, t in enumerate(word)
-                ]
-                found += [(" ", left + width, 1.0)] * bool(word)
-            return found
+        def letters(self, strip: Pixels) -> Letters:
+            # Its confidence is on another scale, so every word counts.
+            return [(letter, x, 1.0) for letter, x, _ in tesseract_letters([language], strip)]
 
     return Tesseract
 

@@ -19,6 +19,9 @@ class TextOptions(Options):
     model: Path | None = Field(
         None, description="A PP-OCR recogniser, as ONNX with its alphabet; else RapidOCR's own."
     )
+    languages: str = Field(
+        "", description="Tesseract's packs for other scripts, as 'rus+kor'; else those installed."
+    )
     weights: Path | None = Field(
         None, description="The recogniser of chord symbols and figures; else the shipped one."
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,8 +11,10 @@ from typing import Any
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from omrkit.errors import ConfigError
+from omrkit.music.scripts import SYLLABIC
 from omrkit.page import Floats, Pixels
 from omrkit.sdk.runtime import install_advice
 from omrkit.sdk.weights import onnx_session
@@ -23,13 +25,15 @@ _HEIGHT = 48  # pixels of the recogniser's input
 _FRAME = 8  # pixels of that input for each of its answers
 _MARGIN = 0.18  # of a row's height, above and below it
 _SPACE_BONUS = 12.0  # the syllables of a song stand closer than the words of a book
-_LEAST_CONFIDENCE = 0.75  # a word's mean chance; below it are mostly signs of music
+LEAST_CONFIDENCE = 0.75  # a word's mean chance; below it are mostly signs of music
 _FEWEST_LETTERS = 3  # in a row, which else is fingering
 _FARTHEST = 50  # staff spaces between two groups of one row
 _MOST_ROWS = 200  # on a page, so that noise cannot take for ever
 _LONGEST = 3200  # pixels of a row, likewise
 _SIGNS = "\N{RIGHT SINGLE QUOTATION MARK}♩♪♭♯"
 _LAST_LETTER = "\u2000"  # Latin, Greek and Cyrillic lie below it; signs of music look like CJK
+_FEWEST_SQUARES = 2  # characters that show a row to be Chinese, Japanese or Korean
+Letters = list[tuple[str, float, float]]  # each with its column and its chance
 NO_OCR = f"A scan's title, lyrics and other words are not read without OCR. {install_advice('ocr')}"
 
 
@@ -37,10 +41,10 @@ def installed() -> bool:
     return find_spec("rapidocr") is not None
 
 
-def _rows(groups: Sequence[tuple[Box, int]], space: float) -> Iterator[list[Box]]:
+def rows_of(blots: Floats, space: float) -> Iterator[list[Box]]:
     """Groups on one line, if any of them is long enough for a word."""
     rows: list[list[tuple[Box, int]]] = []
-    for box, count in sorted(groups, key=lambda group: -group[1]):
+    for box, count in sorted(clusters(blots, space), key=lambda group: -group[1]):
         for row in rows:
             near = min((other for other, _ in row), key=lambda other: abs(other.x - box.x))
             shared = min(near.bottom, box.bottom) - max(near.top, box.top)
@@ -63,8 +67,8 @@ def _packaged() -> Path:
     return files[-1]
 
 
-def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
-    """The session, the letters that we want of it, and their indices."""
+def _loaded(model: Path | None) -> tuple[Any, list[str], NDArray[np.bool_]]:
+    """The session, its letters, and which of them a row in an alphabet may have."""
     file = model or _packaged()
     try:
         session = onnx_session(file)
@@ -75,8 +79,16 @@ def _loaded(model: Path | None) -> tuple[Any, list[str], list[int]]:
             "Name a PP-OCR recogniser in ONNX, with its alphabet in the metadata 'character'.",
         ) from error
     letters = ["", *alphabet.splitlines(), " "]
-    wanted = [n for n, sign in enumerate(letters) if sign < _LAST_LETTER or sign in _SIGNS]
-    return session, [letters[n] for n in wanted], wanted
+    return session, letters, np.array([sign < _LAST_LETTER or sign in _SIGNS for sign in letters])
+
+
+def _decoded(odds: Floats, alphabet: Sequence[str]) -> Letters:
+    runs = itertools.groupby(enumerate(odds.argmax(axis=1).tolist()), key=lambda frame: frame[1])
+    return [
+        (alphabet[index], (frames[0] + 0.5) * _FRAME, float(odds[frames, index].max()))
+        for index, run in runs
+        if index and (frames := [frame for frame, _ in run])
+    ]
 
 
 class Recogniser:
@@ -88,52 +100,55 @@ class Recogniser:
         if model:
             self._model()  # a wrong file is refused before any page is read
 
-    def letters(self, strip: Pixels) -> list[tuple[str, float, float]]:
+    def letters(self, strip: Pixels) -> Letters:
         """Each letter of a row that is 48 pixels high, with its column and its chance."""
-        session, letters, wanted = self._model()
+        session, alphabet, alphabetic = self._model()
         values = np.repeat(strip[None, None].astype(np.float32) / 127.5 - 1, 3, axis=1)
-        odds = session.run(None, {session.get_inputs()[0].name: values})[0][0][:, wanted]
+        odds = session.run(None, {session.get_inputs()[0].name: values})[0][0]
         odds[:, -1] *= _SPACE_BONUS
-        runs = itertools.groupby(
-            enumerate(odds.argmax(axis=1).tolist()), key=lambda frame: frame[1]
-        )
-        return [
-            (letters[index], (frames[0] + 0.5) * _FRAME, float(odds[frames, index].max()))
-            for index, run in runs
-            if index and (frames := [frame for frame, _ in run])
-        ]
-
-    def words(self, image: Pixels, blots: Floats, space: float) -> Iterator[Word]:
-        for row in _rows(clusters(blots, space), space):
-            yield from self.row(image, row)
+        read = _decoded(odds, alphabet)
+        squares = {t for t, _, chance in read if SYLLABIC.match(t) and chance > LEAST_CONFIDENCE}
+        if len(squares) >= max(
+            _FEWEST_SQUARES, sum(t.isascii() and t.isalpha() for t, _, _ in read) / 3
+        ):
+            return read
+        return _decoded(odds * alphabetic, alphabet)
 
     def row(
-        self, image: Pixels, row: Sequence[Box], least_confidence: float = _LEAST_CONFIDENCE
+        self, image: Pixels, row: Sequence[Box], least_confidence: float = LEAST_CONFIDENCE
     ) -> Iterator[Word]:
-        """A row's groups are read side by side, without the paper between them."""
-        top = float(np.quantile([box.top for box in row], 0.15))
-        bottom = float(np.quantile([box.bottom for box in row], 0.85))
-        zoom = _HEIGHT / ((bottom - top) * (1 + 2 * _MARGIN))
-        before, pieces = 0.15 * (bottom - top), []
-        for box, limit in zip(row, [*(box.left for box in row[1:]), np.inf], strict=True):
-            after = max(0, min(0.33 * (bottom - top), limit - box.right - 2))  # for a full stop
-            size = (max(1, round((box.width + before + after) * zoom)), _HEIGHT)
-            corner = (box.left - before, top - _MARGIN * (bottom - top))
-            back = np.array([[1 / zoom, 0, corner[0] - 0.5], [0, 1 / zoom, corner[1] - 0.5]])
-            flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
-            piece = cv2.warpAffine(image, back, size, flags=flags, borderValue=(255,))
-            pieces.append(np.pad(piece, ((0, 0), (0, _FRAME)), constant_values=255))
-        starts = np.cumsum([0, *(piece.shape[1] for piece in pieces)])
-        strip = np.pad(np.hstack(pieces)[:, :_LONGEST], ((0, 0), (0, _FRAME)), constant_values=255)
-        read = self.letters(np.asarray(strip, np.uint8))
-        for box, start, end in zip(row, starts, starts[1:], strict=False):
-            letters = [
-                (t, box.left - before + (x - start) / zoom, p)
-                for t, x, p in read
-                if start <= x < end
-            ]
-            words = _split(letters, Box(box.left, top, box.right, bottom))
-            yield from (word for word in words if word.confidence >= least_confidence)
+        return read_row(self.letters, image, row, least_confidence)
+
+
+def read_row(
+    letters_in: Callable[[Pixels], Letters],
+    image: Pixels,
+    row: Sequence[Box],
+    least_confidence: float,
+    apart: int = _FRAME,
+) -> Iterator[Word]:
+    """A row's groups are read side by side, only so many pixels apart."""
+    top = float(np.quantile([box.top for box in row], 0.15))
+    bottom = float(np.quantile([box.bottom for box in row], 0.85))
+    zoom = _HEIGHT / ((bottom - top) * (1 + 2 * _MARGIN))
+    before, pieces = 0.15 * (bottom - top), []
+    for box, limit in zip(row, [*(box.left for box in row[1:]), np.inf], strict=True):
+        after = max(0, min(0.33 * (bottom - top), limit - box.right - 2))  # for a full stop
+        size = (max(1, round((box.width + before + after) * zoom)), _HEIGHT)
+        corner = (box.left - before, top - _MARGIN * (bottom - top))
+        back = np.array([[1 / zoom, 0, corner[0] - 0.5], [0, 1 / zoom, corner[1] - 0.5]])
+        flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+        piece = cv2.warpAffine(image, back, size, flags=flags, borderValue=(255,))
+        pieces.append(np.pad(piece, ((0, 0), (0, apart)), constant_values=255))
+    starts = np.cumsum([0, *(piece.shape[1] for piece in pieces)])
+    strip = np.pad(np.hstack(pieces)[:, :_LONGEST], ((0, 0), (0, _FRAME)), constant_values=255)
+    read = letters_in(np.asarray(strip, np.uint8))
+    for box, start, end in zip(row, starts, starts[1:], strict=False):
+        letters = [
+            (t, box.left - before + (x - start) / zoom, p) for t, x, p in read if start <= x < end
+        ]
+        words = _split(letters, Box(box.left, top, box.right, bottom))
+        yield from (word for word in words if word.confidence >= least_confidence)
 
 
 def _split(letters: Sequence[tuple[str, float, float]], box: Box) -> Iterator[Word]:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from omrkit.layout import Layout
 from omrkit.music.notation import DYNAMICS
-from omrkit.page import Page
+from omrkit.page import Floats, Page
 from omrkit.sdk.runtime import notify, require
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import EXTRAS, LIKELY
+from omrkit.vocabulary import EXTRAS, LIKELY, SURE
 from omrkit_markings.barlines import under_beams
 from omrkit_markings.chord_net.reading import ChordNet
 from omrkit_markings.digits import with_digits
@@ -25,7 +25,9 @@ from omrkit_markings.margins import margin_words
 from omrkit_markings.metronome import with_beats
 from omrkit_markings.ocr import NO_OCR, Recogniser, installed
 from omrkit_markings.patches import LabelReader, spelled
+from omrkit_markings.scripts import LineReader, Lines
 from omrkit_markings.shorthand import with_shorthand
+from omrkit_markings.tesseract import checked_packs
 from omrkit_markings.typeset import MARKS, with_marks
 from omrkit_markings.words import Word, blots, hyphens, unread
 
@@ -38,7 +40,7 @@ _OCTAVE = re.compile(r".*\d.*|\W?([BSsgOo]?v[abe]|([Iil]?[Ss])?m[ab])\W?")
 def _spelled(text: str, certain: bool) -> bool:
     """Whether a word is more than dynamics and digits. A single letter by OCR may be a digit."""
     letters = sum(letter.isalpha() and letter not in "pfmsrz" for letter in text)
-    return letters > (not certain) and not _OCTAVE.fullmatch(text)
+    return letters > (not certain and text.isascii()) and not _OCTAVE.fullmatch(text)
 
 
 def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
@@ -54,7 +56,7 @@ def _is_read(symbol: Symbol) -> bool:
 
 
 class Text:
-    """Adds a symbol of the class "text" for each word and each hyphen.
+    """Adds a symbol for each word, hyphen, chord symbol, chord diagram and bass figure.
 
     The p of "poco" was no dynamic, and is taken out. A text layer's lone numbers add fingerings
     and tuplets. It also adds the signs of form that a detector has no class for.
@@ -65,11 +67,12 @@ class Text:
         layer: bool = True,
         ocr: bool | None = None,
         model: Path | None = None,
+        languages: str = "",
         weights: Path | None = None,
     ) -> None:
-        if ocr and not model:
-            require("the option 'ocr'", "ocr", "rapidocr")
-        self._layer = layer
+        if (ocr or languages) and not model:
+            require(f"the option '{'ocr' if ocr else 'languages'}'", "ocr", "rapidocr")
+        self._layer, self._packs = layer, checked_packs(languages)
         wanted = (model is not None or installed()) if ocr is None else ocr
         self._recogniser = Recogniser(model) if wanted else None
         self._chord_net = ChordNet(weights)
@@ -88,6 +91,17 @@ class Text:
             symbols = (*self._with_words(pieces, layout, rest, words, taken), *harmony)
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
 
+    def _recognised(
+        self, pieces: Pieces, layout: Layout, found: Floats, symbols: Sequence[Symbol]
+    ) -> Lines:
+        if not self._recogniser:
+            return Lines()
+        image, space = pieces.image, pieces.space
+        margins, rest = margin_words(self._recogniser, image, found, layout, space)
+        signs = [s.box for s in symbols if s.confidence > SURE and _is_read(s)]
+        lines = LineReader(self._recogniser, self._packs).read(image, rest, signs, space)
+        return Lines(margins + lines.words, lines.unread)
+
     def _with_words(
         self,
         pieces: Pieces,
@@ -96,18 +110,16 @@ class Text:
         printed: Sequence[Word],
         taken: Sequence[Box],
     ) -> Iterator[Symbol]:
+        """`taken` is the paper of chord symbols and their like."""
         image, space, found = pieces.image, pieces.space, blots(pieces, layout, symbols, taken)
         # A library's stamp in the margin of a scan is no sign that the music's words are there.
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
         recognised = not any(top < word.box.y < bottom for word in printed)
-        words = list(printed := words_outside(printed, taken))
-        if self._recogniser and recognised:
-            read, rest = margin_words(self._recogniser, image, found, layout, space)
-            read += self._recogniser.words(image, rest, space)
-            words += [
-                reading for reading in read if all(not reading.box.iou(word.box) for word in words)
-            ]
-        letters = [word.box for word in words if _spelled(word.text, word in printed)]
+        printed = words_outside(printed, taken)
+        lines = self._recognised(pieces, layout, found, symbols) if recognised else Lines()
+        read = (word for word in lines.words if not any(word.box.iou(o.box) for o in printed))
+        words = [*printed, *read]
+        letters = [*lines.unread, *(w.box for w in words if _spelled(w.text, w in printed))]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
         reader = LabelReader(printed, self._recogniser)
         symbols = with_shorthand(symbols, image, layout.staves, reader)
@@ -117,9 +129,6 @@ class Text:
         yield from under_beams(image, layout, symbols)
         yield from (spelled("text", word) for word in (*words, *hyphens(words, found, space)))
         if self._recogniser:
-            known = [
-                *taken,
-                *(word.box for word in words),
-                *(s.box for s in symbols if _is_read(s)),
-            ]
-            yield from (Symbol("unreadText", box) for box in unread(known, found, space))
+            known = [*(word.box for word in words), *(s.box for s in symbols if _is_read(s))]
+            others = unread([*known, *taken, *lines.unread], found, space)
+            yield from (Symbol("unreadText", box) for box in (*lines.unread, *others))

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import zip_longest
 
 from omrkit.music.harmony import parse
-from omrkit_context.markings.rows import Phrase, Row
+from omrkit_context.markings.rows import Phrase, Row, divided
 
 _SIGNS = str.maketrans("♭♯", "b#")
 _ONLY_A_WORD = re.compile(r"[A-G](o|[.,].*)")  # "Do" and "D.C." are no chords
@@ -17,17 +16,13 @@ _NEXT_ROOT = re.compile(r"(?<=[^/])(?=[A-G])")
 
 def chords_in_word(word: Phrase) -> list[Phrase]:
     """The symbols in a word: several where they are printed close, and none in any other word."""
-    whole, box = word.text.translate(_SIGNS), word.box
+    whole = word.text.translate(_SIGNS)
     if _ONLY_A_WORD.fullmatch(whole):
         return []
     texts = [whole] if parse(whole) else _NEXT_ROOT.split(whole)
     if not all(map(parse, texts)) or len(word.text) == len(texts) > 1:
         return []
-    found, left, letter = [], box.left, box.width / len(word.text)
-    for text in texts:
-        found.append(Phrase(text, replace(box, left=left, right=left + letter * len(text))))
-        left = found[-1].box.right
-    return found
+    return divided(word, texts)
 
 
 def chords_of(words: Sequence[Phrase]) -> tuple[list[Phrase], list[Phrase]]:

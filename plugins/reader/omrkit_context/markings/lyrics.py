@@ -9,11 +9,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from omrkit.music.scripts import joined, syllables_in
 from omrkit.score import Lyric
 from omrkit_context.markings.directions import is_term
 from omrkit_context.markings.harmonies import is_chord_row
 from omrkit_context.markings.placed import PlacedChord, StaffChords
-from omrkit_context.markings.rows import Phrase, Row
+from omrkit_context.markings.rows import Phrase, Row, divided
 from omrkit_context.rhythm.voices import Voiced
 
 _FIRST_VERSE = 9.0  # staff spaces under a staff within which its first verse stands
@@ -41,7 +42,7 @@ def _syllables(row: Row) -> list[_Syllable]:
     for word in row.words:
         text = re.sub(r"^\d\.|_+$", "", word.text)
         if any(letter.isalpha() for letter in text):
-            found.append(_Syllable(Phrase(text, word.box), False))
+            found += (_Syllable(one, False) for one in divided(word, syllables_in(text)))
         elif found and text in ("-", "\N{EN DASH}"):
             found[-1] = found[-1]._replace(hyphen=True)
         elif found and re.fullmatch(r"[,.;:!?]+", text):
@@ -105,11 +106,9 @@ def _elided(
         }
         if min(gaps.values(), default=box.height) < box.height / 2:
             if before := sung.get(chord := min(gaps, key=gaps.__getitem__)):
-                syllable = syllable._replace(
-                    word=Phrase(
-                        before.word.text + " " * (not before.hyphen) + syllable.word.text, box
-                    )
-                )
+                first, second = before.word.text, syllable.word.text
+                text = first + second if before.hyphen else joined(first, second)
+                syllable = syllable._replace(word=Phrase(text, box))
             sung[chord] = syllable
     return [(syllable, chord) for chord, syllable in sung.items()]
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
+from omrkit.music import scripts
 from omrkit.result import PageReading
 from omrkit.symbols import Box
 from omrkit_context.markings.placed import StaffChords
@@ -60,12 +62,22 @@ def phrases(words: Sequence[Phrase], gap: float = _PHRASE_GAP) -> list[Phrase]:
     for word in words:
         last = joined[-1] if joined else None
         if last and word.box.left - last.box.right < gap * word.box.height:
-            text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", f"{last.text} {word.text}")
+            text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", scripts.joined(last.text, word.text))
             box = Box.around((*last.box.corners, *word.box.corners))
             joined[-1] = Phrase(text, box, min(last.confidence, word.confidence))
         else:
             joined.append(word)
     return joined
+
+
+def divided(word: Phrase, texts: Sequence[str]) -> list[Phrase]:
+    """The pieces of a word, each with a share of its box by its count of letters."""
+    box, ends = word.box, list(accumulate(map(len, texts), initial=0))
+    edges = [box.left + box.width * end / ends[-1] for end in ends]
+    return [
+        Phrase(text, replace(box, left=left, right=right))
+        for text, (left, right) in zip(texts, pairwise(edges), strict=True)
+    ]
 
 
 def lines_of(words: Sequence[Phrase]) -> list[Phrase]:
