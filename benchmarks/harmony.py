@@ -20,8 +20,10 @@ from typing import Any
 import click
 import cv2
 import numpy as np
+from lxml import etree
 from songs import run_renderer
 
+from omrkit.files.markup import add, serialised
 from omrkit.files.pages import load_page
 from omrkit.files.writing import write_whole
 from omrkit.music.harmony import parse
@@ -155,10 +157,14 @@ def _musescore(truth: Path, font: str, jazz: bool, pdf: Path) -> None:
     style = {"chordSymbolAFontFace": font} if font else {}
     if jazz:
         style |= {"chordStyle": "jazz", "chordDescriptionFile": "chords_jazz.xml"}
-    settings = "".join(f"<{name}>{value}</{name}>" for name, value in style.items())
-    styled = pdf.with_suffix(".mss")
-    styled.write_text(f'<museScore version="3.01"><Style>{settings}</Style></museScore>')
-    run_renderer("mscore3", "-S", styled, "-o", pdf, truth)
+    imported = pdf.with_suffix(".mscx")
+    run_renderer("mscore3", "-o", imported, truth)
+    score = etree.parse(imported).getroot()
+    for name, value in style.items():
+        etree.strip_elements(score, name)
+        add(score.findall("Score/Style")[0], name, value)
+    imported.write_bytes(serialised(score))
+    run_renderer("mscore3", "-o", pdf, imported)
 
 
 @click.command()

@@ -58,8 +58,17 @@ def _with_stack(line: Spelling, upper: Spelling, lower: Spelling) -> Spelling:
     return Spelling(line.text[:at] + text + line.text[at:], columns, line.chance)
 
 
-def read_chords(reading: Reading) -> tuple[list[Spelled], float]:
-    """The likeliest chord symbols in a label, and the chance that it has any."""
+def _has(text: str, letters: str) -> bool:
+    """Whether a text has some letters in their order, with or without others between."""
+    rest = iter(text)
+    return all(letter in rest for letter in letters)
+
+
+def read_chords(reading: Reading, known: str = "") -> tuple[list[Spelled], float]:
+    """The likeliest chord symbols in a label, and the chance that it has any.
+
+    `known` are the letters that a text layer has of it, which may lack its drawn signs.
+    """
     lines = [s._replace(text=_RING.sub("°", s.text)) for s in reading.spellings() if s.text]
     if (1 - reading.odds[1:, :, 0]).sum(axis=1).max() > _CLEAR_STACK:
         halves = ([s for s in reading.spellings(tier) if s.text][:3] for tier in (1, 2))
@@ -74,4 +83,7 @@ def read_chords(reading: Reading) -> tuple[list[Spelled], float]:
         lines = [*stacked, *(line._replace(chance=line.chance * plain) for line in lines)]
         lines.sort(key=lambda line: -line.chance)
     chords, chance = likeliest(lines, chords_in)
+    agreed, share = likeliest([line for line in lines if _has(line.text, known)], chords_in)
+    if known and agreed:
+        return agreed, max(share, chance)
     return chords or [], chance

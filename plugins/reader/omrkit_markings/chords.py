@@ -15,7 +15,7 @@ from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE, SURE
 from omrkit_markings.chord_net.reading import ChordNet, Spelling
 from omrkit_markings.chord_spelling import Spelled, chords_in, read_chords
 from omrkit_markings.loose import Indices, Pieces, as_array, centred_in
-from omrkit_markings.patches import spelled
+from omrkit_markings.patches import holds, spelled
 from omrkit_markings.words import LOWEST_LETTER, Word
 
 # In staff spaces.
@@ -24,12 +24,15 @@ _BESIDE = 3.0  # by which a symbol may stand out at a staff's ends
 _LOWEST_ROOT = 0.95
 _TALLEST_ROOT = 3.6
 _TALLEST_SIGN = 5.0  # the parentheses of a stack
+_STEM = 0.3  # the width of one
 # In heights of the root.
 _GAP = 0.62  # the most between the signs of one symbol
 _WORD_SPACE = 0.28  # the least between a symbol and a word after it
 _RAISED = 0.12  # over the root's top, down to which any raised sign reaches
 _SAME_LINE = 0.3  # between the feet of two groups
 _OTHER_SIZE = 1.3  # a bare letter so much larger or smaller than the page's chords is none
+_FAINT = 0.1  # the chance from which a group in a line of chords is read, though with a doubt
+_SURE_WHEN_CUT = 0.9  # the chance that is asked of ink that was cut from other signs
 _PROBES = 3  # groups of each line that are read, to see if a page has any chords
 _MOST_GROUPS = 800  # on a page, so that noise cannot take for ever
 _SAME_SIGN = 0.5  # the overlap from which a sign of the detector's accounts for a group
@@ -46,6 +49,7 @@ class _Group:
     chords: list[Spelled] = field(default_factory=list)
     chance: float = 0.0
     read: bool = False
+    worded: bool = False  # by a text layer, as something else
 
     @property
     def bare(self) -> bool:
@@ -107,28 +111,29 @@ def _over(staff: Staff, layout: Layout, diagrams: Sequence[Box]) -> Box:
     return Box(box.left - _BESIDE * space, top, box.right + _BESIDE * space, box.top)
 
 
-def _typed(group: _Group, pieces: Pieces, printed: Sequence[Word]) -> Spelling | None:
-    """What a text layer spells for a group, if it accounts for all the ink in plain letters."""
+def _typed(group: _Group, pieces: Pieces, printed: Sequence[Word]) -> tuple[Spelling, bool]:
+    """What a text layer spells for a group, and whether that accounts for all of its ink."""
     box = group.box
-    words = [
-        w for w in printed if box.left < w.box.x < box.right and box.top < w.box.y < box.bottom
-    ]
+    words = [w for w in printed if holds(box, w.box) or holds(w.box, group.root)]
     words.sort(key=lambda word: word.box.left)
-    if not centred_in(pieces.corners[group.members], (word.box for word in words)).all():
-        return None
-    if box.right - words[-1].box.right > _WORD_SPACE * group.root.height:  # a sign touches it
-        return None
-    if any(b.box.left < a.box.x for a, b in pairwise(words)):  # a stack
-        return None
+    stacked = any(b.box.left < a.box.x for a, b in pairwise(words))
+    text = "".join(word.text for word in words)
     columns = tuple(
         (word.box.left + word.box.width * (n + 0.5) / len(word.text) - box.left) / box.width
         for word in words
         for n in range(len(word.text))
     )
-    spelling = Spelling("".join(word.text for word in words), columns, 1.0)
+    spelling = Spelling(text, columns, 1.0)
     # A font of chord symbols has its signs under the codes of any letters.
-    plain = spelling.text.isascii() or spelling.text[0] not in "(ABCDEFG"
-    return spelling if plain or chords_in(spelling) else None
+    coded = not text.isascii() and text[0] in "(ABCDEFG" and not chords_in(spelling)
+    if stacked or coded or not words:
+        return Spelling("", (), 0.0), False
+    covered = centred_in(pieces.corners[group.members], (word.box for word in words)).all()
+    return spelling, covered and box.right - words[-1].box.right < _WORD_SPACE * group.root.height
+
+
+def _without_signs(chords: Sequence[Spelled]) -> str:
+    return "".join(letter for chord in chords for letter in chord.text if letter not in "#b°øΔ")
 
 
 class _Finder:
@@ -140,19 +145,41 @@ class _Finder:
         return _LOWEST_ROOT * space < size < _TALLEST_ROOT * space and group.box.width > 0.4 * size
 
     def read(self, groups: Sequence[_Group]) -> None:
+        """A text layer decides, unless the ink has signs that it lacks."""
         unknown = []
         for group in (group for group in groups if not group.read and self.may_be_chord(group)):
-            group.read = True
-            if typed := _typed(group, self._pieces, self._printed):
-                group.chords = chords_in(typed)
-                group.chance = float(bool(group.chords))
-            else:
-                unknown.append(group)
-        readings = self._net.read([self._pieces.ink(group.members) for group in unknown])
-        for group, reading in zip(unknown, readings, strict=True):
-            chords, chance = read_chords(reading)
-            if chance > PLAUSIBLE:
+            typed, whole = _typed(group, self._pieces, self._printed)
+            group.read, group.chords = True, chords_in(typed) if whole else []
+            group.chance, group.worded = float(bool(group.chords)), whole and not group.chords
+            unknown += [(group, typed.text)] * (not group.worded)
+        readings = self._net.read([self._pieces.ink(group.members) for group, _ in unknown])
+        for (group, known), reading in zip(unknown, readings, strict=True):
+            chords, chance = read_chords(reading, known)
+            more = sum(len(chord.text) for chord in chords) > len(known) and chance > SURE
+            if group.chords and not (
+                more and _without_signs(chords) == _without_signs(group.chords)
+            ):
+                continue
+            if chance > _FAINT:
                 group.chords, group.chance = chords, min(round(chance, 3), 0.999)
+
+    def cut_free(self, line: Sequence[_Group], staff: Box) -> list[_Group]:
+        """The symbols in a line of them that touch a stem or a slur, and so were no loose ink."""
+        size, foot = median(g.root.height for g in line), median(g.root.bottom for g in line)
+        band = Box(
+            staff.left, foot - 1.35 * size, staff.right, min(foot + 0.12 * size, staff.top - 1)
+        )
+        pieces = Pieces(self._pieces.image, self._pieces.space, band)
+        free = np.flatnonzero((pieces.wide > _STEM) & (pieces.wide < _TALLEST_SIGN))
+        known = [group.box for group in line]
+        groups = [
+            group
+            for group in _groups(pieces, _unframed(pieces, free))
+            if abs(group.root.bottom - foot) < _SAME_LINE * size
+            and not any(map(group.box.iou, known))
+        ]
+        _Finder(pieces, self._printed, self._net).read(groups)
+        return [group for group in groups if group.chance > _SURE_WHEN_CUT]
 
     def _regrouped(self, group: _Group, members: list[int]) -> _Group:
         other = _Group(members, group.root, self._pieces.box(members))
@@ -191,9 +218,11 @@ def _probes(line: Sequence[_Group], finder: _Finder, signs: Sequence[Box]) -> li
 
 def _among_chords(line: Sequence[_Group]) -> list[_Group]:
     """A line's chords. In a line of words, "A" and "Am" are words too."""
-    chords = [group for group in line if group.chords]
-    words = sum(not g.chords and g.box.width > 1.2 * g.box.height for g in line)
-    return chords if len(chords) >= words else [g for g in chords if not g.bare and g.chance > SURE]
+    sure = [group for group in line if group.chance > SURE]
+    words = sum(group not in sure and group.box.width > 1.2 * group.box.height for group in line)
+    if len(sure) < max(1, words):
+        return [group for group in sure if not group.bare]
+    return [group for group in line if group.chords]
 
 
 def _accompanied(staves: Sequence[Sequence[_Group]]) -> bool:
@@ -206,6 +235,15 @@ def _accompanied(staves: Sequence[Sequence[_Group]]) -> bool:
     series = [text for own, _ in groupby(own for own in texts if own) for text in own]
     steps = [ord(b[0]) - ord(a[0]) for a, b in pairwise(series)]
     return any(len(text) > 1 for text in series) or any(step not in (1, 2) for step in steps)
+
+
+def _usual(group: _Group, size: float) -> bool:
+    return 1 / _OTHER_SIZE < group.root.height / size < _OTHER_SIZE and group.box.width > 0.4 * size
+
+
+def _fits(group: _Group, size: float) -> bool:
+    """Whether a group spells chords, and is no rehearsal letter or other sign of another size."""
+    return bool(group.chords) and (_usual(group, size) or (not group.bare and group.chance > SURE))
 
 
 def _symbols(group: _Group, confidence: float) -> Iterator[Symbol]:
@@ -224,7 +262,10 @@ def chord_symbols(
     printed: Sequence[Word],
     net: ChordNet,
 ) -> list[Symbol]:
-    """On a page that has too few to be sure of, they are only `PLAUSIBLE`."""
+    """On a page that has too few to be sure of, they are only `PLAUSIBLE`.
+
+    What stands in a line of them and spells none is a plausible "unreadText".
+    """
     finder = _Finder(pieces, printed, net)
     free = np.flatnonzero(
         pieces.letters(_TALLEST_SIGN)
@@ -252,12 +293,19 @@ def chord_symbols(
         sure = (group for groups in found for group in groups if group.chance > SURE)
         return [symbol for group in sure for symbol in _symbols(group, PLAUSIBLE)]
     size = median(group.root.height for groups in found for group in groups)
-    chords = []
-    for groups, lines, zone in zip(found, staves, zones, strict=True):
-        unread = (g for line in lines if set(line) & set(groups) for g in line if not g.chords)
-        for group in (*groups, *map(finder.before_words, unread)):
-            usual = 1 / _OTHER_SIZE < group.root.height / size < _OTHER_SIZE
-            if group.chords and (usual or (not group.bare and group.chance > SURE)):
-                whole = finder.with_stack(group, zone)
-                chords += _symbols(whole, max(whole.chance, LIKELY))
+    chords: list[Symbol] = []
+    for staff, groups, lines, zone in zip(layout.staves, found, staves, zones, strict=True):
+        own = [line for line in lines if set(line) & set(groups)]
+        unread = [finder.before_words(g) for line in own for g in line if not g.chords]
+        whole = [finder.with_stack(g, zone) for g in (*groups, *unread) if _fits(g, size)]
+        fullest = max(([g for g in line if g in groups] for line in own), key=len, default=[])
+        cut = finder.cut_free(fullest, staff.box) if fullest else []
+        whole += [
+            g
+            for g in cut
+            if _fits(g, size) and not any(g.box.iou(o.box) for o in (*whole, *unread))
+        ]
+        chords += (s for group in whole for s in _symbols(group, max(group.chance, LIKELY)))
+        lost = (g for g in unread if not (g.chords or g.worded) and _usual(g, size))
+        chords += (Symbol("unreadText", group.box, PLAUSIBLE) for group in lost)
     return chords

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from omrkit.layout import Layout
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import LIKELY
+from omrkit.vocabulary import LIKELY, SURE
 from omrkit_markings.chord_net.reading import ChordNet
 from omrkit_markings.chords import chord_symbols
 from omrkit_markings.diagrams import chord_diagrams
@@ -15,6 +16,7 @@ from omrkit_markings.loose import Pieces, as_array, centred_in
 from omrkit_markings.words import Word
 
 _MARGIN = 0.2  # staff spaces around the ink, within which the detector's boxes are centred
+_EXPLAINED = 0.1  # the overlap from which a word or a sign accounts for unread ink
 _LONG = ("barline", "repeatLeft", "repeatRight", "volta", "ottavaLine", "brace")  # may pass behind
 
 
@@ -42,6 +44,15 @@ def taken_by(harmony: Sequence[Symbol], space: float) -> list[Box]:
     return [
         Box(b.left - margin, b.top - margin, b.right + margin, b.bottom + margin) for b in boxes
     ]
+
+
+def still_unread(harmony: Sequence[Symbol], others: Sequence[Symbol]) -> Iterator[Symbol]:
+    """The harmony's symbols, but for the unread ink that has turned out to be a word or a sign."""
+    for symbol in harmony:
+        if symbol.label != "unreadText":
+            yield symbol
+        elif not any(o.confidence > SURE and symbol.box.iou(o.box) > _EXPLAINED for o in others):
+            yield replace(symbol, confidence=SURE)
 
 
 def symbols_outside(symbols: Sequence[Symbol], taken: Sequence[Box]) -> list[Symbol]:

@@ -17,7 +17,13 @@ from omrkit_markings.chord_net.reading import ChordNet
 from omrkit_markings.digits import with_digits
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.form import with_form
-from omrkit_markings.harmony import read_harmony, symbols_outside, taken_by, words_outside
+from omrkit_markings.harmony import (
+    read_harmony,
+    still_unread,
+    symbols_outside,
+    taken_by,
+    words_outside,
+)
 from omrkit_markings.hooks import with_hook
 from omrkit_markings.layer import layer_words
 from omrkit_markings.loose import Pieces
@@ -88,7 +94,8 @@ class Text:
             harmony = read_harmony(pieces, layout, symbols, words, self._chord_net)
             taken = taken_by(harmony, pieces.space)
             rest, printed = symbols_outside(symbols, taken), words_outside(printed, taken)
-            symbols = (*self._with_words(pieces, layout, rest, words, taken), *harmony)
+            others = list(self._with_words(pieces, layout, rest, words, taken))
+            symbols = (*others, *still_unread(harmony, others))
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
 
     def _recognised(

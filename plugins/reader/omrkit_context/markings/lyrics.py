@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,7 +45,10 @@ def _syllables(row: Row) -> list[_Syllable]:
         if any(letter.isalpha() for letter in text):
             found += (_Syllable(one, False) for one in divided(word, syllables_in(text)))
         elif found and text in ("-", "\N{EN DASH}"):
-            found[-1] = found[-1]._replace(hyphen=True)
+            # OCR takes the start of a hyphen for a full stop.
+            found[-1] = _Syllable(
+                replace(found[-1].word, text=found[-1].word.text.rstrip(".")), True
+            )
         elif found and re.fullmatch(r"[,.;:!?]+", text):
             last = found[-1].word
             found[-1] = found[-1]._replace(word=Phrase(last.text + text, last.box))
