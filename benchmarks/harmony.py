@@ -11,7 +11,7 @@ from __future__ import annotations
 import itertools
 import random
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -23,7 +23,7 @@ import numpy as np
 from lxml import etree
 from songs import run_renderer
 
-from omrkit.files.markup import add, serialised
+from omrkit.files.markup import Element, add, serialised
 from omrkit.files.pages import load_page
 from omrkit.files.writing import write_whole
 from omrkit.music.harmony import parse
@@ -153,7 +153,22 @@ def _lilypond(kind: str, notes: str, harmony: str, font: str, pdf: Path) -> None
     run_renderer("lilypond", "-dno-point-and-click", "-o", pdf.parent, pdf.with_suffix(".ly"))
 
 
-def _musescore(truth: Path, font: str, jazz: bool, pdf: Path) -> None:
+def _redraw(drawn: Element, diagram: ChordDiagram) -> None:
+    """MuseScore 3.2 takes no first fret from MusicXML, so it gets diagrams in its own format."""
+    etree.strip_elements(drawn, "fretDiagram", "string", "barre")
+    offset, count = diagram.first_fret - 1, len(diagram.frets)
+    add(drawn, "fretOffset", offset)
+    board = add(drawn, "fretDiagram")
+    for index, fret in enumerate(diagram.frets):
+        if not fret:
+            add(add(board, "string", no=index), "marker", "cross" if fret is None else "circle")
+        elif all(fret != barred for barred, _, _ in diagram.barres):
+            add(add(board, "string", no=index), "dot", "normal", fret=fret - offset)
+    for fret, low, high in diagram.barres:
+        add(board, "barre", fret - offset, start=count - low, end=count - high)
+
+
+def _musescore(bars: Sequence[Bar], truth: Path, font: str, jazz: bool, pdf: Path) -> None:
     style = {"chordSymbolAFontFace": font} if font else {}
     if jazz:
         style |= {"chordStyle": "jazz", "chordDescriptionFile": "chords_jazz.xml"}
@@ -163,6 +178,12 @@ def _musescore(truth: Path, font: str, jazz: bool, pdf: Path) -> None:
     for name, value in style.items():
         etree.strip_elements(score, name)
         add(score.findall("Score/Style")[0], name, value)
+    owners = (
+        o for bar in bars for o in sorted((*bar.chords, *bar.directions), key=lambda o: o.onset)
+    )
+    diagrams = [d for o in owners if o.chord_symbol and (d := o.chord_symbol.diagram)]
+    for drawn, diagram in zip(score.iter("FretDiagram"), diagrams, strict=True):
+        _redraw(drawn, diagram)
     imported.write_bytes(serialised(score))
     run_renderer("mscore3", "-o", pdf, imported)
 
@@ -188,7 +209,7 @@ def main(
         if engraver == "lilypond":
             _lilypond(kind, " ".join(notes), " ".join(harmony), font, pdf)
         else:
-            _musescore(truth, font, jazz, pdf)
+            _musescore(made, truth, font, jazz, pdf)
         write_whole(output / f"{name}.pdf", pdf.read_bytes())
         worn = old_print(ink_of(load_page(pdf, 1).image), np.random.default_rng(seed))
     picture = cv2.imencode(".png", (255 - 255 * worn).astype(np.uint8))[1]

@@ -15,7 +15,8 @@ _NEXT_ROOT = re.compile(r"(?<=[^/(])(?=\(?[A-G])")
 _NO_CHORD = re.compile(r"\(?N\.?C\.?\)?")
 # The parser takes these, but they are likelier a word, initials, or a speck beside a chord.
 _UNUSUAL = re.compile(
-    r".*[.,]$|.*\.[^)]|[A-G][#b]?(j|mi?n?j|Mi|[.,].*)$|[A-G](##|bb)|[^(]*\)|.*\([^)]*$"
+    r".*[.,]$|.*\.[^)]|[A-G][#b]?(j|mi?n?j|Mi|[.,].*)$|[A-G](##|bb)|.*(9[79]|77)"
+    r"|[^(]*\)|.*\([^)]*$"
 )
 _CLEAR_STACK = 0.5  # the chance from which a half of a stack is there
 

@@ -19,7 +19,8 @@ from omrkit_markings.patches import holds, spelled
 from omrkit_markings.words import LOWEST_LETTER, Word
 
 # In staff spaces.
-_REACH = 9.0  # from a staff's top line, or a diagram's top, up to a symbol's middle
+_REACH = 12.0  # from a staff's top line up to a symbol's middle
+_OVER_A_DIAGRAM = 4.5  # likewise from a diagram's top
 _BESIDE = 3.0  # by which a symbol may stand out at a staff's ends
 _LOWEST_ROOT = 0.95
 _TALLEST_ROOT = 3.6
@@ -106,8 +107,8 @@ def _over(staff: Staff, layout: Layout, diagrams: Sequence[Box]) -> Box:
     ceiling = max(
         (o.bottom for o in higher if o.left < box.right and box.left < o.right), default=0
     )
-    raised = [d.top + _REACH / 2 * space for d in diagrams if ceiling < d.y < box.top]
-    top = max(ceiling + 1, min([box.top, *raised]) - _REACH * space)
+    raised = [d.top - _OVER_A_DIAGRAM * space for d in diagrams if ceiling < d.y < box.top]
+    top = max(ceiling + 1, min([box.top - _REACH * space, *raised]))
     return Box(box.left - _BESIDE * space, top, box.right + _BESIDE * space, box.top)
 
 

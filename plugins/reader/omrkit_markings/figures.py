@@ -14,12 +14,12 @@ from omrkit.page import Pixels
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE, SURE
 from omrkit_markings.chord_net.reading import ChordNet, Reading, Spelling, likeliest
+from omrkit_markings.chord_net.strips import STRUCK
 from omrkit_markings.loose import Pieces, as_array, centred_in
-from omrkit_markings.patches import spelled
 from omrkit_markings.words import Word
 
 # In staff spaces.
-_REACH = 9.0  # from the staff's edge to a figure's middle
+_REACH = 11.0  # from the staff's edge to a figure's middle
 _CLEAR_OF_THE_STAFF = 0.2  # where the ink is cut, since a sharp may touch the outer line
 _LOWEST = 0.75  # of a figure
 _LOWEST_ACCIDENTAL = 1.5
@@ -35,6 +35,7 @@ _BEFORE_THE_MUSIC = 4.0  # from a staff's start, where its bar number stands
 _FEWEST = 3  # figures on a page that cannot be fingerings
 _LEAST_SHARE = 0.3  # of all its figures, that those are
 _MOST_THUMBS = 0.12  # likewise for those with a 1, which is common in fingerings and bar numbers
+_SURELY_STRUCK = 0.85  # a chance
 _MOST_GROUPS = 150  # beside a staff, so that noise cannot take for ever
 _ACCIDENTALS = tuple("#b♮")
 _SIGN = r"(?:[#b♮]|\([#b♮]\))"
@@ -98,6 +99,10 @@ def _read(reading: Reading, box: Box) -> Iterator[Word]:
         edges = np.linspace(row.left, row.right, len(texts or ()) + 1).round(1).tolist()
         for text, left, right in zip(texts or (), edges, edges[1:], strict=False):
             if chance > PLAUSIBLE:
+                # Worn digits have spurs, so a stroke through one must be plain to see.
+                text = (
+                    text if reading.spellings()[0].chance > _SURELY_STRUCK else text.rstrip(STRUCK)
+                )
                 yield Word(
                     text, replace(row, left=left, right=right), max(round(chance, 3), LIKELY)
                 )
@@ -128,7 +133,7 @@ class _Finder:
         box, space = staff.box, staff.space
         others = (o.box for o in self._layout.staves if o.left < box.right and box.left < o.right)
         gaps = [gap - box.height for other in others if (gap := (other.y - box.y) * way) > 0]
-        reach = min([(_REACH + 1) * space, *(gap - space for gap in gaps)])
+        reach = min([(_REACH + 1) * space, *(gap - _CLEAR_OF_THE_STAFF * space for gap in gaps)])
         rows = sorted(
             box.y + way * (box.height / 2 + y) for y in (_CLEAR_OF_THE_STAFF * space, reach)
         )
@@ -188,9 +193,13 @@ def bass_figures(
     if not centred_in(clefs, (staff.box for staff in lowest)).any():
         return []
     finder, most, best = _Finder(image, layout, likely, net), 0, list[Word]()
+    side = ""
     for way in (1, -1):
         found = [(word, staff) for staff in lowest for word in finder.figures(staff, way)]
         words, telling = [word for word, _ in found], sum(finder.telling(*pair) for pair in found)
         if telling > most and _figured(words, telling):
-            most, best = telling, words
-    return [spelled("bassFigure", word) for word in best]
+            most, best, side = telling, words, "below" if way > 0 else "above"
+    sided = {"side": {side: 1.0}}
+    return [
+        Symbol("bassFigure", w.box, w.confidence, {"text": {w.text: 1.0}} | sided) for w in best
+    ]

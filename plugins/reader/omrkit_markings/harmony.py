@@ -27,14 +27,16 @@ def read_harmony(
     printed: Sequence[Word],
     net: ChordNet,
 ) -> list[Symbol]:
-    diagrams = list(chord_diagrams(pieces, layout, net))
+    staves = [staff.box for staff in layout.staves]
+    diagrams = chord_diagrams(pieces, staves, printed, net, faint=False)
     chords = chord_symbols(pieces, layout, symbols, [d.box for d in diagrams], printed, net)
-    found = [*diagrams, *chords]
-    return (
-        found
-        if taken_by(found, pieces.space)
-        else found + bass_figures(pieces.image, layout, symbols, net)
-    )
+    if not taken_by([*diagrams, *chords], pieces.space):
+        return [*chords, *bass_figures(pieces.image, layout, symbols, net)]
+    known = [*staves, *(diagram.box for diagram in diagrams)]
+    if faint := chord_diagrams(pieces, known, printed, net, faint=True):
+        diagrams += faint
+        chords = chord_symbols(pieces, layout, symbols, [d.box for d in diagrams], printed, net)
+    return [*diagrams, *chords]
 
 
 def taken_by(harmony: Sequence[Symbol], space: float) -> list[Box]:

@@ -12,19 +12,19 @@ from typing import NamedTuple
 from omrkit.page import Floats, Pixels
 from omrkit.sdk.runtime import notify
 from omrkit.symbols import Box
-from omrkit_markings.loose import as_array, centred_in
+from omrkit_markings.loose import Pieces, as_array, centred_in
 from omrkit_markings.ocr import LEAST_CONFIDENCE, Recogniser, read_row, rows_of
 from omrkit_markings.patches import around
 from omrkit_markings.squares import are_squares, square_lines
 from omrkit_markings.tesseract import install_advice, installed_packs, tesseract_letters
 from omrkit_markings.words import Word
 
-_READ = 0.4  # the share of a line's width under words, below which its script is unknown
-_LONG = 7.0  # of its height: a line with so much ink is surely text, though nothing was read
+_READ = 0.4  # letters for each of its heights that a line is long: with fewer it was not read
+_LONG = 7.0  # of those heights: a line with so much ink is surely text, though nothing was read
 _SHORT = 2.0  # likewise, on a page that has longer ones of its kind
 _FEWEST_SQUARES = 5  # likewise, as a count of characters
 _GREEK_SHARE = 0.3  # of a line's letters
-_APART = 28  # pixels of its input between two syllables, or Tesseract joins them
+_APART = 56  # pixels of its input between two syllables, or Tesseract joins them
 _SURE_LINE = 0.55  # Tesseract's mean over a line, below which the script is another
 _GREEK_LETTER = re.compile("[\u0370-\u03ff\u1f00-\u1fff]")
 _AS_GREEK = str.maketrans(
@@ -65,10 +65,9 @@ def _length(row: Sequence[Box]) -> float:
 
 def _lacking(row: Sequence[Box], words: Sequence[Word], squares: bool) -> _Script | None:
     """A recogniser answers nothing for letters that it does not know."""
-    lettered = [word for word in words if any(map(str.isalnum, word.text))]
-    if sum(word.box.width for word in lettered) < _READ * sum(box.width for box in row):
+    letters = [letter for word in words for letter in word.text if letter.isalnum()]
+    if len(letters) < _READ * _length(row):
         return _KOREAN if squares else _CYRILLIC
-    letters = [letter for word in lettered for letter in word.text if letter.isalpha()]
     greek = sum(map(bool, map(_GREEK_LETTER.match, letters)))
     return _GREEK if greek > max(1, _GREEK_SHARE * len(letters)) else None
 
@@ -96,10 +95,10 @@ class LineReader:
         # Its confidence in one syllable says little, since it knows whole words.
         return [word._replace(confidence=_SURE_LINE) for word in words] if sure else []
 
-    def read(self, image: Pixels, blots: Floats, signs: Sequence[Box], space: float) -> Lines:
+    def read(self, pieces: Pieces, blots: Floats, signs: Sequence[Box]) -> Lines:
         """`signs` are what the detector has seen in ink that may look like a line of letters."""
-        read = []
-        for row in square_lines(blots[~centred_in(blots, signs)], space):
+        image, space, read = pieces.image, pieces.space, []
+        for row in square_lines(blots[~centred_in(blots, signs)], pieces):
             words = list(self._recogniser.row(image, row, 0.0))
             if not any(word.text.isascii() and word.text.isalnum() for word in words[1:]):
                 read.append((row, words, True))

@@ -8,6 +8,7 @@ import numpy as np
 
 from omrkit.page import Floats
 from omrkit.symbols import Box
+from omrkit_markings.loose import Pieces
 
 _HEIGHTS = (1.2, 4.0)  # staff spaces, of a line
 _FEWEST = 4  # characters in a line
@@ -38,11 +39,19 @@ def _bands(blots: Floats, space: float) -> Iterator[tuple[int, int]]:
             yield top, bottom
 
 
-def square_lines(blots: Floats, space: float) -> Iterator[list[Box]]:
-    """Each line's characters, from the left. Those that are set close are one group."""
-    middles = (blots[:, 1] + blots[:, 3]) / 2
+def square_lines(blots: Floats, pieces: Pieces) -> Iterator[list[Box]]:
+    """Each line's characters, from the left. Those that are set close are one group.
+
+    The blots show where a line is. Its strokes may have been taken for signs, and be no blots.
+    """
+    space, small = (
+        pieces.space,
+        (np.maximum(pieces.wide, pieces.high) < _HEIGHTS[1]) & (pieces.areas > 1),
+    )
+    ink = pieces.corners[small]
     for top, bottom in _bands(blots, space) if len(blots) else ():
-        strokes, groups = blots[(middles >= top - 1) & (middles <= bottom + 1)], list[Box]()
+        strokes = ink[(ink[:, 1] > top - space / 2) & (ink[:, 3] < bottom + space / 2)]
+        groups = list[Box]()
         for box in (Box(*sides) for sides in strokes[strokes[:, 0].argsort()].tolist()):
             if groups and box.left - groups[-1].right < _INNER_GAP * (bottom - top):
                 box = Box.around((*box.corners, *groups.pop().corners))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from omrkit.layout import Layout
 from omrkit.music.notation import DYNAMICS
+from omrkit.music.scripts import SYLLABIC
 from omrkit.page import Floats, Page
 from omrkit.sdk.runtime import notify, require
 from omrkit.symbols import Box, Symbol
@@ -106,7 +107,7 @@ class Text:
         image, space = pieces.image, pieces.space
         margins, rest = margin_words(self._recogniser, image, found, layout, space)
         signs = [s.box for s in symbols if s.confidence > SURE and _is_read(s)]
-        lines = LineReader(self._recogniser, self._packs).read(image, rest, signs, space)
+        lines = LineReader(self._recogniser, self._packs).read(pieces, rest, signs)
         return Lines(margins + lines.words, lines.unread)
 
     def _with_words(
@@ -126,6 +127,8 @@ class Text:
         lines = self._recognised(pieces, layout, found, symbols) if recognised else Lines()
         read = (word for word in lines.words if not any(word.box.iou(o.box) for o in printed))
         words = [*printed, *read]
+        # The strokes of a Chinese character pass for rests, accidentals and much else.
+        symbols = symbols_outside(symbols, [w.box for w in words if SYLLABIC.search(w.text)])
         letters = [*lines.unread, *(w.box for w in words if _spelled(w.text, w in printed))]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
         reader = LabelReader(printed, self._recogniser)

@@ -66,7 +66,9 @@ def _of_page(page: PageReading, staves: Sequence[StaffChords]) -> Iterator[tuple
         if name := min(own, key=lambda other: abs(other.box.x - grid.x), default=None):
             names.remove(name)
         text, confidence = (name.best("text"), name.confidence) if name else (named(diagram), 1.0)
-        drawn.append(Printed(text or "", grid, staff, max(confidence, SURE), diagram))
+        drawn.append(
+            Printed(text or "", grid, staff, min(max(confidence, SURE), symbol.confidence), diagram)
+        )
     for printed in drawn:
         foot, top = printed.box.bottom, printed.staff.staff.box.top
         between = any(foot < name.box.y < top for name in names)
@@ -133,7 +135,7 @@ class Accompaniment:
             self.doubts[bar] = Doubt("a chord over it could not be named", place)
             return
         if printed.confidence < SURE:
-            self.doubts[bar] = Doubt("a chord symbol over it is hard to read", place)
+            self.doubts[bar] = Doubt("a chord symbol or diagram over it is hard to read", place)
         symbol = replace(symbol, diagram=printed.diagram, place=place)
         if chord := self._host(staff, bar, x, other):
             self.symbols[chord.item] = symbol

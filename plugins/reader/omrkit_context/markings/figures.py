@@ -57,7 +57,7 @@ def _onsets(note: PlacedChord, columns: Sequence[float], timeline: Timeline) -> 
 def _by_staff(
     pages: Sequence[PageReading], staves: Sequence[StaffChords]
 ) -> Iterator[tuple[StaffChords, list[Symbol]]]:
-    """Figures belong to the lowest staff of the nearest system."""
+    """Figures belong to the lowest staff of the nearest system, on the side that they state."""
     lowest = [staff for staff in staves if staff.signs is staff.system.staves[-1]]
     for index, page in enumerate(pages):
         basses = [staff for staff in lowest if staff.system.page == index and staff.chords]
@@ -65,7 +65,11 @@ def _by_staff(
         for symbol in page.graph.symbols if basses else ():
             if symbol.label == "bassFigure":
                 x, y = symbol.box.x, symbol.box.y
-                found[min(basses, key=lambda staff: staff.staff.distance(x, y))].append(symbol)
+                way = {"below": 1, "above": -1}.get(symbol.best("side") or "", 0)
+                sided = [staff for staff in basses if (y - staff.staff.box.y) * way >= 0]
+                found[min(sided or basses, key=lambda staff: staff.staff.distance(x, y))].append(
+                    symbol
+                )
         yield from found.items()
 
 
