@@ -24,8 +24,10 @@ from omrkit.testing import SAMPLE_PAGE
 from omrkit.training import TrainingJob
 from tests.music import MINUET, assembled, labelled_page, melody, picture, write_picture
 
-# The stage `text` learns from fonts, not from pages, and is tested beside its code.
-SPECS = {s.name: s for s in installed().all_stages() if s.trainer and s.name != "text"}
+# `text` learns from fonts and `context` from encodings. Each is tested beside its code.
+SPECS = {
+    s.name: s for s in installed().all_stages() if s.trainer and s.name not in ("text", "context")
+}
 SMALL = {
     "symbol-net": {"batch_size": 2},
     **{name: {"batch_size": 2} for name in ("faster-rcnn", "rfcn", "ssd", "watershed", "crnn")},

@@ -14,8 +14,14 @@ from torch import Tensor, nn
 
 from omrkit.page import Floats
 from omrkit.sdk.loop import fit
-from omrkit.sdk.torch import TorchLearner, conv_block, evaluating, export_net, load_weights
-from omrkit.sdk.torch.optimiser import Optimiser
+from omrkit.sdk.torch import (
+    Optimiser,
+    TorchLearner,
+    conv_block,
+    evaluating,
+    export_net,
+    load_weights,
+)
 from omrkit.sdk.weights import describe_weights
 from omrkit.training import TrainingJob
 from omrkit_markings.chord_net.batches import WIDTH, batch
