@@ -9,8 +9,8 @@ from omrkit.music.instruments import candidates
 from omrkit.score import STEPS, Chord, Note
 
 __all__ = [
-    "DRUM_NAMES", "LEGENDS", "OPEN_MARK", "Stroke", "legend_of", "listed_drum", "nearest_drum",
-    "single_instrument", "usual_drums",
+    "DRUM_NAMES", "KITS", "LEGENDS", "OPEN_MARK", "Stroke", "legend_of", "listed_drum",
+    "nearest_drum", "single_instrument", "usual_drums",
 ]  # fmt: skip
 
 _FIRST_DRUM = 27  # General MIDI's key; level 1 has those from 35 to 81, and level 2 the others

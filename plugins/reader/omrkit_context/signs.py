@@ -16,6 +16,7 @@ import numpy as np
 
 from omrkit.corrections import Correction
 from omrkit.layout import Staff, System
+from omrkit.music.drums import OPEN_MARK
 from omrkit.music.notation import JUMPS
 from omrkit.result import PageReading
 from omrkit.score import Place, Stem
@@ -37,6 +38,7 @@ _WRONG_OUT_OF_SIGHT = 0.15
 _FLATS_BOWL = 0.23  # of a flat's height, from its centre down to the row that it marks
 _REMOTENESS = 0.25  # the cost of each half space between a symbol and its staff
 _JUMP_BELOW = 2.0  # a cost: segno and coda mostly stand over their staff
+_RING_BELOW = 3.0  # likewise for an open hi-hat's ring, which stands over the beams
 _SURE_CLEF = 0.8  # the confidence from which no head is believed within a clef
 _VOUCHED_FOR = 0.6  # the least confidence of a sign that a correction points at
 _SHAPE_SEEN = 0.6  # the chance from which a head is not oval; real pages have few others
@@ -269,6 +271,7 @@ class Placer:
                 pitched = family in ("head", "accidental")
                 misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
                 misfit += _JUMP_BELOW * (symbol.label in JUMPS and height < 0)
+                misfit += _RING_BELOW * (symbol.label == OPEN_MARK and height < 0)
                 options.append((misfit + _REMOTENESS * abs(height), staff, height, position))
         if not options:
             return []

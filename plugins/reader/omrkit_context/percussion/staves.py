@@ -6,13 +6,33 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from omrkit.music.drums import KITS
 from omrkit.music.spelling import middle_step
 from omrkit.score import STEPS, Bar, Chord, Clef, Part, Pitch, StaffType
+from omrkit.vocabulary import SURE
 from omrkit_context.signs import StaffSigns
 from omrkit_context.structure.clefs import PERCUSSION
+from omrkit_context.structure.players import Player
 
 _STAFF_LINES = 5
+_MOST_PLACES = 2  # that one drum has under a pitched clef; with more, its name was misread
 _STAND_IN = "Part "  # and a number: the name of a part that the page does not name
+
+
+def is_drummer(player: Player) -> bool:
+    """Whether a part is percussion by its name. Old scores give drums a treble or a bass clef."""
+    if player.drum or not player.sound or not player.sound.instrument.drum:
+        return bool(player.drum)
+    staves = [staff for look in player.staves for staff in look.staves]
+    if any(said.correction.kind == "clef" for staff in staves for said in staff.said):
+        return False
+    name = player.sound.instrument.name
+    if name in KITS:  # "Percussion" in a treble clef is a glockenspiel
+        return all(
+            look.clef == "" or (look.clef, name) == ("F", "Drum Set") for look in player.staves
+        )
+    heads = (head for staff in staves for head in staff.families["head"])
+    return len({head.position for head in heads if head.confidence > SURE}) <= _MOST_PLACES
 
 
 @dataclass(frozen=True)
@@ -21,7 +41,7 @@ class PercussionStaves:
 
     Attributes:
         lines: By the index of each, its count of lines.
-        clefless: Those known only by their part's name, and so spelled under a guessed clef.
+        clefless: Those known only by their part's name, and so spelled under another clef.
     """
 
     lines: Mapping[int, int]
@@ -31,7 +51,7 @@ class PercussionStaves:
     def among(
         cls, staves: Iterable[StaffSigns], bars: Sequence[Bar], named: Collection[int]
     ) -> PercussionStaves:
-        """`named` are the staves of the parts that are named as drums, and have no other clef."""
+        """`named` are the staves of the parts that are named as drums."""
         printed = defaultdict[int, list[StaffSigns]](list)
         for staff in staves:
             printed[staff.number].append(staff)

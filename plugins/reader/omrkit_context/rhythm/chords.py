@@ -15,6 +15,7 @@ from omrkit_context.structure.bars import Span
 _LEAST_CONFIDENCE = 0.2  # of a head or rest that the search is offered
 _LONE_HEAD = 0.45  # a head of a chord that is less sure than this is left out
 _SAME_STACK = 1.9  # staff spaces between the two whole notes of a second
+_SAME_COLUMN = 1.0  # staff spaces between two stemless heads of one chord
 _SURE = 0.9  # a chance
 _OTHER_CLASS = 0.03  # the chance under which a head is not of its neighbour's class
 _TOUCHING = 0.08  # staff spaces from a head to a stem that it hangs on
@@ -41,7 +42,7 @@ def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     if way is None:
         # Black heads without stems follow each other as closely as a second's two stand.
         second = steps == 1 and apart < _SAME_STACK and head.label in STEMLESS
-        return steps > 0 and (apart < 1 or second)
+        return steps > 0 and (apart < _SAME_COLUMN or second)
     unlike = max(near.labels().get(head.label, 0), head.labels().get(near.label, 0)) < _OTHER_CLASS
     # A black head on a hollow head's stem is a misreading, unless it is another voice's.
     shared = len(stems_of(head)) > 1 or len(stems_of(near)) > 1

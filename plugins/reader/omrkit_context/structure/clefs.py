@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -28,6 +28,7 @@ _FAINTEST_8 = 0.02  # chance
 _SURE_OF_ITS_8 = 0.9  # chance
 _SURE = 0.85  # confidence
 _STAFF_LINES = 5
+_CYMBALS = 0.25  # the share of x heads from which a staff without a clef is a drum set's
 _OCTAVES = {"8vb": -1, "8va": 1}
 _MIDDLE_LINE = 3
 _SPREAD = 0.45  # half spaces by which a clef's box usually misses its place
@@ -63,10 +64,10 @@ def clef_at(clefs: Clefs, staff: StaffSigns, x: float) -> Clef:
     return next(clef for start, clef in reversed(clefs[staff]) if start <= x)
 
 
-def _misfits(sign: Sign) -> dict[int, float]:
+def _misfits(sign: Sign, staff: StaffSigns) -> dict[int, float]:
     """For each line that a clef may mark, what its box, the detector and custom say against it."""
     shape = _SHAPES[sign.label[0]]
-    marked = sign.height - shape.centre * sign.symbol.box.height / _space_of(sign)
+    marked = sign.height - shape.centre * sign.symbol.box.height / staff.staff.space
     misfits = {}
     for line, rarity in shape.lines.items():
         position = 2 * (line - _MIDDLE_LINE)
@@ -75,16 +76,12 @@ def _misfits(sign: Sign) -> dict[int, float]:
     return misfits
 
 
-def _space_of(sign: Sign) -> float:
-    return sign.symbol.box.width / max(sign.right - sign.left, 1e-6)
-
-
-def _clef(sign: Sign, summed: Mapping[int, float]) -> Clef:
+def _clef(sign: Sign, staff: StaffSigns, summed: Mapping[int, float]) -> Clef:
     """`summed` are the misfits of all clefs of its shape on its staff of the score."""
     if sign.label == PERCUSSION_CLEF:
         return PERCUSSION
-    shape, own = _SHAPES[sign.label[0]], _misfits(sign)
-    if sign.label[5:] and shape.sign != "C":  # its box may hold the 8
+    shape, own = _SHAPES[sign.label[0]], _misfits(sign, staff)
+    if sign.label[5:]:  # its box may hold the 8
         return Clef(shape.sign, next(iter(shape.lines)))
     usual = min(own, key=summed.__getitem__)
     return Clef(shape.sign, min(own, key=lambda line: own[line] + shape.moving * (line != usual)))
@@ -114,6 +111,16 @@ def read_clefs(systems: list[SystemSigns]) -> Clefs:
     }
 
 
+def _drum_sets(printed: Mapping[StaffSigns, Sequence[tuple[float, Sign]]]) -> set[int]:
+    """The staves of the score that never show a clef, but many x heads over their middle."""
+    counts = defaultdict[int, Counter[bool]](Counter)
+    cleffed = {staff.number for staff, signs in printed.items() if signs}
+    for staff in (staff for staff in printed if staff.number not in cleffed):
+        heads = (head for head in staff.families["head"] if head.confidence >= LIKELY)
+        counts[staff.number].update(head.shape == "x" and head.position > 0 for head in heads)
+    return {n for n, count in counts.items() if count[True] > _CYMBALS * count.total()}
+
+
 def _of_piece(systems: list[SystemSigns]) -> Clefs:
     printed = {staff: _printed(staff, s.space) for s in systems for staff in s.staves}
     # The small 8 is easily missed or imagined, and a staff seldom changes its mind: so all vote.
@@ -121,7 +128,7 @@ def _of_piece(systems: list[SystemSigns]) -> Clefs:
     lines: dict[tuple[int, str], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for staff, signs in printed.items():
         for _, sign in signs:
-            for line, misfit in _misfits(sign).items() if sign.label != PERCUSSION_CLEF else ():
+            for line, misfit in _misfits(sign, staff).items() if sign.label[0] in _SHAPES else ():
                 lines[staff.number, sign.label[0]][line] += misfit
             for label, chance in sign.labels().items():
                 votes[staff.number, label[0]][_OCTAVES.get(label[5:], 0)] += chance
@@ -141,7 +148,7 @@ def _of_piece(systems: list[SystemSigns]) -> Clefs:
     }  # fmt: skip
 
     def voted(staff: StaffSigns, sign: Sign) -> Clef:
-        clef = _clef(sign, lines[staff.number, sign.label[0]])
+        clef = _clef(sign, staff, lines[staff.number, sign.label[0]])
         if (staff.number, sign.label[0]) in changing:
             return replace(clef, octave=_OCTAVES.get(sign.label[5:], 0))
         octaves = votes[staff.number, sign.label[0]]
@@ -153,6 +160,7 @@ def _of_piece(systems: list[SystemSigns]) -> Clefs:
         for staff, signs in reversed(printed.items())
         if signs and signs[0][0] == -math.inf
     }
+    latest |= dict.fromkeys(_drum_sets(printed), PERCUSSION)
     clefs: Clefs = {}
     for system in systems:
         for staff in system.staves:
@@ -178,6 +186,8 @@ def unread_staves(systems: list[SystemSigns], pages: Sequence[PageReading]) -> I
         ]
         # Lead sheets print the clef on their first line only.
         if not opened[0] and sum(opened) <= len(opened) / 2:
+            if _drum_sets({staff: () for _, staff in appearances}):
+                continue
             source = pages[appearances[0][0].page].source
             yield (
                 f"{Path(source.path).name}, page {source.number}: staff {number + 1} has no G, F "

@@ -12,7 +12,7 @@ from omrkit.result import PageReading
 from omrkit.score import Bar, Clef, Credit, Part, Piece, Score, TranspositionChange
 from omrkit.symbols import NotationGraph
 from omrkit_context.markings.directions import is_term
-from omrkit_context.percussion.staves import PercussionStaves
+from omrkit_context.percussion.staves import PercussionStaves, is_drummer
 from omrkit_context.signs import SystemSigns
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.flags import Flag, flagged
@@ -173,7 +173,9 @@ def read_document(
     edges = [*(n for n, bar in enumerate(bars) if bar.new_system), len(bars)]
     flags = [flag for piece in pieces for flag in piece.flags]
     flags += [flag for ensemble in ensembles for flag in ensemble.flags]
-    named = [look.number for player in whole.players if player.drum for look in player.staves]
+    named = [
+        look.number for player in whole.players if is_drummer(player) for look in player.staves
+    ]
     percussion = PercussionStaves.among((s for system in index for s in system.staves), bars, named)
     heads, clefs = [], dict[int, Clef]()
     for head, piece, ensemble in zip(_heads(pieces), pieces, ensembles, strict=True):

@@ -24,14 +24,14 @@ _OCTAVE = 7  # half spaces
 _MISSING = 0.7  # the cost of an accidental that a key has and the page seems to lack
 _SURPLUS = 1.3  # that of a sure one which a key lacks: print fades more often than it gains ink
 _CHANGE = 1.1  # the cost of a change of key
-_EXPECTED_CHANGE = (
-    0.3  # the same after a double bar, or where a signature is announced or cancelled
-)
+_EXPECTED_CHANGE = 0.3  # the same after a double bar, or where one is announced or cancelled
 _OTHER_PARTS = 0.3  # transposing instruments differ, so other parts only break ties
 _FARTHEST_OTHER = 2.0  # the most that another part's staff counts against a key
 _FAINTEST = 0.05  # chance: an accidental that is less likely in a key is its note's
 _UNKNOWN = 0.7  # the chance that an accidental after a clef is in the key, if no detector says
 _ITS_HEAD = 3.0  # staff spaces within which a head follows its accidental
+_LEVEL = 1.5  # half spaces within which that head is at its height
+_SIMPLER = 1e-3  # the cost of each sign of a key, which breaks ties
 _SURE_SIGNATURE = 0.8  # chance
 Costs = NDArray[np.float64]
 Weighed = list[tuple[Sign, float]]
@@ -50,7 +50,7 @@ def _weight(sign: Sign, staff: StaffSigns, opening: bool) -> float:
     if sign.label == _NATURAL:
         # A detector seldom meets the naturals that cancel a key, but no head follows those.
         heads = staff.between("head", sign.x, sign.x + _ITS_HEAD, PLAUSIBLE)
-        if all(abs(head.height - sign.height) > 1.5 for head in heads):
+        if all(abs(head.height - sign.height) > _LEVEL for head in heads):
             return sign.confidence
     known = "in_key" in sign.symbol.attributes
     return sign.confidence * (sign.symbol.chance("in_key", "yes") if known else _UNKNOWN * opening)
@@ -188,7 +188,7 @@ def _of_piece(spans: list[Span], parts: tuple[Part, ...], clefs: Clefs) -> list[
 
 
 def _cheapest(part: Part, seen: list[dict[int, _Seen]], changes: list[float]) -> list[int]:
-    totals = 1e-3 * np.abs(_KEYS)
+    totals = _SIMPLER * np.abs(_KEYS)
     origins = []
     for staves, change in zip(seen, changes, strict=True):
         costs, unexplained, opens = np.zeros(len(_KEYS)), 0.0, False

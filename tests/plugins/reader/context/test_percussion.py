@@ -156,3 +156,22 @@ def test_a_clef_is_corrected_to_percussion_and_back():
 def test_a_stored_drum_map_opens():
     path = Path(__file__).parents[3] / "stored" / "drums-1.toml"
     assert drums(read("X 3/4 q5x q3x q3x:o |", drums=path)) == [57, 42, 44]
+
+
+def test_cymbals_show_a_drum_set_that_has_no_clef():
+    result = read("4/4 q5x q1+5x q5x q1+5x |")
+    assert (drums(result), result.score.warnings) == ([42, 38, 42, 42, 38, 42], ())
+
+
+@pytest.mark.parametrize(
+    ("name", "music", "keys"),
+    [
+        ("Drums", "F 3/4 q-3 q1 q5x |", [36, 38, 42]),
+        ("Triangolo", "G 2/4 q1 q1 |", [81, 81]),
+        ("Percussion", "G 2/4 q1 q1 |", [None, None]),
+        ("Timpani", "F 2/4 q1 q1 |", [None, None]),
+        ("Tamb.", "G 3/4 q1 q2 q3 |", [None, None, None]),
+    ],
+)
+def test_old_scores_give_drums_a_pitched_clef(name, music, keys):
+    assert drums(read(music, name=name)) == keys
