@@ -19,13 +19,13 @@ import numpy as np
 import pypdfium2
 from lxml import etree
 from PIL import Image, ImageFilter
-from songs import run_renderer
 
 from omrkit.errors import InputError
 from omrkit.files.markup import Element, add, serialised
 from omrkit.files.writing import write_whole
 from omrkit.files.xml import open_musicxml
 from omrkit.synth.excerpt import keep_bars
+from omrkit.synth.programs import run_program
 
 _LANGUAGES = ("english", "italian", "german", "french")
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
@@ -80,19 +80,19 @@ def _drop_silent(root: Element) -> None:
 
 
 def _musescore(music: Path, pdf: Path, size: float, first_full: bool) -> None:
-    run_renderer("mscore3", "-o", own := music.with_suffix(".mscx"), music)
+    run_program("musescore", "-o", own := music.with_suffix(".mscx"), music)
     style = (score := etree.parse(own).getroot()).findall("Score/Style")[0]
     etree.strip_elements(style, "Spatium")
     add(style, "hideEmptyStaves", 1)
     add(style, "dontHidStavesInFirstSystm", int(first_full))
     add(style, "Spatium", f"{size / 4:.2f}")
     own.write_bytes(serialised(score))
-    run_renderer("mscore3", "-o", pdf, own)
+    run_program("musescore", "-o", pdf, own)
 
 
 def _lilypond(music: Path, pdf: Path, size: float, first_full: bool) -> None:
     source = pdf.with_suffix(".ly")
-    run_renderer("musicxml2ly", "--no-page-layout", "-o", source, music)
+    run_program("musicxml2ly", "--no-page-layout", "-o", source, music)
     hiding = "RemoveEmptyStaves" if first_full else "RemoveAllEmptyStaves"
     head = (
         f"#(set-global-staff-size {size * _POINTS_A_MILLIMETRE:.1f})\n"
@@ -100,7 +100,7 @@ def _lilypond(music: Path, pdf: Path, size: float, first_full: bool) -> None:
         f"\\layout {{ \\context {{ \\Staff \\{hiding} }} }}\n"
     )
     source.write_text(source.read_text().replace("\\header", head + "\\header", 1))
-    if b"barcheck failed" in run_renderer(
+    if "barcheck failed" in run_program(
         "lilypond", "-dno-point-and-click", "-o", pdf.parent, source
     ):
         raise ValueError("its bars no longer add up")

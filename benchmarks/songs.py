@@ -3,16 +3,16 @@
     python benchmarks/songs.py SCORE... --engraver lilypond -o songs
     omrkit bench songs -m markings -o out
 
-No shipped net learned from a page of either. MuseScore's truth is its own export, so it has the
-beams and breaks that were printed. LilyPond's is the score as given. Its converter drops or moves
-some markings and now and then a bar, so its pages are for judging notes.
+The default net learned from pages of both, so give scores that it has not seen. MuseScore's truth
+is its own export, so it has the beams and breaks that were printed. LilyPond's is the score as
+given. Its converter drops or moves some markings and now and then a bar, so its pages are for
+judging notes.
 """
 
 from __future__ import annotations
 
 import copy
 import json
-import os
 import random
 import subprocess
 import tempfile
@@ -30,22 +30,15 @@ from omrkit.files.writing import write_whole
 from omrkit.files.xml import open_musicxml
 from omrkit.music import harmony
 from omrkit.synth.excerpt import keep_bars
-from omrkit.synth.programs import MEMORY_LIMIT
+from omrkit.synth.programs import run_program
 
-_TIME_LIMIT = 120  # seconds a program
 _ROOTS = ("C", "D", "E", "F", "G", "A", "B", "Bb", "Eb", "Ab", "F#", "C#")
 _KINDS = ("", "", "", "m", "m", "7", "7", "m7", "maj7", "dim", "6", "sus4", "9")
 _BASSES = ("",) * 12 + ("/G", "/E", "/Bb")
 
 
-def run_renderer(*command: object) -> bytes:
-    return subprocess.run(
-        ["prlimit", f"--as={MEMORY_LIMIT}", *map(str, command)],
-        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
-        capture_output=True,
-        timeout=_TIME_LIMIT,
-        check=True,
-    ).stderr
+def run_renderer(program: str, *arguments: object) -> str:
+    return run_program("musescore" if program == "mscore3" else program, *arguments)
 
 
 def _shorten(score: Element) -> list[int]:
@@ -97,12 +90,12 @@ def _unround(truth: Element) -> None:
 
 def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
     imported, job, truth = (music.with_suffix(suffix) for suffix in (".mscx", ".json", ".xml"))
-    run_renderer("mscore3", "-o", imported, music)
+    run_program("musescore", "-o", imported, music)
     repeated = _shorten(score := etree.parse(imported).getroot()) if part else []
     if part:
         imported.write_bytes(serialised(score))
     job.write_text(json.dumps([{"in": str(imported), "out": str(out)} for out in (pdf, truth)]))
-    run_renderer("mscore3", "-j", job)
+    run_program("musescore", "-j", job)
     _write_out(root := open_musicxml(truth), repeated)
     _unround(root)
     return serialised(root)
@@ -110,8 +103,8 @@ def _musescore(music: Path, pdf: Path, part: bool) -> bytes:
 
 def _lilypond(music: Path, pdf: Path, part: bool) -> bytes:
     source = pdf.with_suffix(".ly")
-    run_renderer("musicxml2ly", "--no-page-layout", "-o", source, music)
-    if b"barcheck failed" in run_renderer(
+    run_program("musicxml2ly", "--no-page-layout", "-o", source, music)
+    if "barcheck failed" in run_program(
         "lilypond", "-dno-point-and-click", "-o", pdf.parent, source
     ):
         raise ValueError("its bars no longer add up")

@@ -109,7 +109,7 @@ class _Draft:
 class _PlacedHead(NamedTuple):
     head: Head
     staff: Staff
-    index: int  # of its draft, which two shared heads have in common
+    draft: int  # its index, which two shared heads have in common
 
 
 def _yes(truth: bool) -> str:

@@ -39,6 +39,8 @@ _REPAIRS = (
     (r"\\times\s+10([123])/20[246]", r"\\alternating \1"),
     (r"\b(?:Drum|Rhythmic)(Staff|Voice)\b", r"\1"),  # these ignore the place of a head
     (r"(?<=[\d.]):5(?=[\s/])", ""),  # a major chord, which would print as a bare fifth
+    (r"(?<=[\d.]):m5(?=[\s/])", ":m"),  # a minor chord, likewise
+    (":dim5m7", ":m7.5-"),  # a half-diminished chord, which would lose its minor third
     (r"\\pointAndClickOff|#\(set-global-staff-size[^)]*\)", ""),
 )
 

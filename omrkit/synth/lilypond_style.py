@@ -30,6 +30,7 @@ def house_style(rng: random.Random, staves: int) -> str:
 }}
 \\layout {{ \\context {{ \\Score
 {score}
+  additionalPitchPrefix = "add"
 }} }}
 """
 

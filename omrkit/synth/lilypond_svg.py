@@ -115,7 +115,7 @@ def read_page(svg: Path) -> tuple[Pixels, Pixels, Drawing]:
     left, top, wide, high = map(float, root.get("viewBox", "").split())
     place = (-left * STAFF_SPACE, -top * STAFF_SPACE, STAFF_SPACE, STAFF_SPACE)
     grobs = [
-        Grob(group.get("class", ""), dict(group.items()), marks)
+        Grob(group.get("class", ""), {str(k): str(v) for k, v in group.items()}, marks)
         for group in root.iterfind(f".//{SVG}g[@class]")
         if (marks := list(_marks(group, place)))
     ]

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from omrkit.errors import ConfigError
@@ -32,6 +33,15 @@ def find_program(program: str) -> str:
     raise ConfigError(f"{names[0]}: no such program on the PATH", remedy)
 
 
+def _limit(seconds: int) -> None:
+    """The limit on processor time also ends a program whose parent was killed."""
+    import resource
+
+    limit_memory(MEMORY_LIMIT)
+    if resource.getrlimit(resource.RLIMIT_CPU)[1] == resource.RLIM_INFINITY:
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds + 1, seconds + 1))
+
+
 def run_program(
     program: str,
     *arguments: object,
@@ -48,7 +58,7 @@ def run_program(
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=(lambda: limit_memory(MEMORY_LIMIT)) if sys.platform == "linux" else None,
+        preexec_fn=partial(_limit, seconds) if sys.platform == "linux" else None,
     )
     try:
         log = process.communicate(timeout=seconds)[1].decode(errors="replace")

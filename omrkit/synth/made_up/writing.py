@@ -13,8 +13,12 @@ from omrkit.files.markup import Element, add
 from omrkit.score.chords import STEPS
 
 DIVISIONS = 48  # of a quarter note: enough for triplets and dotted thirty-seconds
-_TYPES = {"long": 16, "breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": Fraction(1, 2),
-          "16th": Fraction(1, 4), "32nd": Fraction(1, 8)}  # fmt: skip
+_TYPES = {  # in quarter notes
+    name: Fraction(16, 2**index)
+    for index, name in enumerate(
+        ("long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd")
+    )
+}
 _TYPE_OF = dict(zip(("L", "B", "1", "2", "4", "8", "16", "32"), _TYPES, strict=True))
 _BEAMS = {"eighth": 1, "16th": 2, "32nd": 3}
 _NORMAL_NOTES = {3: 2, 6: 4}
