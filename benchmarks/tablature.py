@@ -80,7 +80,7 @@ _PIECES = (
     Piece("musescore", "common", "Guitar"),
     Piece("musescore", "above", "Bass Guitar"),
     Piece("musescore", "full", "Guitar"),
-    Piece("musescore", "common", "Ukulele"),
+    Piece("musescore", "common", "Ukulele, low G"),
     Piece("musescore", "simple", "Guitar, drop D", True),
     Piece("musescore", "simple", "Guitar"),
     Piece("lilypond", "full", "Guitar"),
@@ -158,7 +158,9 @@ def _score(piece: Piece, rng: random.Random) -> Score:
         )
     name = piece.tuning.partition(",")[0]
     part = Part(name, tuple(range(len(kinds))), 25, staff_types=kinds)
-    return completed(Score((part,), tuple(bars), f"Study for {name}"))
+    return completed(
+        Score((part,), tuple(bars), f"Study for {name if piece.doubled else piece.tuning}")
+    )
 
 
 def _lilypond(piece: Piece, score: Score) -> str:

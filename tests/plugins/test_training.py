@@ -32,6 +32,7 @@ SMALL = {
     "symbol-net": {"batch_size": 2},
     **{name: {"batch_size": 2} for name in ("faster-rcnn", "rfcn", "ssd", "watershed", "crnn")},
     "stn": {"batch_size": 16},
+    "tablature": {"batch_size": 2},
     "notehead-rcnn": {"options": {"forest_pages": 1}},
     "isolating-gan": {"options": {"styles": 2}},
 }
@@ -60,7 +61,7 @@ def train(*arguments):
 
 
 def with_weights(name, weights):
-    preset = "default" if name == "symbol-net" else name
+    preset = "default" if name in ("symbol-net", "tablature") else name
     key = f"detect.{name}" if SPECS[name].kind == "detect" else SPECS[name].kind
     return omrkit.Pipeline(preset, {f"{key}.weights": weights})
 

@@ -238,6 +238,13 @@ def _clear_of_clefs(staff: StaffSigns) -> list[Sign]:
     ]
 
 
+def _reach(family: str, staff: Staff) -> float:
+    """In half spaces. A tablature has no ledger lines: a head beyond it is the next staff's."""
+    if staff.tablature and family in ("head", "accidental"):
+        return 2 * staff.reach / staff.space + 1
+    return _REACH.get(family, _FARTHEST)
+
+
 class Placer:
     """Finds the staff of a symbol among some systems."""
 
@@ -267,7 +274,7 @@ class Placer:
             beside = [(s, middle) for s, middle in beside if middle < y]
         for staff, _ in sorted(beside, key=lambda pair: abs(pair[1] - y))[:2]:
             height = staff.staff.position(x, y)
-            if abs(height) <= _REACH.get(family, _FARTHEST):
+            if abs(height) <= _reach(family, staff.staff):
                 pitched = family in ("head", "accidental")
                 misfit, position = _pitch_fit(symbol, height) if pitched else (0, round(height))
                 misfit += _JUMP_BELOW * (symbol.label in JUMPS and height < 0)

@@ -91,6 +91,7 @@ def _marks(image: Pixels, ruling: Staff) -> tuple[int, int]:
 
 
 def _holds_neumes(image: Pixels, ruling: Staff) -> bool:
+    """Or else the heads of four drums, which their clef tells later."""
     side = _NEUME * ruling.space
     blots = _blots(_opened(_band(image, ruling, ruling.space) < _BLACK, side, side))
     return len(blots) * _HEADS_APART * ruling.space > max(ruling.box.width, 3 * _HEADS_APART * side)
@@ -129,7 +130,7 @@ def _tablatures(image: Pixels, rulings: Sequence[Staff], space: float | None) ->
 
 
 def _whole(tabs: Sequence[Staff]) -> list[Staff]:
-    """Of those that were traced over each other, the largest; and those that wear has cut, joined."""
+    """Of those traced over each other, the largest; and those that wear has cut, joined."""
     kept: list[Staff] = []
     for tab in sorted(tabs, key=lambda tab: -tab.lines * tab.box.width):
         if any(_overlap(tab, other) for other in kept):
@@ -247,9 +248,10 @@ def find_staves(image: Pixels, every: bool = True) -> list[Staff]:
         space = median(tab.space for tab in tabs) / _USUAL_SPREAD
     others = [replace(_sized(tab, space or SPACE), tablature=True) for tab in tabs]
     others += _percussion(image, rulings, [*staves, *others], space)
-    # Among staves of five lines, four such lines are more likely a worn one of those than chant.
-    if not staves:
-        others += [r for r in rulings if r.lines == 4 and not any(_overlap(r, tab) for tab in tabs) and _holds_neumes(image, r)]
+    fours = [
+        r for r in rulings if r.lines == 4 and not any(_overlap(r, s) for s in staves + others)
+    ]
+    others += [ruling for ruling in fours if _holds_neumes(image, ruling)]
     for staff in others:
         staves = _inserted(staves, staff)
     return staves

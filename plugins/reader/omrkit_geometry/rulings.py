@@ -41,7 +41,7 @@ _FEW_LINES = 3  # percussion's. Of each pair below, the first is for those, and 
 _WIDEST_BREAK = (2.0, 4.0)  # gaps: a repeat sign or a chord of frets breaks all lines at once
 _FIRST_RUN = (4.0, 1.5)  # gaps for which lines are whole at their start, unlike a name or a tuning
 _LAST_RUN = (3.0, 0.6)  # gaps for which they are whole after a break
-_ALIKE = 0.8  # of how much of the other lines shows
+_ALIKE = 0.65  # of how much of the clearest line shows
 _END = 8  # pixels at each end in which every line shows, as no ledger line or beam does
 _NEIGHBOUR = 0.5  # the share from which one more line is there, so that these are part of a staff
 
@@ -112,7 +112,7 @@ def _trimmed(
             first, last = inked[:, ends[0] :][:, : 2 * _END], inked[:, : ends[1]][:, -_END:]
             shown = np.minimum(first.mean(axis=1), last.mean(axis=1))
             if len(rows) > _FEW_LINES:  # a worn line may fail at an end, but shows like the others
-                shown += cover > _ALIKE * np.median(cover)
+                shown += cover > _ALIKE * cover.max()
         outer = 0 if shown[0] < shown[-1] else len(rows) - 1
         if shown[outer] > 0.5 or len(rows) == 1:
             return rows, ends

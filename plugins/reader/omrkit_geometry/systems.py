@@ -25,6 +25,7 @@ _PAPER = 215  # grey: beside a darker strip, a line is the edge of a shadow
 _HAIRLINE_REACH = 5  # pixels from the staves' start within which their opening line stands
 _SHORTEST_BARLINE = 0.8  # staff spaces that a barline reaches over and under a single line
 _LONGEST_BARLINE = 2  # likewise, at most
+_FARTHEST_TABLATURE = 14  # staff spaces under its staff, with lyrics between
 _UNBROKEN = 0.9  # the share of its length that a worn line still covers
 
 
@@ -123,6 +124,20 @@ def _barlines(inked: Mask, wide: Mask, heads: Mask, staves: Sequence[Staff]) -> 
     return tuple(x for x in xs if left + 5 * SPACE < x < right + SPACE)
 
 
+def _doubles(upper: System, lower: System) -> bool:
+    """Whether a tablature belongs to the staves above, though no line joins them."""
+    above, tab = upper.staves[-1], lower.staves[0]
+    if (
+        above.tablature
+        or not tab.tablature
+        or not 0 < tab.box.top - above.box.bottom < _FARTHEST_TABLATURE * SPACE
+    ):
+        return False
+    shared = sum(any(abs(x - y) < SPACE for y in lower.barlines) for x in upper.barlines)
+    aligned = max(abs(above.left - tab.left), abs(above.right - tab.right)) < 2 * SPACE
+    return aligned and 2 * shared > min(len(upper.barlines), len(lower.barlines))
+
+
 def _scaled(system: System, factor: float) -> System:
     staves = tuple(
         replace(
@@ -154,7 +169,13 @@ class StaffTracer:
             else:
                 groups.append([staff])
         heads = cv2.morphologyEx(inked.view(np.uint8), cv2.MORPH_OPEN, _HEAD) > 0
-        systems = [System(tuple(group), _barlines(inked, wide, heads, group)) for group in groups]
+        systems: list[System] = []
+        for group in groups:
+            system = System(tuple(group), _barlines(inked, wide, heads, group))
+            if systems and _doubles(systems[-1], system):
+                both = (*systems.pop().staves, *group)
+                system = System(both, _barlines(inked, wide, heads, both))
+            systems.append(system)
         connectors = (
             replace(
                 connector,

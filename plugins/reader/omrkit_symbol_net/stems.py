@@ -78,7 +78,9 @@ def _lines(
         if (chance := _stem_chance(odds, way)) > STEM_CHANCE:
             on_right = (way == "up") != (odds.get("displaced", {}).get("yes", 0) > 0.5)
             tip = box.y + UNIT * (-up if way == "up" else down)
-            yield _Line(index, _side(ink, box, on_right, _WAYS[way]), box.y, tip, chance * confidence)
+            yield _Line(
+                index, _side(ink, box, on_right, _WAYS[way]), box.y, tip, chance * confidence
+            )
 
 
 def _traced(ink: Floats, line: _Line, step: int) -> tuple[int, int]:

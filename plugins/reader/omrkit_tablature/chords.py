@@ -93,7 +93,9 @@ def _dot_distance(chord: Chord, dot: Mark) -> float:
     """In gaps from the stem, fret or rest that it follows; endless if it follows none."""
     places = [(m.x + m.width / 2, m.y - m.height / 2, m.y + m.height / 2, 0.0) for m in chord.marks]
     if stem := chord.stem:
-        root = stem.y + min(stem.height, _DOTTED_PART * GAP) * (1 if stem.best("way") == "up" else -1)
+        root = stem.y + min(stem.height, _DOTTED_PART * GAP) * (
+            1 if stem.best("way") == "up" else -1
+        )
         flagged = stem.best("beam") == "none" and stem.best("beams") != "0"
         places.append((stem.x, min(stem.y, root), max(stem.y, root), _FLAG * flagged))
     if chord.dots:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -75,9 +76,13 @@ class TablatureDetector:
         found = {staff: self._read(page, staff) for staff in layout.staves if staff.tablature}
         if not found:
             return list(symbols)
+        pairs = (pair for system in layout.systems for pair in itertools.pairwise(system.staves))
+        above = {lower: upper for upper, lower in pairs if not upper.tablature}
 
         def is_misread(symbol: Symbol) -> bool:
             nearest = min(layout.staves, key=lambda staff: _remoteness(symbol, staff))
+            if symbol.box.y < nearest.box.y:  # a guitar's low notes hang close over its tablature
+                nearest = above.get(nearest, nearest)
             return any(
                 _is_misread(symbol, staff, ours, staff is nearest) for staff, ours in found.items()
             )

@@ -49,7 +49,9 @@ class Painter:
         self._size = _GAP * rng.triangular(0.55, 1.05, 0.78)
         self._narrow, self._apart = rng.triangular(0.72, 1.2, 1), between(0.04, 0.2)
         self._clearing = rng.choice((None, *(between(0, 0.22) * _GAP for _ in range(5))))
-        self._stems = rng.choice(("none", "beside", "beside", "beside", "level", "free", "free", "free"))
+        self._stems = rng.choice(
+            ("none", "beside", "beside", "beside", "level", "free", "free", "free")
+        )
         self._way = rng.choice((1, 1, -1))  # down the page
         self._halves = rng.choice(
             ("short", "short", "crossed", "ringed")
@@ -379,7 +381,9 @@ class Painter:
                 for row in (r + _GAP / 2 for r in self._rows if box.top < r < box.bottom - _GAP):
                     clear = (_GAP - self._size) / 2 - 1
                     sheet.fill(column.x - thin, row - clear, column.x + thin, row + clear)
-            slope = rng.choice((0, rng.uniform(-0.3, 0.3), rng.uniform(-0.8, 0.8), rng.uniform(-0.6, 0.6)))
+            slope = rng.choice(
+                (0, rng.uniform(-0.3, 0.3), rng.uniform(-0.8, 0.8), rng.uniform(-0.6, 0.6))
+            )
             tips = [slope * (column.x - columns[0].x) for column in columns]
             reach = max(way * (root - tip) for root, tip in zip(roots, tips, strict=True))
             reach += rng.uniform(1.3, 2.8) * _GAP + (max(c.beams for c in columns) > 1) * self._beam
@@ -406,7 +410,9 @@ class Painter:
                         self._dot(column.box.right + right, row - rise)
                 else:
                     flagged = len(columns) == 1 and column.beams > 0
-                    self._dot(x + (rng.uniform(0.2, 0.6) + rng.choice((0, 0.5)) * flagged) * _GAP, beside)
+                    self._dot(
+                        x + (rng.uniform(0.2, 0.6) + rng.choice((0, 0.5)) * flagged) * _GAP, beside
+                    )
             place = "begin" if not index else "end" if column is columns[-1] else "continue"
             mark = self._mark(
                 "stem", Box(x - thin, tip, x + thin, tip), way="down" if way > 0 else "up",

@@ -15,9 +15,9 @@ from omrkit.layout import Staff
 from omrkit.page import Floats, Pixels, ink_of
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import LIKELY
+from omrkit_tablature.barlines import barlines_of
 from omrkit_tablature.chords import Chord, chords_of, distinct, on_strings
 from omrkit_tablature.readout import GAP, MULTIPLE, Mark
-from omrkit_tablature.stems import INKED
 
 Odds = Mapping[str, float]
 # Lengths are in gaps between strings.
@@ -26,9 +26,6 @@ _BEFORE = 3.0  # before it, within which the letters of its tuning stand
 _AFTER = 1.0
 _CLEF = 2.4  # from a staff's start, within which a faint fret is likelier a piece of its clef
 _SURE_IN_CLEF = 0.9  # confidence
-_OFF_MIDDLE = 1.3  # by which the mark of a barline may miss the middle of the staff
-_UNBROKEN = 0.92  # the share of its length that a worn barline still covers
-_IN_THE_INK = 0.4  # what such a line adds to the confidence of a barline
 _HIDDEN_DOT = 0.1  # the chance of a dot on a rest, since MuseScore prints none beside the stems
 _USUAL_STEM = 1.35  # the length of a stem beside the staff, where none with a beam shows it
 _SHORT_STEM = (0.64, 0.82)  # of that: a half note's is shorter than the first, and no other is
@@ -148,7 +145,11 @@ def _named(prefix: str, odds: Odds, box: Box, confidence: float, **more: Odds) -
 def _of_chord(band: Band, chord: Chord, usual: _Usual) -> Iterator[Symbol]:
     if chord.marks and (rest := chord.marks[0]).kind == "rest":
         yield _named(
-            "rest", rest.odds["rest"], band.around(rest), rest.confidence, dots=_dot_odds(chord, _HIDDEN_DOT)
+            "rest",
+            rest.odds["rest"],
+            band.around(rest),
+            rest.confidence,
+            dots=_dot_odds(chord, _HIDDEN_DOT),
         )
         return
     timing, rows = _timing(chord, usual), [mark.y for mark in chord.marks]
@@ -165,23 +166,6 @@ def _of_chord(band: Band, chord: Chord, usual: _Usual) -> Iterator[Symbol]:
             yield Symbol("tabFret", box, stem.confidence, {"fret": {"tied": 1.0}} | timing)
         top, bottom = min(stem.y, *rows), max(stem.y, *rows)
         yield Symbol("stem", band.box(stem.x, (top + bottom) / 2, 2, bottom - top), stem.confidence)
-
-
-def _barlines(band: Band, ink: Floats, marks: Sequence[Mark], chords: Sequence[Chord]) -> Iterator[Symbol]:
-    """A line looks alike all along, so the net spreads its confidence. The ink has a say too."""
-    top, bottom, taken = band.rows[0], band.rows[-1], list[float]()
-    lines = [m for m in marks if m.kind == "barline" and abs(m.y - band.middle) < _OFF_MIDDLE * GAP]
-    for line in sorted(lines, key=lambda mark: -mark.confidence):
-        if any(abs(line.x - x) < GAP for x in taken):
-            continue
-        taken.append(line.x)
-        confidence = sum(other.confidence for other in lines if abs(other.x - line.x) < GAP)
-        reach = round(line.width / 2) + 2
-        strip = ink[round(top) : round(bottom), max(0, int(line.x) - reach) : int(line.x) + reach + 1]
-        clear = all(abs(chord.x - line.x) > GAP / 3 for chord in chords)
-        confidence += _IN_THE_INK * (clear and (strip.max(axis=1) > INKED).mean() > _UNBROKEN)
-        box = band.box(line.x, band.middle, line.width, bottom - top)
-        yield _named("", line.odds["barline"], box, round(min(confidence, 1), 3))
 
 
 def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol]:
@@ -203,7 +187,8 @@ def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol
     usual = _Usual.of(stems)
     for chord in chords:
         yield from _of_chord(band, chord, usual)
-    yield from _barlines(band, ink, marks, chords)
+    for line in barlines_of(ink, marks, rows, [chord.x for chord in chords]):
+        yield _named("", line.odds["barline"], band.around(line), line.confidence)
     for sign in distinct(marks, "meter"):
         odds = {digit: chance for digit, chance in sign.odds["digit"].items() if digit != "x"}
         if odds and rows[0] - GAP / 2 < sign.y < rows[-1] + GAP / 2:

@@ -126,7 +126,9 @@ class Alignment:
 
     def _plainly_full(self, looks: Sequence[Look]) -> bool:
         return len(looks) == len(self.line_up) and all(
-            names_cost(look, place) <= 0 and (look.told == place.told or not look.told)
+            names_cost(look, place) <= 0
+            and (look.told == place.told or not look.told)
+            and look.strings == place.strings
             for look, place in zip(looks, self.line_up, strict=True)
         )
 
@@ -139,6 +141,9 @@ class Alignment:
             found = [(place, None, math.inf) for place in range(len(looks))]
         else:
             costs = misfits(looks, line_up)
+            costs += _FORBIDDEN * np.not_equal.outer(
+                *([s.strings for s in g] for g in (looks, line_up))
+            )
             # A place that only this system fills is as good as a new one.
             costs[:, [not place.staves for place in line_up]] = _NEW_STAFF - 1
             new = np.full(len(looks), _NEW_STAFF)

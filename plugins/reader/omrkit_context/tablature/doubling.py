@@ -183,10 +183,9 @@ class Doubler:
             self._notes[chord][index] = replace(note, pitch=held.pitch)
         if not (fretted := self._fretted.get((chord, index))):
             taken = {other.string for at, other in self._fretted.items() if at[0] == chord}
-            strings = range(1, len(self._tuning.strings) + 1)
-            places = [(note.pitch.midi - self._tuning.key(s, 0), s) for s in strings]
-            fret, string = min(places, key=lambda at: (at[0] < 0, at[1] in taken, abs(at[0])))
-            fretted = replace(note, string=string, fret=max(fret, 0), place=None)
+            string = self._tuning.string_for(note.pitch.midi, taken)
+            fret = max(note.pitch.midi - self._tuning.key(string, 0), 0)
+            fretted = replace(note, string=string, fret=fret, place=None)
             if held:
                 fretted = replace(fretted, pitch=held.pitch, string=held.string, fret=held.fret)
             head = self._heads.get(note.place.symbol) if note.place else None

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from omrkit.music.signatures import ALTER_NAMES
+from omrkit.music.spelling import key_alter, middle_step
 from omrkit.music.tunings import spelled
-from omrkit.score import Chord, Doubt, Note
+from omrkit.score import STEPS, Chord, Clef, Doubt, Note, Pitch
 from omrkit.vocabulary import LIKELY
-from omrkit_context.pitch.spelling import position_of
 from omrkit_context.signs import Sign, StaffSigns
 from omrkit_context.structure.bars import Span
 from omrkit_context.tablature.columns import string_at
@@ -31,12 +31,20 @@ def likeliest_key(keys: Iterable[int]) -> int:
 
 
 def fret_of(head: Sign) -> int:
-    """As read, but moved by a fret for each step or accidental by which a person moved it."""
-    text, said = head.symbol.best("fret") or "", head.corrections("accidental")
-    alter = ALTER_NAMES.get(str(said[-1].correction.value), 0) if said else 0
-    return max(
-        0, (int(text) if text.isdecimal() else 0) + position_of(head) - head.position + alter
-    )
+    """As it was read. A dead note, and one that a person added, are on the open string."""
+    text = head.symbol.best("fret") or ""
+    return int(text) if text.isdecimal() else 0
+
+
+def _corrected(head: Sign, read: Pitch, sharps: int) -> Pitch:
+    """A person moves and alters a fret's note as if it stood under a treble clef."""
+    moved, altered = head.corrections("position"), head.corrections("accidental")
+    if moved:
+        step = middle_step(Clef()) + int(moved[-1].correction.value or 0)
+        read = Pitch(STEPS[step % 7], step // 7, key_alter(sharps, step))
+    if altered:
+        read = replace(read, alter=ALTER_NAMES.get(str(altered[-1].correction.value), 0))
+    return read
 
 
 class Fretter:
@@ -61,6 +69,14 @@ class Fretter:
                 place = notes[0].place
                 notes = [replace(n, tie_start=False, tie_stop=True, place=place) for n in before]
                 doubts += [Doubt("a stem of the tablature has no fret", place)] * (not before)
+            elif _places(notes) == _places(before) and 2 * sum(n.tie_stop for n in notes) >= len(
+                notes
+            ):
+                # Inner ties are hard to see among the lines, and some styles print none.
+                notes = [
+                    replace(n, tie_stop=not any(h.said for _, h in pairs) or n.tie_stop)
+                    for n in notes
+                ]
             notes.sort(key=lambda note: note.pitch.midi)
             done[index] = replace(chord, notes=tuple(notes), ottava=0)
             if not chord.grace:
@@ -73,14 +89,24 @@ class Fretter:
         return done, doubts
 
     def _note(self, note: Note, head: Sign, staff: StaffSigns, before: Sequence[Note]) -> Note:
-        string, fret = string_at(staff.staff, head.symbol.box.x, head.symbol.box.y), fret_of(head)
-        dead = head.symbol.best("fret") == "x"
+        string = string_at(staff.staff, head.symbol.box.x, head.symbol.box.y)
+        read = spelled(self._tuning.key(string, fret_of(head)), self._sharps)
+        pitch, dead = _corrected(head, read, self._sharps), head.symbol.best("fret") == "x"
+        if pitch.midi < self._tuning.key(string, 0):
+            string = self._tuning.string_for(pitch.midi)
+        fret = max(pitch.midi - self._tuning.key(string, 0), 0)
         tied = note.tie_stop and any((n.string, n.fret) == (string, fret) for n in before)
+        signs = [str(said.correction.value) for said in head.corrections("accidental")]
         return Note(
-            spelled(self._tuning.key(string, fret), self._sharps), tie_stop=tied and not dead,
-            place=note.place, head="x" * dead, string=string, fret=fret,
-            bracketed=head.symbol.chance("bracketed", "yes") > LIKELY and not tied,
+            pitch, bool(signs) and signs[-1] in ALTER_NAMES, tie_stop=tied and not dead,
+            place=note.place, string=string, fret=fret,
+            head=note.head if head.corrections("head") else "x" * dead,
+            bracketed=note.bracketed and not tied,
         )  # fmt: skip
+
+
+def _places(notes: Sequence[Note]) -> set[tuple[int | None, int | None]]:
+    return {(note.string, note.fret) for note in notes}
 
 
 def _is_unsure(head: Sign) -> bool:

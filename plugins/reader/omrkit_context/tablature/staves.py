@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -203,6 +204,11 @@ class Tablatures:
         return replace(score, parts=_strung(score.parts, self._all), bars=tuple(bars))
 
 
+def _is_named(player: Player) -> bool:
+    """The letters of a tuning stand where a name would."""
+    return player.named and not re.fullmatch(r"([A-G][#b♯♭]? ?){4,}", player.name, re.IGNORECASE)
+
+
 def _strung(parts: Sequence[Part], tabs: Sequence[_Tablature]) -> tuple[Part, ...]:
     def strung(part: Part) -> Part:
         if not (tab := next((tab for tab in tabs if tab.number in part.staves), None)):
@@ -215,7 +221,7 @@ def _strung(parts: Sequence[Part], tabs: Sequence[_Tablature]) -> tuple[Part, ..
             sound = candidates(tuning.instrument)[0]
         return replace(
             part,
-            name=part.name if tab.player.named else tuning.instrument,
+            name=part.name if _is_named(tab.player) else tuning.instrument,
             program=sound.instrument.program,
             transposition=tuning.transposition,
             transposition_steps=None,

@@ -36,7 +36,7 @@ _LOWERED = re.compile(
 )
 _FLAT_TUNING = re.compile(r"\bE ?(?:b|♭|-?flat) (?:standard|tuning)", re.IGNORECASE)
 _OF_TUNING = re.compile(
-    r"\btun(?:e|ed|ing)\b(?!$)|scordatura|stimmung|accord(?:age|atura)", re.IGNORECASE
+    r"\btun(?:ed|ing|e (?:down|up|to|the))\b|scordatura|stimmung|accord(?:age|atura)", re.IGNORECASE
 )
 _STANDARD = re.compile(r"standard|normal", re.IGNORECASE)
 _OFFSETS = range(-16, 32)  # semitones by which a staff's notes may lie over the frets' pitches
@@ -81,6 +81,11 @@ class Tuning:
     def key(self, string: int, fret: int) -> int:
         """The MIDI key that is written for a fret."""
         return self.strings[-string] + self.capo + fret - self.transposition
+
+    def string_for(self, key: int, taken: Collection[int | None] = ()) -> int:
+        """The string that has a written MIDI key on its lowest fret; a free one, if possible."""
+        frets = {string: key - self.key(string, 0) for string in range(1, len(self.strings) + 1)}
+        return min(frets, key=lambda s: (frets[s] < 0, s in taken, abs(frets[s])))
 
 
 def _instrument(name: str) -> str:
