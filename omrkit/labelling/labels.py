@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from statistics import median
 
@@ -129,21 +129,24 @@ class NoteJudge:
 
     def _found_after_all(self, true: Written, bars: AlignedBars) -> bool:
         """Label the one weak candidate that lies where a missed note should, if there is one."""
-        mates = [read for read, other in bars.pairs if other.chord.staff == true.chord.staff]
-        if not (mates and _fits(true.chord)):
+        score = self._result.score
+        found = {
+            where: step
+            for number in bars.read_bars
+            for staff in range(len(score.bars[number].keys))
+            for step in [position_of(score, number, replace(true.chord, staff=staff), true.note)]
+            for where in self._candidates(score.bars[number], staff, step)
+            if where not in self._used
+        }
+        if len(found) != 1 or not _fits(true.chord):
             return False
-        mate = min(mates, key=lambda read: abs(read.chord.onset - true.chord.onset))
-        step = position_of(self._result.score, mate.bar, mate.chord, true.note)
-        bar = self._result.score.bars[mate.bar]
-        found = [w for w in self._candidates(bar, mate.chord.staff, step) if w not in self._used]
-        if len(found) != 1:
-            return False
-        symbol = self._symbol(found[0])
+        ((where, step),) = found.items()
+        symbol = self._symbol(where)
         way = min(("up", "down"), key=lambda way: symbol.chance(f"stem_{way}", "none"))
         name, values = head_label(symbol, [(way if true.chord.value < 4 else None, true.chord)])
-        self.verdicts.labels[found[0]] = Label(name, values | {"position": str(step)})
+        self.verdicts.labels[where] = Label(name, values | {"position": str(step)})
         self.verdicts.mended += 1
-        self._used.add(found[0])
+        self._used.add(where)
         return True
 
     def _candidates(self, bar: Bar, staff: int, step: int) -> Iterator[Where]:

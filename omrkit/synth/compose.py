@@ -96,6 +96,7 @@ class _Composer:
         self.shapes: tuple[str, ...] = ("",)  # of heads, by their step
         self.bar_shape, self.stemless = "", False
         self.odd_heads, self.cues = rng.choice((0, 0, 0, 0.1)), rng.choice((0, 0, 0, 0.12))
+        self.knees = rng.choice((0, 0, 0.2)) * (self.kind == "plain")
         self.adopt_kind()
 
     def adopt_kind(self) -> None:
@@ -243,7 +244,8 @@ class _Composer:
         piano = self.staves == 2 and self.kind == "plain"
         crossing = beamed and piano and not voice.place and self.chance(0.12)
         voice.stem = rng.choice(("", "up", "down")) if crossing else ""
-        beam = None
+        knee = beamed and not (crossing or voice.place) and self.chance(self.knees)
+        beam, low = None, rng.randint(-7, -3)
         for index, word in enumerate(words):
             if beamed and len(sounding) > 1 and index == sounding[0]:
                 beam = _add(parent, "beam")
@@ -252,6 +254,10 @@ class _Composer:
             if rests[index]:
                 _add(holder, "rest", **value)
                 voice.last = None
+            elif knee:  # the beam runs between low notes and high ones
+                step = self.clefs[voice.staff][3] + low + index % 2 * rng.choice((7, 7, 9))
+                way, voice.last = ("up", "down")[index % 2], None
+                self.note(holder, voice.staff, step, **value, stem_dir=way)
             else:
                 self.chord(holder, voice, value, crossing and 2 * index >= len(words))
             voice.time += length / len(words)

@@ -72,12 +72,14 @@ def _oval(long: float, short: float, angle: float, sweep: int) -> str:
     return f"M{x:.0f} {y:.0f} {arc} {-x:.0f} {-y:.0f} {arc} {x:.0f} {y:.0f}z"
 
 
-def _oval_head(hollow: bool, rng: random.Random, short: float = 0) -> Glyph:
+def _oval_head(hollow: bool, rng: random.Random, early: bool = False) -> Glyph:
     """A head as a punch-cutter might have made it, of any roundness and tilt."""
-    long, short, angle = 1000, short or rng.uniform(620, 850), rng.uniform(0.2, 0.75)
+    long, angle = 1000, rng.uniform(0.2, 0.75)
+    short = rng.uniform(800, 1000) if early else rng.uniform(620, 850)
     path = _oval(long, short, angle, 1)
     if hollow:
-        path += _oval(rng.uniform(760, 900), short * rng.uniform(0.35, 0.7), angle, 0)
+        hole = short * (rng.uniform(0.5, 0.82) if early else rng.uniform(0.35, 0.7))
+        path += _oval(rng.uniform(650 if early else 760, 900), hole, angle, 0)
     cos, sin = math.cos(angle), math.sin(angle)
     wide, high = math.hypot(long * cos, short * sin), math.hypot(long * sin, short * cos)
     return Glyph(path, Box(-wide, -high, wide, high))
@@ -182,7 +184,7 @@ class Punches:
     def _antique(self, code: str) -> Glyph | None:
         rng = self._rng
         if code in ("E0A3", "E0A4"):
-            return _oval_head(code == "E0A3", rng, rng.uniform(800, 1000))
+            return _oval_head(code == "E0A3", rng, early=True)
         if code == "E4E5":  # the quarter rest is the eighth rest, reversed
             eighth = self["E4E6"]
             return eighth and mirrored(eighth)
