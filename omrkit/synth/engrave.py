@@ -96,7 +96,7 @@ def _take_staff_lines(page: Element) -> list[Box]:
     return boxes
 
 
-def _ruled(staffless: Pixels, lines: list[Box]) -> Pixels:
+def ruled(staffless: Pixels, lines: list[Box]) -> Pixels:
     """The page with its lines. Drawing them here saves rasterising it twice."""
     image = staffless.copy()
     for line in lines:
@@ -168,4 +168,4 @@ def engrave(
         image = cv2.imdecode(np.frombuffer(bytes(png), np.uint8), cv2.IMREAD_GRAYSCALE)
         bars = sum(lengths.get(bar.get("id"), 0) for bar in groups(page, "measure"))
         staffless = np.asarray(image, np.uint8)
-        yield Engraving(_ruled(staffless, lines), graph, bars, staffless)
+        yield Engraving(ruled(staffless, lines), graph, bars, staffless)

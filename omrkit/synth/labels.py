@@ -25,7 +25,7 @@ def _run(first: int, labels: tuple[str, ...]) -> dict[str, str]:
     return {f"{first + index:X}": label for index, label in enumerate(labels)}
 
 
-_LABELS = {
+LABELS = {
     "E0A0": "noteheadDoubleWhole", "E0A1": "noteheadDoubleWhole", "E0A2": "noteheadWhole",
     "E0A3": "noteheadHalf", "E0A4": "noteheadBlack",
     "E260": "accidentalFlat", "E261": "accidentalNatural", "E262": "accidentalSharp",
@@ -165,16 +165,16 @@ class PageLabeller:
             if use is None or staff is None:
                 continue
             at, box = placed(use), self._box(use)
-            if box is None or GROUP_OF.get(_LABELS.get(at.code, "")) != "head":
+            if box is None or GROUP_OF.get(LABELS.get(at.code, "")) != "head":
                 continue
-            draft = _Draft(_LABELS[at.code], box, self._head_attributes(note, staff, use))
+            draft = _Draft(LABELS[at.code], box, self._head_attributes(note, staff, use))
             index = self._merged(draft, use, earlier)
             self._stem(note, index)
 
     def _head_attributes(self, note: Element, staff: _Lines, use: Element) -> dict[str, str]:
         at = placed(use)
         signs = [
-            _LABELS.get(placed(sign).code, "")
+            LABELS.get(placed(sign).code, "")
             for group in groups(note, "accid")
             for sign in group.iter(f"{SVG}use")
         ]
@@ -238,7 +238,7 @@ class PageLabeller:
     def _glyphs(self, system: Element) -> None:
         for use in system.iter(f"{SVG}use"):
             at, group, box = placed(use), use.getparent(), self._box(use)
-            label = _LABELS.get(at.code)
+            label = LABELS.get(at.code)
             if label is None or group is None or box is None:
                 continue
             if kind(group) == "multiRestNum":

@@ -15,7 +15,7 @@ from lxml import etree
 from omrkit.files.markup import Element
 from omrkit.page import Pixels
 from omrkit.symbols import Box
-from omrkit.synth.engrave import _ruled
+from omrkit.synth.engrave import ruled
 
 
 @lru_cache(maxsize=2000)
@@ -36,4 +36,4 @@ def pictures(root: Element, view: Box, zoom: float, lines: list[Box]) -> tuple[P
     png = resvg_py.svg_to_bytes(text, background="#fff", skip_system_fonts="<text" not in text)
     image = cv2.imdecode(np.frombuffer(bytes(png), np.uint8), cv2.IMREAD_GRAYSCALE)
     staffless = np.asarray(image, np.uint8)
-    return _ruled(staffless, lines), staffless
+    return ruled(staffless, lines), staffless

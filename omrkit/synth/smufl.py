@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from omrkit.symbols import Box
-from omrkit.synth.labels import _LABELS
+from omrkit.synth.labels import LABELS
 
 _BLACK, _HALF, _WHOLE = "noteheadBlack", "noteheadHalf", "noteheadWhole"
 _BREVE = "noteheadDoubleWhole"
@@ -31,7 +31,7 @@ _SHAPES: dict[str, dict[int, str]] = {
 }  # fmt: skip
 HEADS = {code: (label, shape) for shape, row in _SHAPES.items() for code, label in row.items()}
 
-SIGNS = {int(code, 16): label for code, label in _LABELS.items()} | {
+SIGNS = {int(code, 16): label for code, label in LABELS.items()} | {
     0xE069: "unpitchedPercussionClef1", 0xE06A: "unpitchedPercussionClef1",
     0xE1E7: "augmentationDot", 0xE22A: "buzzRoll", 0xE049: "coda",
     **dict.fromkeys((0xE5E7, 0xE614, 0xE7F8), "pictOpen"),  # every small ring looks the same
