@@ -69,3 +69,20 @@ def test_a_zone_lies_before_each_head():
     zones = [symbol.box for symbol in found if symbol.label == ZONE]
     heads = [symbol.box for symbol in found if symbol.label.startswith("notehead")]
     assert sorted(z.right for z in zones) == pytest.approx(sorted(h.left for h in heads))
+
+
+@pytest.mark.parametrize(("bar", "altered"), [("4ee- 4b- 2a- ==", 0), ("4een 4b- 2a- ==", 1)])
+def test_a_key_signature_alters_no_single_note_but_an_accidental_after_it_does(bar, altered):
+    (page,) = true_readings(melody(bar, key="b-e-a-d-"))
+    symbols = [Symbol(s.label, s.box) for s in page.graph.symbols]
+    # As on a later line, which has no time signature before its first note.
+    meter = next(s.box for s in symbols if s.label.startswith("timeSig"))
+    symbols = [
+        Symbol(s.label, Box(s.box.left - shift, s.box.top, s.box.right - shift, s.box.bottom))
+        for s in symbols
+        if not s.label.startswith("timeSig")
+        for shift in [meter.width * (s.box.x > meter.x)]
+    ]
+    edges = GrammarAssembler().graph(page.layout, symbols).edges
+    signs = [symbols[end].label for _, end in edges if symbols[end].label.startswith("accidental")]
+    assert signs == ["accidentalNatural"] * altered
