@@ -18,7 +18,6 @@ _UNUSUAL = re.compile(
     r".*[.,]$|.*\.[^)]|[A-G][#b]?(j|mi?n?j|Mi|[.,].*)$|[A-G](##|bb)|.*(9[79]|77)"
     r"|[^(]*\)|.*\([^)]*$"
 )
-_CLEAR_STACK = 0.5  # the chance from which a half of a stack is there
 
 
 class Spelled(NamedTuple):
@@ -71,7 +70,7 @@ def read_chords(reading: Reading, known: str = "") -> tuple[list[Spelled], float
     `known` are the letters that a text layer has of it, which may lack its drawn signs.
     """
     lines = [s._replace(text=_RING.sub("°", s.text)) for s in reading.spellings() if s.text]
-    if (1 - reading.odds[1:, :, 0]).sum(axis=1).max() > _CLEAR_STACK:
+    if reading.stacked:
         halves = ([s for s in reading.spellings(tier) if s.text][:3] for tier in (1, 2))
         uppers, lowers = halves
         stacked = [

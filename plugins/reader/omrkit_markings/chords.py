@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
@@ -13,10 +14,11 @@ from omrkit.layout import Layout, Staff
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE, SURE
 from omrkit_markings.chord_net.reading import ChordNet, Spelling
+from omrkit_markings.chord_net.strips import OTHER
 from omrkit_markings.chord_spelling import Spelled, chords_in, read_chords
-from omrkit_markings.loose import Indices, Pieces, as_array, centred_in
+from omrkit_markings.loose import LOWEST_LETTER, Indices, Pieces, centred_in
 from omrkit_markings.patches import holds, spelled
-from omrkit_markings.words import LOWEST_LETTER, Word
+from omrkit_markings.words import Word
 
 # In staff spaces.
 _REACH = 12.0  # from a staff's top line up to a symbol's middle
@@ -25,6 +27,7 @@ _BESIDE = 3.0  # by which a symbol may stand out at a staff's ends
 _LOWEST_ROOT = 0.95
 _TALLEST_ROOT = 3.6
 _TALLEST_SIGN = 5.0  # the parentheses of a stack
+_FIRST_LETTER = 0.7  # of paper before a word
 _STEM = 0.3  # the width of one
 # In heights of the root.
 _GAP = 0.62  # the most between the signs of one symbol
@@ -34,9 +37,13 @@ _SAME_LINE = 0.3  # between the feet of two groups
 _OTHER_SIZE = 1.3  # a bare letter so much larger or smaller than the page's chords is none
 _FAINT = 0.1  # the chance from which a group in a line of chords is read, though with a doubt
 _SURE_WHEN_CUT = 0.9  # the chance that is asked of ink that was cut from other signs
-_PROBES = 3  # groups of each line that are read, to see if a page has any chords
-_MOST_GROUPS = 800  # on a page, so that noise cannot take for ever
-_SAME_SIGN = 0.5  # the overlap from which a sign of the detector's accounts for a group
+_PROBES = 8  # first letters over each staff that are read, to see if it may have any chords
+_CAPITALS = (0.4, 3.0)  # the least and the most width of a first piece of ink, in its heights
+_ROOT = re.compile(r"\(?[A-GN]([^?]|$)")
+_MOST_OTHERS = 1  # letters that no chord has, with which a group is still tried
+_SAMPLE = 5  # groups of a long line
+_SURE_SIGN = 0.9  # the confidence from which a sign of the detector's is no root
+_MOST_GROUPS = 200  # over a staff, so that noise cannot take for ever
 _NO_ROOT = ("head", "rest", "accidental", "mark", "loudness", "finger")  # families
 
 
@@ -155,6 +162,8 @@ class _Finder:
             unknown += [(group, typed.text)] * (not group.worded)
         readings = self._net.read([self._pieces.ink(group.members) for group, _ in unknown])
         for (group, known), reading in zip(unknown, readings, strict=True):
+            if not known and reading.plainly.count(OTHER) > _MOST_OTHERS:
+                continue
             chords, chance = read_chords(reading, known)
             more = sum(len(chord.text) for chord in chords) > len(known) and chance > SURE
             if group.chords and not (
@@ -211,10 +220,33 @@ class _Finder:
         return group
 
 
-def _probes(line: Sequence[_Group], finder: _Finder, signs: Sequence[Box]) -> list[_Group]:
-    free = [group for group in line if finder.may_be_chord(group)]
-    free = [group for group in free if all(group.box.iou(sign) < _SAME_SIGN for sign in signs)]
-    return free[:: max(1, -(-len(free) // _PROBES))]
+def _with_roots(
+    pieces: Pieces, zones: Sequence[Indices], symbols: Sequence[Symbol], net: ChordNet
+) -> list[bool]:
+    """Whether each zone has a word that begins with a root. Only first letters are read."""
+    signs = [
+        s.box for s in symbols if s.confidence > _SURE_SIGN and GROUP_OF.get(s.label) in _NO_ROOT
+    ]
+    shape, tall = pieces.wide / pieces.high, pieces.high > _LOWEST_ROOT
+    capital = tall & (pieces.high < _TALLEST_ROOT) & (shape > _CAPITALS[0]) & (shape < _CAPITALS[1])
+    probes = []
+    for zone in zones:
+        first = pieces.alone(zone[capital[zone]], _FIRST_LETTER, right=False)
+        first = first[~centred_in(pieces.corners[first], signs)]
+        # Chord symbols are the largest letters over a staff, and the nearest to it.
+        rank = pieces.high[first] + 0.1 * pieces.corners[first, 3] / pieces.space
+        probes.append(first[np.argsort(-rank)][:_PROBES].tolist())
+    readings = iter(net.read([pieces.ink([index]) for own in probes for index in own]))
+    found = ([_ROOT.match(next(readings).plainly) for _ in own] for own in probes)
+    return [any(roots) for roots in found]
+
+
+def _worth_reading(line: Sequence[_Group], finder: _Finder) -> Sequence[_Group]:
+    """A long line is read only if a sample of it has a chord, as a verse will not."""
+    if len(line) > 2 * _SAMPLE:
+        finder.read(sample := [g for g in line if finder.may_be_chord(g)][:: len(line) // _SAMPLE])
+        return line if any(group.chords for group in sample) else []
+    return line
 
 
 def _among_chords(line: Sequence[_Group]) -> list[_Group]:
@@ -273,19 +305,19 @@ def chord_symbols(
         | ((pieces.high < _TALLEST_SIGN) & (pieces.wide < _TALLEST_SIGN))
     )
     free = free[~centred_in(pieces.corners[free], [*diagrams, *(s.box for s in layout.staves)])]
-    zones = [
-        _unframed(pieces, free[centred_in(pieces.corners[free], [_over(staff, layout, diagrams)])])
-        for staff in layout.staves
-    ]
-    staves = [list(_lines(_groups(pieces, zone)[:_MOST_GROUPS])) for zone in zones]
-    signs = [s.box for s in symbols if s.confidence > SURE and GROUP_OF.get(s.label) in _NO_ROOT]
-    off_staves = ~centred_in(as_array(signs), (staff.box for staff in layout.staves))
-    signs = [sign for sign, off in zip(signs, off_staves, strict=True) if off]
-    probes = [g for lines in staves for line in lines for g in _probes(line, finder, signs)]
-    finder.read(probes[:_MOST_GROUPS])
-    if not any(group.chance > SURE for group in probes):
-        return []
-    finder.read([group for lines in staves for line in lines for group in line][:_MOST_GROUPS])
+    overs = (_over(staff, layout, diagrams) for staff in layout.staves)
+    zones = [free[centred_in(pieces.corners[free], [over])] for over in overs]
+
+    def lines_in(zone: Indices) -> list[list[_Group]]:
+        groups = _groups(pieces, _unframed(pieces, zone))[:_MOST_GROUPS]
+        lines = list(_lines(groups))
+        finder.read([group for line in lines for group in _worth_reading(line, finder)])
+        return lines
+
+    rooted = _with_roots(pieces, zones, symbols, net)
+    staves = [lines_in(zone) if root else [] for zone, root in zip(zones, rooted, strict=True)]
+    if _accompanied([[g for line in lines for g in _among_chords(line)] for lines in staves]):
+        staves = [lines or lines_in(zone) for lines, zone in zip(staves, zones, strict=True)]
     found = [
         sorted((g for line in lines for g in _among_chords(line)), key=lambda g: g.box.left)
         for lines in staves

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from statistics import median
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from omrkit.layout import Layout, Staff
-from omrkit.page import Pixels
+from omrkit.page import Floats, Pixels
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF, LIKELY, PLAUSIBLE, SURE
 from omrkit_markings.chord_net.reading import ChordNet, Reading, Spelling, likeliest
@@ -23,6 +25,7 @@ _REACH = 11.0  # from the staff's edge to a figure's middle
 _CLEAR_OF_THE_STAFF = 0.2  # where the ink is cut, since a sharp may touch the outer line
 _LOWEST = 0.75  # of a figure
 _LOWEST_ACCIDENTAL = 1.5
+_NARROWEST = 0.3
 _TALLEST = 4.6  # of two figures that touch
 _GAP = 0.45  # between a figure and its accidental
 _WORD = 3.0  # the width from which three pieces or more are a word
@@ -35,21 +38,20 @@ _BEFORE_THE_MUSIC = 4.0  # from a staff's start, where its bar number stands
 _FEWEST = 3  # figures on a page that cannot be fingerings
 _LEAST_SHARE = 0.3  # of all its figures, that those are
 _MOST_THUMBS = 0.12  # likewise for those with a 1, which is common in fingerings and bar numbers
+_SURE_NOTE = 0.95  # a confidence: the detector takes a bold 6 for a head, but less surely
 _SURELY_STRUCK = 0.85  # a chance
+_FINER = 3  # times the page's pixels
+_NARROWER = 0.85  # of a figure's width
+_BLUR = 0.4  # pixels of the page
+_SMALLEST = 0.8  # of the usual height of a page's digits: a comma is lower
+_PROBES = 24  # pieces of ink on one side of a page's bass staves
 _MOST_GROUPS = 150  # beside a staff, so that noise cannot take for ever
 _ACCIDENTALS = tuple("#b♮")
 _SIGN = r"(?:[#b♮]|\([#b♮]\))"
 _FIGURE = re.compile(rf"{_SIGN}?(?:1[0-4]|[1-9])(?:[+\\]|[#b♮](?!\d))?|{_SIGN}")
-_NO_FIGURE = (
-    "dynamic",
-    "keyboardPedal",
-    "ornament",
-    "fermata",
-    "notehead",
-    "rest",
-    "artic",
-    "flag",
-)
+_TELLING = re.compile(r"[#b♮67].?|.[#b♮67+\\]")
+_FINGERS = ("fingering1", "fingering2", "fingering3")
+_NO_FIGURE = ("dynamic", "keyboardPedal", "ornament", "fermata", "artic")
 
 
 class _Group(NamedTuple):
@@ -77,9 +79,15 @@ def _among(box: Box, letters: Sequence[Box], space: float) -> bool:
     """Whether it stands close to any of some letters, or in a line of them."""
     level = [other for other in letters if abs(other.y - box.y) < 0.8 * space]
     gaps = (max(other.left - box.right, box.left - other.right) for other in level)
-    return sum(o.width > _WORD * space for o in level) > 1 or any(
+    return sum(o.width > _WORD * space for o in level) > 2 or any(
         g < _WORD_GAP * space for g in gaps
     )
+
+
+def _softened(ink: Floats) -> Floats:
+    """Old figures are squat and ragged. The net reads them better a little narrower and blurred."""
+    finer = cv2.resize(ink, None, fx=_FINER * _NARROWER, fy=_FINER)
+    return np.asarray(cv2.GaussianBlur(finer, (0, 0), _BLUR * _FINER), np.float32)
 
 
 def _figures_in(spelling: Spelling) -> list[str]:
@@ -91,10 +99,11 @@ def _figures_in(spelling: Spelling) -> list[str]:
 
 def _read(reading: Reading, box: Box) -> Iterator[Word]:
     """The figures of a group, which may be a stack of two that touch."""
-    line, upper, lower = (likeliest(reading.spellings(tier), _figures_in) for tier in range(3))
-    rows = [(line, box)]
-    if upper[1] * lower[1] > line[1]:
-        rows = [(upper, replace(box, bottom=box.y)), (lower, replace(box, top=box.y))]
+    rows = [(line := likeliest(reading.spellings(), _figures_in), box)]
+    if reading.stacked:
+        upper, lower = (likeliest(reading.spellings(tier), _figures_in) for tier in (1, 2))
+        if upper[1] * lower[1] > line[1]:
+            rows = [(upper, replace(box, bottom=box.y)), (lower, replace(box, top=box.y))]
     for (texts, chance), row in rows:
         edges = np.linspace(row.left, row.right, len(texts or ()) + 1).round(1).tolist()
         for text, left, right in zip(texts or (), edges, edges[1:], strict=False):
@@ -126,7 +135,10 @@ class _Finder:
         heads = as_array(s.box for s in symbols if GROUP_OF.get(s.label) == "head")
         self._heads = ((heads[:, :2] + heads[:, 2:]) / 2).T
         sure = [symbol for symbol in symbols if symbol.confidence > SURE]
+        self._fingers = [s.box for s in sure if s.label in _FINGERS]
         self._signs = [s.box for s in sure if s.label.startswith(_NO_FIGURE)]
+        notes = (s for s in sure if GROUP_OF.get(s.label) in ("head", "rest"))
+        self._signs += [s.box for s in notes if s.confidence > _SURE_NOTE]
 
     def _zone(self, staff: Staff, way: int) -> Box:
         """The paper under a staff, or with `way` -1 over it, short of the next staff."""
@@ -144,6 +156,19 @@ class _Finder:
         after = (x > box.x) & (x < box.right + _BEFORE_A_HEAD * space)
         return word.text in _ACCIDENTALS and bool((after & (y > box.top) & (y < box.bottom)).any())
 
+    def promising(self, pieces: Pieces, staves: Sequence[Staff], way: int) -> bool:
+        """Whether a few of the page's lone pieces of ink look like figures, at a glance."""
+        sized = (pieces.high > _LOWEST) & (pieces.high < _TALLEST) & (pieces.wide > _NARROWEST)
+        free = np.flatnonzero(sized & (pieces.wide < _WORD))
+        free = free[centred_in(pieces.corners[free], (self._zone(s, way) for s in staves))]
+        free = free[~centred_in(pieces.corners[free], [*self._signs, *self._fingers])]
+        probes = pieces.alone(free, _WORD_GAP).tolist()
+        if len(probes) < _FEWEST - 1:
+            return False
+        crops = [_softened(pieces.ink([index])) for index in probes[:: 1 + len(probes) // _PROBES]]
+        telling = (r.stacked or _TELLING.fullmatch(r.plainly) for r in self._net.read(crops))
+        return sum(map(bool, telling)) >= max(_FEWEST - 1, _LEAST_SHARE / 2 * len(crops))
+
     def figures(self, staff: Staff, way: int) -> Iterator[Word]:
         zone, space = self._zone(staff, way), staff.space
         pieces = Pieces(self._image, space, zone)
@@ -154,11 +179,11 @@ class _Finder:
         free = [
             group
             for group, known in zip(groups, signs, strict=True)
-            if not known and 0.3 * space < group.box.width < 2 * _WORD * space
+            if not known and _NARROWEST * space < group.box.width < 2 * _WORD * space
             and not (group.box in cut and group.box.height < _LOWEST_ACCIDENTAL * space)
             and not _among(group.box, [word for word in words if word != group.box], space)
         ]  # fmt: skip
-        readings = self._net.read([pieces.ink(group.members) for group in free])
+        readings = self._net.read([_softened(pieces.ink(group.members)) for group in free])
         read = {g.box: list(_read(r, g.box)) for g, r in zip(free, readings, strict=True)}
         letters = [box for box, found in read.items() if not found and box not in cut]
         for box, found in read.items():
@@ -169,7 +194,7 @@ class _Finder:
 
     def telling(self, word: Word, staff: Staff) -> bool:
         """Whether a figure can be no fingering, no tuplet's number, and no sign for an octave."""
-        if word.confidence < SURE or word.text.strip("()_") in tuple("123458"):
+        if word.confidence < SURE or word.text.strip("()_") in tuple("1234589"):
             return False
         (x, y), space = self._heads, staff.space
         near = (abs(x - word.box.x) < _IN_A_TUPLET * space) & (abs(y - staff.box.y) < 6 * space)
@@ -184,7 +209,7 @@ def _figured(words: Sequence[Word], telling: int) -> bool:
 
 
 def bass_figures(
-    image: Pixels, layout: Layout, symbols: Sequence[Symbol], net: ChordNet
+    pieces: Pieces, layout: Layout, symbols: Sequence[Symbol], net: ChordNet
 ) -> list[Symbol]:
     """One "bassFigure" for each figure. All of a page's are on the same side of their staff."""
     likely = [symbol for symbol in symbols if symbol.confidence > LIKELY]
@@ -192,10 +217,12 @@ def bass_figures(
     lowest = [system.staves[-1] for system in layout.systems if system.staves]
     if not centred_in(clefs, (staff.box for staff in lowest)).any():
         return []
-    finder, most, best = _Finder(image, layout, likely, net), 0, list[Word]()
+    finder, most, best = _Finder(pieces.image, layout, likely, net), 0, list[Word]()
     side = ""
-    for way in (1, -1):
+    for way in (way for way in (1, -1) if finder.promising(pieces, lowest, way)):
         found = [(word, staff) for staff in lowest for word in finder.figures(staff, way)]
+        digits = [word.box.height for word, _ in found if word.text.isdecimal()]
+        found = [pair for pair in found if pair[0].box.height > _SMALLEST * median(digits or [0])]
         words, telling = [word for word, _ in found], sum(finder.telling(*pair) for pair in found)
         if telling > most and _figured(words, telling):
             most, best, side = telling, words, "below" if way > 0 else "above"

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from omrkit.layout import Layout
 from omrkit.symbols import Box, Symbol
-from omrkit.vocabulary import LIKELY, SURE
+from omrkit.vocabulary import GROUP_OF, LIKELY, SURE
 from omrkit_markings.chord_net.reading import ChordNet
 from omrkit_markings.chords import chord_symbols
 from omrkit_markings.diagrams import chord_diagrams
@@ -17,6 +17,7 @@ from omrkit_markings.words import Word
 
 _MARGIN = 0.2  # staff spaces around the ink, within which the detector's boxes are centred
 _EXPLAINED = 0.1  # the overlap from which a word or a sign accounts for unread ink
+_OF_NOTES = ("head", "flag", "line")  # families
 _LONG = ("barline", "repeatLeft", "repeatRight", "volta", "ottavaLine", "brace")  # may pass behind
 
 
@@ -31,7 +32,7 @@ def read_harmony(
     diagrams = chord_diagrams(pieces, staves, printed, net, faint=False)
     chords = chord_symbols(pieces, layout, symbols, [d.box for d in diagrams], printed, net)
     if not taken_by([*diagrams, *chords], pieces.space):
-        return [*chords, *bass_figures(pieces.image, layout, symbols, net)]
+        return [*chords, *bass_figures(pieces, layout, symbols, net)]
     known = [*staves, *(diagram.box for diagram in diagrams)]
     if faint := chord_diagrams(pieces, known, printed, net, faint=True):
         diagrams += faint
@@ -57,10 +58,20 @@ def still_unread(harmony: Sequence[Symbol], others: Sequence[Symbol]) -> Iterato
             yield replace(symbol, confidence=SURE)
 
 
-def symbols_outside(symbols: Sequence[Symbol], taken: Sequence[Box]) -> list[Symbol]:
+def symbols_outside(
+    symbols: Sequence[Symbol], taken: Sequence[Box], pieces: Pieces
+) -> list[Symbol]:
+    """A note that reaches in from its staff stays, and so does a line that passes behind."""
+
+    def reaches_in(symbol: Symbol) -> bool:
+        owner = pieces.owner(symbol.box) if GROUP_OF.get(symbol.label) in _OF_NOTES else None
+        return owner is not None and not centred_in(pieces.corners[[owner]], taken)[0]
+
     inside = centred_in(as_array(symbol.box for symbol in symbols), taken)
     return [
-        s for s, hit in zip(symbols, inside, strict=True) if not hit or s.label.startswith(_LONG)
+        symbol
+        for symbol, hit in zip(symbols, inside, strict=True)
+        if not hit or symbol.label.startswith(_LONG) or reaches_in(symbol)
     ]
 
 

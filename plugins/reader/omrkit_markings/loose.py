@@ -13,6 +13,8 @@ from omrkit.symbols import Box
 
 INKED = 190  # grey: the hairlines of letters are pale in a small picture
 _AT_ONCE = 1000  # pieces that are compared with all the boxes, which bounds the memory
+LOWEST_LETTER = 0.65  # staff spaces
+_TALLEST_LETTER = 5.0  # likewise
 Indices = NDArray[np.intp]
 
 
@@ -59,6 +61,21 @@ class Pieces:
         solid = (self.wide < 2) | (self.areas > 0.2 * self.wide * self.high * self.space**2)
         small = (self.high < tallest) & (self.wide < 3 + 3 * self.high)
         return np.asarray(small & solid & (self.areas > 1))
+
+    def alone(self, among: Indices, gap: float, *, right: bool = True) -> Indices:
+        """Those that have no letter within so many staff spaces to their left, or either side."""
+        others = self.corners[self.letters(_TALLEST_LETTER) & (self.high > LOWEST_LETTER)]
+        left, top, end, bottom = self.corners[among[:_AT_ONCE]].T[:, :, None]
+        x, y = ((others[:, :2] + others[:, 2:]) / 2).T
+        before = (x < left) & (others[:, 2] > left - gap * self.space)
+        after = (x > end) & (others[:, 0] < end + gap * self.space) & right
+        return among[:_AT_ONCE][~((before | after) & (y > top) & (y < bottom)).any(axis=1)]
+
+    def owner(self, box: Box) -> int | None:
+        """The piece that has the most ink in a box."""
+        left, top, right, bottom = np.maximum(np.array(box.sides) - self._corner * 2, 0).astype(int)
+        owners = self._owners[top:bottom, left:right]
+        return int(np.bincount(owners[owners > 0]).argmax()) - 1 if owners.any() else None
 
     def box(self, members: Sequence[int]) -> Box:
         corners = self.corners[list(members)]

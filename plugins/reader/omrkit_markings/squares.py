@@ -10,12 +10,13 @@ from omrkit.page import Floats
 from omrkit.symbols import Box
 from omrkit_markings.loose import Pieces
 
-_HEIGHTS = (1.2, 4.0)  # staff spaces, of a line
+_HEIGHTS = (1.35, 4.0)  # staff spaces, of a line
 _FEWEST = 4  # characters in a line
 _INNER_GAP = 0.36  # of a line's height, between the strokes of one character
 _WIDTHS = (0.55, 1.6)  # likewise, of a character with its punctuation
 _TALL = 0.68  # likewise, the least height of most characters
 _MOST = 0.65  # the share of a line's groups that are square
+_STROKES = 1.4  # pieces of ink in a character, on average: a digit or a dynamic is one
 _THIN = 0.12  # of a line's fullest row of pixels: with less ink a row is between two lines
 
 
@@ -58,5 +59,5 @@ def square_lines(blots: Floats, pieces: Pieces) -> Iterator[list[Box]]:
             groups.append(box)
         marks = [box for box in groups if max(box.width, box.height) > 0.5 * (bottom - top)]
         tall = [box for box in marks if box.height > 0.3 * (bottom - top)]  # and no hyphen
-        if len(tall) >= _FEWEST and are_squares(tall):
+        if len(tall) >= _FEWEST and len(strokes) > _STROKES * len(groups) and are_squares(tall):
             yield [box for box in marks if box in tall or box.width > 0.8 * (bottom - top)]

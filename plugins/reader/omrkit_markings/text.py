@@ -94,7 +94,7 @@ class Text:
             pieces = Pieces(page.image, page.staff_space or layout.staves[0].space)
             harmony = read_harmony(pieces, layout, symbols, words, self._chord_net)
             taken = taken_by(harmony, pieces.space)
-            rest, printed = symbols_outside(symbols, taken), words_outside(printed, taken)
+            rest, printed = symbols_outside(symbols, taken, pieces), words_outside(printed, taken)
             others = list(self._with_words(pieces, layout, rest, words, taken))
             symbols = (*others, *still_unread(harmony, others))
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
@@ -128,7 +128,9 @@ class Text:
         read = (word for word in lines.words if not any(word.box.iou(o.box) for o in printed))
         words = [*printed, *read]
         # The strokes of a Chinese character pass for rests, accidentals and much else.
-        symbols = symbols_outside(symbols, [w.box for w in words if SYLLABIC.search(w.text)])
+        symbols = symbols_outside(
+            symbols, [w.box for w in words if SYLLABIC.search(w.text)], pieces
+        )
         letters = [*lines.unread, *(w.box for w in words if _spelled(w.text, w in printed))]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
         reader = LabelReader(printed, self._recogniser)

@@ -12,12 +12,11 @@ from omrkit.music.notation import DYNAMICS
 from omrkit.page import Floats
 from omrkit.symbols import Box, Symbol
 from omrkit.vocabulary import GROUP_OF
-from omrkit_markings.loose import Pieces, centred_in
+from omrkit_markings.loose import LOWEST_LETTER, Pieces, centred_in
 
 # In staff spaces.
 _TALLEST = 3.2  # of a letter among the staves
 _TALLEST_HEADING = 9.0  # of a title's
-LOWEST_LETTER = 0.65
 _ACCIDENTALS = 6.0  # from a chord's first accidental to its head
 _HEADING = 6.0  # from the middle of any staff, beyond which letters may be a title's
 _DASH = (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height

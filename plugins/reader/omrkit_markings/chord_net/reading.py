@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.resources import files
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -19,8 +20,9 @@ from omrkit_markings.chord_net.strips import BETWEEN, FRAME, GAP, HEIGHT, MARGIN
 Meaning = TypeVar("Meaning")
 SHIPPED = Path(str(files("omrkit_markings") / "chord-net.onnx"))
 _AT_ONCE = 64  # labels in a strip, which bounds the memory
-_FAINT = 0.01  # the chance below which a frame's letter is not tried
-_BEAM = 12  # spellings that are kept
+_FAINT = 0.015  # the chance below which a frame's letter is not tried
+_PLAUSIBLE_STACK = 0.3  # letters that each half of one has, summed over their chances
+_BEAM = 10  # spellings that are kept
 
 
 class Spelling(NamedTuple):
@@ -38,13 +40,26 @@ class Reading:
     odds: Floats
     alphabet: str
 
+    @property
+    def stacked(self) -> bool:
+        """Whether it may have a stack."""
+        return bool((1 - self.odds[1:, :, 0]).sum(axis=1).min() > _PLAUSIBLE_STACK)
+
+    @property
+    def plainly(self) -> str:
+        """The likeliest letter of each frame of the line, which is far quicker than `spellings`."""
+        return "".join(self.alphabet[n] for n, _ in groupby(self.odds[0].argmax(axis=1)) if n)
+
     def spellings(self, tier: int = 0) -> list[Spelling]:
         """The likeliest first, by CTC's prefix search."""
         odds, wide = self.odds[tier], len(self.odds[tier]) * FRAME - 2 * MARGIN
         # Each prefix has one chance of ending in a blank, and one of ending in its last letter.
         beam: dict[str, list[float]] = {"": [1.0, 0.0]}
         columns: dict[str, tuple[float, ...]] = {"": ()}
-        for frame, chances in enumerate(odds):
+        lettered = odds[:, 0] < 1 - _FAINT
+        # Of a run of blank frames, only the first matters.
+        for frame in np.flatnonzero(lettered | np.roll(lettered, 1)).tolist():
+            chances = odds[frame]
             grown = defaultdict[str, list[float]](lambda: [0.0, 0.0])
             for index in np.flatnonzero(chances > _FAINT).tolist():
                 letter, chance = self.alphabet[index], float(chances[index])
