@@ -14,6 +14,7 @@ from omrkit.music.graphs import with_attributes
 from omrkit.result import PageReading
 from omrkit.symbols import Box, NotationGraph, Symbol
 from omrkit.vocabulary import FAMILIES
+from omrkit_context.ledgers import with_ledger_positions
 from omrkit_context.signs import LIKELY
 
 Array = NDArray[np.float64]
@@ -236,6 +237,7 @@ def with_values(page: PageReading) -> PageReading:
 
     Stems that had to be guessed follow the page's own symbols.
     """
+    page = with_ledger_positions(page)
     symbols, staves = list(page.graph.symbols), page.layout.staves
     bare, unsized = _lacking(symbols, "head", "stem_up"), _lacking(symbols, "head", "small")
     if not (bare or unsized) or not staves:

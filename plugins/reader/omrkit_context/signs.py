@@ -222,7 +222,8 @@ def _pitch_fit(symbol: Symbol, height: float) -> tuple[float, int]:
     return min(fits)
 
 
-def _marked_row(symbol: Symbol) -> float:
+def marked_row(symbol: Symbol) -> float:
+    """The row of the line or space that a symbol stands for."""
     flat = symbol.label in ("accidentalFlat", "accidentalDoubleFlat")
     return symbol.box.y + _FLATS_BOWL * symbol.box.height * flat
 
@@ -260,7 +261,7 @@ class Placer:
 
     def place(self, symbol: Symbol, index: int) -> list[tuple[StaffSigns, Sign]]:
         """None if it is too far from any, and several for a barline through a whole system."""
-        family, box, y = GROUP_OF[symbol.label], symbol.box, _marked_row(symbol)
+        family, box, y = GROUP_OF[symbol.label], symbol.box, marked_row(symbol)
         options, x = [], box.x
         beside = [(s, middle) for s, middle, left, right in self._extents if left <= x <= right]
         if family == "barline":
