@@ -14,6 +14,7 @@ from PIL import ExifTags, Image
 from omrkit.files.complaints import DamageError, complaints_raised
 
 _SPARE_ROWS = 8  # at the foot of a picture, which some programs leave out
+_CROPPED = 0.15  # of its height: so many more rows may be coded than a picture shows
 _END_CODE = "000000000001" * 2
 _REFUSED_CODE = "0000001111"  # starts uncompressed data, and libtiff says in which row
 _TAIL = 8  # bytes that surely hold the end code
@@ -23,7 +24,7 @@ def check_group4(data: bytes, width: int, height: int) -> None:
     """Raise DamageError unless all rows can be decoded."""
     if _reaches_its_end(data, width, height):
         return
-    # Only OpenCV lets libtiff's warnings through, and it takes five times as long as Pillow.
+    # Only OpenCV lets libtiff's warnings through, at five times Pillow's time and memory.
     stream = np.frombuffer(_as_tiff(data, width, height), np.uint8)
     with complaints_raised() as said, suppress(cv2.error):
         cv2.imdecode(stream, cv2.IMREAD_GRAYSCALE)
@@ -39,12 +40,14 @@ def _reaches_its_end(data: bytes, width: int, height: int) -> bool:
     if not bits.endswith(_END_CODE):
         return False
     bits = (bits.removesuffix(_END_CODE) + _REFUSED_CODE).ljust(8 * _TAIL, "1")
-    tiff = _as_tiff(data[:-_TAIL] + int(bits, 2).to_bytes(_TAIL), width, height + 1)
+    rows = height + 1 + int(_CROPPED * height)
+    tiff = _as_tiff(data[:-_TAIL] + int(bits, 2).to_bytes(_TAIL), width, rows)
     try:
         with complaints_raised(), suppress(OSError):
             Image.open(io.BytesIO(tiff), formats=["TIFF"]).load()
     except DamageError as complaint:
-        return f" at line {height} of " in str(complaint)
+        row = re.search(r" at line (\d+) of ", str(complaint))
+        return row is not None and int(row[1]) >= height
     return False
 
 

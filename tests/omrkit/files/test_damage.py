@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 from omrkit.errors import InputError
+from omrkit.files import group4
 from omrkit.files.pages import PageFile, load_page
 from tests.inputs import encoded, pdf, put, stream
 from tests.music import MINUET, picture
@@ -159,3 +160,8 @@ def test_a_png_without_its_last_chunk_is_sound_and_one_with_a_wrong_checksum_is_
     data = encoded([PAGE], "PNG")
     assert np.array_equal(load_page(put(tmp_path / "a.png", data[:-12])).image, PAGE)
     assert_damaged(put(tmp_path / "a.png", data[:-16] + bytes(4) + data[-12:]))
+
+
+def test_a_fax_with_rows_to_spare_is_checked_without_the_costly_decoder(monkeypatch):
+    monkeypatch.setattr(group4.cv2, "imdecode", lambda *_: pytest.fail("it was decoded twice"))
+    assert group4.check_group4(fax(), PAGE.width, PAGE.height - 30) is None
