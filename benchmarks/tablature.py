@@ -14,7 +14,7 @@ import os
 import random
 import re
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -48,7 +48,7 @@ _COMMON = {
     "stemsThrough": 0,
     "showRests": 1,
 }
-_MUSESCORE = {
+_MUSESCORE: dict[str, Mapping[str, object]] = {
     "common": _COMMON | {"fretFontName": "MuseScore Tab Serif"},
     "above": _COMMON | {"stemsDown": 0, "linesThrough": 1, "showBackTied": 0},
     "full": _COMMON | {"stemsThrough": 1, "minimStyle": 2, "fretFontName": "MuseScore Tab Serif"},

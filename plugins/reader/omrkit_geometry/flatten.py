@@ -29,6 +29,8 @@ _STEEPEST_LEAN = 0.12  # that of barlines against them: about 7 degrees
 _MOST_PIXELS = 24_000_000  # after scaling: ten ordinary pages
 _UPRIGHT_ODDS = 6  # the uprights of letters are evenly spaced too
 _GUESSES = (150, 60)  # staff spaces along a whole page and along a cutting, where none is measured
+_PLAIN_STAFF = 4  # lines
+_SHORT_STAFF = 0.25  # of the page's width
 _MISJUDGED = 0.06  # the share by which the scale may miss the music's staff space
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
@@ -157,6 +159,17 @@ def _levelled(page: Page, space: float) -> _Level:
     return _Level(page, large, small, grid, image, find_staves(image, every=False))
 
 
+def _widest(level: _Level) -> float:
+    """The longest staff, as a share of the page's width."""
+    return max(staff.box.width for staff in level.staves) / int(level.small.shape[1])
+
+
+def _is_doubtful(level: _Level, sideways: bool) -> bool:
+    """Where the music has few lines, its beams may pass for a short staff, and its stems too."""
+    few = all(staff.lines < _PLAIN_STAFF for staff in level.staves)
+    return (sideways and few) or _widest(level) < _SHORT_STAFF
+
+
 def _rescaled(level: _Level, space: float) -> _Level:
     """At the size of the music, where the space came from tablature or was only a guess."""
     for _ in range(2):  # staves that were too small to be seen may show the first time
@@ -196,14 +209,20 @@ class Flatten:
         # Staves of fewer than five lines give no measure.
         guesses = [max(page.image.shape) / count for count in _GUESSES if not self._staff_space]
         guessed = [(way, space) for way, _ in ways[: 1 + self._turn] for space in guesses]
+        doubtful: list[tuple[_Level, float]] = []
         for sideways, space in measured + guessed:
             try:
                 level = _levelled(quarter_turned(page) if sideways else page, space)
-                if level.staves:
+                if level.staves and _is_doubtful(level, bool(sideways)):
+                    doubtful.append((level, space))
+                elif level.staves:
                     return level if self._staff_space else _rescaled(level, space)
                 attempts.append(level)
             except InputError as error:
                 attempts.append(error)
+        if doubtful:
+            level, space = max(doubtful, key=lambda found: _widest(found[0]))
+            return level if self._staff_space else _rescaled(level, space)
         del attempts[len(measured) :]
         first = attempts[0] if attempts else NoMusicError("no staff lines were found")
         if isinstance(first, InputError):

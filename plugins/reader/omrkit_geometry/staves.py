@@ -23,7 +23,7 @@ _STEP_COST = 0.1  # for each pixel that a path climbs: more than a slur or ledge
 _THINNEST_BEAM = 4  # pixels; no staff line is as thick
 SHORTEST = 9  # staff spaces: a staff of one bar
 _NARROWEST_SPREAD = 100  # staff spaces: two pages side by side
-_LONGEST_NAME = 16  # staff spaces of a part's name that may be taken for its staff
+LONGEST_NAME = 16  # staff spaces of a part's name that may be taken for its staff
 _ROUGHEST = 0.21  # how much a line's ink may vary along it, as a share; text varies more
 _ROUGHEST_IF_THIN = 0.7  # starved staff lines are as rough as lines of text, but thin
 _FATTEST = 0.17  # the share of a thin line's ink that lies a quarter of a space beside it
@@ -173,7 +173,7 @@ def _extended(
         breaks[breaks < left].max(initial=-1) + 1,
         breaks[breaks > right].min(initial=len(solid)),
     )
-    left += _name_before(count[left : min(right, left + round(_LONGEST_NAME * space))], space)
+    left += _name_before(count[left : min(right, left + round(LONGEST_NAME * space))], space)
     return Staff(middle_line(left, right, xs, ys), round(space, 3))
 
 

@@ -41,6 +41,11 @@ def _rows(staff: Staff, least: float) -> tuple[float, float]:
     return staff.box.y - reach, staff.box.y + reach
 
 
+def _crossed(staff: Staff) -> tuple[float, float]:
+    """The rows that every barline of a staff covers."""
+    return _rows(staff, _SHORTEST_BARLINE * (staff.lines == 1))
+
+
 def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
     """Whether a bracket, a brace, the opening line or barlines run from one staff to the next."""
     x = max(upper.left, lower.left)
@@ -55,7 +60,7 @@ def _linked(wide: Mask, upper: Staff, lower: Staff) -> bool:
             return True
     through = _band(wide, top, bottom) > _UNBROKEN
     for staff in (upper, lower):
-        through &= _band(wide, *_rows(staff, _SHORTEST_BARLINE)) > 0.8
+        through &= _band(wide, *_crossed(staff)) > 0.8
     if through[max(0, int(x - SPACE)) : int(x + SPACE)].any():  # the opening line of both
         return True
     # The edge of the sheet or a pencil line may cross once; barlines do so again and again.
@@ -98,7 +103,7 @@ def _barlines(inked: Mask, wide: Mask, heads: Mask, staves: Sequence[Staff]) -> 
     """Strokes that cross every staff, stop at the system's edges, and carry no notehead."""
     crossing = np.ones(inked.shape[1], bool)
     for staff in staves:
-        top, bottom = _rows(staff, _SHORTEST_BARLINE)
+        top, bottom = _crossed(staff)
         crossing &= _band(wide, top, bottom) > _UNBROKEN
         beside = np.convolve(
             _band(heads, top - staff.space, bottom + staff.space), np.ones(7), "same"

@@ -131,9 +131,9 @@ class Painter:
             sheet.stamp(typecase.scaled(clef, tall / len(clef)), x, self._middle)
         elif rng.random() < 0.9:
             font, slant = rng.choice(self._case.fonts), rng.choice((0, 0, -0.15 * _GAP))
-            for n, letter in enumerate("TAB", -1):
+            for n, name in enumerate("TAB", -1):
                 sheet.stamp(
-                    word(font, letter, 0.29 * tall), x + n * slant, self._middle + n * tall / 3
+                    word(font, name, 0.29 * tall), x + n * slant, self._middle + n * tall / 3
                 )
         for n in range(-1, 2) if rng.random() < 0.3 else ():  # the swashes of a calligraphic clef
             turns = rng.uniform(0, math.tau) + np.linspace(0, rng.uniform(2, 4), 8)
@@ -331,9 +331,9 @@ class Painter:
             self.sheet.stroke(list(curve), rng.randint(1, 3))
             start.odds["tie_start"] = stop.odds["tie_stop"] = {"yes": 1.0}
         elif room > 0.5 * _GAP and rng.random() < 0.25:
-            rise = rng.choice((-1, 1)) * rng.uniform(0.15, 0.35) * _GAP
+            slide = rng.choice((-1, 1)) * rng.uniform(0.15, 0.35) * _GAP
             self.sheet.stroke(
-                [(first.right + 4, first.y + rise), (second.left - 4, first.y - rise)]
+                [(first.right + 4, first.y + slide), (second.left - 4, first.y - slide)]
             )
         elif room > _GAP and rng.random() < 0.3:
             ink = word(self._font, rng.choice("hpHPsbr"), 0.85 * self._size)

@@ -55,7 +55,7 @@ def scrap(case: Typecase, seed: int) -> tuple[Floats, list[Mark]]:
     lean, slope = noise.normal(0, _LEAN, 2) * (1, 0.3)
     bend = np.array([[1, lean, -lean * height / 2], [slope, 1, -slope * width / 2]])
     bent = cv2.warpAffine(painter.sheet.ink, bend, (width, height))
-    ink = bent.astype(np.float32) / 255
+    ink = np.asarray(bent / np.float32(255), np.float32)
     if wear := rng.choice((None, old_print, photograph)):
         ink = wear(ink, noise)
     small = np.clip(cv2.resize(ink, _SCRAP[::-1], interpolation=cv2.INTER_AREA), 0, 1)

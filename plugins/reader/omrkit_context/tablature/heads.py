@@ -72,7 +72,8 @@ class _Line:
     def rooms(self, end: float, chords: Sequence[Sequence[Fret]]) -> list[float]:
         """The staff spaces from each chord of a bar to the next."""
         xs = [chord[0].x / self.staff.space for chord in chords]
-        return np.diff([*xs, end / self.staff.space + _FROM_THE_BARLINE]).tolist()
+        xs.append(end / self.staff.space + _FROM_THE_BARLINE)
+        return [after - x for x, after in itertools.pairwise(xs)]
 
 
 def _is_timed(column: Sequence[Fret]) -> bool:

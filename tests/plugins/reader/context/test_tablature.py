@@ -190,3 +190,9 @@ def test_words_give_the_tuning(words, strings, capo):
 
 def test_a_tuning_that_is_not_understood_is_doubted():
     assert printed_tuning(6, ["Guitar", "Nashville tuning"], {}).doubt == UNREAD
+
+
+def test_naming_the_instrument_retunes_it():
+    named = Correction("instrument", Anchor(0, 150, 340), "Ukulele")
+    page = replace(reading(frets("4/0 3/0 2/0 1/0", lines=4), tab(4)), corrections=(named,))
+    assert pitches(ContextAssembler().assemble([page]).score) == "G4 C4 E4 A4"

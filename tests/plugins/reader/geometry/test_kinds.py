@@ -87,3 +87,27 @@ def test_chant_is_no_tablature():
             row = top + count * 3 % 7 * SPACE // 2
             image[row - 8 : row + 8, x : x + 13] = 0
     assert [(s.lines, s.tablature) for s in staves(image)] == [(4, False)] * 2
+
+
+def test_thin_beams_and_an_ending_add_no_lines_to_a_snare_drum():
+    image = paper()
+    for middle in (300, 450, 600):
+        rule(image, middle, 1, barline=40)
+        for x in range(LEFT + 90, RIGHT - 60, 40):
+            cv2.ellipse(image, (x, middle), (13, 10), -20, 0, 360, 0, -1)
+            image[middle - 68 : middle, x + 10 : x + 13] = 0
+        for left in range(LEFT + 100, RIGHT - 260, 240):
+            for top in (middle - 68, middle - 54):
+                image[top : top + 5, left : left + 203] = 0
+    rule(image, 900, 1, barline=40)
+    image[845:847, LEFT:RIGHT] = 0
+    assert [staff.lines for staff in staves(image)] == [1] * 4
+
+
+def test_a_tablature_joins_the_staff_whose_barlines_it_shares():
+    image = paper()
+    for middle in (250, 800):
+        notes(image, rule(image, middle, 5)[2])
+        frets(image, rule(image, middle + 230, 6, 30))
+    layout = StaffTracer().find_layout(Flatten().preprocess(page_of(image)))
+    assert [[staff.lines for staff in system.staves] for system in layout.systems] == [[5, 6]] * 2
