@@ -11,6 +11,7 @@ from lxml import etree
 
 from omrkit.errors import InputError
 from omrkit.files.xml import Element, parse_xml
+from omrkit.importing.mei_accidentals import spell_out_alterations
 from omrkit.score import Score
 
 # Encodings have malformed and repeated xml:ids, which our parser refuses under that name.
@@ -79,6 +80,7 @@ def simplify(root: Element) -> None:
     """Spell out, in place, what converter21 would pass over or misplace."""
     etree.strip_elements(root, etree.Entity, "{*}mNum", with_tail=False)
     _wrap_staves(root)
+    spell_out_alterations(root, _ID)
     for measure in root.findall(".//{*}measure"):
         _write_out_rests(measure)
     _write_out_repeats(root.findall(".//{*}measure"))

@@ -9,7 +9,8 @@ from lxml import etree
 from omrkit.files.xml import Element
 from omrkit.music.spelling import key_alter
 
-_STEPS = "cdefgab"
+_STEPS = tuple("cdefgab")
+_STAVES = ("staff", "staffDef")
 _SIGNATURE = re.compile(r"(\d)([sf]?)")
 _SOUNDING = {"s": "s", "f": "f", "x": "ss", "ss": "ss", "ff": "ff", "ns": "s", "nf": "f"}
 _OF_ALTER = {1: "s", -1: "f"}
@@ -23,7 +24,7 @@ def _fifths(element: Element) -> int | None:
 
 def _staff_number(element: Element) -> str | None:
     owners = (element, *element.iterancestors())
-    return next((e.get("n") for e in owners if etree.QName(e).localname.startswith("staff") and not e.tag.endswith("Grp")), None)
+    return next((e.get("n") for e in owners if etree.QName(e).localname in _STAVES), None)
 
 
 def spell_out_alterations(root: Element, id_name: str) -> None:

@@ -81,9 +81,9 @@ def _heads(score: Score) -> list[list[Head]]:
             if staff not in doubles:
                 shift = shifted[staff][index].semitones if staff in shifted else 0
                 name, row = _name(note, staff in fretted, shift), rows.get(staff, staff)
-                times = snapped(chord.duration), snapped(chord.onset)
+                duration, onset = snapped(chord.duration), snapped(chord.onset)
                 where = (row, shift % 12), note.place, index, staff
-                bars[index].append(Head(name, *times, note.pitch, *where))
+                bars[index].append(Head(name, duration, onset, note.pitch, *where))
     return bars
 
 

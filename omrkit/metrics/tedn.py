@@ -83,7 +83,7 @@ def _changes(labels: list[Label]) -> Costs:
     notes = padded[:, 0] == "note"
     lengths = np.array([len(label[1]) for label in labels]) * ~notes
     rewritten = 1 + np.maximum(np.maximum.outer(lengths, lengths), len(_FIELDS))
-    return np.where(notes[:, None] != notes[None], rewritten, differing)
+    return np.asarray(np.where(notes[:, None] != notes[None], rewritten, differing))
 
 
 def tedn_counts(reference: str, estimate: str) -> tuple[int, int]:

@@ -52,7 +52,7 @@ class _Forests:
         self._ramp = built + step * np.repeat(np.arange(len(roots)), sizes)
 
     def with_insertions(self, row: Costs) -> Costs:
-        return np.minimum.accumulate(row - self._ramp) + self._ramp
+        return np.asarray(np.minimum.accumulate(row - self._ramp) + self._ramp)
 
 
 def _by_nesting(tree: Tree) -> list[list[int]]:

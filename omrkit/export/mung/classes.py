@@ -37,12 +37,12 @@ _NUMERAL = re.compile(r"(timeSig|tuplet|fingering|restCount)(\d)")
 _WHOLE_OF = {"timeSig": "timeSignature", "tuplet": "tuple"}
 _THIN, _HEAVY = "barline", "barlineHeavy"
 # Each line's class, and where it starts and ends as shares of the sign's width.
-_LINES = {
-    "barlineDouble": ("measureSeparator", (_THIN, 0, 0.35), (_THIN, 0.65, 1)),
-    "barlineFinal": ("measureSeparator", (_THIN, 0, 0.25), (_HEAVY, 0.4, 1)),
-    "repeatRight": ("repeat", (_THIN, 0, 0.25), (_HEAVY, 0.4, 1)),
-    "repeatLeft": ("repeat", (_HEAVY, 0, 0.6), (_THIN, 0.75, 1)),
-    "repeatRightLeft": ("repeat", (_THIN, 0, 0.2), (_HEAVY, 0.3, 0.7), (_THIN, 0.8, 1)),
+_LINES: dict[str, tuple[tuple[str, float, float], ...]] = {
+    "barlineDouble": ((_THIN, 0, 0.35), (_THIN, 0.65, 1)),
+    "barlineFinal": ((_THIN, 0, 0.25), (_HEAVY, 0.4, 1)),
+    "repeatRight": ((_THIN, 0, 0.25), (_HEAVY, 0.4, 1)),
+    "repeatLeft": ((_HEAVY, 0, 0.6), (_THIN, 0.75, 1)),
+    "repeatRightLeft": ((_THIN, 0, 0.2), (_HEAVY, 0.3, 0.7), (_THIN, 0.8, 1)),
 }
 
 
@@ -61,8 +61,8 @@ def labelled(symbol: Symbol) -> tuple[str, list[Part]]:
         step = 1 / len(letters)
         boxes = (_slice(box, n * step, (n + 1) * step) for n in range(len(letters)))
         return "dynamicsText", [(f"dynamicLetter{c}", next(boxes)) for c in letters]
-    if label in _LINES:
-        whole, *lines = _LINES[label]
+    if lines := _LINES.get(label):
+        whole = "repeat" if label.startswith("repeat") else "measureSeparator"
         return whole, [(name, _slice(box, start, end)) for name, start, end in lines]
     small = label in ("noteheadBlack", "noteheadHalf") and symbol.best("small") == "yes"
     if _CLASSES.fullmatch(name := MUNG_NAMES.get(label, label) + "Small" * small):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from omrkit.result import PageReading
 from omrkit.symbols import NotationGraph, Symbol
 from omrkit.vocabulary import FAMILY_OF, LIKELY
+from omrkit_context.signs import marked_row
 
 Heights = NDArray[np.float64]
 # Lengths are in half spaces, from the middle line.
@@ -26,11 +27,10 @@ _FEWEST_HEADS = 8  # with fewer, some spacing always fits
 _USUAL_MISS = 0.22  # root mean square: if the best spacing misses by more, the page has none
 _LEAST_GAIN = 0.6  # the share of the staff's own squared miss that a spacing must stay under
 _SPREAD = 0.25  # by which a symbol misses its step under the right spacing
-_FLATS_BOWL = 0.23  # of a flat's height, from its centre down to the row that it marks
 
 
 def _steps(heights: Heights, offset: float, stretch: float) -> Heights:
-    return _FIRST_LEDGER + (np.abs(heights) - _FIRST_LEDGER - offset) / stretch
+    return np.asarray(_FIRST_LEDGER + (np.abs(heights) - _FIRST_LEDGER - offset) / stretch)
 
 
 def _miss(heights: Heights, offset: float, stretch: float) -> float:
@@ -51,8 +51,7 @@ def _height(symbol: Symbol, page: PageReading) -> float | None:
     """Over the nearest staff, if it stands outside that and has no position."""
     if FAMILY_OF.get(symbol.label) not in ("head", "accidental") or "position" in symbol.attributes:
         return None
-    box = symbol.box
-    y = box.y + _FLATS_BOWL * box.height * symbol.label.endswith("Flat")
+    box, y = symbol.box, marked_row(symbol)
     staff = min(page.layout.staves, key=lambda staff: staff.distance(box.x, y))
     height = staff.position(box.x, y)
     return height if staff.lines == 5 and _OUTSIDE < abs(height) < _FARTHEST else None

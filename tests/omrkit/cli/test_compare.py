@@ -74,10 +74,10 @@ def test_a_run_without_counts_is_compared_by_means_and_says_so(stored, tmp_path)
     assert "0.583" in text and "means of the pieces' figures" in text and "good is better" in text
 
 
-def test_benchmarks_of_every_format_version_are_compared(tmp_path):
+def test_stored_runs_of_every_format_version_are_compared(tmp_path):
     (tmp_path / "again").mkdir()
     shutil.copy(STORED / "bench-1.json", tmp_path / "again" / "results.json")
-    for path in STORED.glob("bench-*.json"):
+    for path in (*STORED.glob("bench-*.json"), *STORED.glob("eval-*.json")):
         done = run("compare", path, tmp_path / "again")
         assert done.exit_code == 0 and "default detect.threshold=0.3 (again)" in done.stdout
 

@@ -5,6 +5,8 @@ import pytest
 from omrkit.evaluation import Notation
 from omrkit.layout import Layout, Staff, System
 from omrkit.music.semantic import tokens_of
+from omrkit.score import Score
+from omrkit.scoring.encodings import Kern
 from omrkit.scoring.notes import Notes
 from omrkit.scoring.pages import Boxes, Layouts
 from omrkit.symbols import Box, Symbol
@@ -62,3 +64,13 @@ def test_a_layout_is_judged_by_staves_systems_and_barlines():
     assert Layouts().pool([counts]) == pytest.approx(
         {"staves_f1": 2 / 3, "systems_f1": 2 / 5, "barlines_f1": 4 / 7}
     )
+
+
+def test_kern_that_cannot_be_parsed_is_still_compared_as_text():
+    true_text = melody("4c 4d 2e ==")
+    truth, reading = (
+        Notation(score=Score((), (), original=text))
+        for text in (true_text, true_text.replace("4d", "4d\t4d"))
+    )
+    assert Kern().pool([Kern().measure(truth, reading).counts])["kern_ler"] == 1 / 7
+    assert Kern().pool([Kern().measure(truth, Notation()).counts])["kern_ser"] == 1
