@@ -239,9 +239,10 @@ class Batches:
         size: int,
         seed: int,
         pupil: Model | None = None,
+        steps: int | None = None,
     ) -> None:
         prepare = partial(PageTargets.of, readout, pupil=pupil)
-        self._pool = PagePool(pages, prepare, seed, _POOL, _STEPS_A_PAGE)
+        self._pool = PagePool(pages, prepare, seed, _POOL, _STEPS_A_PAGE, steps=steps)
         self._size, self._seed = size, seed
 
     def __call__(self, step: int) -> Crop:

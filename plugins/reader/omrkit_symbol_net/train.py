@@ -18,6 +18,8 @@ from omrkit_symbol_net.network import SymbolNet, row_names
 from omrkit_symbol_net.readout import HANDWRITTEN, PRINTED, Readout
 from omrkit_symbol_net.weights import STAGE, Model
 
+_STEPS = 8000
+
 
 def _started(readout: Readout, init: Path | None) -> SymbolNet:
     """A net with the weights of a file. Outputs that the file's readout lacks start silent."""
@@ -48,10 +50,10 @@ def train(job: TrainingJob) -> Path:
     return Recipe(
         stage=STAGE,
         build=partial(_started, readout),
-        batches=partial(Batches, readout, pupil=pupil),
+        batches=partial(Batches, readout, pupil=pupil, steps=job.steps or _STEPS),
         loss=loss,
         outer=("fine.0.", "maps.", "family.", "answer."),
         has_examples=has_classes(readout.choices["label"]),
         about=asdict(readout),
-        steps=8000,
+        steps=_STEPS,
     ).train(job)
