@@ -116,8 +116,8 @@ def _staves(measure: Element) -> Iterator[_Lines]:
     for staff in (g for g in measure.iterfind("g") if "staff" in _classes(g)):
         lines = [re.findall(_NUMBER, str(path.get("d"))) for path in staff.iterfind("path")]
         if lines:
-            left, top, right, _ = map(float, lines[0][:4])
-            yield _Lines(left, right, top, float(lines[-1][1]))
+            right = max(float(line[2]) for line in lines)  # frets cut a tablature's lines in pieces
+            yield _Lines(float(lines[0][0]), right, float(lines[0][1]), float(lines[-1][1]))
 
 
 def _origin(element: Element) -> tuple[float, float] | None:
@@ -137,7 +137,10 @@ def _heads(drawing: Element) -> Iterator[tuple[str, tuple[float, float, bool]]]:
         if kinds & {"note", "rest", "mRest"}:
             head = next((g for g in group.iterfind("g") if "notehead" in _classes(g)), group)
             if origin := _origin(head):
-                yield str(group.get("id")), (*origin, "mRest" in kinds)
+                x, y = origin
+                if group.find("text") is not None:  # a fret is set by the middle of its foot
+                    x, y = x - _HEAD / 2, y - _SPACE / 2
+                yield str(group.get("id")), (x, y, "mRest" in kinds)
 
 
 def _signatures_end(drawing: Element, start: float) -> float:

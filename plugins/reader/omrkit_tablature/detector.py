@@ -10,18 +10,19 @@ from pathlib import Path
 from omrkit.layout import Layout, Staff
 from omrkit.page import Page
 from omrkit.sdk.weights import OnnxModel
-from omrkit.symbols import Symbol
-from omrkit.vocabulary import GROUP_OF
+from omrkit.symbols import Box, Symbol
+from omrkit.vocabulary import GROUP_OF, PLAUSIBLE
 from omrkit_tablature.readout import STAGE, marks_in
 from omrkit_tablature.transcribing import Band, symbols_of
 
 SHIPPED = Path(__file__).with_name("tablature.onnx")
 _LEAST_CONFIDENCE = 0.25
 _ON_THE_LINES = 0.6  # gaps beyond a staff's outer lines that its frets still cover
+_ARC_REACH = 1.2  # gaps from a fret to the start of its slur
 _PAST_THE_TIPS = 1.5  # gaps beyond its stems within which their tuplets' numbers stand
 # The families that make up notes. Another detector imagines them about a tablature too.
 _OF_NOTES = ("head", "accidental", "rest", "clef", "meter", "dot", "barline", "flag", "finger")
-_TRUE_ON_THE_LINES = ("repeat1Bar", "repeat2Bars", "repeat4Bars", "restHBar", "slur", "tie")
+_TRUE_ON_THE_LINES = ("repeat1Bar", "repeat2Bars", "repeat4Bars", "restHBar")
 _TRUE_BY_THE_STEMS = (
     "text",
     "volta",
@@ -33,6 +34,12 @@ _TRUE_BY_THE_STEMS = (
 )
 
 
+def _starts_arc(fret: Symbol, curve: Box, gap: float) -> bool:
+    """Whether an arc was seen to leave a fret at a curve's start. Broken lines look like curves."""
+    apart = max(abs(fret.box.x - curve.left), curve.top - fret.box.y, fret.box.y - curve.bottom)
+    return apart < _ARC_REACH * gap and fret.chance("tie_start", "yes") > PLAUSIBLE
+
+
 def _is_misread(symbol: Symbol, staff: Staff, found: Sequence[Symbol], nearest: bool) -> bool:
     """Whether another detector's symbol is made of a tablature's ink.
 
@@ -42,6 +49,8 @@ def _is_misread(symbol: Symbol, staff: Staff, found: Sequence[Symbol], nearest: 
     if any(s.label == "tabTuning" and s.box.iou(box) for s in found):
         return symbol.label != "brace"
     if symbol.label in _TRUE_ON_THE_LINES or not staff.left < box.x < staff.right + gap:
+        return False
+    if symbol.label in ("slur", "tie") and any(_starts_arc(s, box, gap) for s in found):
         return False
     if abs(box.y - staff.y_at(box.x)) < staff.reach + _ON_THE_LINES * gap:
         return True

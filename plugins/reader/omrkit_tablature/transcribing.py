@@ -165,7 +165,9 @@ def _of_chord(band: Band, chord: Chord, usual: _Usual) -> Iterator[Symbol]:
             box = band.box(stem.x, rows[0], GAP / 2, GAP / 2)
             yield Symbol("tabFret", box, stem.confidence, {"fret": {"tied": 1.0}} | timing)
         top, bottom = min(stem.y, *rows), max(stem.y, *rows)
-        yield Symbol("stem", band.box(stem.x, (top + bottom) / 2, 2, bottom - top), stem.confidence)
+        yield Symbol(
+            "stem", band.box(chord.x, (top + bottom) / 2, 2, bottom - top), stem.confidence
+        )
 
 
 def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol]:

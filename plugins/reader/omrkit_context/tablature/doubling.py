@@ -148,13 +148,15 @@ class Doubler:
         at = min(free, key=lambda at: abs(free[at].pitch.midi - key), default=None)
         pitch = spelled(key, self._sharps)
         if at is None:
-            if fret.number is None or fret.symbol.chance("bracketed", "yes") > LIKELY:
-                return  # a note that rings on is printed once on the staff
-            self._doubts.append(Doubt(f"the tablature has {pitch}, which the staff lacks", place))
+            # A muted chord, and a note that rings on, may have one head on the staff for all.
+            if (fret.number is None and chords) or fret.symbol.chance("bracketed", "yes") > LIKELY:
+                return
+            name = "a dead note" if fret.number is None else pitch
+            self._doubts.append(Doubt(f"the tablature has {name}, which the staff lacks", place))
             touched = any(head.said for head in self._heads.values())
             if len(chords) == 1 and _is_sure(fret) and not touched:
                 self._notes[chords[0]].append(Note(pitch, place=place))
-                self._take((chords[0], len(self._notes[chords[0]]) - 1), fret, fret.number)
+                self._take((chords[0], len(self._notes[chords[0]]) - 1), fret, fret.number or 0)
             return
         note = free[at]
         head = self._heads.get(note.place.symbol) if note.place else None

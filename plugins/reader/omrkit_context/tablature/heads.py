@@ -87,7 +87,8 @@ def _has_stem(symbol: Symbol) -> bool:
 def _head(fret: Fret, staff: Staff, more: Attributes) -> Symbol:
     box, attributes = fret.symbol.box, {**_NO_STEM, **fret.symbol.attributes, **more}
     labels = attributes.pop("head", _STEM_MISSED)
-    attributes |= {"label": labels, "position": {str(round(staff.position(box.x, box.y))): 1.0}}
+    position = round(-2 * staff.offsets[fret.string - 1] / staff.space)
+    attributes |= {"label": labels, "position": {str(position): 1.0}}
     if fret.symbol.chance("bracketed", "yes") > LIKELY:  # which is how a tied fret is printed
         attributes["tie_stop"] = {"yes": 1.0}
     label = max(labels, key=labels.__getitem__)
