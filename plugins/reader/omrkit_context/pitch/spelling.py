@@ -12,7 +12,7 @@ from omrkit.music.spelling import key_alter, middle_step
 from omrkit.score import STEPS, Pitch
 from omrkit_context.pitch.accidentals import printed_alter, signs_before
 from omrkit_context.pitch.habits import Habits, Written, means_natural
-from omrkit_context.pitch.tie_curves import TieCurves
+from omrkit_context.pitch.tie_curves import TieCurves, is_detached
 from omrkit_context.rhythm.voices import Voiced
 from omrkit_context.signs import LIKELY, Sign, StaffSigns
 from omrkit_context.structure.brackets import Ottavas
@@ -208,6 +208,8 @@ def _tie(before: list[Spelled], note: Spelled, tie_curves: TieCurves) -> None:
         broken = earlier.voiced.event.staff is not note.voiced.event.staff
         if not broken and _grace_between(earlier, note):
             chance = 0  # the detector saw that one's slur
+        if all(is_detached(n.head, n.voiced.event.staff) for n in (earlier, note)):
+            chance = 0  # it saw a portato's
         if earlier.tie_start or chance + tie_curves.weight(earlier.head, note.head, broken) > _TIED:
             earlier.tie_start = earlier.tied_on = note.tie_stop = True
             note.alter = earlier.alter

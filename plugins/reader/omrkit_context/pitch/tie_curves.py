@@ -52,7 +52,7 @@ def _head_at(
     return min(misfits, key=misfits.__getitem__, default=None)
 
 
-def _detached(head: Sign, staff: StaffSigns) -> bool:
+def is_detached(head: Sign, staff: StaffSigns) -> bool:
     """Under a dot or a dash a note is struck again, so its curve is a slur."""
     return head in staff.between("head", head.left, head.right) and any(
         sign.label in ("articStaccato", "articTenuto")
@@ -72,7 +72,7 @@ def _ends(curve: Symbol, system: SystemSigns) -> Iterator[tuple[Sign, bool, bool
         signs for signs in system.staves if abs(signs.staff.box.y - start[1]) < _STAFF_REACH * space
     ]
     first, last = (_head_at(at, rising, at is start, near, space) for at in (start, end))
-    if first and any(_detached(first, staff) for staff in near):
+    if first and any(is_detached(first, staff) for staff in near):
         return
     if first:
         yield first, True, not last and end[0] > near[0].staff.right - _CLOSING * space

@@ -4,7 +4,8 @@ A word is a clef (G, F, C or X for percussion, then perhaps its line), a meter, 
 accidental with its position (K#4, #1, b0, n2), a dot (.1), a barline, or a chord. A chord is a
 value (o d q e s, B for a breve, g for a grace note, r for a quarter rest), its heads' positions
 with their shapes joined by +, and after a colon any of: v for a stem down, - for none, ( for
-parentheses, o for a ring, z for a buzz, / for three strokes. An & joins two voices.
+parentheses, o for a ring, z for a buzz, / for three strokes,
+. for a staccato, ~ for a tie. An & joins two voices.
 """
 
 import re
@@ -19,7 +20,12 @@ LEFT, SPACE = 300, 10
 _CLEFS = {"G": ("gClef", 2, 1.9, 70), "F": ("fClef", 4, -1, 31), "C": ("cClef", 3, 0, 40)}
 _HEADS = {"o": "Whole", "d": "Half", "B": "DoubleWhole"}
 _ACCIDENTALS = {"#": "accidentalSharp", "b": "accidentalFlat", "n": "accidentalNatural"}
-_OVER = {"o": ("pictOpen", 9, 0), "z": ("buzzRoll", 3, 6), "/": ("tremolo3", 3, 6)}
+_OVER = {
+    "o": ("pictOpen", 9, 0),
+    "z": ("buzzRoll", 3, 6),
+    "/": ("tremolo3", 3, 6),
+    ".": ("articStaccato", -2, 0),
+}
 
 
 class _Writer:
@@ -45,6 +51,7 @@ class _Writer:
             self.sign(
                 f"notehead{_HEADS.get(value, 'Black')}", int(position), 8 if value == "g" else 12,
                 position=position, shape=shape or "normal", dots=0, **stems,
+                tie_start="yes" if "~" in extras else "no",
                 small="yes" if value == "g" else "no", bracketed="yes" if "(" in extras else "no",
             )  # fmt: skip
         for label, rise, aside in (_OVER[extra] for extra in extras if extra in _OVER):
