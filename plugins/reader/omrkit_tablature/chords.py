@@ -10,7 +10,7 @@ from statistics import fmean
 from omrkit.page import Floats
 from omrkit.vocabulary import LIKELY
 from omrkit_tablature.readout import GAP, Mark
-from omrkit_tablature.stems import measured, missed
+from omrkit_tablature.stems import measured, missed, under_beam
 
 # Lengths are in gaps between strings.
 _OFF_STRING = 0.3  # by which a fret's centre may miss its line
@@ -129,8 +129,10 @@ def chords_of(ink: Floats, marks: Sequence[Mark], rows: Sequence[float]) -> list
         chords += _voices(column, [s for s in stems if abs(s.x - x) < _SAME_COLUMN * GAP])
     ways = {chord.stem.best("way") for chord in chords if chord.stem}
     stemmed = 2 * sum(bool(chord.stem) for chord in chords) > len(chords)
-    for chord in (chord for chord in chords if stemmed and not chord.stem):
-        chord.stem = missed(ink, chord.marks[0], chord.marks[-1])
+    for index, chord in enumerate(chords):
+        if stemmed and not chord.stem and (stem := missed(ink, chord.marks[0], chord.marks[-1])):
+            after = chords[index + 1].stem if index + 1 < len(chords) else None
+            chord.stem = under_beam(stem, chords[index - 1].stem if index else None, after)
     rests = distinct(marks, "rest")
     reach = (rows[-1] - rows[0]) / 2 + _FARTHEST_REST * GAP
     chords += [Chord([rest]) for rest in rests if abs(rest.y - fmean(rows)) < reach]

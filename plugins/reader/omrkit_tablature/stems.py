@@ -56,3 +56,15 @@ def missed(ink: Floats, top: Mark, bottom: Mark) -> Mark | None:
         found.append(Mark("stem", fret.x, tip, width, length, dict(odds), _UNSEEN_CONFIDENCE))
     longer = max(found, key=lambda stem: stem.height)
     return longer if longer.height > _LEAST_LENGTH * GAP else None
+
+
+def under_beam(stem: Mark, before: Mark | None, after: Mark | None) -> Mark:
+    """A missed stem takes the beams that one of its neighbours sends towards it."""
+    came = before if before and before.best("beam") in ("begin", "continue") else None
+    goes = after if after and after.best("beam") in ("continue", "end") else None
+    if not (other := came or goes):
+        return stem
+    beams = {count: chance / 2 for count, chance in _UNSEEN.items() if count != "0"}
+    beams[other.best("beams")] = 1 - sum(n for c, n in beams.items() if c != other.best("beams"))
+    place = "continue" if came and goes else "end" if came else "begin"
+    return replace(stem, odds=stem.odds | {"beams": beams, "beam": {place: 1.0}})

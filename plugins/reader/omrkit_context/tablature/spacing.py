@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-
-import numpy as np
+from statistics import median
 
 _TICKS = 4  # in a quarter: nothing shorter than a sixteenth is guessed
 # Each value in ticks, and the cost of its being rarer than others.
@@ -16,7 +15,8 @@ _POWERS = (0.4, 0.55, 0.7)  # room grows as some such power of the value, with m
 _SPREAD = 0.13  # the share by which a chord's room usually misses that
 _LAST_SPREAD = 0.25  # likewise before a barline, where engravers add or save room
 _WORST_MISS = 6.0  # the most that one chord counts, since wide frets take more than their share
-_SCALES = np.geomspace(1.2, 12, 24)  # staff spaces that a sixteenth may get
+_STRETCHES = (0.9, 1.0, 1.1)  # of the scale that just fills a bar, which are tried
+_BAR_SPREAD = 0.3  # the share by which a bar's scale usually differs from that of its line
 _NO_FIT = 12.0  # the cost of a bar that no values fill
 
 
@@ -51,20 +51,23 @@ def guessed_values(
 
     A bar is given as the room after each of its chords, in staff spaces.
     """
-    ticks = [round(length * _TICKS) for length in lengths]
+    filled = [(rooms, round(n * _TICKS)) for rooms, n in zip(bars, lengths, strict=True) if rooms]
     readings = []
-    for power in _POWERS:
-        # The scales at which the chords of some bar would just fill it.
-        fitting = (
-            (sum(room ** (1 / power) for room in rooms) / length) ** power
-            for rooms, length in zip(bars, ticks, strict=True)
-            if rooms
-        )
-        for scale in {_SCALES[np.abs(np.log(_SCALES / fit)).argmin()] for fit in fitting}:
-            read = [
-                _bar(rooms, n, scale, power) if rooms else (0.0, [])
-                for rooms, n in zip(bars, ticks, strict=True)
-            ]
-            readings.append((sum(cost for cost, _ in read), [values for _, values in read]))
-    cost, values = min(readings, default=(0.0, [[] for _ in bars]))
-    return cost, [[Fraction(value, _TICKS) for value in bar] for bar in values]
+    for power in _POWERS if filled else ():
+        # For each bar, the scale at which its chords would just fill it.
+        scales = [
+            (sum(max(r, 0.1) ** (1 / power) for r in rooms) / n) ** power for rooms, n in filled
+        ]
+        usual, total, read = median(scales), 0.0, []
+        for (rooms, ticks), own in zip(filled, scales, strict=True):
+            tried = ((_bar(rooms, ticks, own * n, power), own * n) for n in _STRETCHES)
+            cost, values = min(
+                (cost + (math.log(scale / usual) / _BAR_SPREAD) ** 2 / 2, values)
+                for (cost, values), scale in tried
+            )
+            total += cost
+            read.append([Fraction(value, _TICKS) for value in values])
+        readings.append((total, read))
+    total, read = min(readings, default=(0.0, []))
+    found = iter(read)
+    return total, [next(found) if rooms else [] for rooms in bars]
