@@ -21,7 +21,6 @@ import click
 import cv2
 import numpy as np
 from lxml import etree
-from songs import run_renderer
 
 from omrkit.files.markup import Element, add, serialised
 from omrkit.files.pages import load_page
@@ -44,6 +43,7 @@ from omrkit.score import (
     Pitch,
     Score,
 )  # fmt: skip
+from omrkit.synth.programs import run_program
 from omrkit.synth.wear import old_print
 
 _ROOTS = "C D E F G A B C D F G A Bb Eb Ab Db F# C#"
@@ -150,7 +150,7 @@ def _lilypond(kind: str, notes: str, harmony: str, font: str, pdf: Path) -> None
         "figures": ("", "bass", notes, f"\\figures {{ {harmony} }}"),
     }
     pdf.with_suffix(".ly").write_text(_LILYPOND % source[kind])
-    run_renderer("lilypond", "-dno-point-and-click", "-o", pdf.parent, pdf.with_suffix(".ly"))
+    run_program("lilypond", "-dno-point-and-click", "-o", pdf.parent, pdf.with_suffix(".ly"))
 
 
 def _redraw(drawn: Element, diagram: ChordDiagram) -> None:
@@ -173,7 +173,7 @@ def _musescore(bars: Sequence[Bar], truth: Path, font: str, jazz: bool, pdf: Pat
     if jazz:
         style |= {"chordStyle": "jazz", "chordDescriptionFile": "chords_jazz.xml"}
     imported = pdf.with_suffix(".mscx")
-    run_renderer("mscore3", "-o", imported, truth)
+    run_program("musescore", "-o", imported, truth)
     score = etree.parse(imported).getroot()
     for name, value in style.items():
         etree.strip_elements(score, name)
@@ -185,7 +185,7 @@ def _musescore(bars: Sequence[Bar], truth: Path, font: str, jazz: bool, pdf: Pat
     for drawn, diagram in zip(score.iter("FretDiagram"), diagrams, strict=True):
         _redraw(drawn, diagram)
     imported.write_bytes(serialised(score))
-    run_renderer("mscore3", "-o", pdf, imported)
+    run_program("musescore", "-o", pdf, imported)
 
 
 @click.command()

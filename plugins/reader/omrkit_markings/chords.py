@@ -77,7 +77,9 @@ def _joins(group: _Group, box: Box) -> bool:
     root, size = group.root, group.root.height
     beside = box.bottom > root.top - _RAISED * size and box.top < root.bottom
     within = group.box.top < box.y < group.box.bottom
-    return (beside or within) and box.height < 2.4 * size
+    # An ending's number stands before a symbol, and higher.
+    own = len(group.members) == 1 and box.y > root.bottom - 0.2 * size and box.height > size
+    return (beside or within) and not own and box.height < 2.4 * size
 
 
 def _groups(pieces: Pieces, among: Indices) -> list[_Group]:

@@ -115,7 +115,8 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
         for base in [letter.box.bottom - letter.box.height * _DESCENT / (_ASCENT + _DESCENT)]
     ]
     for letter, within in zip(letters, inside, strict=True):
-        on[letter.font].append(within)
+        if not (within and letter.text.isdigit()):  # frets and meters may be set in a text font
+            on[letter.font].append(within)
     music = {font for font, on_staff in on.items() if np.mean(on_staff) > _ON_STAVES}
     last = None
     for letter, within in zip(letters, inside, strict=True):
@@ -128,6 +129,8 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
                 continue
         elif letter.text in GLYPHS:
             pass
+        elif within and letter.text.isdigit():
+            continue
         elif letter.font in music or unicodedata.category(letter.text[0])[0] == "C":
             continue
         yield (last := replace(letter, text=text or letter.text))

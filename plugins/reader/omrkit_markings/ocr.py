@@ -41,8 +41,11 @@ def installed() -> bool:
     return find_spec("rapidocr") is not None
 
 
-def rows_of(blots: Floats, space: float) -> Iterator[list[Box]]:
-    """Groups on one line, if any of them is long enough for a word."""
+def rows_of(blots: Floats, space: float, sung: bool = False) -> Iterator[list[Box]]:
+    """Groups on one line, if any of them is long enough for a word.
+
+    Where words are `sung`, a line may have nothing but the last syllable.
+    """
     rows: list[list[tuple[Box, int]]] = []
     for box, count in sorted(clusters(blots, space), key=lambda group: -group[1]):
         for row in rows:
@@ -53,7 +56,8 @@ def rows_of(blots: Floats, space: float) -> Iterator[list[Box]]:
                 row.append((box, count))
                 break
         else:
-            if count >= _FEWEST_LETTERS or (count > 1 and box.width > 2.6 * space):
+            syllable = sung and (count > 1 or box.width > 1.3 * box.height)
+            if syllable or count >= _FEWEST_LETTERS or (count > 1 and box.width > 2.6 * space):
                 rows.append([(box, count)])
     for row in rows[:_MOST_ROWS]:
         yield sorted((box for box, _ in row), key=lambda box: box.left)
@@ -115,9 +119,13 @@ class Recogniser:
         return _decoded(odds * alphabetic, alphabet)
 
     def row(
-        self, image: Pixels, row: Sequence[Box], least_confidence: float = LEAST_CONFIDENCE
+        self,
+        image: Pixels,
+        row: Sequence[Box],
+        least_confidence: float = LEAST_CONFIDENCE,
+        dashes: Sequence[Box] = (),
     ) -> Iterator[Word]:
-        return read_row(self.letters, image, row, least_confidence)
+        return read_row(self.letters, image, row, least_confidence, dashes=dashes)
 
 
 def read_row(
@@ -126,6 +134,7 @@ def read_row(
     row: Sequence[Box],
     least_confidence: float,
     apart: int = _FRAME,
+    dashes: Sequence[Box] = (),
 ) -> Iterator[Word]:
     """A row's groups are read side by side, only so many pixels apart."""
     top = float(np.quantile([box.top for box in row], 0.15))
@@ -147,8 +156,27 @@ def read_row(
         letters = [
             (t, box.left - before + (x - start) / zoom, p) for t, x, p in read if start <= x < end
         ]
+        letters = _hyphenated(letters, dashes, Box(box.left, top, box.right, bottom))
         words = _split(letters, Box(box.left, top, box.right, bottom))
         yield from (word for word in words if word.confidence >= least_confidence)
+
+
+def _hyphenated(letters: Letters, dashes: Sequence[Box], box: Box) -> Letters:
+    """Old plates set hyphens on the baseline. OCR skips those, or takes them for full stops."""
+    reach = box.height / 2
+    low = [
+        dash
+        for dash in dashes
+        if box.y + 0.15 * box.height < dash.y < box.bottom + 0.15 * box.height
+        and box.left - reach < dash.right and dash.left < box.right + reach
+    ]  # fmt: skip
+    kept = [
+        ("-" if text == "_" and box.left + reach < x < box.right - reach else text, x, chance)
+        for text, x, chance in letters
+        if text not in "._-" or not any(d.left - reach / 2 < x < d.right + reach / 2 for d in low)
+    ]
+    inner = [("-", dash.x, 1.0) for dash in low if box.left < dash.left and dash.right < box.right]
+    return sorted([*kept, *inner], key=lambda letter: letter[1]) if inner else kept
 
 
 def _split(letters: Sequence[tuple[str, float, float]], box: Box) -> Iterator[Word]:
@@ -161,6 +189,7 @@ def _split(letters: Sequence[tuple[str, float, float]], box: Box) -> Iterator[Wo
     cuts = [(before[-1][1] + after[0][1]) / 2 for before, after in itertools.pairwise(runs)]
     edges = np.clip([box.left, *cuts, box.right], box.left, box.right).round(1).tolist()
     for run, left, right in zip(runs, edges, edges[1:], strict=False):
-        confidence = round(float(np.mean([chance for _, _, chance in run])), 3)
+        # Only a text layer is certain.
+        confidence = min(round(float(np.mean([chance for _, _, chance in run])), 3), 0.999)
         text = "".join(letter for letter, _, _ in run)
         yield Word(text, Box(left, box.top, right, box.bottom), confidence)

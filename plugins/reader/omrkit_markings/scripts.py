@@ -9,22 +9,29 @@ from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
+
 from omrkit.page import Floats, Pixels
 from omrkit.sdk.runtime import notify
 from omrkit.symbols import Box
+from omrkit.vocabulary import LIKELY
 from omrkit_markings.loose import Pieces, as_array, centred_in
 from omrkit_markings.ocr import LEAST_CONFIDENCE, Recogniser, read_row, rows_of
 from omrkit_markings.patches import around
 from omrkit_markings.squares import are_squares, square_lines
 from omrkit_markings.tesseract import install_advice, installed_packs, tesseract_letters
-from omrkit_markings.words import Word
+from omrkit_markings.words import Word, clusters, dashes_among
 
 _READ = 0.4  # letters for each of its heights that a line is long: with fewer it was not read
 _LONG = 7.0  # of those heights: a line with so much ink is surely text, though nothing was read
 _SHORT = 2.0  # likewise, on a page that has longer ones of its kind
 _FEWEST_SQUARES = 5  # likewise, as a count of characters
+_VERSE = 4  # words in a line, from which nothing else is believed to stand in it
+_NEXT_WORD = 25.0  # staff spaces beyond its ends
+_SUNG = re.compile(r"[^\W\d_]*[^\W\d_pfmsrz][^\W\d_]|[^\W\d_][^\W\d_pfmsrz]")  # and no dynamic
 _GREEK_SHARE = 0.3  # of a line's letters
-_APART = 56  # pixels of its input between two syllables, or Tesseract joins them
+_APART = 28  # pixels of its input between two syllables, or Tesseract joins them
+_SQUARES_APART = 56  # likewise between two characters, or it drops some
 _SURE_LINE = 0.55  # Tesseract's mean over a line, below which the script is another
 _GREEK_LETTER = re.compile("[\u0370-\u03ff\u1f00-\u1fff]")
 _AS_GREEK = str.maketrans(
@@ -63,6 +70,34 @@ def _length(row: Sequence[Box]) -> float:
     return sum(box.width for box in row) / max(box.height for box in row)
 
 
+def _wide_groups(row: Sequence[Box]) -> int:
+    return sum(box.width > box.height for box in row)
+
+
+def _completed(row: list[Box], signed: Floats, space: float) -> list[Box]:
+    """A verse with the letters in its line that were taken for signs."""
+    if _wide_groups(row) < _VERSE - 1:
+        return row
+    line, slack = around(row), 0.2 * space
+    within = (signed[:, 1] > line.top - slack) & (signed[:, 3] < line.bottom + slack)
+    within &= (signed[:, 2] > line.left - _NEXT_WORD * space) & (
+        signed[:, 0] < line.right + _NEXT_WORD * space
+    )
+    whole: list[Box] = []
+    for box in sorted(
+        [*row, *(b for b, _ in clusters(signed[within], space))], key=lambda b: b.left
+    ):
+        touches = whole and box.left - whole[-1].right < 2 * slack
+        whole.append(around([whole.pop(), box]) if touches else box)
+    return whole
+
+
+def in_a_verse(word: Word, words: Sequence[Word]) -> bool:
+    """Whether its line has so many words that even a lone letter in it is one."""
+    level = (other.text for other in words if abs(other.box.y - word.box.y) < 0.3 * word.box.height)
+    return sum(bool(_SUNG.search(text)) for text in level) >= _VERSE
+
+
 def _lacking(row: Sequence[Box], words: Sequence[Word], squares: bool) -> _Script | None:
     """A recogniser answers nothing for letters that it does not know."""
     letters = [letter for word in words for letter in word.text if letter.isalnum()]
@@ -70,6 +105,20 @@ def _lacking(row: Sequence[Box], words: Sequence[Word], squares: bool) -> _Scrip
         return _KOREAN if squares else _CYRILLIC
     greek = sum(map(bool, map(_GREEK_LETTER.match, letters)))
     return _GREEK if greek > max(1, _GREEK_SHARE * len(letters)) else None
+
+
+def _alone(image: Pixels, row: Sequence[Box]) -> Pixels:
+    """The page with nothing but a line's words and their commas, without the hyphens between."""
+    bare = np.full_like(image, 255)
+    for box in row:
+        left, top, right, bottom = (max(0, round(side)) for side in box.sides)
+        reach = round(box.height / 3)
+        for window in (
+            np.s_[max(0, top - reach) : bottom + reach, max(0, left - 1) : right + 1],
+            np.s_[bottom - reach : bottom + reach, right : right + 2 * reach],
+        ):
+            bare[window] = image[window]
+    return bare
 
 
 class LineReader:
@@ -90,22 +139,31 @@ class LineReader:
     def _again(self, image: Pixels, row: Sequence[Box], script: _Script) -> list[Word]:
         if not (packs := self._packs_for(script)):
             return []
-        words = list(read_row(partial(tesseract_letters, packs), image, row, 0.0, _APART))
+        apart = _SQUARES_APART if script is _KOREAN else _APART
+        words = list(
+            read_row(partial(tesseract_letters, packs), _alone(image, row), row, 0.0, apart)
+        )
         sure = words and fmean(word.confidence for word in words) > _SURE_LINE
         # Its confidence in one syllable says little, since it knows whole words.
         return [word._replace(confidence=_SURE_LINE) for word in words] if sure else []
 
-    def read(self, pieces: Pieces, blots: Floats, signs: Sequence[Box]) -> Lines:
-        """`signs` are what the detector has seen in ink that may look like a line of letters."""
+    def read(self, pieces: Pieces, blots: Floats, signed: Floats, signs: Sequence[Box]) -> Lines:
+        """`signs` are what the detector has seen in ink that may look like a line of letters.
+
+        `signed` is the ink of such signs, which is read where it stands in a verse.
+        """
         image, space, read = pieces.image, pieces.space, []
         for row in square_lines(blots[~centred_in(blots, signs)], pieces):
             words = list(self._recogniser.row(image, row, 0.0))
             if not any(word.text.isascii() and word.text.isalnum() for word in words[1:]):
                 read.append((row, words, True))
         rest = blots[~centred_in(blots, (around(row) for row, _, _ in read))]
-        read += [
-            (r, list(self._recogniser.row(image, r, 0.0)), False) for r in rows_of(rest, space)
-        ]
+        dashes = [Box(*sides) for sides in dashes_among(rest, space).tolist()]
+        rows = list(rows_of(rest, space))
+        if sum(_wide_groups(row) > _VERSE for row in rows) > 1:
+            rows = list(rows_of(rest, space, sung=True))
+        for row in (_completed(row, signed, space) for row in rows):
+            read.append((row, list(self._recogniser.row(image, row, 0.0, dashes)), False))
         return self._settled(image, read, signs)
 
     def _settled(
@@ -126,7 +184,10 @@ class LineReader:
             lacking.append((_lacking(free, words, squares) if free else None, long))
         seen = {script for script, long in lacking if long}
         for (row, words, _), (script, long) in zip(read, lacking, strict=True):
-            words = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
+            sure = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
+            words = [
+                w for w in words if w in sure or (w.confidence > LIKELY and in_a_verse(w, sure))
+            ]
             if script and (long or self._packs or script in seen) and _length(row) > _SHORT:
                 if again := self._again(image, row, script):
                     words = again

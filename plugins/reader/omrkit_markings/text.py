@@ -16,6 +16,7 @@ from omrkit.vocabulary import EXTRAS, LIKELY, SURE
 from omrkit_markings.barlines import under_beams
 from omrkit_markings.chord_net.reading import ChordNet
 from omrkit_markings.digits import with_digits
+from omrkit_markings.doubling import DOUBLED, doublings
 from omrkit_markings.dynamics import is_dynamic, with_dynamics
 from omrkit_markings.form import with_form
 from omrkit_markings.harmony import (
@@ -27,16 +28,16 @@ from omrkit_markings.harmony import (
 )
 from omrkit_markings.hooks import with_hook
 from omrkit_markings.layer import layer_words
-from omrkit_markings.loose import Pieces
+from omrkit_markings.loose import Pieces, centred_in
 from omrkit_markings.margins import margin_words
 from omrkit_markings.metronome import with_beats
 from omrkit_markings.ocr import NO_OCR, Recogniser, installed
 from omrkit_markings.patches import LabelReader, spelled
-from omrkit_markings.scripts import LineReader, Lines
+from omrkit_markings.scripts import LineReader, Lines, in_a_verse
 from omrkit_markings.shorthand import with_shorthand
 from omrkit_markings.tesseract import checked_packs
 from omrkit_markings.typeset import MARKS, with_marks
-from omrkit_markings.words import Word, blots, hyphens, unread
+from omrkit_markings.words import Word, blots, hyphens, signed_blots, unread
 
 _LIKE_LETTERS = {*DYNAMICS, *EXTRAS["finger"], "articMarcato", "ottava", "quindicesima"}
 _LABELS = {"rehearsalMark", "endingLabel", "keyboardPedalPed", "ornamentTrill", "arpeggiato"}
@@ -44,10 +45,13 @@ _LABELS = {"rehearsalMark", "endingLabel", "keyboardPedalPed", "ornamentTrill", 
 _OCTAVE = re.compile(r".*\d.*|\W?([BSsgOo]?v[abe]|([Iil]?[Ss])?m[ab])\W?")
 
 
-def _spelled(text: str, certain: bool) -> bool:
+def _spelled(word: Word, certain: bool, words: Sequence[Word]) -> bool:
     """Whether a word is more than dynamics and digits. A single letter by OCR may be a digit."""
+    text = word.text
     letters = sum(letter.isalpha() and letter not in "pfmsrz" for letter in text)
-    return letters > (not certain and text.isascii()) and not _OCTAVE.fullmatch(text)
+    if not letters or _OCTAVE.fullmatch(text):
+        return bool(DOUBLED.fullmatch(text))
+    return letters > 1 or certain or not text.isascii() or in_a_verse(word, words)
 
 
 def _is_letter(symbol: Symbol, words: Sequence[Box]) -> bool:
@@ -100,15 +104,23 @@ class Text:
         return list(with_dynamics(list(with_marks(symbols, printed)), printed, page.image))
 
     def _recognised(
-        self, pieces: Pieces, layout: Layout, found: Floats, symbols: Sequence[Symbol]
+        self,
+        pieces: Pieces,
+        layout: Layout,
+        found: Floats,
+        symbols: Sequence[Symbol],
+        taken: Sequence[Box],
     ) -> Lines:
         if not self._recogniser:
             return Lines()
         image, space = pieces.image, pieces.space
         margins, rest = margin_words(self._recogniser, image, found, layout, space)
         signs = [s.box for s in symbols if s.confidence > SURE and _is_read(s)]
-        lines = LineReader(self._recogniser, self._packs).read(pieces, rest, signs)
-        return Lines(margins + lines.words, lines.unread)
+        doubled = list(doublings(pieces, layout, self._chord_net))
+        taken = [*taken, *(word.box for word in doubled)]
+        rest, signed = rest[~centred_in(rest, taken)], signed_blots(pieces, symbols, taken)
+        lines = LineReader(self._recogniser, self._packs).read(pieces, rest, signed, signs)
+        return Lines([*margins, *doubled, *lines.words], lines.unread)
 
     def _with_words(
         self,
@@ -124,14 +136,14 @@ class Text:
         top, bottom = layout.staves[0].box.top - 8 * space, layout.staves[-1].box.bottom + 5 * space
         recognised = not any(top < word.box.y < bottom for word in printed)
         printed = words_outside(printed, taken)
-        lines = self._recognised(pieces, layout, found, symbols) if recognised else Lines()
+        lines = self._recognised(pieces, layout, found, symbols, taken) if recognised else Lines()
         read = (word for word in lines.words if not any(word.box.iou(o.box) for o in printed))
         words = [*printed, *read]
         # The strokes of a Chinese character pass for rests, accidentals and much else.
         symbols = symbols_outside(
             symbols, [w.box for w in words if SYLLABIC.search(w.text)], pieces
         )
-        letters = [*lines.unread, *(w.box for w in words if _spelled(w.text, w in printed))]
+        letters = [*lines.unread, *(w.box for w in words if _spelled(w, w in printed, words))]
         symbols = with_digits([s for s in symbols if not _is_letter(s, letters)], printed, space)
         reader = LabelReader(printed, self._recogniser)
         symbols = with_shorthand(symbols, image, layout.staves, reader)

@@ -20,8 +20,16 @@ _TALLEST_HEADING = 9.0  # of a title's
 _ACCIDENTALS = 6.0  # from a chord's first accidental to its head
 _HEADING = 6.0  # from the middle of any staff, beyond which letters may be a title's
 _DASH = (0.3, 1.7, 0.45)  # a hyphen's least and most width, and most height
+_LOW_HYPHEN = (
+    1.15  # the most width of one on the baseline, as old plates have it: more is a melisma
+)
 _STOP = (0.17, 0.55)  # a full stop's least and most size
 _NO_TEXT = ("head", "rest", "clef", "flag", "mark", "finger", "sign")
+_HYPHEN_DROP = (
+    0.36,
+    0.78,
+    1.1,
+)  # of a word's height, from its top: least, most, most for a low one
 _LETTER_GAP = 0.55  # of their height, between the letters of a word
 _FEWEST_UNREAD = 4  # letters: fewer are as often fingerings, ornaments or specks
 _SHORTEST_UNREAD = 2.0  # of its height, for the same reason
@@ -66,7 +74,19 @@ def blots(
     return free
 
 
-def _dashes(boxes: Floats, space: float) -> Floats:
+def signed_blots(pieces: Pieces, symbols: Sequence[Symbol], taken: Sequence[Box]) -> Floats:
+    """The ink that is no blot only because it looks like a small sign, as a lone "a" does."""
+    small = ("finger", "mark", "sign")
+    signs = [
+        s.box
+        for s in symbols
+        if s.confidence > _SURE and GROUP_OF.get(s.label) in small and s.label not in DYNAMICS
+    ]
+    free = pieces.corners[pieces.letters(_TALLEST)]
+    return free[centred_in(free, signs) & ~centred_in(free, taken)]
+
+
+def dashes_among(boxes: Floats, space: float) -> Floats:
     wide, high = (boxes[:, 2:] - boxes[:, :2]).T / space
     flat = (wide >= _DASH[0]) & (wide < _DASH[1]) & (high < _DASH[2]) & (wide > 1.4 * high)
     return np.asarray(boxes[flat])
@@ -74,7 +94,7 @@ def _dashes(boxes: Floats, space: float) -> Floats:
 
 def _equals(boxes: Floats, space: float) -> list[tuple[Box, int]]:
     """Each = of a metronome mark, as high as its digits, and counting as a word."""
-    dashes = _dashes(boxes, space)[:_MOST_DASHES]
+    dashes = dashes_among(boxes, space)[:_MOST_DASHES]
     off = (dashes - dashes[:, None]) / space
     level = (np.abs(off[..., ::2]).max(axis=2) < 0.2) & (np.abs(off[..., 1] - 0.5) < 0.3)
     pairs = np.argwhere(level & (dashes[:, 2] - dashes[:, 0] > 0.7 * space))
@@ -128,12 +148,14 @@ def unread(known: Sequence[Box], boxes: Floats, space: float) -> Iterator[Box]:
 
 def hyphens(words: Sequence[Word], boxes: Floats, space: float) -> Iterator[Word]:
     """The first dash after each word. Engravers draw these as lines, apart from the text."""
-    dashes = _dashes(boxes, space)
+    dashes = dashes_among(boxes, space)
     x, y = ((dashes[:, :2] + dashes[:, 2:]) / 2).T
-    for box in (word.box for word in words if word.text != "-"):
+    short = dashes[:, 2] - dashes[:, 0] < _LOW_HYPHEN * space
+    for word, box in ((word, word.box) for word in words if word.text != "-"):
         row = [o.box for o in words if o.box.x > box.x and abs(o.box.y - box.y) < box.height / 2]
         end = min([box.right + 12 * space, *(other.left for other in row)])
-        level = np.abs((y - box.top) / box.height - 0.53) < 0.17
+        drop, low = (y - box.top) / box.height, short & word.text[-1].isalpha()
+        level = (drop > _HYPHEN_DROP[0]) & (drop < np.where(low, _HYPHEN_DROP[2], _HYPHEN_DROP[1]))
         if len(found := dashes[level & (x > box.right) & (x < end)]):
             left, _, right, _ = found[found[:, 0].argmin()].tolist()
             yield Word("-", Box(left, box.top, right, box.bottom))

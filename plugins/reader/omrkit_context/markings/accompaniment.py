@@ -158,6 +158,8 @@ class Accompaniment:
             return None
         passed = [earlier for earlier in chords if earlier.x < x]
         off, taken = misfit(chord)[0], chord.item in self.symbols
+        if not passed and chord.item.onset and off > _OVER_A_CHORD:
+            return None
         if passed and (passed[-1].item.whole_bar or _length(passed[-1]) >= _LONG_NOTE):
             return chord if off < _OVER_A_CHORD and not taken else None
         if passed and (taken or off > _AT_A_NOTE):

@@ -19,11 +19,13 @@ def _size(head: Sign, item: Voiced) -> float:
 
 def read_cues(bars: Sequence[Sequence[Voiced]], pages: Sequence[int]) -> set[Sign]:
     """The heads that are smaller than the others of their page. `pages` has each bar's."""
-    kinds = defaultdict[tuple[int, bool], dict[Sign, float]](dict)
+    kinds = defaultdict[tuple[int, str, str], dict[Sign, float]](dict)
     for page, bar in zip(pages, bars, strict=True):
         for item in (item for item in bar if not (item.grace or item.event.rest)):
             for head in item.event.signs:
-                kinds[page, "Whole" in head.label][head] = _size(head, item)
+                kinds[page, head.label * ("Whole" in head.label), head.shape][head] = _size(
+                    head, item
+                )
     cues = {head for bar in bars for item in bar if item.event.cue for head in item.event.signs}
     for sizes in (sizes for sizes in kinds.values() if len(sizes) >= _FEWEST):
         usual = quantiles(sizes.values(), n=3)[-1]  # a page may have more cues than notes

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence, Set
-from unicodedata import combining, normalize
+from collections.abc import Sequence, Set
 
 from omrkit.music.jumps import jump_named
 from omrkit.score import Direction, Mark, Words
-from omrkit.symbols import Box
 from omrkit_context.markings.accompaniment import Printed
 from omrkit_context.markings.harmonies import chords_of, is_chord_row
 from omrkit_context.markings.jumps import closed_bar, closes, signs_of_form, times_named
 from omrkit_context.markings.placed import StaffChords
 from omrkit_context.markings.rows import Phrase, Row, phrases
 from omrkit_context.markings.tempos import Metronome, split_metronome
+from omrkit_context.markings.terms import INITIALS, mended
+from omrkit_context.markings.terms import is_term as is_term
 from omrkit_context.markings.timeline import END, START, Timeline
 from omrkit_context.rhythm.voices import Voiced
 
@@ -25,39 +25,9 @@ _REACH_BELOW = 4.5  # of those under the last, beyond which lies the imprint
 _REACH_OF_TERMS = 9.0  # of known terms, and of any words between two staves
 _REACH_OF_TEMPOS = 11.0  # of metronome marks and jumps, which stand outside all else
 _HEIGHT_WEIGHT = 2.0  # how much more a jump's distance from a staff counts than from a barline
-_TERMS = re.compile(
-    r"(de)?cresc?\w*|dim(in\w*)?|ri(t|tard\w*|ten\w*)|rall\w*|accel\w*|string\w*|smorz\w*|morendo"
-    r"|calando|dolc(e|iss\w*)|espr\w*|legat\w+|stacc\w*|marc\w*|legg\w*|sosten\w*|ten|cantabile"
-    r"|poco|troppo|molto|sempre|più|meno|mosso|tempo|sotto|voce|pizz|arco|ped|simile|colla|rubato|assai"
-    r"|allegr\w+|andant\w+|adagi\w+|larg\w+|lento|moderato|prest\w+|vivace|vivo|grave|maestoso"
-    r"|anima\w*|agitato|brio|grazioso|risoluto|tranquill\w+|fast|slow\w*|langsam\w*|schnell\w*"
-    r"|lebhaft|bewegt|modéré|animé|trio|coda|fine|capo|segno|d\.[cs]|(?-i:[pf]+|m[pf]|[sr]fz?|f[pz])",
-    re.IGNORECASE,
-)
 _NO_WORDS = re.compile(r"[\W\d_]*(?:[pfmsrz]+|tr|\w|Ped|va|vb)?[\W\d_]*")
-_INITIALS = re.compile(r"(?:d\. ?[cs]|m\. ?[dgs]|[lr]\. ?h|l\. ?v)\.?", re.IGNORECASE)
+_DOUBLED = re.compile(r"[aà]\.? ?[2-4]\.?")  # both players of a staff play its notes
 _DYNAMIC = re.compile(r"^(?:[pf]+|m[pf]|sfz?)\.? | (?:[pf]+|m[pf]|sfz?)$")
-
-
-def is_term(word: str) -> bool:
-    return bool(_TERMS.fullmatch(word.strip(".,;:()")))
-
-
-def _mended(words: Sequence[Phrase]) -> Iterator[Phrase]:
-    """OCR cuts a widely set term in two, and takes a speck over a letter for an accent."""
-    index = 0
-    while index < len(words):
-        pair = words[index : index + 2]
-        close = pair[-1].box.left - pair[0].box.right < 0.5 * pair[0].box.height
-        if is_term(pair[0].text) or not (close and is_term(_bare(pair[0].text + pair[-1].text))):
-            pair = pair[:1]
-        text, index = "".join(word.text for word in pair), index + len(pair)
-        bare = _bare(text) if is_term(_bare(text)) and not is_term(text) else text
-        yield Phrase(bare, Box.around(corner for word in pair for corner in word.box.corners))
-
-
-def _bare(text: str) -> str:
-    return "".join(letter for letter in normalize("NFD", text) if not combining(letter))
 
 
 def _gap(staff: StaffChords | None, y: float) -> float:
@@ -75,6 +45,9 @@ def _owner(row: Row, term: bool) -> StaffChords | None:
         return staff if min(below, above) < _REACH_OF_TERMS else None
     if row.upper:
         return row.upper if below < (_REACH_OF_TERMS if term else _REACH_BELOW) else None
+    if term and row.lower:  # high notes push a tempo up
+        tops = [row.lower.staff.box.top, *(chord.whole.top for chord in row.lower.chords)]
+        above -= (tops[0] - min(tops)) / row.lower.system.space
     return row.lower if above < (_REACH_OF_TERMS if term else REACH) else None
 
 
@@ -129,7 +102,7 @@ class Directions:
             if (staff := near.get(row)) and staff.number in accompanied:
                 chords, others = chords_of(row.words)
                 self.chord_symbols += (Printed(word.text, word.box, staff) for word in chords)
-            for phrase in phrases(list(_mended(_without_bar_number(others, row)))):
+            for phrase in phrases(list(mended(_without_bar_number(others, row)))):
                 if closes(phrase.text):
                     self._add_closing(phrase, row)
                 else:
@@ -157,7 +130,8 @@ class Directions:
             chord = min(chords, key=lambda s: (s.item.grace, abs(s.x - x), s.item.voice))
         if mark:
             self.tempos.setdefault(chord.bar if chord else bar, mark._replace(place=place))
-        if _INITIALS.fullmatch(text) or not all(map(_NO_WORDS.fullmatch, text.split())):
+        short = INITIALS.fullmatch(text) or _DOUBLED.fullmatch(text)
+        if short or not all(map(_NO_WORDS.fullmatch, text.split())):
             words = Words(_DYNAMIC.sub("", text), staff is row.lower, place=place)
             if chord:
                 self.words[chord.item].append(words)

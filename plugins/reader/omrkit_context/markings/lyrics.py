@@ -12,10 +12,10 @@ import numpy as np
 
 from omrkit.music.scripts import joined, syllables_in
 from omrkit.score import Lyric
-from omrkit_context.markings.directions import is_term
 from omrkit_context.markings.harmonies import is_chord_row
 from omrkit_context.markings.placed import PlacedChord, StaffChords
 from omrkit_context.markings.rows import Phrase, Row, divided
+from omrkit_context.markings.terms import is_term
 from omrkit_context.rhythm.voices import Voiced
 
 _FIRST_VERSE = 9.0  # staff spaces under a staff within which its first verse stands
@@ -41,7 +41,7 @@ def _syllables(row: Row) -> list[_Syllable]:
     """Without verse numbers, and with each mark of punctuation on its word."""
     found: list[_Syllable] = []
     for word in row.words:
-        text = re.sub(r"^\d\.|_+$", "", word.text)
+        text = re.sub(r"^\d\.|^[._]+|_+$", "", word.text)
         if any(letter.isalpha() for letter in text):
             found += (_Syllable(one, False) for one in divided(word, syllables_in(text)))
         elif found and text in ("-", "\N{EN DASH}"):

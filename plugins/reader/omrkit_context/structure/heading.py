@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple
 from omrkit.music.jumps import jump_named
 from omrkit.music.notation import CHORD_SYMBOL
 from omrkit.symbols import Box
-from omrkit_context.markings.directions import is_term
 from omrkit_context.markings.rows import Phrase, levels, lines_of, phrases
+from omrkit_context.markings.terms import is_term
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.names import meaning
 
