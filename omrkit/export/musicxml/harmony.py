@@ -17,7 +17,10 @@ def _note_name(harmony: Element, tag: str, name: str) -> None:
 
 def write_harmony(measure: Element, symbol: ChordSymbol) -> Element:
     harmony = add(measure, "harmony", id=symbol.id or None)
-    _note_name(harmony, "root", symbol.root)
+    if symbol.kind == "none" and not symbol.root:
+        add(harmony, "function")  # MuseScore 3 prints a root that is marked as hidden: "CN.C."
+    else:
+        _note_name(harmony, "root", symbol.root)
     add(harmony, "kind", symbol.kind if symbol.kind in KINDS else "other", text=suffix(symbol))
     if symbol.bass:
         _note_name(harmony, "bass", symbol.bass)

@@ -29,7 +29,7 @@ def _degree(element: Element) -> Degree:
 
 
 def read_harmony(element: Element, losses: Losses) -> ChordSymbol | None:
-    if (kind := element.find("kind")) is None or not has(element, "root"):
+    if (kind := element.find("kind")) is None or not (has(element, "root") or text(kind) == "none"):
         losses.add("a chord symbol without a root was left out", element)
         return None
     if len(element.findall("root")) > 1:

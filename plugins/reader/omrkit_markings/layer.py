@@ -129,9 +129,9 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
                 continue
         elif letter.text in GLYPHS:
             pass
-        elif within and letter.text.isdigit():
-            continue
         elif letter.font in music or unicodedata.category(letter.text[0])[0] == "C":
+            continue
+        if within and letter.text.isdigit():
             continue
         yield (last := replace(letter, text=text or letter.text))
 

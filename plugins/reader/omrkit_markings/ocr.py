@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from importlib.util import find_spec
@@ -95,6 +96,14 @@ def _decoded(odds: Floats, alphabet: Sequence[str]) -> Letters:
     ]
 
 
+def _in_one_syllabary(letters: Letters) -> Letters:
+    """Two signs look alike in both kinds of kana. Their neighbours tell which they are."""
+    names = [unicodedata.name(letter[0], "") for letter, _, _ in letters]
+    hiragana, katakana = (sum(name.startswith(kind) for name in names) for kind in ("HIRA", "KATA"))
+    table = str.maketrans(*("リヘ", "りへ")[:: 1 if hiragana >= katakana else -1])
+    return [(letter.translate(table), x, chance) for letter, x, chance in letters]
+
+
 class Recogniser:
     """Only the model file of RapidOCR is used, so that nothing is ever downloaded."""
 
@@ -115,7 +124,7 @@ class Recogniser:
         if len(squares) >= max(
             _FEWEST_SQUARES, sum(t.isascii() and t.isalpha() for t, _, _ in read) / 3
         ):
-            return read
+            return _in_one_syllabary(read)
         return _decoded(odds * alphabetic, alphabet)
 
     def row(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omrkit.music.scripts import SYLLABIC
 from omrkit.page import Floats, Pixels
 from omrkit.sdk.runtime import notify
 from omrkit.symbols import Box
@@ -153,9 +154,10 @@ class LineReader:
         `signed` is the ink of such signs, which is read where it stands in a verse.
         """
         image, space, read = pieces.image, pieces.space, []
-        for row in square_lines(blots[~centred_in(blots, signs)], pieces):
+        for row, stroked in square_lines(blots[~centred_in(blots, signs)], pieces):
             words = list(self._recogniser.row(image, row, 0.0))
-            if not any(word.text.isascii() and word.text.isalnum() for word in words[1:]):
+            lettered = any(word.text.isascii() and word.text.isalnum() for word in words[1:])
+            if any(SYLLABIC.search(word.text) for word in words) or (stroked and not lettered):
                 read.append((row, words, True))
         rest = blots[~centred_in(blots, (around(row) for row, _, _ in read))]
         dashes = [Box(*sides) for sides in dashes_among(rest, space).tolist()]

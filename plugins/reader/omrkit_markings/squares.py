@@ -12,6 +12,7 @@ from omrkit_markings.loose import Pieces
 
 _HEIGHTS = (1.35, 4.0)  # staff spaces, of a line
 _FEWEST = 4  # characters in a line
+_FEWEST_KANA = 6  # likewise, if most are of one piece, as digits and signs are
 _INNER_GAP = 0.36  # of a line's height, between the strokes of one character
 _WIDTHS = (0.55, 1.6)  # likewise, of a character with its punctuation
 _TALL = 0.68  # likewise, the least height of most characters
@@ -40,9 +41,10 @@ def _bands(blots: Floats, space: float) -> Iterator[tuple[int, int]]:
             yield top, bottom
 
 
-def square_lines(blots: Floats, pieces: Pieces) -> Iterator[list[Box]]:
-    """Each line's characters, from the left. Those that are set close are one group.
+def square_lines(blots: Floats, pieces: Pieces) -> Iterator[tuple[list[Box], bool]]:
+    """Each line's characters, from the left, and whether they have several pieces of ink each.
 
+    Characters that are set close are one group.
     The blots show where a line is. Its strokes may have been taken for signs, and be no blots.
     """
     space, small = (
@@ -59,5 +61,6 @@ def square_lines(blots: Floats, pieces: Pieces) -> Iterator[list[Box]]:
             groups.append(box)
         marks = [box for box in groups if max(box.width, box.height) > 0.5 * (bottom - top)]
         tall = [box for box in marks if box.height > 0.3 * (bottom - top)]  # and no hyphen
-        if len(tall) >= _FEWEST and len(strokes) > _STROKES * len(groups) and are_squares(tall):
-            yield [box for box in marks if box in tall or box.width > 0.8 * (bottom - top)]
+        stroked = len(strokes) > _STROKES * len(groups)
+        if len(tall) >= (_FEWEST if stroked else _FEWEST_KANA) and are_squares(tall):
+            yield [box for box in marks if box in tall or box.width > 0.8 * (bottom - top)], stroked

@@ -137,4 +137,6 @@ def _hung(former: Sequence[tuple[Chord, bool]], item: Voiced) -> Hung:
         [words for chord in chords for words in chord.words],
         next((chord.harmony for chord in (*in_place, *chords) if chord.harmony), ""),
         {n.place.symbol: (n.fingering, n.cue) for chord in chords for n in chord.notes if n.place},
+        next((chord.chord_symbol for chord in (*in_place, *chords) if chord.harmony), None),
+        next((chord.figured_bass for chord in (*in_place, *chords) if chord.figured_bass), None),
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from unicodedata import combining, normalize
 
 from omrkit.symbols import Box
@@ -22,7 +21,7 @@ _TERMS = re.compile(
     re.IGNORECASE,
 )
 INITIALS = re.compile(r"(?:d\. ?[cs]|m\. ?[dgs]|[lr]\. ?h|l\. ?v)\.?", re.IGNORECASE)
-# What a word with one wrong or lost letter is taken for. None is so near an everyday word.
+# What a word with one misread or lost letter is taken for.
 _SPELLINGS = (
     "decresc cresc crescendo decrescendo dimin diminuendo riten ritenuto ritard ritardando "
     "rallentando accel accelerando stringendo smorz smorzando calando dolce dolcissimo espress "
@@ -30,7 +29,7 @@ _SPELLINGS = (
     "pizz allegro allegretto andante andantino adagio larghetto moderato vivace maestoso agitato "
     "grazioso risoluto tranquillo sordini sordino"
 )
-_NEAR = 0.79  # difflib's likeness: one wrong letter in five
+_ALIKE = (set("ceo"), set("il1t"), set("nu"), set("rt"), set("ao"))  # in worn italics
 _JOINED = 0.5  # of their height, between two pieces of one word
 _LOST_LETTER = 1.0  # likewise, where a letter between them may be lost
 _STRAY = re.compile(r"[b-dg-hj-oq-z]\.?")  # no word, and no dynamic
@@ -47,13 +46,15 @@ def _bare(text: str) -> str:
 
 def _term_for(text: str, certain: bool) -> str | None:
     """The term that a word is, or that OCR has all but spelled. A speck passes for an accent."""
-    if is_term(text) or is_term(_bare(text)):
-        return text if is_term(text) else _bare(text)
-    stem = _bare(text).strip(".,;:()")
-    like = [term for term in _SPELLINGS.split() if 0 <= len(term) - len(stem) <= 1]
-    if certain or not (near := get_close_matches(stem.lower(), like, 1, _NEAR)):
-        return None
-    return _bare(text).replace(stem, near[0].capitalize() if stem.istitle() else near[0])
+    plain = text if is_term(text) else _bare(text)
+    stem = plain.strip(".,;:()")
+    for term in () if certain or stem.lower() in _SPELLINGS.split() else _SPELLINGS.split():
+        wrong = [{a, b} for a, b in zip(stem.lower(), term, strict=False) if a != b]
+        misread = len(stem) == len(term) and len(wrong) == 1 and any(wrong[0] <= s for s in _ALIKE)
+        lost = any(term[:n] + term[n + 1 :] == stem.lower() for n in range(len(term)))
+        if misread or (lost and not is_term(plain)):
+            return plain.replace(stem, term.capitalize() if stem.istitle() else term)
+    return plain if is_term(plain) else None
 
 
 def _one_word(first: Phrase, second: Phrase) -> str | None:

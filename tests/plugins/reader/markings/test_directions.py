@@ -15,13 +15,13 @@ from tests.music import melody, page_of, picture, true_readings
 TUNE = melody("4g 4a 4b 4cc = " * 12 + "1g ==")
 
 
-def directions(share, *texts):
+def directions(share, *texts, confidence=1):
     """The words that are read from some that stand over the first staff, so far along it."""
     (page,) = true_readings(TUNE)
     staff = page.layout.staves[0].box
     left, top = staff.left + share * staff.width, staff.top - 70
     words = (
-        Symbol("text", Box(x, top, x + 60, top + 30), 1, {"text": {own: 1}})
+        Symbol("text", Box(x, top, x + 60, top + 30), confidence, {"text": {own: 1}})
         for n, own in enumerate(texts)
         for x in [left + 66 * n]
     )
@@ -91,3 +91,19 @@ def test_a_metronome_mark_and_a_segno_belong_to_the_staff_under_them():
     second = [n for n, bar in enumerate(bars) if bar.new_system][1]
     assert [n >= second for n, bar in enumerate(bars) if bar.tempo] == [True]
     assert [n >= second for n, bar in enumerate(bars) for c in bar.chords if c.marks] == [True]
+
+
+@pytest.mark.parametrize(
+    ("seen", "read"),
+    [
+        (("ecresc.",), "decresc."), (("crese.",), "cresc."), (("aTempo",), "a Tempo"),
+        (("rit", "n."), "riten."), (("l.", "h."), "l.h."), (("a", "2"), "a 2"),
+        (("douce",), "douce"), (("cresc.", "e", "rit."), "cresc. e rit."),
+    ],
+)  # fmt: skip
+def test_the_slips_of_ocr_in_terms_are_mended(seen, read):
+    assert directions(0.4, *seen, confidence=0.9) == [read]
+
+
+def test_a_text_layer_is_taken_at_its_word():
+    assert directions(0.4, "crese.") == ["crese."]

@@ -187,7 +187,7 @@ def test_tablature_under_a_melody_gets_a_warning(tmp_path):
     page = np.vstack([tune, tab])
     page[len(tune) // 2 : len(tune) + 176, 79:82] = 0
     score = omrkit.read(write_picture(tmp_path / "a.png", page)).score
-    assert "staff 2 has no" in score.warnings[0]
+    assert "the tablature has no stems" in score.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["curves", "text"])
