@@ -14,6 +14,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -178,8 +179,8 @@ def _musescore(bars: Sequence[Bar], truth: Path, font: str, jazz: bool, pdf: Pat
     for name, value in style.items():
         etree.strip_elements(score, name)
         add(score.findall("Score/Style")[0], name, value)
-    owners = (
-        o for bar in bars for o in sorted((*bar.chords, *bar.directions), key=lambda o: o.onset)
+    owners: Iterator[Any] = (
+        o for bar in bars for o in sorted((*bar.chords, *bar.directions), key=attrgetter("onset"))
     )
     diagrams = [d for o in owners if o.chord_symbol and (d := o.chord_symbol.diagram)]
     for drawn, diagram in zip(score.iter("FretDiagram"), diagrams, strict=True):

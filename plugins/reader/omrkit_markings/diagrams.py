@@ -29,7 +29,8 @@ _FINGERS = 2.0  # under the grid, down to which the middles of fingers stand
 _LABEL = 4.5  # beside the grid, within which the number of its fret stands
 _LABEL_GAP = 1.6  # and within which that begins
 _LETTER_GAP = 0.6  # between the letters of that
-_LOWEST_LABEL = 0.55
+_LOWEST_LABEL = 0.55  # the height of that
+# Shares.
 _LOW_LABEL = 0.35  # of a cell, by which a number may hang under the middle of its own
 _MARKED = 0.035  # the share of ink over a string from which a mark is there
 _NUMERALS = (

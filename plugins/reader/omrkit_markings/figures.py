@@ -35,6 +35,7 @@ _IN_A_TUPLET = 5.0  # to either side of a 6, within which a sextuplet has its he
 _SHORTEST_LINE = 1.2  # that holds a figure on
 _THICKEST_LINE = 0.4
 _BEFORE_THE_MUSIC = 4.0  # from a staff's start, where its bar number stands
+# Counts, shares and chances.
 _FEWEST = 3  # figures on a page that cannot be fingerings
 _LEAST_SHARE = 0.3  # of all its figures, that those are
 _MOST_THUMBS = 0.12  # likewise for those with a 1, which is common in fingerings and bar numbers

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from omrkit.page import Floats
 
@@ -118,7 +119,7 @@ def _dots(ink: Floats, strings: Floats, frets: Floats, gap: float) -> Floats:
 
 
 def _barres(
-    between: Floats, dotted: Floats, frets: Floats, gap: float
+    between: Floats, dotted: NDArray[np.bool_], frets: Floats, gap: float
 ) -> list[tuple[int, int, int]]:
     """A thick bar crosses each gap; a curve leaves the cell, but for the gaps at its ends.
 

@@ -18,6 +18,7 @@ from omrkit.page import Page
 from omrkit.sdk.files import text_layer
 from omrkit.symbols import Box
 from omrkit_markings.dynamics import GLYPHS
+from omrkit_markings.loose import as_array, centred_in
 from omrkit_markings.typeset import MARKS
 from omrkit_markings.words import Word
 
@@ -107,7 +108,18 @@ def _letters(page: Page, pdf_page: Any, layer: Any) -> list[_Letter]:
     ]
 
 
+def _without_frets(letters: Sequence[_Letter], layout: Layout) -> list[_Letter]:
+    """Tablature is set in a text font, which is no music font for that."""
+    tabs = [
+        (staff.box, staff.spread * staff.space / 2) for staff in layout.staves if staff.tablature
+    ]
+    boxes = (Box(box.left, box.top - half, box.right, box.bottom + half) for box, half in tabs)
+    frets = centred_in(as_array(letter.box for letter in letters), boxes)
+    return [letter for letter, fret in zip(letters, frets, strict=True) if not fret]
+
+
 def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Letter]:
+    letters = _without_frets(letters, layout)
     staves, on = [staff.box for staff in layout.staves], defaultdict[int, list[bool]](list)
     inside = [
         any(s.left < letter.box.x < s.right and s.top - 1 < base < s.bottom + 1 for s in staves)
@@ -115,8 +127,7 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
         for base in [letter.box.bottom - letter.box.height * _DESCENT / (_ASCENT + _DESCENT)]
     ]
     for letter, within in zip(letters, inside, strict=True):
-        if not (within and letter.text.isdigit()):  # frets and meters may be set in a text font
-            on[letter.font].append(within)
+        on[letter.font].append(within)
     music = {font for font, on_staff in on.items() if np.mean(on_staff) > _ON_STAVES}
     last = None
     for letter, within in zip(letters, inside, strict=True):
@@ -130,8 +141,6 @@ def _without_music(letters: Sequence[_Letter], layout: Layout) -> Iterator[_Lett
         elif letter.text in GLYPHS:
             pass
         elif letter.font in music or unicodedata.category(letter.text[0])[0] == "C":
-            continue
-        if within and letter.text.isdigit():
             continue
         yield (last := replace(letter, text=text or letter.text))
 

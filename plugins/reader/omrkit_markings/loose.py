@@ -69,7 +69,8 @@ class Pieces:
         x, y = ((others[:, :2] + others[:, 2:]) / 2).T
         before = (x < left) & (others[:, 2] > left - gap * self.space)
         after = (x > end) & (others[:, 0] < end + gap * self.space) & right
-        return among[:_AT_ONCE][~((before | after) & (y > top) & (y < bottom)).any(axis=1)]
+        beside = ((before | after) & (y > top) & (y < bottom)).any(axis=1)
+        return np.asarray(among[:_AT_ONCE][~beside], np.intp)
 
     def owner(self, box: Box) -> int | None:
         """The piece that has the most ink in a box."""

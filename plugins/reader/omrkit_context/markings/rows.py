@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
-from omrkit.music import scripts
+from omrkit.music.scripts import joined
 from omrkit.result import PageReading
 from omrkit.symbols import Box
 from omrkit_context.markings.placed import StaffChords
@@ -58,16 +58,16 @@ def levels(words: Sequence[Phrase]) -> list[list[Phrase]]:
 
 def phrases(words: Sequence[Phrase], gap: float = _PHRASE_GAP) -> list[Phrase]:
     """The words of a line, joined where only a space parts them."""
-    joined: list[Phrase] = []
+    found: list[Phrase] = []
     for word in words:
-        last = joined[-1] if joined else None
+        last = found[-1] if found else None
         if last and word.box.left - last.box.right < gap * word.box.height:
-            text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", scripts.joined(last.text, word.text))
+            text = re.sub(r" ?- ?(?=\w)|(?<=\w) -", "-", joined(last.text, word.text))
             box = Box.around((*last.box.corners, *word.box.corners))
-            joined[-1] = Phrase(text, box, min(last.confidence, word.confidence))
+            found[-1] = Phrase(text, box, min(last.confidence, word.confidence))
         else:
-            joined.append(word)
-    return joined
+            found.append(word)
+    return found
 
 
 def divided(word: Phrase, texts: Sequence[str]) -> list[Phrase]:

@@ -71,7 +71,11 @@ def printed(sorts: Sequence[Sort], small: bool, rng: Random) -> Printed | None:
         )
         x, y = round((sort.left - left) * across), round((top - sort.top) * capital)
         placed.append(
-            (x + 2 * _BORDER, y + _BORDER, cv2.resize(ink, size, interpolation=cv2.INTER_AREA))
+            (
+                x + 2 * _BORDER,
+                y + _BORDER,
+                np.asarray(cv2.resize(ink, size, interpolation=cv2.INTER_AREA), np.float32),
+            )
         )
     high = max(y + len(ink) for _, y, ink in placed) + _BORDER
     wide = max(x + ink.shape[1] for x, _, ink in placed) + 2 * _BORDER

@@ -69,7 +69,7 @@ def _drawn(sign: str, rng: Random) -> Glyph:
         cv2.circle(ink, (middle, middle), radius, (255,), thick + 1, cv2.LINE_AA)
     if sign in ("ø", STRUCK):
         cv2.line(ink, (low, high), (high, low), (255,), thick + 1, cv2.LINE_AA)
-    return Glyph(ink.astype(np.float32) / 255, 1, 1, 0, 1)
+    return Glyph(np.asarray(ink / 255, np.float32), 1, 1, 0, 1)
 
 
 class Compositor:

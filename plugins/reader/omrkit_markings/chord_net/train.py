@@ -66,17 +66,14 @@ class ChordNet(nn.Module):
         columns = self.shapes(strips)
         for layer in self.context:
             columns = columns + layer(columns)
-        odds = self.letters(columns).permute(0, 2, 3, 1)
-        return (
-            odds.reshape(odds.shape[0], -1, len(TIERS), len(ALPHABET))
-            .log_softmax(3)
-            .transpose(1, 2)
-        )  # type: ignore[no-any-return]
+        answers: Tensor = self.letters(columns).permute(0, 2, 3, 1)
+        frames = answers.reshape(answers.shape[0], -1, len(TIERS), len(ALPHABET))
+        return frames.log_softmax(3).transpose(1, 2)
 
 
 def _loss(net: ChordNet, strips: Floats, frames: NDArray[np.int64], hint: float) -> Tensor:
     """For each letter: CTC's, and that of its lying within a frame of its centre."""
-    odds = net(torch.from_numpy(strips)).flatten(0, 1)
+    odds: Tensor = net(torch.from_numpy(strips)).flatten(0, 1)
     centres = torch.from_numpy(frames).flatten(0, 1)
     there = centres > 0
     lengths = torch.full((len(odds),), odds.shape[1])

@@ -117,7 +117,7 @@ def _add(path: Path, fonts: Typefaces) -> None:
     labels |= {code: _LILYPOND_SIGNS[n] for code, n in names.items() if n in _LILYPOND_SIGNS}
     if _SMUFL_FLAT in names:
         labels |= _SMUFL_SIGNS | dict.fromkeys(_MUSIC, OTHER)
-    signs = {}
+    signs: dict[str, Glyph] = {}
     for code, glyph in _glyphs(path, _SIGN_SIZE, sorted(labels.keys() & names.keys())).items():
         fonts.signs[labels[code]].append(glyph)
         signs.setdefault(labels[code], glyph)
