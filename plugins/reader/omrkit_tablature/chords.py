@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
+from statistics import fmean, median
 
 from omrkit.page import Floats
 from omrkit.vocabulary import LIKELY
@@ -21,6 +21,11 @@ _FLAG = 0.5  # by which a flag moves the dot
 _SECOND_DOT = (0.25, 0.8)  # after the first
 _DOT_ASIDE = 1.0  # by which a dot may lie over or under what it belongs to
 _STEM_SHOWS = 0.6  # by which a stem's tip lies beyond its outermost fret, at least
+_TOUCHING = 0.9  # from the centre of a fret to the start of a stem that runs through the staff
+_FEWEST_BESIDE = 3  # stems on one side of a staff
+_SMALL = 0.9  # of the usual height of a fret
+_LEANING = 1.6  # from a grace note to its chord, at most
+_GRACE = {"yes": 0.9, "no": 0.1}
 _SHORTEST_STEM = 0.35
 _FARTHEST_STEM = 2.2  # between a staff and the start of its stem, even of a half note's short one
 _FARTHEST_REST = 2.5  # between a staff and the centre of its rest
@@ -120,13 +125,35 @@ def _belongs(stem: Mark, rows: Sequence[float]) -> bool:
     return stem.height > _SHORTEST_STEM * GAP and apart < _FARTHEST_STEM
 
 
+def _touches(stem: Mark, column: Sequence[Mark]) -> bool:
+    return _beyond(stem, column[0].y, column[-1].y) - stem.height / GAP < _TOUCHING
+
+
+def _is_usual(stem: Mark, stems: Sequence[Mark]) -> bool:
+    """Whether enough others point its way. A lone stroke beside the staff is likelier a letter."""
+    alike = sum(other.best("way") == stem.best("way") for other in stems)
+    return alike >= min(_FEWEST_BESIDE, len(stems) / 2)
+
+
+def _weigh_sizes(chords: Sequence[Chord]) -> None:
+    """A slightly small fret is a grace note if it stands close before a chord with another stem."""
+    usual = median([mark.height for chord in chords for mark in chord.marks] or [GAP])
+    for chord, after in itertools.pairwise(chords):
+        ways = [other.stem and other.stem.best("way") for other in (chord, after)]
+        small = all(m.height < _SMALL * usual and m.best("digit") != "x" for m in chord.marks)
+        if small and ways[0] != ways[1] and _SAME_COLUMN < (after.x - chord.x) / GAP < _LEANING:
+            for mark in chord.marks:
+                mark.odds["small"] = _GRACE
+
+
 def chords_of(ink: Floats, marks: Sequence[Mark], rows: Sequence[float]) -> list[Chord]:
     """The chords and rests of a staff whose lines lie in these rows, from left to right."""
     tips, chords = (measured(ink, tip) for tip in distinct(marks, "stem")), list[Chord]()
     stems = [stem for stem in tips if _belongs(stem, rows)]
     for column in _columns(on_strings(distinct(marks, "fret"), rows)):
         x = Chord(column).x
-        chords += _voices(column, [s for s in stems if abs(s.x - x) < _SAME_COLUMN * GAP])
+        near = [stem for stem in stems if abs(stem.x - x) < _SAME_COLUMN * GAP]
+        chords += _voices(column, [s for s in near if _touches(s, column) or _is_usual(s, stems)])
     ways = {chord.stem.best("way") for chord in chords if chord.stem}
     stemmed = 2 * sum(bool(chord.stem) for chord in chords) > len(chords)
     for index, chord in enumerate(chords):
@@ -150,4 +177,6 @@ def chords_of(ink: Floats, marks: Sequence[Mark], rows: Sequence[float]) -> list
             if owner.dots and dot.x - owner.dots[-1].x < _SECOND_DOT[0] * GAP:
                 dot = max(dot, owner.dots.pop(), key=lambda mark: mark.confidence)
             owner.dots.append(dot)
-    return sorted(chords, key=lambda chord: chord.x)
+    chords.sort(key=lambda chord: chord.x)
+    _weigh_sizes([chord for chord in chords if chord.marks and chord.marks[0].kind == "fret"])
+    return chords

@@ -19,10 +19,11 @@ SHIPPED = Path(__file__).with_name("tablature.onnx")
 _LEAST_CONFIDENCE = 0.25
 _ON_THE_LINES = 0.6  # gaps beyond a staff's outer lines that its frets still cover
 _ARC_REACH = 1.2  # gaps from a fret to the start of its slur
+_LONG_ARC = (2.0, 0.3)  # gaps of width and height from which a curve needs no other witness
 _PAST_THE_TIPS = 1.5  # gaps beyond its stems within which their tuplets' numbers stand
 # The families that make up notes. Another detector imagines them about a tablature too.
 _OF_NOTES = ("head", "accidental", "rest", "clef", "meter", "dot", "barline", "flag", "finger")
-_TRUE_ON_THE_LINES = ("repeat1Bar", "repeat2Bars", "repeat4Bars", "restHBar")
+_TRUE_ON_THE_LINES = ("repeat2Bars", "repeat4Bars", "restHBar")
 _TRUE_BY_THE_STEMS = (
     "text",
     "volta",
@@ -34,10 +35,19 @@ _TRUE_BY_THE_STEMS = (
 )
 
 
-def _starts_arc(fret: Symbol, curve: Box, gap: float) -> bool:
-    """Whether an arc was seen to leave a fret at a curve's start. Broken lines look like curves."""
-    apart = max(abs(fret.box.x - curve.left), curve.top - fret.box.y, fret.box.y - curve.bottom)
-    return apart < _ARC_REACH * gap and fret.chance("tie_start", "yes") > PLAUSIBLE
+def _joins_frets(curve: Box, found: Sequence[Symbol], gap: float) -> bool:
+    """Whether a curve is a slur or a tie. Lines that digits break look like short, flat ones."""
+    reach = _ARC_REACH * gap
+    level = [
+        s
+        for s in found
+        if s.label == "tabFret" and curve.top - reach < s.box.y < curve.bottom + reach
+    ]
+    starts, ends = (
+        [s for s in level if abs(s.box.x - x) < reach] for x in (curve.left, curve.right)
+    )
+    plain = curve.width > _LONG_ARC[0] * gap and curve.height > _LONG_ARC[1] * gap
+    return any(s.chance("tie_start", "yes") > PLAUSIBLE or (plain and ends) for s in starts)
 
 
 def _is_misread(symbol: Symbol, staff: Staff, found: Sequence[Symbol], nearest: bool) -> bool:
@@ -50,7 +60,7 @@ def _is_misread(symbol: Symbol, staff: Staff, found: Sequence[Symbol], nearest: 
         return symbol.label != "brace"
     if symbol.label in _TRUE_ON_THE_LINES or not staff.left < box.x < staff.right + gap:
         return False
-    if symbol.label in ("slur", "tie") and any(_starts_arc(s, box, gap) for s in found):
+    if symbol.label in ("slur", "tie") and _joins_frets(box, found, gap):
         return False
     if abs(box.y - staff.y_at(box.x)) < staff.reach + _ON_THE_LINES * gap:
         return True

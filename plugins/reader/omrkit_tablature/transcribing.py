@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from omrkit.vocabulary import LIKELY
 from omrkit_tablature.barlines import barlines_of
 from omrkit_tablature.chords import Chord, chords_of, distinct, on_strings
 from omrkit_tablature.readout import GAP, MULTIPLE, Mark
+from omrkit_tablature.repeats import repeat_sign
 
 Odds = Mapping[str, float]
 # Lengths are in gaps between strings.
@@ -185,11 +187,18 @@ def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol
         )
     ]
     chords = chords_of(ink, marks, rows)
+    lines = list(barlines_of(ink, marks, rows, [chord.x for chord in chords]))
+    edges = sorted(line.x for line in lines if line.confidence > LIKELY)
+    for left, right in itertools.pairwise([start + _CLEF * GAP, *edges]):
+        inside = [chord for chord in chords if left < chord.x < right]
+        if len(inside) <= 1 and (slash := repeat_sign(ink, rows, left, right)):
+            chords = [chord for chord in chords if abs(chord.x - slash.x) > slash.width / 2]
+            yield Symbol("repeat1Bar", band.around(slash))
     stems = [chord.stem for chord in chords if chord.stem]
     usual = _Usual.of(stems)
     for chord in chords:
         yield from _of_chord(band, chord, usual)
-    for line in barlines_of(ink, marks, rows, [chord.x for chord in chords]):
+    for line in lines:
         yield _named("", line.odds["barline"], band.around(line), line.confidence)
     for sign in distinct(marks, "meter"):
         odds = {digit: chance for digit, chance in sign.odds["digit"].items() if digit != "x"}

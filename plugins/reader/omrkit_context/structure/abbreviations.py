@@ -159,7 +159,15 @@ def _rests(bar: Bar, count: int) -> list[Bar]:
 def _again(chord: Chord) -> Chord:
     """A chord's sound, without what is printed at it."""
     notes = (
-        Note(note.pitch, note.accidental, head=note.head, unpitched=note.unpitched, drum=note.drum)
+        Note(
+            note.pitch,
+            note.accidental,
+            head=note.head,
+            unpitched=note.unpitched,
+            drum=note.drum,
+            string=note.string,
+            fret=note.fret,
+        )
         for note in chord.notes
     )
     return replace(

@@ -84,6 +84,9 @@ class Fretter:
             doubts += [
                 Doubt("a fret is hard to make out", n.place) for n, h in pairs if _is_unsure(h)
             ]
+        silent = all(chord.staff != staff.number for chord in chords) and not span.shortened
+        if silent and any(GUESSED not in head.symbol.attributes for head in staff.families["head"]):
+            doubts.append(Doubt("the tablature has neither a fret nor a rest"))
         if any(GUESSED in head.symbol.attributes for head in heads.values()):
             doubts.append(Doubt(GUESSED_RHYTHM))
         return done, doubts

@@ -27,6 +27,7 @@ _DOUBLED = 0.6  # the share of frets and notes that agree, from which they are t
 _STEMMED = 0.3  # the share of chords with a stem, from which stems give the rhythm
 _HEAD_WIDTH = 0.8  # staff spaces: so narrow that a stem through its middle still touches its edge
 _WHOLE = 1.35  # of that, since a whole note that is no wider would be a cue
+_GRACE = 0.7  # likewise, since a head of full width is no grace note
 _STEM_MISSED = {"noteheadWhole": 0.8, "noteheadHalf": 0.1, "noteheadBlack": 0.1}
 # Some styles print a half like a quarter. Its chance, by its room as a share of a quarter's:
 _WIDE_AS_A_HALF = ((1.0, 1.2, 1.5), (0.01, 0.05, 0.4))
@@ -93,6 +94,7 @@ def _head(fret: Fret, staff: Staff, more: Attributes) -> Symbol:
         attributes["tie_stop"] = {"yes": 1.0}
     label = max(labels, key=labels.__getitem__)
     reach = _HEAD_WIDTH / 2 * staff.space * (_WHOLE if label == "noteheadWhole" else 1)
+    reach *= _GRACE if fret.symbol.chance("small", "yes") > LIKELY else 1
     box = Box(box.x - reach, box.top, box.x + reach, box.bottom)
     return Symbol(label, box, fret.symbol.confidence, attributes)
 
@@ -107,8 +109,8 @@ def _of_length(length: Fraction) -> Attributes:
 
 
 def _grace(fret: Fret) -> Attributes:
-    small = fret.symbol.chance("small", "yes") > LIKELY and not _has_stem(fret.symbol)
-    return {"head": {"noteheadBlack": 1.0}, "stem_up": {"1": 1.0}} if small else {}
+    small = fret.symbol.chance("small", "yes") > LIKELY
+    return {**_NO_STEM, "head": {"noteheadBlack": 1.0}, "stem_up": {"1": 1.0}} if small else {}
 
 
 def _from_stems(line: _Line) -> None:

@@ -196,3 +196,23 @@ def test_naming_the_instrument_retunes_it():
     named = Correction("instrument", Anchor(0, 150, 340), "Ukulele")
     page = replace(reading(frets("4/0 3/0 2/0 1/0", lines=4), tab(4)), corrections=(named,))
     assert pitches(ContextAssembler().assemble([page]).score) == "G4 C4 E4 A4"
+
+
+def test_a_small_fret_is_a_grace_note():
+    grace = at("tabFret", 182, 340 + tab().offsets[4], fret="2", small="yes", **NO_STEMS)
+    chords = (
+        read(
+            [grace, *frets(SCALE + " 1/0" * 4, range(200, 1100, 75))],
+            tab(),
+            barlines=(470, 770, 1099),
+        )
+        .bars[0]
+        .chords
+    )
+    assert [(chord.grace, chord.notes[0].fret) for chord in chords[:2]] == [(True, 2), (False, 3)]
+
+
+def test_a_repeated_bar_keeps_its_frets():
+    score = read([*frets("5/3 4/0 4/2 4/3"), at("repeat1Bar", 800, 340, 30, 30)], tab())
+    assert [note.fret for note in notes(score)] == [3, 0, 2, 3] * 2
+    assert score.bars[1].doubts == ()

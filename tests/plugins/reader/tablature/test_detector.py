@@ -94,3 +94,11 @@ def test_other_pages_pass_untouched():
     head = Symbol("noteheadBlack", Box(390, 220, 410, 240))
     layout = Layout((System((Staff(TAB.middle, 20),)),))
     assert TablatureDetector().detect(page_of(paper(), 20), layout, (head,)) == [head]
+
+
+def test_the_sign_that_repeats_a_bar():
+    image = paper()
+    fret(image, "3", 400, 2)
+    image[TOP:BOTTOM, 600:603] = 0
+    cv2.line(image, (820, TOP + 105), (880, TOP + 45), 0, 12)
+    assert [s.label for s in found(image, "tabFret", "repeat1Bar")] == ["tabFret", "repeat1Bar"]
