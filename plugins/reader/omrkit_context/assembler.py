@@ -49,7 +49,7 @@ class ContextAssembler:
             ]
             with signs_edited(draft.built.systems, edits) as touched:
                 bars, edges = mended(draft.built, touched)
-                score = with_drums(draft.finish(bars), self._drums)
+                score = with_drums(draft.finish(bars, pages), self._drums)
         graphs = (
             NotationGraph(seen + edit.symbols[len(seen) :], edges.get(index, ()))
             for index, edit in enumerate(edits)

@@ -29,11 +29,14 @@ from omrkit_context.tablature.staves import Tablatures, guessed_rhythms
 
 @dataclass(frozen=True)
 class Draft:
-    """A reading before any note is corrected. `finish` makes a score of its bars, mended or not."""
+    """A reading before any note is corrected.
+
+    `finish` makes a score of its bars, mended or not, and of the pages with their corrections.
+    """
 
     pages: list[PageReading]
     built: Built
-    finish: Callable[[Sequence[Bar]], Score]
+    finish: Callable[[Sequence[Bar], Sequence[PageReading]], Score]
 
 
 def read_draft(
@@ -70,8 +73,8 @@ def read_draft(
     notes = [replace(s, staves=[n for n in s.staves if not n.staff.tablature]) for s in systems]
     warnings = (*left_out, *unread_staves(notes, pages), *guessed_rhythms(fretted, pages))
 
-    def finish(bars: Sequence[Bar]) -> Score:
-        score = document.score(with_form(tablatures.fretted(bars), spans, parts))
+    def finish(bars: Sequence[Bar], corrected: Sequence[PageReading]) -> Score:
+        score = document.score(with_form(tablatures.fretted(bars, corrected), spans, parts))
         return replace(tablatures.in_parts(score), warnings=warnings)
 
     return Draft(pages, built, finish)

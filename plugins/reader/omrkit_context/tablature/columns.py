@@ -5,14 +5,15 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from omrkit.layout import Staff
 from omrkit.result import PageReading
-from omrkit.symbols import Symbol
-from omrkit.vocabulary import FAMILY_OF, LIKELY
+from omrkit.symbols import Point, Symbol
+from omrkit.vocabulary import FAMILY_OF, LIKELY, PLAUSIBLE
 
 SAME_COLUMN = 1.4  # staff spaces between a fret and its note, which may have stepped aside
 _HIGHEST_HEAD = 16  # half spaces from its staff's middle
@@ -60,6 +61,21 @@ def on_staff(page: PageReading, staff: Staff, label: str = "tabFret") -> list[Fr
         and abs((y := symbol.box.y) - staff.y_at(x)) < reach
     )
     return sorted(found, key=lambda fret: fret.x)
+
+
+def without_deleted(frets: Sequence[Fret], points: Sequence[Point], upper: Staff) -> list[Fret]:
+    """Without the frets that a person deleted. Those under a deleted note no longer add one."""
+    kept = []
+    for fret in frets:
+        box = fret.symbol.box
+        rows = [y for x, y in points if abs(x - box.x) < SAME_COLUMN * upper.space]
+        if any(box.top <= y <= box.bottom for y in rows):
+            continue
+        under = any(abs(upper.position(box.x, y)) < _HIGHEST_HEAD for y in rows)
+        kept.append(
+            fret._replace(symbol=replace(fret.symbol, confidence=PLAUSIBLE)) if under else fret
+        )
+    return kept
 
 
 def columns_of(frets: Sequence[Fret], space: float) -> list[list[Fret]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -23,13 +23,14 @@ from omrkit.score import (
     StaffType,
     TranspositionChange,
 )
+from omrkit.symbols import Point
 from omrkit_context.markings.rows import lines_of
-from omrkit_context.signs import StaffSigns, SystemSigns
+from omrkit_context.signs import StaffSigns, SystemSigns, located
 from omrkit_context.structure.bars import Span, by_piece
 from omrkit_context.structure.captions import Captions
 from omrkit_context.structure.parts import Ensemble
 from omrkit_context.structure.players import Player
-from omrkit_context.tablature.columns import Fret, on_staff, string_at
+from omrkit_context.tablature.columns import Fret, on_staff, string_at, without_deleted
 from omrkit_context.tablature.doubling import Doubler, aligned, samples_of
 from omrkit_context.tablature.fretting import (
     GUESSED_RHYTHM,
@@ -146,11 +147,14 @@ class Tablatures:
         tuning = checked_tuning(tuning, samples) if samples else tuning
         yield _Tablature(piece, within, look.number, player, tuning, frets)
 
-    def fretted(self, bars: Sequence[Bar]) -> list[Bar]:
+    def fretted(self, bars: Sequence[Bar], corrected: Sequence[PageReading] = ()) -> list[Bar]:
         """The printed bars, with the notes, clefs and keys of their tablatures."""
-        bars = list(bars)
+        bars, deleted = list(bars), defaultdict[int, list[Point]](list)
+        for index, page in enumerate(corrected if self._all else ()):
+            deletions = [said for said in page.corrections if said.kind == "delete"]
+            deleted[index] = [said.point for said in located(page, deletions)]
         for tab in self._all:
-            chords, doubts = self._notes(tab, bars)
+            chords, doubts = self._notes(tab, bars, deleted)
             doubts[0] += [Doubt(tab.tuning.doubt)] * bool(tab.tuning.doubt)
             for index, its_chords, its_doubts in zip(tab.bars, chords, doubts, strict=True):
                 bar = bars[index]
@@ -163,7 +167,7 @@ class Tablatures:
         return bars
 
     def _notes(
-        self, tab: _Tablature, bars: Sequence[Bar]
+        self, tab: _Tablature, bars: Sequence[Bar], deleted: Mapping[int, Sequence[Point]]
     ) -> tuple[list[list[Chord]], list[list[Doubt]]]:
         sharps = likeliest_key(
             tab.tuning.key(
@@ -178,7 +182,11 @@ class Tablatures:
             staff, upper = _shown(span, tab.number), _shown(span, tab.number - 1)
             if tab.doubles and upper:
                 others = [chord for chord in bar.chords if chord.staff != tab.number]
-                frets = tab.frets[staff] if staff else []
+                frets = (
+                    without_deleted(tab.frets[staff], deleted[span.system.page], upper.staff)
+                    if staff
+                    else []
+                )
                 read.append(doubler.doubled(span, upper, frets, others, bar.keys[upper.number]))
             else:
                 read.append(

@@ -216,3 +216,14 @@ def test_a_repeated_bar_keeps_its_frets():
     score = read([*frets("5/3 4/0 4/2 4/3"), at("repeat1Bar", 800, 340, 30, 30)], tab())
     assert [note.fret for note in notes(score)] == [3, 0, 2, 3] * 2
     assert score.bars[1].doubts == ()
+
+
+@pytest.mark.parametrize("deleted", [None, "note", "fret"])
+def test_a_fret_adds_its_note_unless_a_person_deleted_either(deleted):
+    symbols = quarters(STEPS) + frets(SCALE.replace("5/3", "5/3+3/0"))
+    symbols += [at("noteheadBlack", 200, 210, **NO_STEMS | {"stem_up": "0"})] * (deleted == "note")
+    row = {"note": 210, "fret": 340 + tab().offsets[2]}.get(deleted)
+    corrections = (Correction("delete", Anchor(0, 200, row)),) if row else ()
+    page = replace(reading(symbols, NOTES, tab()), corrections=corrections)
+    first = ContextAssembler().assemble([page]).score.bars[0].chords[0]
+    assert [str(note.pitch) for note in first.notes] == ["C3"] + ["G3"] * (not deleted)
