@@ -19,6 +19,7 @@ from omrkit.vocabulary import FAMILIES, FAMILY_OF
 
 _MOST_REVALUED = 0.5  # of some bars' notes: if more differ, the encoding has other values
 _NOTHING_THERE = 0.98  # the chance of no accidental, from which none is printed
+_PLAINLY_NOT = 0.002  # the chance up to which a head is not the encoding's, black or hollow
 _ACCIDENTALS = {alter: label for label, alter in ALTERS.items()}
 RESTS = {Fraction(8, 2**halvings): label for halvings, label in enumerate(FAMILIES["rest"])}
 _SHORTEST = Fraction(1, 16)  # that a detector's attributes can say
@@ -91,7 +92,9 @@ class NoteJudge:
         symbol, (read, true) = self._symbol(where), pairs[0]
         differs = any(ours.value != theirs.value for ours, theirs in pairs)
         uses = [(ours.chord.stem, theirs.chord) for ours, theirs in pairs]
-        if differs and not (trusted and all(_fits(chord) for _, chord in uses)):
+        wanted = head_label(symbol, uses).name
+        seen_so = wanted == symbol.label or symbol.chance("label", wanted) > _PLAINLY_NOT
+        if differs and not (trusted and seen_so and all(_fits(chord) for _, chord in uses)):
             unknown = ("stem_up", "stem_down", "dots", "small")
             seen = {k: v for k, v in sure_values(symbol).items() if k not in unknown}
             name, values = symbol.label, seen

@@ -26,7 +26,7 @@ from omrkit.vocabulary import FAMILY_OF
 
 # In staff spaces.
 _REST_REACH = 4  # from the middle line, within which a rest stands
-_CLEF_ZONE = 5  # from a staff's start, within which its clef's centre lies
+_CLEF_ZONE = 6  # from a staff's start, within which its clef's centre lies
 _SAME_SIGN = 1  # two candidates so close are one sign
 _BESIDE = 3  # from a head, within which its accidental or its dot stands
 _CLEFS = {"G": "gClef", "F": "fClef", "C": "cClef"}
@@ -192,7 +192,7 @@ class SignJudge:
         label = Label(_CLEFS[clef.sign], {"position": str(2 * clef.line - 6)})
         zone = head._replace(right=min(head.right, head.left + _CLEF_ZONE * lines.space))
         if found := self._within(head.page, zone.box, "clef"):
-            self._mend(found[0], label)
+            self._mend(max(found, key=lambda where: self._symbol(where).confidence), label)
         elif head.right - head.left > _CLEF_ZONE * lines.space and self._repeats_clefs(head.page):
             x, y = lines.left, lines.y_at(lines.left) - (clef.line - 3) * lines.space
             left, top, right, bottom = (side * lines.space for side in _CLEF_BOXES[clef.sign])

@@ -18,7 +18,8 @@ _SAME_PLACE = 0.4  # staff spaces between a symbol's centre and that of its read
 _RIGHT = 0.75  # the chance from which a class or a value counts as learned
 # What decides a note. The other attributes are hints, and their labels less exact.
 _DECISIVE = ("position", "stem_up", "stem_down", "dots", "small", "accidental", "shape")
-_INVENTED = ("head", "rest", "clef", "meter", "accidental", "barline", "sign")
+_VOUCHED = ("head", "rest", "clef", "meter")  # on a scan, other labels are a net's own guesses
+_INVENTED = (*_VOUCHED, "accidental", "barline", "sign")
 
 
 def _learned(symbol: Symbol, found: Found) -> bool:
@@ -42,7 +43,8 @@ def mistakes(model: Model, page: LabelledPage) -> Floats:
         reach = max(_SAME_PLACE * page.staff_space, symbol.box.height / 4)
         near = np.flatnonzero(np.hypot(*(centres - (symbol.box.x, symbol.box.y)).T) < reach)
         explained.update(near.tolist())
-        if not any(_learned(symbol, found[n]) for n in near):
+        sure = not page.unlabelled or PEAK_OF[symbol.label] in _VOUCHED
+        if sure and not any(_learned(symbol, found[n]) for n in near):
             places.append((symbol.box.x, symbol.box.y))
     for n, (x, y) in enumerate(centres.tolist()):
         invented = n not in explained and PEAK_OF[found[n].label] in _INVENTED
