@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from omrkit.errors import ConfigError, nearest
+from omrkit.errors import ConfigError
 from omrkit.music.drums import DRUM_NAMES, LEGENDS, Stroke
 from omrkit.sdk.files import parse_toml, read_text
+from omrkit.sdk.runtime import nearest
 from omrkit.vocabulary import ATTRIBUTES
 
 _FORMAT_VERSION = 1

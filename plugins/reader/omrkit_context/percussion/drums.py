@@ -17,6 +17,7 @@ from omrkit.music.drums import (
     usual_drums,
 )
 from omrkit.score import Bar, Chord, Note, Part, Score
+from omrkit_context.percussion.changes import named_drums
 from omrkit_context.percussion.drum_map import DrumMap
 
 _OPTION = "the option assemble.drums"
@@ -31,39 +32,42 @@ def _strokes(bar: Bar, staff: int) -> list[Stroke]:
     return [Stroke.of(note, chord) for chord in chords for note in chord.notes if _is_struck(note)]
 
 
-def _drums_of(
+def _played(
     bars: Sequence[Bar], part: Part, staff: int, given: DrumMap, warnings: list[str]
-) -> dict[Stroke, int]:
-    """The drum of each stroke on a staff. `warnings` gains one for those that are a guess."""
+) -> list[Bar]:
+    """The bars with the drums of one staff. `warnings` gains one for those that are a guess."""
     by_bar = [_strokes(bar, staff) for bar in bars]
-    strokes = {stroke for bar in by_bar for stroke in bar}
-    if not strokes:
-        return {}
+    if not (strokes := {stroke for bar in by_bar for stroke in bar}):
+        return list(bars)
     named = (own for name, own in given.parts.items() if name.casefold() == part.name.casefold())
     told = ChainMap(*map(dict, named), {} if single_instrument(part.name) else dict(given.kit))
     usual = usual_drums(strokes, part.name, part.staff_type(staff).lines)
     legend = usual or LEGENDS[given.legend or legend_of(by_bar)]
-    drums, guesses = {}, []
-    for stroke in sorted(strokes):
-        listed = (listed_drum(stroke, table) for table in (told, legend))
-        if (drum := next((key for key in listed if key is not None), None)) is None:
-            drum = nearest_drum(stroke, legend)
-            guesses.append(f"'{stroke}' was taken for the {DRUM_NAMES[drum].lower()}")
-        drums[stroke] = drum
+    guesses: dict[Stroke, int] = {}
+
+    def drum(stroke: Stroke, worded: Mapping[Stroke, int]) -> int:
+        listed = (listed_drum(stroke, table) for table in (told, worded, legend))
+        found = next((key for key in listed if key is not None), None)
+        return guesses.setdefault(stroke, nearest_drum(stroke, legend)) if found is None else found
+
+    def struck(chord: Chord, worded: Mapping[Stroke, int]) -> Chord:
+        notes = (
+            replace(note, drum=drum(Stroke.of(note, chord), worded)) if _is_struck(note) else note
+            for note in chord.notes
+        )
+        return replace(chord, notes=tuple(notes))
+
+    played = []
+    for bar, worded in zip(bars, named_drums(bars, staff), strict=True):
+        chords = (struck(c, worded[n]) if n in worded else c for n, c in enumerate(bar.chords))
+        played.append(replace(bar, chords=tuple(chords)))
     if guesses:
+        taken = (f"'{s}' was taken for the {DRUM_NAMES[key].lower()}" for s, key in guesses.items())
         warnings.append(
-            f"{part.name}: some notes have no usual drum, so {', '.join(guesses)}. "
+            f"{part.name}: some notes have no usual drum, so {', '.join(taken)}. "
             f"Name their drums in the editor, or in {_OPTION}."
         )
-    return drums
-
-
-def _struck(chord: Chord, drums: Mapping[Stroke, int]) -> Chord:
-    notes = (
-        replace(note, drum=drums[Stroke.of(note, chord)]) if _is_struck(note) else note
-        for note in chord.notes
-    )
-    return replace(chord, notes=tuple(notes))
+    return played
 
 
 def _unknown_parts(score: Score, given: DrumMap) -> Iterator[str]:
@@ -79,14 +83,9 @@ def with_drums(score: Score, given: DrumMap) -> Score:
         return score
     bars, warnings = list[Bar](), [*score.warnings, *_unknown_parts(score, given)]
     for start, stop in zip(score.piece_starts, (*score.piece_starts[1:], None), strict=True):
-        piece = score.bars[start:stop]
-        drums = {
-            staff: found
-            for part in (piece[0].piece and piece[0].piece.parts) or score.parts
-            for staff in part.staves
-            if (found := _drums_of(piece, part, staff, given, warnings))
-        }
-        for bar in piece:
-            chords = (_struck(c, drums[c.staff]) if c.staff in drums else c for c in bar.chords)
-            bars.append(replace(bar, chords=tuple(chords)))
+        piece = list(score.bars[start:stop])
+        for part in (piece[0].piece and piece[0].piece.parts) or score.parts:
+            for staff in part.staves:
+                piece = _played(piece, part, staff, given, warnings)
+        bars += piece
     return replace(score, bars=tuple(bars), warnings=tuple(dict.fromkeys(warnings)))

@@ -1,11 +1,11 @@
 """A staff of any number of lines with heads of any shape, as a perfect detector would give it.
 
 A word is a clef (G, F, C or X for percussion, then perhaps its line), a meter, a key's or a note's
-accidental with its position (K#4, #1, b0, n2), a dot (.1), a barline, or a chord. A chord is a
-value (o d q e s, B for a breve, g for a grace note, r for a quarter rest), its heads' positions
-with their shapes joined by +, and after a colon any of: v for a stem down, - for none, ( for
-parentheses, o for a ring, z for a buzz, / for three strokes,
-. for a staccato, ~ for a tie. An & joins two voices.
+accidental with its position (K#4, #1, b0, n2), a dot (.1), a word over the staff ("dolce), a
+barline, or a chord. A chord is a value (o d q e s, B for a breve, g for a grace note, r for a
+quarter rest), its heads' positions with their shapes joined by +, and after a colon any of: v for a
+stem down, - for none, ( for parentheses, o for a ring, z for a buzz, / for three strokes, . for a
+staccato, ~ for a tie. An & joins two voices.
 """
 
 import re
@@ -63,6 +63,9 @@ class _Writer:
             self.sign("barlineSingle", 0, 2, 40)
         elif word[0] == ".":
             self.sign("augmentationDot", int(word[1:]), 4, 4)
+        elif word[0] == '"':
+            self.sign("text", 12, 9 * len(word), 18, 4.5 * len(word), text=word[1:])
+            return
         elif word == "X":
             self.sign("unpitchedPercussionClef1", 0, 15, 20)
         elif word[0] in _CLEFS:
