@@ -52,7 +52,8 @@ def shape_system(piece: Sequence[Spelled]) -> tuple[str, ...]:
 
 def head_name(note: Spelled, system: Sequence[str]) -> str:
     """A note's head by MusicXML's name. `system` is its piece's, as `shape_system` gives it."""
-    own = note.unpitched or note.head.corrections("head") or note.head.shape == "x"
+    spoken = note.head.symbol.chance("shape", "x") > _SURE
+    own = note.unpitched or note.head.corrections("head") or spoken
     return _name(note, system) if system and not own else note.head.shape
 
 

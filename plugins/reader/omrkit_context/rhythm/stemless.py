@@ -11,9 +11,8 @@ from omrkit_context.signs import LIKELY, Sign, StaffSigns
 from omrkit_context.structure.bars import Span
 
 _NO_STEM = 0.5  # the chance of none, either way, from which a head may be printed without one
-_NEIGHBOURS = 12.0  # staff spaces to either side within which the heads of one chant stand
-_CHANTED = 0.6  # the share of those that have no stem either
-_FEWEST_CHANTED = 3  # heads; fewer have lost their stems in the print
+_RUN = 4  # heads in a row, of which so many have no stem in chant:
+_FEWEST_CHANTED = 3  # fewer have lost their stems in the print
 _LONGA_STEM = 0.8  # the chance from which a breve has a stem
 # What a beat may be. Two unequal ones cost more than two equal ones of the same length.
 _BEATS = (
@@ -41,13 +40,11 @@ def is_stemless(head: Sign, staff: StaffSigns) -> bool:
         return False
     if head.shape == "slash":
         return True
-    near = staff.between("head", head.x - _NEIGHBOURS, head.x + _NEIGHBOURS, LIKELY)
-    sides = ([h for h in near if h.x <= head.x], [h for h in near if h.x >= head.x], near)
-    for side in sides:
-        count = sum(map(_lacks_stem, side))
-        if count >= max(_FEWEST_CHANTED, _CHANTED * sum(h.label not in STEMLESS for h in side)):
-            return True
-    return False
+    heads = staff.families["head"]
+    row = [h for h in heads if h is head or (h.confidence >= LIKELY and h.label not in STEMLESS)]
+    at = row.index(head)
+    runs = (row[start : start + _RUN] for start in range(max(at - _RUN + 1, 0), at + 1))
+    return any(sum(map(_lacks_stem, run)) >= _FEWEST_CHANTED for run in runs)
 
 
 def stem_ways(head: Sign, staff: StaffSigns) -> list[Stem | None]:

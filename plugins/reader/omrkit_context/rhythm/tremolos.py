@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
+from statistics import fmean
 
 from omrkit.music.notation import ALTERNATIONS
 from omrkit_context.rhythm.events import QUARTER, Event, Value
 from omrkit_context.rhythm.voices import Voiced
-from omrkit_context.signs import LIKELY, Sign, StaffSigns
+from omrkit_context.signs import LIKELY, Sign, StaffSigns, has_two_stems
 from omrkit_context.structure.bars import Span
 
 _FARTHEST = 5.0  # staff spaces, summed over both ends of the strokes
@@ -18,7 +19,8 @@ _STEM_OFFSET = 0.6  # staff spaces from a head's centre to its stem
 _ALONG_THE_STEM = 8  # half spaces from the heads within which strokes lie
 _MIDWAY = 4  # the cost of strokes that touch neither chord
 _BEHIND_THE_HEADS = 2  # the cost of strokes on the side without stems
-_SPANNED = 0.7  # the least share of a beam's length that lies between its two chords
+_MAY_BE_HOLLOW = 0.1  # the chance of the less sure of two beamed heads
+_MOST_STROKES = 3
 _IGNORED = 1.0  # the cost, for each chord, of passing over faint strokes
 
 
@@ -39,25 +41,50 @@ def _misfit(sign: Sign, first: Event, second: Event, events: Sequence[Event]) ->
     return ends / 2 + aside + _BEHIND_THE_HEADS * behind + (first.side != second.side)
 
 
-def _beams_of_halves(span: Span, staff: StaffSigns, events: Sequence[Event]) -> Iterator[Sign]:
-    """A beam from one half note to another is a tremolo's stroke, as most editions print it."""
-    for beam in staff.between("line", span.left, span.right, LIKELY):
-        under = [
-            event
-            for event in (events if beam.label == "beam" else ())
-            if event.staff is staff
-            and event.side * (beam.height - event.high) > 0
-            and beam.left - _AT_STEM < event.x + _STEM_OFFSET * event.side < beam.right + _AT_STEM
-        ]
-        hollow = all(sign.label == "noteheadHalf" for event in under for sign in event.signs)
-        if (
-            len(under) == 2
-            and hollow
-            and under[1].x - under[0].x > _SPANNED * (beam.right - beam.left)
-        ):
-            seen = under[0].signs[0].symbol.best(f"stem_{under[0].stem}")
-            label = f"tremoloFingered{seen if seen in ('2', '3') else 1}"
-            yield replace(beam, symbol=replace(beam.symbol, label=label))
+def _hollow(event: Event) -> float:
+    """The chance that a chord's heads are a half note's."""
+    return fmean(sign.labels().get("noteheadHalf", 0.0) for sign in event.signs)
+
+
+def _beam_count(event: Event) -> int:
+    """The beams that the detector saw on a stem, unless they may be those of a shared head."""
+    head = event.signs[0]
+    seen = head.symbol.best(f"stem_{event.stem}") or "none"
+    return 0 if seen == "none" or has_two_stems(head.symbol) else int(seen)
+
+
+def _beam_between(first: Event, second: Event) -> Sign | None:
+    """One that runs from stem to stem."""
+    left, right = (event.x + _STEM_OFFSET * event.side for event in (first, second))
+    for beam in first.staff.between("line", left, right, LIKELY):
+        beyond = all(event.side * (beam.height - event.high) > 0 for event in (first, second))
+        ends = max(abs(beam.left - left), abs(beam.right - right))
+        if beam.label == "beam" and beyond and ends < _AT_STEM:
+            return beam
+    return None
+
+
+def _beamed_halves(staff: StaffSigns, events: Sequence[Event]) -> None:
+    """Half notes have no beams, so those between two are a tremolo's strokes.
+
+    A detector that sees the beams is inclined to call the heads black.
+    """
+    for side in (1, -1):
+        voice = [e for e in events if e.staff is staff and e.side == side and not e.rest]
+        for pair in pairwise(voice):
+            hollow, beams = sorted(map(_hollow, pair)), max(map(_beam_count, pair))
+            if hollow[0] < _MAY_BE_HOLLOW or hollow[1] < LIKELY or any(e.tremolo for e in pair):
+                continue
+            beam = _beam_between(*pair)
+            if not (beam or (beams and fmean(hollow) > LIKELY)):
+                continue
+            sign = beam or pair[0].signs[0]
+            label = f"tremoloFingered{min(max(beams, 1), _MOST_STROKES)}"
+            strokes = replace(sign, symbol=replace(sign.symbol, label=label))
+            for event in pair:
+                costs = {v.dots: v.cost for v in reversed(event.values)}
+                halves = (Value(QUARTER, dots, cost, True) for dots, cost in costs.items())
+                event.tremolo, event.values = strokes, sorted(halves, key=lambda v: v.cost)
 
 
 def _halved(values: Sequence[Value], sign: Sign) -> list[Value]:
@@ -71,8 +98,8 @@ def _halved(values: Sequence[Value], sign: Sign) -> list[Value]:
 
 def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
     for staff in span.system.staves:
+        _beamed_halves(staff, events)
         signs = staff.between("sign", span.left, span.right)
-        signs += _beams_of_halves(span, staff, events)
         for sign in sorted(signs, key=lambda sign: (sign.symbol.outline != (), -sign.confidence)):
             if sign.label not in ALTERNATIONS:
                 continue

@@ -5,7 +5,7 @@ accidental with its position (K#4, #1, b0, n2), a dot (.1), a word over the staf
 barline, or a chord. A chord is a value (o d q e s, B for a breve, g for a grace note, r for a
 quarter rest), its heads' positions with their shapes joined by +, and after a colon any of: v for a
 stem down, - for none, ( for parentheses, o for a ring, z for a buzz, / for three strokes, . for a
-staccato, ~ for a tie. An & joins two voices.
+staccato, ~ for a tie, = for two beams. An & joins two voices.
 """
 
 import re
@@ -47,6 +47,8 @@ class _Writer:
             stems["stem_down" if "v" in extras else "stem_up"] = {"e": 1, "g": 1, "s": 2}.get(
                 value, 0
             )
+        if "=" in extras:
+            stems["stem_up"] = 2
         for position, shape in re.findall(r"(-?\d+)([a-z-]*)", heads):
             self.sign(
                 f"notehead{_HEADS.get(value, 'Black')}", int(position), 8 if value == "g" else 12,

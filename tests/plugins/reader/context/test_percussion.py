@@ -178,5 +178,5 @@ def test_old_scores_give_drums_a_pitched_clef(name, music, keys):
 
 
 def test_words_change_a_player_s_instrument():
-    music = 'X 2/4 "Triangle q0 q0 | q0 q0 |', 'X r r | "Tambourine q0 q0 |'
+    music = "X 2/4 r r |", 'X "Triangle q0 q0 | q0 q0 |', 'X r r | "Tambourine q0 q0 |'
     assert drums(read(*music, lines=1, name="Percussion")) == [81, 81, 81, 81, 54, 54]
