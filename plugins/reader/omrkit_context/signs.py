@@ -103,7 +103,9 @@ class Sign:
         odds = self.symbol.attributes.get("shape", {})
         if not odds or odds.get("normal", 0.0) > 1 - _SHAPE_SEEN:
             return ""
-        return max(odds, key=lambda shape: (shape != "normal", odds[shape]))
+        # A slash has no pitch, so it must be more than the likeliest of many.
+        shapes = [s for s in odds if s != "normal" and (s != "slash" or odds[s] > _SHAPE_SEEN)]
+        return max(shapes, key=odds.__getitem__, default="")
 
     @property
     def bracketed(self) -> bool:

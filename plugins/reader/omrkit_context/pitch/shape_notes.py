@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from omrkit.score import Doubt
 from omrkit_context.pitch.spelling import Spelled
-from omrkit_context.signs import Sign, SystemSigns
+from omrkit_context.signs import LIKELY, Sign, StaffSigns, SystemSigns
 
 # MusicXML's name of each degree's head, from the major key's tonic. Minor starts on the sixth.
 _AIKIN = ("do", "re", "mi", "fa", "so", "la", "ti")
@@ -22,8 +22,9 @@ _SHAPED = (
 )
 _AGREEING = 0.55  # the share of those that must fit their degrees
 _FEWEST_SHAPES = 3  # that fit; x heads and a string's harmonics are at most two
-_SURE = 0.9  # the chance from which a head's outline speaks against its line
-_FAINT = 0.02  # and under which it does for the outline that its line calls for
+_SURE = 0.92  # the chance from which a head's outline is believed on its own
+_CLEAR = 0.8  # and from which it is, if another on its staff has it too
+_FAINT = 0.02  # the chance under which a head does not have the outline of its degree
 
 
 def _name(note: Spelled, system: Sequence[str]) -> str:
@@ -52,9 +53,19 @@ def shape_system(piece: Sequence[Spelled]) -> tuple[str, ...]:
 
 def head_name(note: Spelled, system: Sequence[str]) -> str:
     """A note's head by MusicXML's name. `system` is its piece's, as `shape_system` gives it."""
-    spoken = note.head.symbol.chance("shape", "x") > _SURE
-    own = note.unpitched or note.head.corrections("head") or spoken
-    return _name(note, system) if system and not own else note.head.shape
+    head = note.head
+    if note.unpitched or head.corrections("head") or head.symbol.chance("shape", "x") > _SURE:
+        return head.shape
+    if system:
+        return _name(note, system)
+    return head.shape if head.shape and _is_meant(head, note.voiced.event.staff) else ""
+
+
+def _is_meant(head: Sign, staff: StaffSigns) -> bool:
+    """Among ovals, a blotted head may look like any shape. Real ones seldom come alone."""
+    chances = [other.symbol.chance("shape", head.shape) for other in staff.families["head"]]
+    own, recurs = head.symbol.chance("shape", head.shape), sum(c > _CLEAR for c in chances) > 1
+    return own > (LIKELY if recurs else _SURE)
 
 
 def _contradicts(head: Sign, name: str) -> bool:
