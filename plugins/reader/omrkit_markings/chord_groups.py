@@ -31,6 +31,7 @@ class Group:
     chords: list[Spelled] = field(default_factory=list)
     chance: float = 0.0
     read: bool = False
+    typed: bool = False  # whether a text layer has its first letter
     worded: bool = False  # by a text layer, as something else
 
     @property

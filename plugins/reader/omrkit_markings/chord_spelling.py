@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
+from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
 
 from omrkit.music.harmony import NO_CHORD, parse
 from omrkit_markings.chord_net.reading import Reading, Spelling, likeliest
 
+DRAWN = "#b°øΔ"  # the signs that a text layer may lack
+_AGREED = 0.1  # the chance from which the ink bears out a text layer
 _RING = re.compile(r"(?<!n)o(?!m)")  # the o of "no3" and "omit3" is a letter
 _NEXT_ROOT = re.compile(r"(?<=[^/(])(?=\(?[A-G])")
 _NO_CHORD = re.compile(r"\(?N\.?C\.?\)?")
@@ -58,6 +61,18 @@ def _with_stack(line: Spelling, upper: Spelling, lower: Spelling) -> Spelling:
     return Spelling(line.text[:at] + text + line.text[at:], columns, line.chance)
 
 
+def _completed(known: str, seen: Spelling) -> Spelling:
+    """A text layer's letters, with the signs that the ink shows between them."""
+    signs = DRAWN.replace("°", "") if {"Δ", "ø"} & {*seen.text, *known} else DRAWN  # a misreading
+    text = ""
+    for way, start, end, first, last in SequenceMatcher(None, known, seen.text).get_opcodes():
+        typed, inked = known[start:end], seen.text[first:last]
+        more = way != "equal" and (not start or len(inked) > len(typed))
+        drawn = "".join(sign for sign in inked if sign in signs) * more
+        text += drawn + typed if start else typed[:1] + drawn + typed[1:]
+    return Spelling(text, tuple((n + 0.5) / len(text) for n in range(len(text))), seen.chance)
+
+
 def _has(text: str, letters: str) -> bool:
     """Whether a text has some letters in their order, with or without others between."""
     rest = iter(text)
@@ -82,8 +97,10 @@ def read_chords(reading: Reading, known: str = "") -> tuple[list[Spelled], float
         plain = reading.odds[1:, :, 0].prod()
         lines = [*stacked, *(line._replace(chance=line.chance * plain) for line in lines)]
         lines.sort(key=lambda line: -line.chance)
+    agreeing = [line for line in lines if _has(line.text, known)]
+    for tried in (agreeing, [_completed(known, line) for line in lines]) if known else ():
+        chords, chance = likeliest(tried, chords_in)
+        if chords and chance > _AGREED:
+            return chords, chance
     chords, chance = likeliest(lines, chords_in)
-    agreed, share = likeliest([line for line in lines if _has(line.text, known)], chords_in)
-    if known and agreed:
-        return agreed, max(share, chance)
     return chords or [], chance

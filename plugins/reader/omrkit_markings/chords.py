@@ -112,7 +112,9 @@ def _usual(group: Group, size: float) -> bool:
 
 def _fits(group: Group, size: float) -> bool:
     """Whether a group spells chords, and is no rehearsal letter or other sign of another size."""
-    return bool(group.chords) and (_usual(group, size) or (not group.bare and group.chance > SURE))
+    unsure = group.chance < SURE and not group.typed
+    plain = unsure or all(len(chord.text) == 1 for chord in group.chords)
+    return bool(group.chords) and (_usual(group, size) or not plain)
 
 
 def _symbols(group: Group, confidence: float) -> Iterator[Symbol]:
@@ -164,7 +166,7 @@ def chord_symbols(
     chords: list[Symbol] = []
     for staff, groups, lines, zone in zip(layout.staves, found, staves, zones, strict=True):
         own = [line for line in lines if set(line) & set(groups)]
-        unread = [reader.before_words(g) for line in own for g in line if not g.chords]
+        unread = [reader.parted(g) for line in own for g in line if not g.chords]
         whole = [reader.with_stack(g, zone) for g in (*groups, *unread) if _fits(g, size)]
         fullest = max(([g for g in line if g in groups] for line in own), key=len, default=[])
         cut = reader.cut_free(fullest, staff.box) if fullest else []

@@ -164,7 +164,9 @@ class LineReader:
         rows = list(rows_of(rest, space))
         if sum(_wide_groups(row) > _VERSE for row in rows) > 1:
             rows = list(rows_of(rest, space, sung=True))
-        for row in (_completed(row, signed, space) for row in rows):
+        for found in rows:
+            row = _completed(found, signed, space)
+            signed = signed[~centred_in(signed, row)]  # a line may have fallen into two rows
             read.append((row, list(self._recogniser.row(image, row, 0.0, dashes)), False))
         return self._settled(image, read, signs)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ _OTHER_HABIT = 0.7  # added where it is centred and the others are flush left, o
 _OVER_ITS_DIAGRAM = 4.5  # from a diagram's top up to the middle of its name
 _LEGEND = 9.0  # from a staff up to a diagram's foot, beyond which it only explains its name
 _BEFORE = 4.0  # by which a symbol may stand out at a staff's start
+_SAME_SYMBOL = 0.3  # the overlap of two boxes
 _LONG_NOTE = 2  # quarters
 
 
@@ -123,8 +125,12 @@ class Accompaniment:
         self.symbols: dict[Voiced, ChordSymbol] = {}
         self.doubts: dict[int, Doubt] = {}
         self._timeline, self._centred = timeline, _centred(symbols)
+        placed = defaultdict[StaffChords, list[Box]](list)
         for printed in symbols:
-            self._add(printed)
+            # One that a detector was unsure of is among the page's words too.
+            if all(printed.box.iou(box) < _SAME_SYMBOL for box in placed[printed.staff]):
+                placed[printed.staff].append(printed.box)
+                self._add(printed)
 
     def _add(self, printed: Printed) -> None:
         staff, space = printed.staff, printed.staff.system.space
@@ -134,7 +140,7 @@ class Accompaniment:
         if not (symbol := parse(printed.text)):
             self.doubts[bar] = Doubt("a chord over it could not be named", place)
             return
-        if printed.confidence < SURE:
+        if LIKELY <= printed.confidence < SURE:
             self.doubts[bar] = Doubt("a chord symbol or diagram over it is hard to read", place)
         symbol = replace(symbol, diagram=printed.diagram, place=place)
         if chord := self._host(staff, bar, x, other):

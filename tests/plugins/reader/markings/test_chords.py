@@ -144,3 +144,11 @@ def test_musescore_and_music21_show_no_chord_without_a_root(tmp_path):
     printed = pypdfium2.PdfDocument(typeset(score, tmp_path))[0].get_textpage().get_text_range()
     assert "N.C." in printed
     assert "CN.C." not in printed
+
+
+def test_the_lone_symbol_of_a_last_page_counts_once(monkeypatch):
+    (first,) = Sheet().chords("C", "G7").read().pages
+    word = Word("F", Box(Sheet.x(0) - 6, MIDDLE - 59, Sheet.x(0) + 9, MIDDLE - 35))
+    monkeypatch.setattr(text, "layer_words", lambda *_: [word])
+    (last,) = Sheet().chords("F").read(layer=True).pages
+    assert texts(Result(ContextAssembler().assemble([first, last]).score)) == ["C", "G7", "F"]
