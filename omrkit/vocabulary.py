@@ -93,7 +93,10 @@ EXTRA_OF: dict[str, str] = {label: name for name, labels in EXTRAS.items() for l
 # Found after the signs, in the ink that those leave. The attribute "text" spells a word.
 HAIRPINS = {"dynamicCrescendoHairpin": "crescendo", "dynamicDiminuendoHairpin": "diminuendo"}
 # A "slur" with an outline may be a tie, which the assembler tells by the heads at its ends.
-MARKINGS: tuple[str, ...] = ("slur", "tie", *HAIRPINS, "text")
+# docs/words.md has the attributes of the last three.
+MARKINGS: tuple[str, ...] = (
+    "slur", "tie", *HAIRPINS, "text", "chordSymbol", "chordDiagram", "bassFigure",
+)  # fmt: skip
 # On a tablature's line: a fret, and the letter that its attribute "text" gives that open string.
 # A fret's attribute "fret" is a number, "x", or "tied" where only a stem is printed. It has a
 # head's attributes for its value, and in "head" the class that such a head would have.

@@ -9,6 +9,7 @@ import zipfile
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from PIL import ImageFont
 
 import omrkit
 from omrkit.cli import main
@@ -46,6 +47,7 @@ def folders(tmp_path_factory):
     for music, folder in made.items():
         for font in ("Leipzig", "Bravura", "Leland"):
             labelled_page(music, font).save(folder / font)
+        (folder / "digits.ttf").write_bytes(ImageFont.load_default(10).font_bytes)  # for tablature
     return made
 
 

@@ -115,18 +115,20 @@ def _loss(net: TablatureNet, batch: _Batch) -> Tensor:
 
 
 def _fonts(data: Sequence[Path]) -> list[Path]:
-    found = (file for path in data for file in (sorted(path.rglob("*")) or [path]))
-    return [file for file in found if file.suffix.lower() in _FONTS]
+    files = [file for path in data for file in (sorted(path.rglob("*")) or [path])]
+    if not (fonts := [file for file in files if file.suffix.lower() in _FONTS]):
+        cause = f"{next(iter(files), 'the data')}: no font to learn from"
+        raise InputError(cause, "Give TrueType or OpenType fonts, or a folder that holds some.")
+    return fonts
 
 
 class _Learner(TorchLearner):
     def __init__(self, job: TrainingJob, steps: int, threads: ThreadPoolExecutor) -> None:
         try:
-            self._case = Typecase(fonts := _fonts(job.data))
+            self._case = Typecase(_fonts(job.data))
         except OSError as error:
             cause = f"{', '.join(map(str, job.data))}: a font cannot be opened ({error})"
             raise InputError(cause, "Give whole TrueType or OpenType files.") from error
-        job.report(f"{len(self._case.fonts)} fonts: Pillow's own, and those of {len(fonts)} files")
         self._job, self._threads, self._size = job, threads, job.batch_size or _BATCH
         self.weights = job.output / f"{STAGE}.onnx"
         torch.manual_seed(job.seed)
