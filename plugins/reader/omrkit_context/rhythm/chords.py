@@ -46,16 +46,7 @@ def _same_chord(chord: list[Sign], head: Sign, way: Stem | None) -> bool:
     unlike = max(near.labels().get(head.label, 0), head.labels().get(near.label, 0)) < _OTHER_CLASS
     # A black head on a hollow head's stem is a misreading, unless it is another voice's.
     shared = len(stems_of(head)) > 1 or len(stems_of(near)) > 1
-    return apart < SAME_STEM and (shared or not unlike) and not _other_value(near, head, way)
-
-
-def _other_value(one: Sign, other: Sign, way: Stem) -> bool:
-    """Whether two heads in line are two voices: the one further from the tip has more beams."""
-    outer, inner = sorted((one, other), key=lambda s: s.position, reverse=way == "up")
-    name = f"stem_{way}"
-    near, far = outer.symbol.best(name) or "", inner.symbol.best(name) or ""
-    sure = min(outer.symbol.chance(name, near), inner.symbol.chance(name, far)) > _SURE
-    return sure and near < far != "none" and outer.position != inner.position
+    return apart < SAME_STEM and (shared or not unlike)
 
 
 def _join_seconds(stacks: dict[Stem | None, list[list[Sign]]], way: Stem) -> None:
