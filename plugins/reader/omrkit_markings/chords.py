@@ -87,7 +87,7 @@ def _worth_reading(line: Sequence[Group], reader: GroupReader) -> Sequence[Group
 
 def _among_chords(line: Sequence[Group]) -> list[Group]:
     """A line's chords. In a line of words, "A" and "Am" are words too."""
-    sure = [group for group in line if group.chance > SURE]
+    sure = [group for group in line if group.chance > SURE or (group.typed and group.chords)]
     words = sum(group not in sure and group.box.width > 1.2 * group.box.height for group in line)
     if len(sure) < max(1, words):
         return [group for group in sure if not group.bare]

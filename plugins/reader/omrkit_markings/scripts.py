@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from statistics import fmean
@@ -16,9 +16,9 @@ from omrkit.page import Floats, Pixels
 from omrkit.sdk.runtime import notify
 from omrkit.symbols import Box
 from omrkit.vocabulary import LIKELY
-from omrkit_markings.loose import Pieces, as_array, centred_in
+from omrkit_markings.loose import LOWEST_LETTER, Pieces, as_array, centred_in
 from omrkit_markings.ocr import LEAST_CONFIDENCE, Recogniser, read_row, rows_of
-from omrkit_markings.patches import around
+from omrkit_markings.patches import Patch, around
 from omrkit_markings.squares import are_squares, square_lines
 from omrkit_markings.tesseract import install_advice, installed_packs, tesseract_letters
 from omrkit_markings.words import Word, clusters, dashes_among
@@ -27,6 +27,7 @@ _READ = 0.4  # letters for each of its heights that a line is long: with fewer i
 _LONG = 7.0  # of those heights: a line with so much ink is surely text, though nothing was read
 _SHORT = 2.0  # likewise, on a page that has longer ones of its kind
 _FEWEST_SQUARES = 5  # likewise, as a count of characters
+_STROKES = 1.4  # that a level line crosses for each of those heights, in any text
 _VERSE = 4  # words in a line, from which nothing else is believed to stand in it
 _NEXT_WORD = 25.0  # staff spaces beyond its ends
 _SUNG = re.compile(r"[^\W\d_]*[^\W\d_pfmsrz][^\W\d_]|[^\W\d_][^\W\d_pfmsrz]")  # and no dynamic
@@ -66,6 +67,27 @@ class Lines:
     unread: list[Box] = field(default_factory=list)
 
 
+class _Line(NamedTuple):
+    """A row as the recogniser read it, the script that it lacked, and if the row is surely text."""
+
+    row: list[Box]
+    words: list[Word]
+    script: _Script | None
+    long: bool
+
+
+def _strokes(image: Pixels, box: Box) -> float:
+    """How many pieces of ink a level line crosses in a group, near its middle."""
+    grey = Patch.of(image, box).grey
+    middle = grey[int(0.35 * len(grey)) : int(0.7 * len(grey)) + 1] < (int(grey.min()) + 255) / 2
+    return float(np.median(np.diff(np.pad(middle, ((0, 0), (1, 1)))).sum(axis=1))) / 2
+
+
+def _footed(letter: Floats) -> Box:
+    left, top, right, bottom = letter.tolist()
+    return Box(left, top, right, bottom + 2)
+
+
 def _length(row: Sequence[Box]) -> float:
     """Its ink's width, in heights of its letters."""
     return sum(box.width for box in row) / max(box.height for box in row)
@@ -77,8 +99,6 @@ def _wide_groups(row: Sequence[Box]) -> int:
 
 def _completed(row: list[Box], signed: Floats, space: float) -> list[Box]:
     """A verse with the letters in its line that were taken for signs."""
-    if _wide_groups(row) < _VERSE - 1:
-        return row
     line, slack = around(row), 0.2 * space
     within = (signed[:, 1] > line.top - slack) & (signed[:, 3] < line.bottom + slack)
     within &= (signed[:, 2] > line.left - _NEXT_WORD * space) & (
@@ -123,10 +143,13 @@ def _alone(image: Pixels, row: Sequence[Box]) -> Pixels:
 
 
 class LineReader:
-    """`packs` are Tesseract's that the user has named. Without any, those installed serve."""
+    """`packs` are Tesseract's that the user has named. Without any, those installed serve.
 
-    def __init__(self, recogniser: Recogniser, packs: Sequence[str] = ()) -> None:
-        self._recogniser, self._packs = recogniser, packs
+    No verse stands over the row `music_top`.
+    """
+
+    def __init__(self, recogniser: Recogniser, packs: Sequence[str], music_top: float) -> None:
+        self._recogniser, self._packs, self._music_top = recogniser, packs, music_top
 
     def _packs_for(self, script: _Script) -> list[str]:
         square = script is _KOREAN
@@ -153,49 +176,61 @@ class LineReader:
 
         `signed` is the ink of such signs, which is read where it stands in a verse.
         """
-        image, space, read = pieces.image, pieces.space, []
+        read = []
         for row, stroked in square_lines(blots[~centred_in(blots, signs)], pieces):
-            words = list(self._recogniser.row(image, row, 0.0))
+            words = list(self._recogniser.row(pieces.image, row, 0.0))
             lettered = any(word.text.isascii() and word.text.isalnum() for word in words[1:])
             if any(SYLLABIC.search(word.text) for word in words) or (stroked and not lettered):
-                read.append((row, words, True))
-        rest = blots[~centred_in(blots, (around(row) for row, _, _ in read))]
-        dashes = [Box(*sides) for sides in dashes_among(rest, space).tolist()]
-        rows = list(rows_of(rest, space))
-        if sum(_wide_groups(row) > _VERSE for row in rows) > 1:
-            rows = list(rows_of(rest, space, sung=True))
-        for found in rows:
-            row = _completed(found, signed, space)
-            signed = signed[~centred_in(signed, row)]  # a line may have fallen into two rows
-            read.append((row, list(self._recogniser.row(image, row, 0.0, dashes)), False))
-        return self._settled(image, read, signs)
+                read.append(
+                    _Line(row, words, _lacking(row, words, True), len(row) >= _FEWEST_SQUARES)
+                )
+        rest = blots[~centred_in(blots, (around(line.row) for line in read))]
+        return self._settled(pieces.image, [*read, *self._alphabetic(pieces, rest, signed, signs)])
 
-    def _settled(
-        self,
-        image: Pixels,
-        read: Sequence[tuple[list[Box], list[Word], bool]],
-        signs: Sequence[Box],
-    ) -> Lines:
-        lines, lacking = Lines(), []
-        for row, words, squares in read:
-            free = [
-                b
-                for b, known in zip(row, centred_in(as_array(row), signs), strict=True)
-                if not known
-            ]
-            squares = squares or (len(row) >= _FEWEST_SQUARES and are_squares(row))
-            long = len(free) >= _FEWEST_SQUARES if squares else bool(free) and _length(free) > _LONG
-            lacking.append((_lacking(free, words, squares) if free else None, long))
-        seen = {script for script, long in lacking if long}
-        for (row, words, _), (script, long) in zip(read, lacking, strict=True):
+    def _alphabetic(
+        self, pieces: Pieces, blots: Floats, signed: Floats, signs: Sequence[Box]
+    ) -> Iterator[_Line]:
+        space, rows = pieces.space, list(rows_of(blots, pieces.space))
+        letters = blots[blots[:, 3] - blots[:, 1] > LOWEST_LETTER * space]
+
+        def textual(row: Sequence[Box]) -> bool:
+            """Slurs, beams and hairpins line up too, but have few upright strokes."""
+            known = centred_in(as_array(row), signs)
+            strokes = (
+                _strokes(pieces.image, b) for b, sign in zip(row, known, strict=True) if not sign
+            )
+            return sum(strokes) > _STROKES * _length(row)
+
+        def is_verse(row: Sequence[Box], fewest: int) -> bool:
+            return row[0].y > self._music_top and _wide_groups(row) >= fewest and textual(row)
+
+        if sum(is_verse(row, _VERSE + 1) for row in rows) > 1:
+            rows = list(rows_of(blots, space, sung=True))
+        dashes = dashes_among(blots, space)
+        # A serif that has broken off a letter is no hyphen.
+        free = [
+            Box(*sides) for sides in dashes[~centred_in(dashes, map(_footed, letters))].tolist()
+        ]
+        for row in rows:
+            if verse := is_verse(row, _VERSE - 1):
+                row = _completed(row, signed, space)
+                signed = signed[~centred_in(signed, row)]  # a line may have fallen into two rows
+            words = list(self._recogniser.row(pieces.image, row, 0.0, free if verse else ()))
+            squares = len(row) >= _FEWEST_SQUARES and are_squares(row)
+            script = _lacking(row, words, squares) if textual(row) else None
+            yield _Line(row, words, script, squares or _length(row) > _LONG)
+
+    def _settled(self, image: Pixels, read: Sequence[_Line]) -> Lines:
+        lines, seen = Lines(), {line.script for line in read if line.long}
+        for row, words, script, _ in read:
             sure = [word for word in words if word.confidence >= LEAST_CONFIDENCE]
             words = [
                 w for w in words if w in sure or (w.confidence > LIKELY and in_a_verse(w, sure))
             ]
-            if script and (long or self._packs or script in seen) and _length(row) > _SHORT:
+            if script and (self._packs or script in seen) and _length(row) > _SHORT:
                 if again := self._again(image, row, script):
                     words = again
-                elif long or script in seen:
+                elif script in seen:
                     notify(_advice(script))
                     words = words if script is _GREEK else []
                     lines.unread.append(around(row))

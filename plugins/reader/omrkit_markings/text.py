@@ -119,7 +119,9 @@ class Text:
         doubled = list(doublings(pieces, layout, self._chord_net))
         taken = [*taken, *(word.box for word in doubled)]
         rest, signed = rest[~centred_in(rest, taken)], signed_blots(pieces, symbols, taken)
-        lines = LineReader(self._recogniser, self._packs).read(pieces, rest, signed, signs)
+        lines = LineReader(
+            self._recogniser, self._packs, min(s.box.top for s in layout.staves)
+        ).read(pieces, rest, signed, signs)
         return Lines([*margins, *doubled, *lines.words], lines.unread)
 
     def _with_words(
