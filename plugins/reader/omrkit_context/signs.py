@@ -230,14 +230,19 @@ def marked_row(symbol: Symbol) -> float:
     return symbol.box.y + _FLATS_BOWL * symbol.box.height * flat
 
 
-def _clear_of_clefs(staff: StaffSigns) -> list[Sign]:
-    """A detector of heads alone takes the knob of a clef for one."""
-    boxes = [sign.symbol.box for sign in staff.families["clef"] if sign.confidence > _SURE_CLEF]
+def _free_heads(staff: StaffSigns) -> list[Sign]:
+    """Those that are no part of a larger sign: the knob of a clef, or one end of a slash."""
+    clefs = [sign for sign in staff.families["clef"] if sign.confidence > _SURE_CLEF]
+    slashes = [head for head in staff.families["head"] if head.shape == "slash"]
     return [
         head
         for head in staff.families["head"]
         for at in [head.symbol.box]
-        if not any(box.left < at.x < box.right and box.top < at.y < box.bottom for box in boxes)
+        if not any(
+            box.left < at.x < box.right and box.top < at.y < box.bottom
+            for sign in (*clefs, *(s for s in slashes if s.confidence > head.confidence))
+            for box in [sign.symbol.box]
+        )
     ]
 
 
@@ -313,7 +318,7 @@ def systems_of(
             for staff, sign in placer.place(symbol, index):
                 staff.families[family].append(sign)
     for staff in (staff for system in systems for staff in system.staves):
-        staff.families["head"], staff.number, staff.said = _clear_of_clefs(staff), 0, []
+        staff.families["head"], staff.number, staff.said = _free_heads(staff), 0, []
     for said in located(reading, reading.corrections):
         placer.nearest(said.point).said.append(said)
     return systems

@@ -21,7 +21,7 @@ _SHAPED = (
     0.3  # the least share of heads that are not oval; in shape notes it is about three quarters
 )
 _AGREEING = 0.55  # the share of those that must fit their degrees
-_FEWEST_SHAPES = 3  # that fit; x heads and a string's harmonics are at most two
+_FEWEST_SHAPES = 2  # that fit; a string's harmonics are all diamonds
 _SURE = 0.92  # the chance from which a head's outline is believed on its own
 _CLEAR = 0.8  # and from which it is, if another on its staff has it too
 _FAINT = 0.02  # the chance under which a head does not have the outline of its degree
