@@ -70,7 +70,8 @@ def head_attributes(score: Score) -> dict[str, dict[str, str]]:
 def set_attributes(mei: Element, attributes: Mapping[str, Mapping[str, str]]) -> None:
     """Give each note the attributes that are listed for its id."""
     for note in mei.iterfind(".//{*}note"):
-        note.attrib.update(attributes.get(note.get(_ID, ""), {}))
+        for name, value in attributes.get(note.get(_ID, ""), {}).items():
+            note.set(name, value)
 
 
 def undrawn_heads(mei: Element) -> dict[str, Element]:

@@ -144,7 +144,8 @@ def build_bars(
 
 def _old_habits(bars: Sequence[ReadBar]) -> dict[StaffSigns, Habits]:
     """For the staves of each piece whose accidentals are not modern, what they mean."""
-    spelled, found = {bar.timed.span: bar.spelled for bar in bars}, {}
+    spelled = {bar.timed.span: bar.spelled for bar in bars}
+    found: dict[StaffSigns, Habits] = {}
     for piece in by_piece(list(spelled)):
         habits = habits_of([voice for span in piece for voice in as_written(spelled[span])])
         if any(habits):
