@@ -15,9 +15,10 @@ _CODES = {
     "breathMarkComma": range(0xE4CE, 0xE4D1), "caesura": range(0xE4D1, 0xE4D5),
     "ornamentTrill": (0xE566,), "ornamentTurn": (0xE567,), "ornamentTurnInverted": (0xE568, 0xE569),
     "ornamentShortTrill": (0xE56C, 0xE56E), "ornamentMordent": (0xE56D,),
+    "segno": (0xE047, 0xE04A, 0xE04B), "coda": (0xE048, 0xE049),
 }  # fmt: skip
 MARKS = {chr(code): label for label, codes in _CODES.items() for code in codes}
-_RIVALS = ("mark", "dot", "finger")
+_RIVALS = ("mark", "dot", "finger", "sign")  # families
 
 
 def _within(box: Box, other: Box) -> bool:
