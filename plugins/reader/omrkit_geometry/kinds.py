@@ -21,7 +21,7 @@ from omrkit_geometry.bands import (
 from omrkit_geometry.percussion import percussion_staves
 from omrkit_geometry.rulings import trace_rulings
 from omrkit_geometry.staves import SPACE, trace_staves
-from omrkit_geometry.strings import tablatures
+from omrkit_geometry.strings import holds_frets, tablatures
 
 _NEUME = 0.4  # gaps: likewise for a square neume
 _USUAL_SPREAD = 1.5  # staff spaces between a tablature's lines, with most engravers
@@ -58,6 +58,8 @@ def find_staves(image: Pixels, every: bool = True) -> list[Staff]:
     sure = [staff for staff in staves if holds_heads(image, staff)]
     if sure and not every and len(sure) == len(staves):
         return staves
+    if any(holds_frets(image, [staff]) for staff in staves if staff not in sure):
+        sure = [staff for staff in sure if not holds_frets(image, [staff])]  # digits may be blots
     rulings = list(trace_rulings(image, sure))
     usual = median(staff.space for staff in sure) if sure else None
     if tabs := tablatures(image, rulings, usual):

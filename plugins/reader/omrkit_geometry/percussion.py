@@ -91,9 +91,13 @@ def percussion_staves(
     unit = space or SPACE
     few: list[Staff] = []
     # Thin beams are short lines beside a longer one, and a stem closes them.
-    for ruling in sorted(rulings, key=lambda ruling: -ruling.box.width):
+    for ruling in sorted(rulings, key=lambda ruling: -ruling.lines * ruling.box.width):
         clear = not any(overlap(ruling, staff, _CLEARANCE * unit) for staff in (*staves, *few))
-        few += [ruling] * (ruling.lines <= 3 and clear and is_closed(image, ruling, unit))
+        if ruling.lines <= 3 and clear:
+            # A system that breaks within a bar has no barline at its end.
+            within = any(_aligned(ruling, staff, unit) for staff in (*staves, *few))
+            if is_closed(image, ruling, unit) or (within and _clef_height(image, ruling)):
+                few.append(ruling)
     among = [ruling for ruling in few if any(_aligned(ruling, staff, unit) for staff in staves)]
     widest = max((*staves, *few), key=lambda staff: staff.box.width, default=None)
     alone = [r for r in few if widest and r not in among and _starts_a_line(r, widest)]

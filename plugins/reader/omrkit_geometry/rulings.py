@@ -112,12 +112,12 @@ def _trimmed(
     rows: list[float],
     inked: NDArray[np.bool_],
     traced: tuple[int, int],
-    joined: Callable[[Sequence[float], int], bool],
+    joined: Callable[[Sequence[float], tuple[int, int]], bool],
 ) -> tuple[list[float], tuple[int, int] | None]:
     """The lines and their ends, without outer ones that are only beams or ledger lines.
 
     `traced` are the columns between which one of them was followed, and `joined` says whether a
-    barline joins some lines at their end.
+    barline joins some lines at either end.
     """
     while True:
         ends, cover = (
@@ -131,7 +131,7 @@ def _trimmed(
             alike = cover > _ALIKE * cover.max()
             # A worn string may fail at one end. A row of beams may reach both, but has gaps.
             shown = shown + alike if many else np.where(alike, shown, cover - 1)
-            if not many and shown.min() > 0.5 and not joined(rows, ends[1]):
+            if not many and shown.min() > 0.5 and not joined(rows, ends):
                 shown = -np.abs(rows)  # an ending's line lies over a staff of one
         worst = int(shown.argmin())
         if shown[worst] > 0.5 or len(rows) == 1:
@@ -151,9 +151,12 @@ def _ruling(dark: Floats, lines: Floats, profile: Floats, at: Line, ys: Line) ->
     least = _INKED * np.quantile(sampled(dark, xs, ys[None]), 0.4)
     inked = sampled(dark, columns, np.interp(columns, xs, ys) + np.array(rows)[:, None]) > least
 
-    def joined(rows: Sequence[float], end: int) -> bool:
-        down = np.interp(end, xs, ys) + np.arange(rows[0], rows[-1] + 1)[:, None]
-        return bool((sampled(dark, columns[:end][-_END:], down).max(axis=1) > least).all())
+    def joined(rows: Sequence[float], ends: tuple[int, int]) -> bool:
+        down = np.arange(rows[0], rows[-1] + 1)[:, None]
+        return any(
+            (sampled(dark, end, np.interp(end, xs, ys) + down).max(axis=1) > least).all()
+            for end in (columns[ends[0] :][:_END], columns[: ends[1]][-_END:])
+        )
 
     rows, ends = _trimmed(rows, inked, (int(xs[0]), int(xs[-1]) + 1), joined)
     traced = rows[0] - _GAPS[0] / 2 < 0 < rows[-1] + _GAPS[0] / 2

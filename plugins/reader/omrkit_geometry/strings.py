@@ -46,6 +46,13 @@ def _marks(image: Pixels, ruling: Staff) -> tuple[int, int]:
     return int((sized & upright & on).sum()), int((sized & upright & between).sum())
 
 
+def holds_frets(image: Pixels, rulings: Sequence[Staff]) -> bool:
+    """Whether digits stand on the lines of some rulings, and hardly anything between them."""
+    length = sum(ruling.box.width / ruling.space for ruling in rulings)
+    digits, others = np.sum([_marks(image, ruling) for ruling in rulings], axis=0)
+    return bool(digits >= max(_FEWEST_DIGITS, length / _DIGITS_APART, _NO_NEUMES * others))
+
+
 def _whole(tabs: Sequence[Staff]) -> list[Staff]:
     """Of those traced over each other, the largest; and those that wear has cut, joined."""
     kept: list[Staff] = []
@@ -74,12 +81,10 @@ def tablatures(image: Pixels, rulings: Sequence[Staff], space: float | None) -> 
             left = [ruling for ruling in left if ruling not in alike]
             if space and lines < 6 and gap < (1 + SAME_GAP) * space:
                 continue
-            length = sum(ruling.box.width for ruling in alike) / gap
-            digits, others = np.sum([_marks(image, ruling) for ruling in alike], axis=0)
-            fretted = digits >= max(_FEWEST_DIGITS, length / _DIGITS_APART, _NO_NEUMES * others)
+            fretted = holds_frets(image, alike)
             closed = all(is_closed(image, ruling, gap) for ruling in alike)
             wide = space is not None and gap < WIDEST_SPREAD * space and lines != 5
-            bare = not any(holds_heads(image, ruling) for ruling in alike)
+            bare = 2 * sum(holds_heads(image, ruling) for ruling in alike) <= len(alike)
             if (fretted and (bare or lines != 5)) or (closed and bare and (wide or lines > 5)):
                 found += alike
     return _whole(found)

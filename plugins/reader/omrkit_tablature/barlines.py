@@ -15,6 +15,8 @@ from omrkit_tablature.stems import INKED
 _OFF_MIDDLE = 1.3  # gaps by which the mark of a barline may miss the middle of the staff
 _UNBROKEN = 0.92  # the share of its length that a worn barline still covers
 _IN_THE_INK = 0.4  # what such a line adds to the confidence of a barline
+_UNSEEN = 0.2  # the confidence of a barline that the net missed, before the ink adds to it
+_CLEAR = 1.1  # gaps between such a one and any sign; the arrow of a strum stands closer
 _DOTS = (3, 11)  # pixels from a barline's edge, between which the centres of its dots lie
 _DOT = 0.6  # how black three pixels square of a dot are
 _SURE_REPEAT = 0.9  # the chance from which the net is believed of dots that the ink does not show
@@ -44,6 +46,17 @@ def _classes(ink: Floats, rows: Sequence[float], line: Mark) -> Mapping[str, flo
     return {"repeat" + "".join(sides): 1.0} if sides else plain or {"barlineFinal": 1.0}
 
 
+def _unseen(ink: Floats, rows: Sequence[float], signs: Sequence[float]) -> Iterator[Mark]:
+    """Plain strokes from the top line to the bottom one, after the first sign and clear of all."""
+    top, bottom = round(rows[0]), round(rows[-1])
+    crossing = (cv2.dilate(ink[top:bottom], np.ones((1, 3), np.uint8)) > INKED).all(axis=0)
+    for x in np.flatnonzero(crossing).tolist():
+        if min(signs, default=x) < x and all(abs(x - sign) > _CLEAR * GAP for sign in signs):
+            signs = [*signs, x]
+            odds = {"barline": {"barlineSingle": 1.0}}
+            yield Mark("barline", x + 2, (top + bottom) / 2, 2, 1, dict(odds), _UNSEEN)
+
+
 def barlines_of(
     ink: Floats, marks: Sequence[Mark], rows: Sequence[float], chords: Sequence[float]
 ) -> Iterator[Mark]:
@@ -51,6 +64,8 @@ def barlines_of(
     top, bottom, taken = rows[0], rows[-1], list[float]()
     middle = (top + bottom) / 2
     lines = [m for m in marks if m.kind == "barline" and abs(m.y - middle) < _OFF_MIDDLE * GAP]
+    signs = [*chords, *(mark.x for mark in marks if mark.kind in ("meter", "barline"))]
+    lines += _unseen(ink, rows, signs)
     for line in sorted(lines, key=lambda mark: -mark.confidence):
         if any(abs(line.x - x) < GAP for x in taken):
             continue

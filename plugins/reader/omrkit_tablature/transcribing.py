@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 from typing import NamedTuple
 
@@ -172,6 +173,17 @@ def _of_chord(band: Band, chord: Chord, usual: _Usual) -> Iterator[Symbol]:
         )
 
 
+def _tuplets(marks: Sequence[Mark], stems: Sequence[Mark]) -> Iterator[Mark]:
+    """The numbers that stand by this staff's stems, rather than by those of the next."""
+    ours = {(stem.x, stem.y) for stem in stems}
+    tips = [(tip.x, tip.y) for tip in distinct(marks, "stem")]
+    for number in distinct(marks, "tuplet"):
+        at = number.x, number.y
+        tip = min(tips, key=partial(math.dist, at), default=None)
+        if tip and tip in ours and math.dist(tip, at) < _TUPLET_REACH * GAP:
+            yield number
+
+
 def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol]:
     """The symbols of one staff."""
     start, rows = _BEFORE * GAP, band.rows
@@ -207,11 +219,9 @@ def symbols_of(band: Band, ink: Floats, seen: Sequence[Mark]) -> Iterator[Symbol
             rise = np.clip(sign.y - band.middle, -GAP, GAP)
             box = band.box(sign.x, band.middle + rise, sign.width, sign.height)
             yield _named("timeSig", odds, box, sign.confidence)
-    for number in distinct(marks, "tuplet"):
+    for number in _tuplets(marks, stems):
         odds = {digit: chance for digit, chance in number.odds["digit"].items() if digit.isdigit()}
-        if odds and any(
-            math.dist((s.x, s.y), (number.x, number.y)) < _TUPLET_REACH * GAP for s in stems
-        ):
+        if odds:
             yield _named("tuplet", odds, band.around(number), number.confidence)
     letters = [
         m

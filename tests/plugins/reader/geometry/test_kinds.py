@@ -111,3 +111,11 @@ def test_a_tablature_joins_the_staff_whose_barlines_it_shares():
         frets(image, rule(image, middle + 230, 6, 30))
     layout = StaffTracer().find_layout(Flatten().preprocess(page_of(image)))
     assert [[staff.lines for staff in system.staves] for system in layout.systems] == [[5, 6]] * 2
+
+
+def test_a_drum_in_a_system_that_breaks_within_a_bar():
+    image = paper()
+    notes(image, rule(image, 400, 5)[2])
+    image[599:601, LEFT:RIGHT] = 0
+    image[580:620, LEFT + 24 : LEFT + 33] = image[580:620, LEFT + 42 : LEFT + 51] = 0  # its clef
+    assert [staff.lines for staff in staves(image)] == [5, 1]
