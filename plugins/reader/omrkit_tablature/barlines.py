@@ -16,7 +16,7 @@ _OFF_MIDDLE = 1.3  # gaps by which the mark of a barline may miss the middle of 
 _UNBROKEN = 0.92  # the share of its length that a worn barline still covers
 _IN_THE_INK = 0.4  # what such a line adds to the confidence of a barline
 _UNSEEN = 0.2  # the confidence of a barline that the net missed, before the ink adds to it
-_CLEAR = 1.1  # gaps between such a one and any sign; the arrow of a strum stands closer
+_CLEAR = (0.65, 1.1)  # gaps from it to any sign: more if it runs on, as a strum's arrow does
 _DOTS = (3, 11)  # pixels from a barline's edge, between which the centres of its dots lie
 _DOT = 0.6  # how black three pixels square of a dot are
 _SURE_REPEAT = 0.9  # the chance from which the net is believed of dots that the ink does not show
@@ -49,9 +49,11 @@ def _classes(ink: Floats, rows: Sequence[float], line: Mark) -> Mapping[str, flo
 def _unseen(ink: Floats, rows: Sequence[float], signs: Sequence[float]) -> Iterator[Mark]:
     """Plain strokes from the top line to the bottom one, after the first sign and clear of all."""
     top, bottom = round(rows[0]), round(rows[-1])
-    crossing = (cv2.dilate(ink[top:bottom], np.ones((1, 3), np.uint8)) > INKED).all(axis=0)
-    for x in np.flatnonzero(crossing).tolist():
-        if min(signs, default=x) < x and all(abs(x - sign) > _CLEAR * GAP for sign in signs):
+    inked = cv2.dilate(ink, np.ones((1, 3), np.uint8)) > INKED
+    beyond = inked[top - GAP // 4] | inked[bottom + GAP // 4]
+    for x in np.flatnonzero(inked[top:bottom].mean(axis=0) > _UNBROKEN).tolist():
+        clear = _CLEAR[bool(beyond[x])] * GAP
+        if min(signs, default=x) < x and all(abs(x - sign) > clear for sign in signs):
             signs = [*signs, x]
             odds = {"barline": {"barlineSingle": 1.0}}
             yield Mark("barline", x + 2, (top + bottom) / 2, 2, 1, dict(odds), _UNSEEN)
