@@ -23,6 +23,9 @@ class ContextOptions(Options):
     drums: Path | dict[str, Any] | None = Field(
         None, description="A drum map, as a TOML file or a table: the drum of each place and head."
     )
+    weights: Path | None = Field(
+        None, description="The rhythm model; the shipped one if not given."
+    )
 
 
 @hookimpl
@@ -36,6 +39,10 @@ def register_stages() -> list[StageSpec]:
             target="omrkit_context.assembler:ContextAssembler",
             options=ContextOptions,
             needs=("staves",),
+            trainer="omrkit_context.training.train:train",
+            trainer_extra="torch",
+            card="omrkit_context:CARD.md",
+            weights="omrkit_context:rhythm.onnx",
         )
     ]
 

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from omrkit.result import Assembly, PageReading
+from omrkit.sdk.weights import OnnxModel
 from omrkit.symbols import NotationGraph
 from omrkit_context.corrections.mending import mended
 from omrkit_context.corrections.symbols import edited, of_structure, signs_edited
 from omrkit_context.drafting import Draft, read_draft
 from omrkit_context.percussion.drum_map import load_drum_map
 from omrkit_context.percussion.drums import with_drums
+from omrkit_context.rhythm.model import load_model
 from omrkit_context.signs import StaffSigns, SystemSigns, systems_of
 
 _DRAFTS_KEPT = 3  # the scores that can be corrected in turn without reading them anew
@@ -33,11 +35,13 @@ class ContextAssembler:
     """Reads a draft of the whole score, and then again the bars whose notes were corrected.
 
     The draft does not depend on those corrections, so they change no bar that they do not touch.
-    `drums` is a user's drum map, as a file or a table.
+    `drums` is a user's drum map, as a file or a table, and `weights` are the rhythm model's.
     """
 
-    def __init__(self, drums: Path | str | Mapping[str, object] | None = None) -> None:
-        self._drums = load_drum_map(drums)
+    def __init__(
+        self, drums: Path | str | Mapping[str, object] | None = None, weights: Path | None = None
+    ) -> None:
+        self._drums, self._model = load_drum_map(drums), load_model(weights)
         self._kept = deque[_Kept](maxlen=_DRAFTS_KEPT)
         self._lock = threading.Lock()
 
@@ -63,7 +67,7 @@ class ContextAssembler:
         if kept:
             self._kept.remove(kept)  # a new draft takes over its staves
         if not kept or kept.pages != plain:
-            kept = _read(plain, kept)
+            kept = _read(plain, kept, self._model)
         # Pages that were assembled before are being corrected, and will come again.
         if all(page.detected is not None for page in pages):
             self._kept.append(kept)
@@ -74,7 +78,7 @@ def _seen(pages: Sequence[PageReading]) -> list[object]:
     return [(page.graph, page.to_source) for page in pages]
 
 
-def _read(pages: list[PageReading], former: _Kept | None) -> _Kept:
+def _read(pages: list[PageReading], former: _Kept | None, model: OnnxModel) -> _Kept:
     staves: dict[int, list[StaffSigns]] = {}
 
     def systems_on(index: int, page: PageReading) -> list[SystemSigns]:
@@ -83,4 +87,4 @@ def _read(pages: list[PageReading], former: _Kept | None) -> _Kept:
         staves[index] = [staff for system in systems for staff in system.staves]
         return systems
 
-    return _Kept(pages, staves, read_draft(pages, systems_on))
+    return _Kept(pages, staves, read_draft(pages, model, systems_on))

@@ -25,6 +25,7 @@ from omrkit_context.signs import Sign, SystemSigns
 _CHANGED_VALUE = 1.0  # a cost: the search took a value so much less likely than the one seen
 _STRAIN = 0.8  # the cost, for the root of a bar's chords, from which its reading is forced
 _FEW_EVENTS = 4  # added to that count, since a full bar costs more even when it is read right
+_NARROW_MARGIN = 1.0  # a cost: the next best rhythm is then a third as likely as the best
 _SURE_POSITION = 0.72  # the chance from which a head's line is not doubted
 _LEFT_OUT = {"head": 0.15, "rest": 0.5}  # the confidence from which an unused sign is doubted
 
@@ -60,7 +61,7 @@ def _rhythm_doubt(
     timed, missing, system = bar.rhythm.timed, ticks(bar.meter) - bar.filled, bar.span.system
     completed = bar.short == "cut" and following and following.filled == missing
     changed = max(timed, key=lambda chord: chord.value.cost, default=None)
-    if missing < 0 and not bar.meter.free:
+    if missing < 0 and bar.setting.length:
         reason = "longer than its meter"
     elif missing and bar.short != "edge" and not completed:
         reason = "shorter than its meter"
@@ -69,8 +70,12 @@ def _rhythm_doubt(
         others = (proposal.correction for proposal in other_values(system, changed))
         place = system.place(changed.event.signs[0])
         return Doubt(reason, place, tuple(others)[:MOST_PROPOSALS])
+    elif not bar.setting.length and sum(not chord.after for chord in timed) == 1:
+        return None  # one voice without a meter has nothing to line up with
     elif bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed)):
         reason = "its voices do not line up"
+    elif bar.rhythm.margin < _NARROW_MARGIN:
+        reason = "another rhythm fits it nearly as well"
     else:
         return None
     offered = proposals(bar)
@@ -83,6 +88,7 @@ def _position_doubt(system: SystemSigns, notes: Sequence[Spelled]) -> Doubt | No
         note: note.head.symbol.chance("position", str(note.head.position))
         for note in notes
         if "position" in note.head.symbol.attributes and not note.head.corrections("position")
+        if note.head.shape != "slash"  # its line means nothing
     }
     note = min(chances, key=chances.__getitem__, default=None)
     if not note or chances[note] >= _SURE_POSITION:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from omrkit.errors import NoMusicError
 from omrkit.result import PageReading
 from omrkit.score import Bar, Score
+from omrkit.sdk.weights import OnnxModel
 from omrkit_context.building import Built, build_bars
 from omrkit_context.corrections.structure import with_barlines, with_clefs, with_keys
 from omrkit_context.primitives import with_values
@@ -41,6 +42,7 @@ class Draft:
 
 def read_draft(
     given: Sequence[PageReading],
+    model: OnnxModel,
     systems_of: Callable[[int, PageReading], list[SystemSigns]] = systems_of,
 ) -> Draft:
     """`systems_of` may hand in the staves of an earlier draft: only their numbers are set anew."""
@@ -63,7 +65,7 @@ def read_draft(
     whole, ensembles = match_parts(pieces, captions)
     parts = whole.parts
     clefs = with_clefs(read_clefs(systems), systems)
-    timed = time_bars(spans, parts)
+    timed = time_bars(spans, parts, model)
     spans = [bar.span for bar in timed]
     keys = with_keys(read_keys(spans, parts, clefs), spans, parts)
     built = build_bars(pages, timed, parts, clefs, keys)

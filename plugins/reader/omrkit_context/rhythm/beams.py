@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -23,8 +22,9 @@ _RISE_WITHOUT_ONE = (1.0, 0.4)  # likewise, where no beam was seen to join them
 _SAME_BEAM = 0.6  # what it adds to a bond that both tips touch one beam
 _OTHER_BEAMS = -0.3  # and that they do not
 _LEAST_BOND = 1.2  # of the two chances, at most 1 each, that the beam goes on
-_TORN = 3.0  # a cost: the detector is torn if a second value costs less
-_LIKE_NEIGHBOUR = 1.5  # the cost that is forgiven for each neighbour of the same value
+_SHARED_BEAM = (
+    0.7  # the chance, at both chords, from which a small one shares a beam with a full one
+)
 _REST_GAP = 0.8  # staff spaces from a rest under a beam to the chords beside it
 _REST_REACH = 5  # half spaces that it may lie over or under them
 _TOWARDS_THE_BEAM = 2  # half spaces by which that reach moves
@@ -71,12 +71,14 @@ def _bond(first: Event, second: Event, tips: dict[Event, Point], space: float) -
     run, rise = ((b - a) / space for a, b in zip(tips[first], tips[second], strict=True))
     if second.x - first.x < _CLOSEST or _steep(rise, run, *_RISE_UNDER_A_BEAM):
         return -1.0
-    if (first.small > LIKELY) != (second.small > LIKELY):
-        return -1.0
     goes_on = sum(first.chance(f"beam_{first.stem}", state) for state in ("begin", "continue"))
     came = sum(second.chance(f"beam_{second.stem}", state) for state in ("continue", "end"))
     same = first.beam_sign is not None and first.beam_sign is second.beam_sign
     if not same and (first.stem != second.stem or _steep(rise, run, *_RISE_WITHOUT_ONE)):
+        return -1.0
+    # A grace note may stand under the beam of full ones, but its own beam does not run on to them.
+    mixed = (first.small > LIKELY) != (second.small > LIKELY)
+    if mixed and not (same and min(goes_on, came) > _SHARED_BEAM):
         return -1.0
     return goes_on + came + (_SAME_BEAM if same else _OTHER_BEAMS) - _LEAST_BOND
 
@@ -128,21 +130,9 @@ def link_beams(span: Span, events: list[Event]) -> None:
             members = sorted(group + _rests_under(group, events), key=events.index)
             for event in members:
                 event.group = members
-            _smooth(group)
             followers = [follower for event in group for follower in event.followers]
             for event in followers:
                 event.group = followers
-
-
-def _smooth(group: list[Event]) -> None:
-    """Where the detector is torn, a chord takes the value of its neighbours under the beam."""
-    sure = [e.values[0].ticks * all(v.cost > _TORN for v in e.values[1:]) for e in group]
-    for index, event in enumerate(group):
-        beside = sure[max(0, index - 1) : index] + sure[index + 1 : index + 2]
-        if not sure[index]:
-            costs = {v: v.cost - _LIKE_NEIGHBOUR * beside.count(v.ticks) for v in event.values}
-            values = (replace(v, cost=cost - min(costs.values())) for v, cost in costs.items())
-            event.values = sorted(values, key=lambda value: value.cost)
 
 
 def _rests_under(group: list[Event], events: list[Event]) -> list[Event]:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from statistics import fmean
 
 from omrkit.score import Stem
 from omrkit_context.signs import Said, Sign, StaffSigns, has_two_stems
 
-QUARTER = 64 * 9 * 5 * 7 * 11 * 13  # ticks: every value and tuplet that we read is a whole number
+LONGEST_TUPLET = 36  # notes
+QUARTER = 128 * math.lcm(*range(1, LONGEST_TUPLET + 1))  # ticks: every value in any tuplet is whole
+PLAINS = tuple(16 * QUARTER >> halvings for halvings in range(10))  # from the longa to the 128th
 STEMLESS = {"noteheadWhole": 4 * QUARTER, "noteheadDoubleWhole": 8 * QUARTER}
 SAME_STEM = 0.5  # staff spaces between the stem sides of two heads of one chord
 _WIDEST_HEAD = 1.3  # staff spaces: a wider one lines up with others by its left edge
+_CUE_SIZE = 0.76  # of a full head; engravers set cues at 0.65 to 0.75
 _DISPLACED_REST = 3  # half spaces from the middle line, from which a rest is one of two voices'
 
 
@@ -26,10 +30,10 @@ class Value:
     dots: int
     cost: float
     halved: bool = False
+    ticks: int = field(init=False, compare=False)
 
-    @property
-    def ticks(self) -> int:
-        return 2 * self.plain - (self.plain >> self.dots)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ticks", 2 * self.plain - (self.plain >> self.dots))
 
 
 @dataclass(eq=False)
@@ -50,12 +54,12 @@ class Event:
     # The number that is printed near it, and how sure we are that it lies under that number.
     tuplet_number: int = 0
     tuplet_weight: float = 0.0
-    # A rest and two beamed chords of its value, or the other way round, look like a triplet.
-    leads_three: bool = False
+    # How far that number stands to its right, in staff spaces.
+    tuplet_offset: float = 0.0
+    # The width of its heads, as a share of that of its system's full ones.
+    size: float = 1.0
     # The strokes to the chord with which it alternates.
     tremolo: Sign | None = None
-    # Its staff has only small notes in this bar.
-    cue: bool = False
     # The chords of other staves that hang on its stem, further from the tip.
     followers: list[Event] = field(default_factory=list)
 
@@ -102,6 +106,16 @@ class Event:
         return bool(self.corrections("value", "dots", "tuplet", "grace", "note", "rest"))
 
     @property
+    def unstemmed(self) -> bool:
+        """Whether it lacks the stem that would show its value, as chant and slashes do."""
+        return not (self.rest or self.stem) and self.values[0].plain not in STEMLESS.values()
+
+    @property
+    def fixed(self) -> bool:
+        """Whether it has no values but those listed: a person gave them, or no stem shows one."""
+        return self.unstemmed or (self.corrected and self.timing_corrected)
+
+    @property
     def voice(self) -> int | None:
         """The voice of its staff that a correction puts it in."""
         found = (said for sign in self.signs for said in sign.corrections("voice", stem=self.stem))
@@ -122,6 +136,11 @@ class Event:
         if self.rest:
             return (self.high >= _DISPLACED_REST) - (self.high <= -_DISPLACED_REST)
         return {"up": 1, "down": -1, None: 0}[self.stem]
+
+    @property
+    def cue(self) -> bool:
+        """Whether it is in small print, which makes it a cue if it takes time."""
+        return self.size < _CUE_SIZE
 
     @property
     def bar_rest(self) -> bool:

@@ -1,174 +1,57 @@
-"""The meter of each bar: what is printed, unless the bars' own lengths say otherwise."""
+"""The meter of each bar: what is printed, unless the bars' own notes say otherwise."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Protocol
 
 from omrkit.score import Meter
-from omrkit.vocabulary import LIKELY, PLAUSIBLE
 from omrkit_context.rhythm.events import QUARTER
+from omrkit_context.rhythm.outputs import USUAL_METERS, is_compound, meter_class
 from omrkit_context.rhythm.search import Rhythm
-from omrkit_context.signs import Sign, StaffSigns
+from omrkit_context.rhythm.time_signatures import Odds, printed_meters
 from omrkit_context.structure.bars import Span
 
-_SIGNS = {"timeSigCommon": Meter(4, 4, "common"), "timeSigCutCommon": Meter(2, 2, "cut")}
-_USUAL = (
-    Meter(4, 4), Meter(3, 4), Meter(2, 4), Meter(6, 8), Meter(3, 8), Meter(2, 2), Meter(9, 8),
-    Meter(12, 8), Meter(3, 2), Meter(6, 4), Meter(5, 4), Meter(4, 2), Meter(4, 8), Meter(5, 8),
-    Meter(7, 8), Meter(7, 4), Meter(9, 4), Meter(2, 8), Meter(9, 16), Meter(6, 16), Meter(12, 16),
-)  # fmt: skip
 _FREE = Meter(free=True)
-_MOST_BEATS = 24  # as in 24/16
-_LARGEST_TERM = 12  # of an additive meter
-_UNITS = (1, 2, 4, 8, 16, 32)
-_PLUS = 0.7  # staff spaces: the digits of one number stand closer than a + allows
-_WIDEST_PLUS = 2.2  # staff spaces between two terms
-_SAME_DIGIT = 1.0  # staff spaces between the middles of two readings of one
-_FAINTEST_TERM = 0.15  # confidence: a detector doubts a digit that has none under it
 _LONGEST_BAR = 6 * QUARTER  # ticks: a whole line that is longer is no single bar of a meter
 _FINEST_BAR = QUARTER // 8  # ticks: a length that is no multiple of this was misread
 _FORCED = 2.5  # the cost, over that of its own length, from which a bar does not fit a meter
 _FREE_SHARE = 0.4  # of the bars, which must not fit the best meter for there to be none
 _BARS_TRIED = 8  # of a section, since each is decoded in every meter that it might have
-_WORST_BAR = 8.0  # no bar counts for more than this against a meter
-Odds = dict[Meter, float]
-Decode = Callable[[int, int | None], Rhythm]
+_METERS_TRIED = 5
+_WORST_BAR = 8.0  # no bar's reading counts for more than this against a meter
+_WORST_LOOK = 0.8  # and no bar's look, which the model judges
+_ODD_TUPLET = 0.6  # the cost of each chord in a tuplet that has no number and is no triplet
+_UNFILLED = 3.0  # and of a bar that is shorter or longer than the meter
+_FITTING = 0.6  # the share of the bars that bear out the expected meter beyond doubt
+_RIVAL = 0.8  # of the likeliest meter's chance, from which another is expected as much
+_UNPRINTED = 7.0  # the cost of a meter that nothing on the page gives, and one more for each bar
+_UNCHANGED = 0.02  # the least chance that a meter goes on, whatever signature seems to be there
+_SIGNATURE_WEIGHT = 1.5  # by which a signature's chance lowers that
+
+
+class Trial(Protocol):
+    """A bar that can be read in any meter."""
+
+    chanted: bool
+
+    def tried(self, meter: Meter | None) -> Rhythm:
+        """Its reading in a meter, or as long as it likes."""
+
+    def meter_costs(self) -> Sequence[float]:
+        """What its look says against each class of meter, if anything."""
 
 
 def ticks(meter: Meter) -> int:
     return int(meter.length * QUARTER)
 
 
-def _number_odds(digits: list[Sign]) -> dict[int, float]:
-    odds = {0: 1.0} if digits else {}
-    for digit in digits[:2]:
-        odds = {
-            10 * number + int(label[-1]): so_far * chance
-            for number, so_far in odds.items()
-            for label, chance in digit.labels().items()
-            if label[-1].isdigit()
-        }
-    return odds
-
-
-def _numbers(digits: list[Sign]) -> list[list[Sign]]:
-    """A row of digits as numbers. No detector knows the + between two, but it leaves a gap."""
-    numbers: list[list[Sign]] = []
-    for digit in digits:
-        if not numbers or digit.left - numbers[-1][-1].right > _PLUS:
-            numbers.append([])
-        numbers[-1].append(digit)
-    return numbers
-
-
-def _without_pluses(digits: list[Sign]) -> list[Sign]:
-    """A detector may take a + for a 1 or a 4, which then runs into a digit or joins two."""
-    kept = []
-    for before, digit, after in zip([None, *digits], digits, [*digits[1:], None], strict=False):
-        between = before and after and after.left - before.right < _WIDEST_PLUS
-        covered = any(
-            abs(other.x - digit.x) < _SAME_DIGIT and other.confidence > digit.confidence
-            for other in digits
-        )
-        faint = digit.confidence < _FAINTEST_TERM or (between and digit.confidence < LIKELY)
-        if not (covered or faint or (between and digit.label[-1] in "14")):
-            kept.append(digit)
-    return kept
-
-
-def _additive(upper: list[Sign], lower: list[Sign]) -> Meter | None:
-    """A meter such as 2+2+3/8 or 3/8+2/4. Each term has the unit that stands nearest."""
-    beats = _numbers(_without_pluses(upper))
-    units = _numbers([digit for digit in lower if digit.confidence > PLAUSIBLE])
-    if len(beats) < 2 or not units:
-        return None
-
-    def value(number: list[Sign]) -> int:
-        return int("".join(digit.label[-1] for digit in number[:2]))
-
-    # Where a + was taken for part of a digit, two terms have run together.
-    beats = [
-        reading
-        for n in beats
-        for reading in ([n] if value(n) <= _LARGEST_TERM else [[d] for d in n])
-    ]
-    terms = tuple(
-        (value(group), value(min(units, key=lambda unit: abs(unit[0].x - group[0].x))))
-        for group in beats
-    )
-    if not all(0 < count <= _MOST_BEATS and unit in _UNITS for count, unit in terms):
-        return None
-    shortest = max(unit for _, unit in terms)
-    return Meter(sum(count * shortest // unit for count, unit in terms), shortest, terms=terms)
-
-
-def _staff_odds(signs: list[Sign]) -> Iterator[tuple[Meter, float]]:
-    for sign in signs:
-        for label, chance in sign.labels().items():
-            if label in _SIGNS:
-                yield _SIGNS[label], chance * sign.confidence
-    digits = [sign for sign in signs if sign.label not in _SIGNS]
-    surest = max((digit.confidence for digit in digits), default=0.0)
-    rows = [
-        [d for d in digits if (d.height > 0) == above and d.confidence > surest / 3]
-        for above in (True, False)
-    ]
-    if additive := _additive([digit for digit in digits if digit.height > 0], rows[1]):
-        yield additive, surest
-        if len(_numbers(rows[1])) > 1:  # or two meters that take turns, as in 6/8 (3/4)
-            yield from ((Meter(*term), surest / 2) for term in additive.terms[:1])
-        return
-    upper, lower = map(_number_odds, rows)
-    if not upper and not lower:
-        return
-    for beats, first in (upper or dict.fromkeys((2, 3, 4, 6), 0.1)).items():
-        for unit, second in (lower or dict.fromkeys((2, 4, 8), 0.15)).items():
-            if 0 < beats <= _MOST_BEATS and unit in _UNITS:
-                yield Meter(beats, unit), first * second * surest
-
-
-def _opening(staff: StaffSigns, left: float, right: float) -> list[Sign]:
-    """The signs of a meter between two columns, without an incipit's before another clef."""
-    clefs = staff.between("clef", left, right, LIKELY)
-    later = staff.between("meter", clefs[-1].x, right) if len(clefs) > 1 else []
-    return later or staff.between("meter", left, right)
-
-
-def _printed(span: Span, previous: Span | None) -> Odds:
-    """The chance of each time signature at a bar's start, or announced on the system before."""
-    places = [
-        _opening(staff, span.start, span.first_note(index))
-        for index, staff in enumerate(span.system.staves)
-    ]
-    if previous and previous.announces and not any(places):
-        ends = (previous.right, previous.announces)
-        places = [staff.between("meter", *ends) for staff in previous.system.staves]
-    elif previous and span.opens_repeat and not any(places):
-        # It may stand before a repeat sign, with no other barline before it.
-        staves = previous.system.staves
-        places = [
-            staff.between("meter", previous.last_note(staff), previous.right) for staff in staves
-        ]
-    odds: Odds = defaultdict(float)
-    for signs in places:
-        for meter, chance in _staff_odds(signs):
-            odds[meter] += chance / len(places)
-    return dict(odds) if sum(odds.values()) > 0.2 else {}
-
-
-def _named(length: int) -> Meter | None:
-    return next((meter for meter in _USUAL if meter.length == Fraction(length, QUARTER)), None)
-
-
-def read_meters(spans: list[Span], decode: Decode) -> list[tuple[Meter, bool]]:
-    """Each bar's meter, and whether it was ever printed.
-
-    `decode` reads a bar at a length, or as long as it likes.
-    """
+def read_meters(spans: list[Span], bars: Sequence[Trial]) -> list[tuple[Meter, bool]]:
+    """Each bar's meter, and whether it was ever printed."""
     printed = [
-        _printed(span, None if span.begins_piece else before)
+        printed_meters(span, None if span.begins_piece else before)
         for before, span in zip([None, *spans], spans, strict=False)
     ]
     starts = [
@@ -180,71 +63,107 @@ def read_meters(spans: list[Span], decode: Decode) -> list[tuple[Meter, bool]]:
         or spans[index - 1].closing in ("barlineFinal", "barlineDouble")
     ]
     meters: list[tuple[Meter, bool]] = []
-    for start, stop in zip(starts, [*starts[1:], len(spans)], strict=True):
-        # The first and last bars of a section are often incomplete.
-        bars = range(start + 1, stop - 1) if stop - start > 3 else range(start, stop)
+    for start, stop in pairwise([*starts, len(spans)]):
         before, shown = meters[-1] if start and not spans[start].begins_piece else (None, False)
         if not (before or printed[start]):
             signed = (n for n in starts if n > start and (printed[n] or spans[n].begins_piece))
-            if _unmetered(spans, range(start, next(signed, len(spans))), decode):
+            unsigned = slice(start, next(signed, len(spans)))
+            if _unmetered(spans[unsigned], bars[unsigned]):
                 before = _FREE
         if before == _FREE and not printed[start]:
             chosen = _FREE
         else:
             carried = None if before == _FREE else before
-            chosen = _section_meter(bars, printed[start], carried, decode)
+            chosen = _section_meter(bars[start:stop], printed[start], carried)
         meters += [(chosen, bool(printed[start]) or (shown and chosen == before))] * (stop - start)
     return meters
 
 
-def _unmetered(spans: list[Span], bars: range, decode: Decode) -> bool:
+def _sample(bars: Sequence[Trial], count: int) -> Sequence[Trial]:
+    return bars[:: max(1, len(bars) // count)]
+
+
+def _strain(bar: Trial, meter: Meter | None) -> float:
+    """What speaks against a bar's reading in a meter. The model explains any meter somehow."""
+    rhythm = bar.tried(meter)
+    odd = sum(t.ratio not in ((1, 1), (3, 2)) and not t.event.tuplet_number for t in rhythm.timed)
+    changed = sum(timed.value.cost for timed in rhythm.timed)
+    unfilled = meter is not None and rhythm.length != ticks(meter)
+    return rhythm.cost + changed + _ODD_TUPLET * odd + _UNFILLED * unfilled
+
+
+def _unmetered(spans: Sequence[Span], bars: Sequence[Trial]) -> bool:
     """Whether music without a time signature has no meter, rather than one on an earlier page.
 
-    Either no barline cuts its lines, or its bars are plainly of many lengths.
+    Either it is chant, or no barline cuts its lines, or its bars are plainly of many lengths.
     """
-    tried = bars[:: max(1, len(bars) // (2 * _BARS_TRIED))]
-    lengths = {bar: length for bar in tried if (length := decode(bar, None).length)}
+    if 2 * sum(bar.chanted for bar in bars) >= len(bars):
+        return True
+    tried = _sample(bars, 2 * _BARS_TRIED)
+    lengths = {bar: length for bar in tried if (length := bar.tried(None).length)}
     if any(length % _FINEST_BAR for length in lengths.values()):
         return False
-    if all(spans[bar].first for bar in bars) and max(lengths.values(), default=0) > _LONGEST_BAR:
+    if all(span.first for span in spans) and max(lengths.values(), default=0) > _LONGEST_BAR:
         return True
-    best = _section_meter(bars[1:-1] if len(bars) > 3 else bars, {}, None, decode)
-    # A pickup, and the bar that makes up for it, are short in any meter.
-    judged = [
-        bar
-        for bar, length in lengths.items()
-        if length >= ticks(best) or bar not in (bars[0], bars[-1])
-    ]
-    odd = sum(
-        lengths[bar] != ticks(best)
-        and decode(bar, ticks(best)).cost > decode(bar, None).cost + _FORCED
-        for bar in judged
-    )
     # A page out of a longer piece may be hard to read, but some of its bars are equally long.
     if 2 * max(Counter(lengths.values()).values(), default=0) > len(lengths):
         return False
-    far = len(lengths) > 2 and max(lengths.values()) > (1 + _FREE_SHARE) * ticks(best)
+    meter = _section_meter(bars, {}, None)
+    best = ticks(meter)
+    # A pickup, and the bar that makes up for it, are short in any meter.
+    judged = [b for b, length in lengths.items() if length >= best or b not in (bars[0], bars[-1])]
+    odd = sum(
+        lengths[bar] != best and _strain(bar, meter) > _strain(bar, None) + _FORCED
+        for bar in judged
+    )
+    far = len(lengths) > 2 and max(lengths.values()) > (1 + _FREE_SHARE) * best
     return odd >= max(_FREE_SHARE * len(judged), 1 if far else 2)
 
 
-def _section_meter(bars: range, printed: Odds, before: Meter | None, decode: Decode) -> Meter:
+def _look(meter: Meter, bars: Sequence[Trial]) -> float:
+    """What the model says against a meter, from the bars' beams, values and spacing."""
+    kind = meter_class(meter.length, is_compound(meter))
+    return sum(min(costs[kind], _WORST_LOOK) for bar in bars if (costs := bar.meter_costs()))
+
+
+def _fills(bars: Sequence[Trial], meter: Meter) -> bool:
+    """Whether most bars fill a meter just as they are printed."""
+    sounding = [bar for bar in bars if bar.tried(meter).timed]
+    plain = sum(
+        _strain(bar, meter) < _FORCED
+        and all(t.ratio == (1, 1) or t.event.tuplet_number for t in bar.tried(meter).timed)
+        for bar in sounding
+    )
+    return plain >= _FITTING * len(sounding)
+
+
+def _section_meter(section: Sequence[Trial], printed: Odds, before: Meter | None) -> Meter:
     odds = dict(printed)
     if before:
-        odds[before] = odds.get(before, 0.0) + max(0.02, 1 - 1.5 * sum(printed.values()))
-    tried = bars[:: max(1, len(bars) // (2 * _BARS_TRIED))]
-    lengths = Counter(length for bar in tried if (length := decode(bar, None).length))
+        goes_on = max(_UNCHANGED, 1 - _SIGNATURE_WEIGHT * sum(printed.values()))
+        odds[before] = odds.get(before, 0.0) + goes_on
+    # The first and last bars of a section are often incomplete.
+    bars = [bar for bar in (section[1:-1] if len(section) > 3 else section) if not bar.chanted]
+    tried = _sample(bars, 2 * _BARS_TRIED)
     expected = max(odds, key=odds.__getitem__, default=None)
-    if expected and lengths[ticks(expected)] >= 0.6 * lengths.total():
+    if expected and sum(chance > _RIVAL * odds[expected] for chance in odds.values()) > 1:
+        expected = None
+    if expected and _fills(tried, expected):
         return expected
-    for length, _ in lengths.most_common(3):
-        for guess in (_named(length), _named(2 * length // 3)):
-            if guess and all(known.length != guess.length for known in odds):
-                odds[guess] = 0.0
-    tried = tried[:: max(1, len(tried) // _BARS_TRIED)]
+    lengths = Counter(length for bar in tried if (length := bar.tried(None).length))
+    if expected and lengths[ticks(expected)] >= _FITTING * lengths.total():
+        return expected
+    looks = {meter: _look(meter, tried) for meter in USUAL_METERS}
+    common = {length for length, _ in lengths.most_common(3)}
+    by_look = sorted(looks, key=looks.__getitem__)
+    for guess in (by_look[0], *(meter for meter in by_look if ticks(meter) in common)):
+        if all(known.length != guess.length for known in odds):
+            odds[guess] = 0.0
+    tried = _sample(tried, _BARS_TRIED)
 
     def misfit(meter: Meter) -> float:
-        fit = sum(min(decode(bar, ticks(meter)).cost, _WORST_BAR) for bar in tried)
-        return fit + (1 - min(odds[meter], 1.0)) * (7 + len(tried))
+        fit = sum(min(_strain(bar, meter), _WORST_BAR) for bar in tried)
+        return fit + _look(meter, tried) + (1 - min(odds[meter], 1.0)) * (_UNPRINTED + len(tried))
 
     likeliest = sorted(odds, key=lambda meter: (ticks(meter) not in lengths) - 2 * odds[meter])
-    return min(likeliest[:5], key=misfit, default=Meter())
+    return min(likeliest[:_METERS_TRIED], key=misfit)

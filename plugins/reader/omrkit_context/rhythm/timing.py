@@ -7,14 +7,26 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from omrkit.score import Meter, Part
+from omrkit.sdk.weights import OnnxModel
 from omrkit_context.corrections.chords import fix_tuplets, fix_values, with_added_heads
 from omrkit_context.corrections.structure import joined, with_meters
 from omrkit_context.rhythm.beams import link_beams
 from omrkit_context.rhythm.chords import events_of
 from omrkit_context.rhythm.events import QUARTER, Event
+from omrkit_context.rhythm.features import (
+    SETTING,
+    Outline,
+    Surroundings,
+    surrounded,
+    surroundings,
+    table_of,
+)
 from omrkit_context.rhythm.graces import weigh_sizes
 from omrkit_context.rhythm.meters import read_meters, ticks
+from omrkit_context.rhythm.model import Costs, costs_of
+from omrkit_context.rhythm.outputs import is_compound
 from omrkit_context.rhythm.search import Rhythm, Setting, decode
+from omrkit_context.rhythm.stemless import is_recitation, share_beats
 from omrkit_context.rhythm.tremolos import halve_tremolos
 from omrkit_context.rhythm.tuplets import mark_tuplets
 from omrkit_context.signs import LIKELY
@@ -22,7 +34,9 @@ from omrkit_context.structure.bars import Span
 
 Short = Literal["no", "edge", "cut"]
 _SAME_BARLINE = 1.2  # staff spaces between a detected barline and a traced one
-_SOUND_READING = 5.0  # a cost, below which a short bar at a line break is believed
+_BARS_AT_ONCE = 12  # that the model is asked about, since each call has a price of its own
+_ROWS_AT_ONCE = 320  # chords, beyond which that price no longer counts
+_SOUND_READING = 1.5  # a cost, below which a short bar at a line break is believed
 
 
 @dataclass(frozen=True)
@@ -41,6 +55,8 @@ class TimedBar:
     filled: int
     short: Short
     setting: Setting
+    around: Surroundings
+    model: OnnxModel
     # What later steps made of this rhythm, for a later draft to use again.
     memory: dict[str, Any] = field(default_factory=dict)
 
@@ -65,9 +81,9 @@ def _split_rests(events: list[Event], length: int | None) -> tuple[list[Event], 
     return timed, rests
 
 
-def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
+def time_bars(spans: list[Span], parts: tuple[Part, ...], model: OnnxModel) -> list[TimedBar]:
     """The meter and rhythm of each bar. Two that a false barline parts come back as one."""
-    bars, whole = _timed(spans, _readers(spans, parts)), list[Span]()
+    bars, whole = _timed(spans, _readers(spans, parts, model)), list[Span]()
     for before, bar in zip([None, *bars], bars, strict=False):
         if before and whole[-1] is before.span and _halves(before, bar):
             whole[-1] = joined(before.span, bar.span)
@@ -75,7 +91,7 @@ def time_bars(spans: list[Span], parts: tuple[Part, ...]) -> list[TimedBar]:
             whole.append(bar.span)
     if len(whole) == len(bars):
         return bars
-    return _timed(whole, _readers(whole, parts))
+    return _timed(whole, _readers(whole, parts, model))
 
 
 def _halves(first: TimedBar, second: TimedBar) -> bool:
@@ -88,7 +104,8 @@ def _halves(first: TimedBar, second: TimedBar) -> bool:
     return plain and first.meter == second.meter and first.filled + second.filled == length
 
 
-def _events(span: Span) -> list[Event]:
+def bar_events(span: Span) -> list[Event]:
+    """A bar's chords and rests from left to right, with their beams, sizes and numbers."""
     events = with_added_heads(events_of(span))
     weigh_sizes(span, events)
     halve_tremolos(span, events)
@@ -102,15 +119,60 @@ def _events(span: Span) -> list[Event]:
 class _Reader:
     """The rhythm of one bar in any setting."""
 
-    def __init__(self, span: Span, part_of: Sequence[int]) -> None:
-        self._events, self._part_of = _events(span), part_of
-        self._rhythms: dict[Setting, Rhythm] = {}
-        self._bars: dict[tuple[Meter, Setting], TimedBar] = {}
+    def __init__(self, span: Span, part_of: Sequence[int], model: OnnxModel) -> None:
+        self._events, self._part_of, self._model = bar_events(span), part_of, model
+        self._table = table_of(span, self._events, part_of)
+        self.outline, self.chanted = Outline(self._table), is_recitation(span)
+        self._around: Surroundings | None = None
+
+    def surround(self, around: Surroundings, following: Sequence[_Reader] = ()) -> None:
+        """Put it among its neighbours. What was read among others is forgotten."""
+        self._following = following
+        if around != self._around:
+            self._around, self._seen = around, surrounded(self._table, self.outline, around)
+            self._asked: dict[Setting, Costs] = {}
+            self._look: Sequence[float] = ()
+            self._rhythms: dict[Setting, Rhythm] = {}
+            self._bars: dict[tuple[Meter, Setting], TimedBar] = {}
+
+    def _costs(self, setting: Setting) -> Costs:
+        """The next bars are mostly wanted in the same setting, so they are asked about with it."""
+        if setting not in self._asked:
+            batch, rows = [self], len(self._events)
+            for reader in self._following if setting.length and not setting.may_be_short else ():
+                rows = max(rows, len(reader._events))
+                if rows * (len(batch) + 1) > _ROWS_AT_ONCE:
+                    break
+                if reader._events and setting not in reader._asked | reader._rhythms:
+                    batch.append(reader)
+            tables = [reader._seen.copy() for reader in batch]
+            for table in tables if setting.length else ():
+                told = ((setting.length or 0) / QUARTER, setting.compound, setting.may_be_short)
+                table[:, SETTING] = (*told, setting.in_tuplets)
+            for reader, costs in zip(batch, costs_of(tables, self._model), strict=True):
+                reader._asked[setting] = costs
+        costs = self._asked.pop(setting)
+        self._look = self._look if setting.length else costs.bar["meter"]
+        return costs
+
+    def meter_costs(self) -> Sequence[float]:
+        """What its notes alone say against each class of meter. A bar without any says nothing."""
+        self.tried(None)
+        return self._look
+
+    def tried(self, meter: Meter | None) -> Rhythm:
+        setting = Setting(ticks(meter), compound=is_compound(meter)) if meter else Setting()
+        return self.rhythm(setting)
 
     def rhythm(self, setting: Setting) -> Rhythm:
         if setting not in self._rhythms:
+            share_beats(self._events, setting.length)
             timed, _ = _split_rests(self._events, setting.length)
-            self._rhythms[setting] = decode(timed, self._part_of, setting)
+            found = Rhythm(length=setting.length or 0)
+            if timed:
+                costs = self._costs(setting).of([self._events.index(event) for event in timed])
+                found = decode(timed, self._part_of, setting, costs)
+            self._rhythms[setting] = found
         return self._rhythms[setting]
 
     def bar(
@@ -123,7 +185,10 @@ class _Reader:
         length = filled if setting.may_be_short else max(filled, ticks(meter))
         timed, rests = _split_rests(self._events, setting.length)
         rhythm = replace(rhythm, length=length)
-        bar = TimedBar(span, meter, shown, rhythm, timed, rests, filled, short, setting)
+        assert self._around
+        read_in = (setting, self._around, self._model)
+        bar = TimedBar(span, meter, shown, rhythm, timed, rests, filled, short, *read_in)
+        self._asked.clear()
         return self._bars.setdefault((meter, setting), bar)
 
 
@@ -131,26 +196,30 @@ def _part_of(parts: Sequence[Part]) -> tuple[int, ...]:
     return tuple(index for index, part in enumerate(parts) for _ in part.staves)
 
 
-def _readers(spans: Sequence[Span], parts: Sequence[Part]) -> list[_Reader]:
+def _readers(spans: Sequence[Span], parts: Sequence[Part], model: OnnxModel) -> list[_Reader]:
     """Those that an earlier draft left serve again, if their bar and its parts are the same."""
     readers, part_of = [], _part_of(parts)
     for span in spans:
         staves = span.system.staves
         key = (span.left, span.right, span.first, part_of, *((s, s.number) for s in staves))
         if key not in staves[0].memory:
-            staves[0].memory[key] = _Reader(span, part_of)
+            staves[0].memory[key] = _Reader(span, part_of, model)
         readers.append(staves[0].memory[key])
+    outlines = [reader.outline for reader in readers]
+    for index, reader in enumerate(readers):
+        reader.surround(surroundings(outlines, index), readers[index + 1 : index + _BARS_AT_ONCE])
     return readers
 
 
 def timed_again(bar: TimedBar, parts: Sequence[Part]) -> TimedBar:
     """A bar whose signs have changed, in the meter and the surroundings that it had."""
-    reader = _Reader(bar.span, _part_of(parts))
+    reader = _Reader(bar.span, _part_of(parts), bar.model)
+    reader.surround(bar.around)
     return reader.bar(bar.span, bar.meter, bar.meter_shown, bar.setting, bar.short)
 
 
 def _timed(spans: list[Span], readers: Sequence[_Reader]) -> list[TimedBar]:
-    meters = read_meters(spans, lambda n, length: readers[n].rhythm(Setting(length, trial=True)))
+    meters = read_meters(spans, readers)
     meters = with_meters(meters, spans)
     bars: list[TimedBar] = []
     for span, reader, (meter, shown) in zip(spans, readers, meters, strict=True):
@@ -158,17 +227,32 @@ def _timed(spans: list[Span], readers: Sequence[_Reader]) -> list[TimedBar]:
         edge = not bars or bars[-1].span.ends_section or bars[-1].meter != meter
         edge |= span.ends_section or span.opens_repeat or span is spans[-1]
         recent = any(timed.ratio == (3, 2) for bar in bars[-2:] for timed in bar.rhythm.timed)
-        setting = Setting(None, True) if meter.free else Setting(length, edge, recent)
+        setting = (
+            Setting(may_be_short=True)
+            if meter.free or reader.chanted
+            else Setting(length, edge, recent, is_compound(meter))
+        )
         short: Short = "edge" if setting.may_be_short else "no"
-        if short == "no" and _split_at_system(spans, bars, reader.rhythm(setting), length):
+        if short == "no" and _cut_by_a_line_break(spans, readers, bars, setting):
             short, setting = "edge" if span.first else "cut", replace(setting, may_be_short=True)
         bars.append(reader.bar(span, meter, shown, setting, short))
     return bars
 
 
-def _split_at_system(spans: list[Span], done: list[TimedBar], rhythm: Rhythm, length: int) -> bool:
-    """Whether a short bar is half of one that a line break cuts, as in hymnals."""
-    index = len(done)
-    if spans[index].first:
-        return done[-1].rhythm.length + rhythm.length == length
-    return spans[index + 1].first and rhythm.length < length and rhythm.cost < _SOUND_READING
+def _cut_by_a_line_break(
+    spans: list[Span], readers: Sequence[_Reader], done: list[TimedBar], setting: Setting
+) -> bool:
+    """Whether the next bar is half of one, as in hymnals and in old plates."""
+    index, length = len(done), setting.length or 0
+    span, reader, short = spans[index], readers[index], replace(setting, may_be_short=True)
+    if span.first and done[-1].rhythm.length < length:
+        return done[-1].rhythm.length + reader.rhythm(short).length == length
+    if not spans[index + 1].first:
+        return False
+    whole = reader.rhythm(setting)
+    if span.closed and whole.length >= length and whole.cost < _SOUND_READING:
+        return False
+    half = reader.rhythm(short)
+    return half.length < length and (
+        half.cost < _SOUND_READING or half.length + readers[index + 1].tried(None).length == length
+    )

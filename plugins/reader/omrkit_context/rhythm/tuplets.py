@@ -1,26 +1,29 @@
-"""The number that stands over a chord, the tuplets that it may open, and what each costs."""
+"""The number that stands over a chord, and the tuplets that a chord may open."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from omrkit.symbols import Box
 from omrkit.vocabulary import PLAUSIBLE
-from omrkit_context.rhythm.events import QUARTER, Event, Value
+from omrkit_context.rhythm.events import LONGEST_TUPLET, QUARTER, Event, Value
 from omrkit_context.signs import LIKELY, Sign
 from omrkit_context.structure.bars import Span
 
 _USUAL_STEM = 3.3  # staff spaces
 _NEXT_DIGIT = 0.5  # staff spaces between the digits of one number
+_HIGHEST_NUMBER = 29  # 32 is rather two fingers than a tuplet
 _ASIDE = 4.0  # staff spaces from a number to any chord that it may stand at
 _REMOTEST = 3.0  # from its chord or beam, with height; beyond that it is a fret or a bass figure
 _AT_A_BARLINE = 1.3  # staff spaces within which a number over the system counts bars
-_THREES = (3, 6, 12)  # the numbers over triplets
-_MARKED = 0.1  # the cost of a tuplet that has its number
-# The costs of one without: as the first in a passage, and after others.
-_PLAIN_GROUP = (2.0, 0.3)  # three equal notes under a beam
-_ODD_GROUP = (3.5, 3.0)  # five, seven or more under a beam
-_LOOSE = (4.0, 2.0)  # any other
+_SHORTEST_UNIT = QUARTER // 16  # of a tuplet
+_UNEVEN = 0.5  # the cost of a tuplet that counts in twice or half the value of its first chord
+_UNNUMBERED = 0.5  # and of a triplet without its number
+_UNNUMBERED_OTHER = 1.5  # and of any other tuplet
+_UNCOUNTED = 1.5  # and of a count other than the number that is printed
+_UNUSUAL_TIME = 0.4  # and of taking another time than that of the next lower power of two
+_MOST_STRETCHED = 1.25  # a tuplet of five or more has at most so much more time than is written
 
 
 class Tuplet(NamedTuple):
@@ -29,8 +32,7 @@ class Tuplet(NamedTuple):
     actual: int
     normal: int
     written: int
-    first_cost: float
-    later_cost: float
+    cost: float
 
 
 class _Number(NamedTuple):
@@ -54,10 +56,11 @@ def _numbers(span: Span) -> list[_Number]:
             if not sign.label.startswith("tuplet") or _counts_bars(sign, span):
                 continue
             count, box = int(sign.label[-1]), sign.symbol.box
-            if numbers and numbers[-1].actual == 1:
-                one = numbers[-1].box
-                if max(abs(box.left - one.right), abs(box.y - one.y)) < _NEXT_DIGIT * space:
-                    count, box = 10 + count, Box.around((*one.corners, *box.corners))
+            if numbers and 10 * numbers[-1].actual + count <= _HIGHEST_NUMBER:
+                tens, first = numbers[-1][:2]
+                if max(abs(box.left - first.right), abs(box.y - first.y)) < _NEXT_DIGIT * space:
+                    count, box = 10 * tens + count, Box.around((*first.corners, *box.corners))
+                    numbers.pop()
             weight = sign.confidence * sign.labels().get(sign.label, 1.0)
             numbers.append(_Number(count, box, weight))
     return sorted(
@@ -87,19 +90,9 @@ def _anchor(events: list[Event], number: Box, space: float) -> Event | None:
     return best and min(best.group or [best], key=lambda event: aside.get(event, _ASIDE + 1))
 
 
-def _mark_threes(events: list[Event]) -> None:
-    for staff in {event.staff for event in events}:
-        on_staff = [event for event in events if event.staff is staff]
-        for one, two, three in zip(on_staff, on_staff[1:], on_staff[2:], strict=False):
-            pair = two.group if one.rest and not one.group else one.group if three.rest else []
-            level = len({event.values[0].ticks for event in (one, two, three)}) == 1
-            one.leads_three = level and len(pair) % 3 == 2 and pair[0] in (one, two)
-
-
 def mark_tuplets(span: Span, events: list[Event]) -> None:
     """Tell the chords near each tuplet number about it."""
     large = [event for event in events if event.small < LIKELY]
-    _mark_threes(large)
     for count, box, weight in _numbers(span):
         if not (anchor := _anchor(large, box, span.system.space)):
             continue
@@ -113,37 +106,48 @@ def mark_tuplets(span: Span, events: list[Event]) -> None:
             event.tuplet_number = (reach and event.tuplet_number) or count
         for event in (anchor, *anchor.group):
             event.tuplet_number = count
-        anchor.tuplet_weight = weight
+        anchor.tuplet_weight, anchor.tuplet_offset = weight, box.x / span.system.space - anchor.x
+
+
+def _runs(event: Event, value: Value) -> Iterator[tuple[int, int, float]]:
+    """The count, the unit and the cost of each run of five or more that a chord may begin."""
+    number, group = event.tuplet_number, event.group
+    rest = group[group.index(event) :] if group else []
+    unit = min((member.values[0].plain for member in rest), default=value.plain)
+    counted = {(len(rest), value.plain), (sum(e.values[0].ticks for e in rest) // unit, unit)}
+    printed = {(number, value.plain), (number, unit)}
+    for count, plain in sorted(counted | printed):
+        if 4 < count <= LONGEST_TUPLET:
+            yield count, plain, _UNCOUNTED * (number > 4 and count != number)
+    if 4 < number <= LONGEST_TUPLET:
+        yield from ((number, plain, _UNEVEN) for plain in (value.plain // 2, value.plain * 2))
+
+
+def _unnumbered(event: Event, actual: int) -> float:
+    if actual == 3:
+        return _UNNUMBERED * (event.tuplet_number not in (3, 6, 9, 12))
+    return _UNNUMBERED_OTHER * (event.tuplet_number != actual)
 
 
 def openings(event: Event, value: Value) -> list[Tuplet]:
-    """The tuplets that could begin with an event at a value."""
-    number, group = event.tuplet_number, event.group
-    index = group.index(event) if group else 0
-    marked = (_MARKED, _MARKED)
-    found = []
-    if value.plain <= 2 * QUARTER and value.dots < 2:
-        rest = [{value.ticks for value in member.values[:2]} for member in group[index:]]
-        even = len(rest) >= 3 and value.ticks in rest[1] & rest[2]
-        threes = len(rest) % 3 == 0 or index % 3 == 0 < index
-        plain = (even and threes) or (event.leads_three and value.ticks == event.values[0].ticks)
-        costs = marked if number in _THREES else _PLAIN_GROUP if plain else _LOOSE
-        found.append(Tuplet(3, 2, 3 * value.plain, *costs))
-        if not value.dots:
-            # A long note and a short one, or a unit that is divided.
-            uneven = (0.8, 0.8) if number in _THREES else (_LOOSE[0] + 1, _LOOSE[1] + 1)
-            units = (value.plain // 2, value.plain * 2)
-            found += [Tuplet(3, 2, 3 * unit, *uneven) for unit in units if unit >= QUARTER // 8]
-    if value.dots or index:
-        return found
-    if number in (2, 4, 8):
-        found.append(Tuplet(number, 6 if number == 8 else 3, number * value.plain, 0.6, 0.6))
-    for count in {len(group), number} & {5, 7, 9, 10, 11, 13, 14, 15}:
-        costs = marked if count == number else _ODD_GROUP
-        normal = 1 << count.bit_length() - 1
-        found.append(Tuplet(count, normal, count * value.plain, *costs))
-        # In the time of a dotted beat, or of a bar of three.
-        allowed = {3: count == number == 5, 6: count != 9 or count == number, 12: count > 9}
-        for normal in (normal for normal in allowed if allowed[normal]):
-            found.append(Tuplet(count, normal, count * value.plain, costs[0] + 0.7, costs[1] + 0.7))
-    return found
+    """The tuplets that could begin with an event at a value. The model weighs their kinds."""
+    units = {value.plain: 0.0, value.plain // 2: _UNEVEN, value.plain * 2: _UNEVEN}
+    found = [
+        Tuplet(actual, normal, actual * unit, price)
+        for actual, normal in ((3, 2), (2, 3), (4, 3))
+        for unit, price in units.items()
+        if unit >= _SHORTEST_UNIT
+    ]
+    for count, unit, price in _runs(event, value):
+        usual = 1 << count.bit_length() - 1
+        found += [
+            Tuplet(count, normal, count * unit, price + _UNUSUAL_TIME * (normal != usual))
+            for normal in (3 * usual // 4, usual, 3 * usual // 2, 2 * usual)
+            if count / 2 < normal <= _MOST_STRETCHED * count
+            if normal != count and 3 * normal != 2 * count  # sextuplets are read as triplets
+        ]
+    return [
+        tuplet._replace(cost=tuplet.cost + _unnumbered(event, tuplet.actual))
+        for tuplet in found
+        if tuplet.written > value.ticks
+    ]

@@ -12,7 +12,7 @@ from statistics import fmean
 from omrkit.music.notation import VOICES_A_STAFF, whole_span
 from omrkit.score import Part
 from omrkit_context.rhythm.events import QUARTER, Event, Value
-from omrkit_context.rhythm.search import LEAST_GRACE, Rhythm, Timed
+from omrkit_context.rhythm.search import Rhythm, Timed
 
 _NEAR = 4.0  # staff spaces: a rest so close before a chord is another voice's
 
@@ -83,11 +83,10 @@ def number_voices(
     for rest in bar_rests:
         if rest.side <= 0:
             rest_for_the_bar(rest)
-    timed_events = {timed.event for timed in rhythm.timed}
     graces = [
         grace
         for event in events
-        if event not in timed_events and min(event.small, event.confidence) >= LEAST_GRACE
+        if event in rhythm.graces
         if (grace := _grace(event, voiced, first[event.staff.number]))
     ]
     voiced = _in_corrected_voices(graces + voiced, first)

@@ -130,6 +130,12 @@ def _renumbered(bars: list[Bar], plan: Sequence[Shortened], numbers: Sequence[_N
         elif not number.place:
             continue
         count, start = number.value, number.bar
+    # Where no later number says otherwise, a bar that a line break cuts counts once.
+    for index in range(start + 1, len(bars)):
+        before, bar = bars[index - 1 : index + 1]
+        cut = bar.new_system and before.barline in ("single", "open") and not before.repeat_end
+        if cut and not bar.meter.free and before.length + bar.length == bar.meter.length:
+            bars[index] = replace(bar, number=next(labels))
 
 
 def checked(

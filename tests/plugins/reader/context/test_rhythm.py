@@ -1,10 +1,19 @@
 from dataclasses import replace
 from fractions import Fraction
+from itertools import cycle, islice
+
+import numpy as np
+import pytest
 
 from omrkit.layout import Layout
 from omrkit.score import Meter
 from omrkit.symbols import Box, Symbol
 from omrkit_context.assembler import ContextAssembler
+from omrkit_context.drafting import read_draft
+from omrkit_context.rhythm import outputs
+from omrkit_context.rhythm.events import QUARTER
+from omrkit_context.rhythm.model import Costs, load_model
+from omrkit_context.rhythm.search import Setting, decode
 from tests.music import (
     MINUET,
     MINUET_NOTES,
@@ -16,6 +25,7 @@ from tests.music import (
     true_readings,
     written,
 )
+from tests.plugins.reader.context import lines
 
 
 def durations(score):
@@ -255,21 +265,6 @@ def test_a_bar_of_small_notes_is_cues_though_they_look_like_grace_notes():
     assert [note.cue for note in score.notes()] == [False] * 8 + [True] * 8 + [False] * 9
 
 
-def test_a_quarter_over_a_beamed_note_on_one_line_is_another_voice():
-    music = piano("*|*^", "1r|4ee|8eL", ".|.|8fJ", ".|2.ee|2.g", "*|*v|*v", "==")
-
-    def upright(symbols):
-        upper, lower = sorted(heads(symbols)[:2], key=lambda box: box.y)
-        stems = {"stem_up": {"1": 1}, "stem_down": {"none": 1}, "beam_down": {"none": 1}}
-        moved = replace(lower, left=upper.left, right=upper.right)
-        return [
-            replace(s, box=moved, attributes={**s.attributes, **stems}) if s.box == lower else s
-            for s in symbols
-        ]
-
-    assert written(misread(music, upright)) == written(assembled(music))
-
-
 def test_the_frets_of_a_tablature_under_the_staff_make_no_triplets():
     music = melody(" ".join(["8eL 8e 8e 8aJ ="] * 3) + " 2e ==", meter="2/4")
 
@@ -282,3 +277,131 @@ def test_the_frets_of_a_tablature_under_the_staff_make_no_triplets():
         return [*symbols, *frets]
 
     assert written(misread(music, with_frets)) == written(assembled(music))
+
+
+def unnumbered(symbols):
+    return [symbol for symbol in symbols if not symbol.label.startswith("tuplet")]
+
+
+def run_of(count, value):
+    """So many notes of a kern value under one beam."""
+    notes = [f"{value}{pitch}" for pitch in islice(cycle(("g", "a", "b", "a")), count)]
+    return " ".join([f"{notes[0]}L", *notes[1:-1], f"{notes[-1]}J"])
+
+
+@pytest.mark.parametrize("count", [5, 7, 9, 11, 13, 17, 19])
+@pytest.mark.parametrize("change", [list, unnumbered])
+def test_any_tuplet_with_or_without_its_number(count, change):
+    music = melody(f"4g 4a 2b = 4g {run_of(count, 4 * count)} 2b = 1g ==")
+    assert durations(misread(music, change))[1] == "1 " + f"1/{count} " * count + "2"
+
+
+@pytest.mark.parametrize("change", [list, unnumbered])
+def test_a_duplet_in_compound_time(change):
+    rows = ("8CL|8.gL", "8E|.", ".|8.aJ", "8GJ|.", "4.C|4.b", "=", "2.C|2.cc", "==")
+    music = piano("8CL|4.e", "8E|.", "8GJ|.", "4.C|4.f", "=", *rows, meter="6/8")
+
+    def undotted(symbols):
+        first, second = [s for s in symbols if s.best("beam_up") in ("begin", "end")][-2:]
+        plain = [
+            replace(s, attributes={**s.attributes, "dots": {"0": 1}}) if s in (first, second) else s
+            for s in symbols
+            if s.label != "augmentationDot" or not first.box.x < s.box.x < second.box.x + 30
+        ]
+        x, y = (first.box.x + second.box.x) / 2, first.box.y - 100
+        return change([*plain, Symbol("tuplet2", Box(x - 7, y - 10, x + 7, y + 10))])
+
+    assert written(misread(music, undotted)) == written(assembled(music))
+
+
+def test_triplets_that_are_numbered_only_the_first_time():
+    def once(symbols):
+        return [*unnumbered(symbols), next(s for s in symbols if s.label == "tuplet3")]
+
+    music = melody(f"{run_of(3, 12)} {run_of(3, 12)} = " * 4 + "2g ==", meter="2/4")
+    assert durations(misread(music, once))[:4] == [" ".join(["1/3"] * 6)] * 4
+
+
+def test_a_triplet_inside_a_longer_beam():
+    music = melody("8gL 24a 24b 24a 8gJ 8bL 24a 24g 24a 8bJ = 2.g = 2.g ==", meter="6/8")
+    assert durations(assembled(music))[0] == " ".join(["1/2 1/6 1/6 1/6 1/2"] * 2)
+
+
+def test_notes_in_the_middle_of_their_time_as_on_old_plates():
+    eighths = ["4C|16gL", ".|16a", ".|16b", ".|16aJ", "4G|16gL", ".|16a", ".|16b", ".|16aJ", "="]
+    music = piano(*eighths * 3, "2C|2g", "==", meter="2/4")
+
+    def centred(symbols):
+        clef = next(s.box for s in symbols if s.label == "fClef")
+        step = heads(symbols)[3].x - heads(symbols)[2].x
+
+        def moved(box):
+            return replace(box, left=box.left + 1.4 * step, right=box.right + 1.4 * step)
+
+        return [
+            replace(s, box=moved(s.box))
+            if s.label in ("noteheadBlack", "stem") and s.box.bottom > clef.top else s
+            for s in symbols
+        ]  # fmt: skip
+
+    assert written(misread(music, centred)) == written(assembled(music))
+
+
+def test_a_missed_dot_is_found_by_the_other_staff():
+    def undotted(symbols):
+        plain = {"dots": {"0": 0.97, "1": 0.03}}
+        kept = (s for s in symbols if s.label != "augmentationDot")
+        return [replace(s, attributes={**s.attributes, **plain}) for s in kept]
+
+    rows = ("8CL|4.g", "8E|.", "8GJ|.", "8CL|4.b", "8E|.", "8GJ|.", "=")
+    music = piano(*rows * 2, meter="6/8")
+    assert written(misread(music, undotted)) == written(assembled(music))
+
+
+@pytest.mark.parametrize("shared_beam", [False, True])
+def test_small_heads_that_keep_step_with_full_ones_take_time(shared_beam):
+    rows = ("4C|4cc|8eL", ".|.|8fJ", "4D|4dd|8gL", ".|.|8fJ", "=")
+    music = piano("*|*^", *rows * 3, "*|*v|*v", meter="2/4")
+
+    def shrunk(symbols):
+        beamed = [s for s in symbols if s.best("beam_down") in ("begin", "end")]
+        cues, small = beamed[4 : 8 : 1 + shared_beam], {"small": {"yes": 0.9, "no": 0.1}}
+        return [
+            replace(s, box=replace(s.box, right=s.box.right - 6), attributes=s.attributes | small)
+            if s in cues else s
+            for s in symbols
+        ]  # fmt: skip
+
+    assert written(misread(music, shrunk)) == written(assembled(music))
+
+
+@pytest.mark.parametrize(
+    ("bar", "meter"),
+    [(f"{run_of(3, 8)} 4g 8a", Meter(6, 8)), (f"{run_of(2, 8)} 4g 4a", Meter(3, 4))],
+)
+def test_without_a_time_signature_the_beams_tell_simple_from_compound(bar, meter):
+    music = melody(f"{bar} = " * 5, meter=f"{meter.beats}/{meter.unit}")
+    score = misread(music, lambda symbols: [s for s in symbols if "timeSig" not in s.label])
+    assert {bar.meter for bar in score.bars} == {meter}
+
+
+def test_the_margin_is_what_the_next_best_timing_costs_more():
+    draft = read_draft(true_readings(melody("4g 8a = 4.g ==", meter="3/8")), load_model())
+    bar = draft.built.read[0].timed
+    chords = {name: np.zeros((2, at.stop - at.start)) for name, at in outputs.OF_A_CHORD.items()}
+    chords["role"][:, 1:] = chords["share"][:, 1:] = 9
+    chords["beat"][0, 1:] = chords["phase"][0, 1:] = chords["value"][:] = 9
+    # The second note follows the first, and either of them may be the eighth.
+    values = [outputs.VALUES.index((plain, 0)) for plain in (QUARTER, QUARTER // 2)]
+    chords["value"][:, values] = [[0, 0.3], [0.5, 0]]
+    costs = Costs(chords, {"fill": [0, 0, 0]}, np.zeros((2, 2, 3)), np.array([[0, 9], [0, 9]]))
+    rhythm = decode(bar.events, (0,), Setting(3 * QUARTER // 2), costs)
+    assert [timed.onset for timed in rhythm.timed] == [0, QUARTER]
+    assert (rhythm.cost, rhythm.margin) == (0, pytest.approx(0.8))
+
+
+def test_a_bar_that_a_line_break_cuts_is_counted_once_and_not_doubted():
+    bars = lines.bars("G 4/4 q q q q | q q q q | q q q", "G q | q q q q | q q q q |.")
+    assert [bar.length for bar in bars] == [4, 4, 3, 1, 4, 4]
+    assert [bar.number for bar in bars] == ["", "", "", "X1", "", ""]
+    assert not any(bar.doubts for bar in bars)

@@ -1,0 +1,1 @@
+"""Train the rhythm model: `omrkit train context`. Reading imports nothing from here."""
