@@ -10,6 +10,7 @@ from omrkit.score import Doubt, Stem
 from omrkit_context.corrections.proposals import (
     MOST_PROPOSALS,
     anchor,
+    first_gap,
     other_values,
     proposals,
     quarters,
@@ -55,6 +56,16 @@ def _name(event: Event, notes: Sequence[Spelled]) -> str:
     return "-".join(str(note.pitch) for note in notes if note.voiced.event is event) or "a rest"
 
 
+def _falls_silent(bar: TimedBar) -> bool:
+    """Whether a staff has a gap, as a missed note leaves, and no voice crosses to another."""
+    timed = bar.rhythm.timed
+    if any(t.event.followers or (t.after and t.after.staff is not t.event.staff) for t in timed):
+        return False
+    staves = {t.event.staff for t in timed} - {rest.staff for rest in bar.bar_rests}
+    on_each = ([chord for chord in timed if chord.event.staff is staff] for staff in staves)
+    return any(first_gap(chords, bar.filled) for chords in on_each)
+
+
 def _rhythm_doubt(
     bar: TimedBar, following: TimedBar | None, notes: Sequence[Spelled]
 ) -> Doubt | None:
@@ -72,6 +83,8 @@ def _rhythm_doubt(
         return Doubt(reason, place, tuple(others)[:MOST_PROPOSALS])
     elif not bar.setting.length and sum(not chord.after for chord in timed) == 1:
         return None  # one voice without a meter has nothing to line up with
+    elif _falls_silent(bar):
+        reason = "a staff falls silent without a rest"
     elif bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed)):
         reason = "its voices do not line up"
     elif bar.rhythm.margin < _NARROW_MARGIN:

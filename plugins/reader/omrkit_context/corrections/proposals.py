@@ -57,7 +57,7 @@ def other_values(system: SystemSigns, chord: Timed) -> Iterator[Proposal]:
         yield from _revalued(system, chord, value)
 
 
-def _first_gap(chords: Sequence[Timed], length: int) -> tuple[int, int] | None:
+def first_gap(chords: Sequence[Timed], length: int) -> tuple[int, int] | None:
     """The first stretch in which none of a staff's chords and rests sounds."""
     now = 0
     for chord in sorted(chords, key=lambda chord: chord.onset):
@@ -92,7 +92,7 @@ def proposals(bar: TimedBar) -> list[Proposal]:
     fitting, others, fillings = list[_Option](), list[_Option](), list[Proposal]()
     for staff in system.staves:
         chords = [chord for chord in timed if chord.event.staff is staff]
-        gap = _first_gap(chords, length) if chords else None
+        gap = first_gap(chords, length) if chords else None
         wanted = gap[1] - gap[0] if gap else length - max((c.end for c in chords), default=length)
         fillings += _filling(bar, chords, *gap) if gap else ()
         for chord, value in ((c, v) for c in chords for v in c.event.values):
