@@ -10,51 +10,24 @@ from fractions import Fraction
 from lxml import etree
 
 from omrkit.synth.labels import XML_ID
+from omrkit.synth.repertoire import (
+    ARTICULATIONS,
+    CLEFS,
+    COMPOUND,
+    DRUM_HEADS,
+    DYNAMICS,
+    FASOLA,
+    KINDS,
+    LONG,
+    METERS,
+    MOTET_METERS,
+    OLD_CLEFS,
+    PERCUSSION,
+    QUICK,
+    SIMPLE,
+    SOLFA,
+)
 from omrkit.synth.svg import Element
-
-# Each rhythm fills one beat. A word is a note value with its dots; "3:" starts a triplet.
-_SIMPLE = (
-    "4", "4", "4", "8 8", "8 8", "8 8", "16 16 16 16", "16 16 16 16", "8. 16", "8 16 16",
-    "16 16 8", "16 8 16", "16 8.", "3: 8 8 8", "3: 8 8 8", "3: 4 8", "6: 16 16 16 16 16 16",
-)  # fmt: skip
-_QUICK = (
-    "32 32 32 32 32 32 32 32", "8.. 32", "16. 32 16. 32", "8 32 32 32 32", "16 32 32 16 16",
-    "8. 32 32", "8 16. 32", "32 32 16 8", "8 16 64 64 64 64", "8 16. 64 64", "32. 64 16 8",
-    "5: 16 16 16 16 16", "7: 16 16 16 16 16 16 16", "16 16 16 32 32", "16 16 16 16",
-)  # fmt: skip
-_COMPOUND = (
-    "4.", "4 8", "8 8 8", "8 8 8", "8. 16 8", "16 16 16 16 16 16", "8 16 16 8", "4 16 16",
-    "8 16 16 16 16", "2: 8 8", "4: 8 8 8 8", "8 8 16. 32",
-)  # fmt: skip
-_LONG = {2: ("2", "2", "4. 8", "8 4 8", "4.. 16", "8 8 8 8", "3: 4 4 4"), 3: ("2.",),
-         4: ("1", "1", "2.. 8"), 6: ("1.",), 8: ("breve",)}  # fmt: skip
-_METERS = (
-    (2, 4), (3, 4), (4, 4), (2, 4), (3, 4), (4, 4), (2, 2), (2, 2), (3, 2), (4, 2), (4, 2), (5, 4),
-    (6, 4), (7, 4), (3, 8), (3, 8), (6, 8), (6, 8), (9, 8), (12, 8), (4, 8), (10, 8),
-    (12, 16), (6, 16),
-)  # fmt: skip
-_MOTET_METERS = ((4, 2), (4, 2), (3, 1), (2, 1), (3, 2), (6, 2), (2, 2))
-# Shape, line, octave mark, and the diatonic step of the middle line.
-_CLEFS = (
-    *[("G", 2, "", 34)] * 6, *[("F", 4, "", 22)] * 6, ("C", 3, "", 28), ("C", 4, "", 26),
-    ("C", 1, "", 32), ("G", 2, "below", 27), ("G", 2, "below", 27), ("G", 2, "above", 41),
-    ("F", 4, "below", 15),
-)  # fmt: skip
-_OLD_CLEFS = (
-    *(("C", line, "", 34 - 2 * line) for line in range(1, 6)), ("F", 3, "", 24), ("F", 5, "", 20),
-    ("G", 1, "", 36), ("F", 4, "", 22), ("F", 4, "above", 29),
-)  # fmt: skip
-_PERCUSSION = ("perc", 3, "", 34)
-# The kinds of made-up page, with their weights.
-_KINDS = {"plain": 10, "drums": 3, "slashes": 1.5, "shape notes": 2, "chant": 1, "motet": 2}
-_SOLFA = ("triangle", "re", "diamond", "fa", "", "square", "ti")
-_FASOLA = ("fa", "", "square", "fa", "", "square", "diamond")
-_DRUM_HEADS = (*["x"] * 6, *["circle-x"] * 2, "diamond", "triangle", "inverted_triangle", "cross")
-_DYNAMICS = (
-    "p", "p", "f", "f", "pp", "pp", "ff", "ff", "mf", "mp", "sf", "fz", "sfz", "fp", "fp", "ppp",
-    "fff", "sfp", "rf", "rfz",
-)  # fmt: skip
-_ARTICULATIONS = ("stacc", "stacc", "stacc", "stacciss", "spicc", "acc", "ten", "marc")
 
 
 def _add(parent: Element, tag: str, **attributes: object) -> Element:
@@ -79,11 +52,11 @@ class _Composer:
     def __init__(self, rng: random.Random) -> None:
         self.rng, self.ids = rng, itertools.count()
         self.staves = rng.choice((1, 2, 2, 2, 2, 3, 4))
-        self.clefs = [rng.choice(_CLEFS) for _ in range(self.staves)]
+        self.clefs = [rng.choice(CLEFS) for _ in range(self.staves)]
         if self.chance(0.35):
-            self.clefs = [rng.choice(_CLEFS[-4:] + _CLEFS[:1]) for _ in range(self.staves)]
+            self.clefs = [rng.choice(CLEFS[-4:] + CLEFS[:1]) for _ in range(self.staves)]
         self.kept_clefs = self.chance(0.4)
-        self.meter = rng.choice(_METERS)
+        self.meter = rng.choice(METERS)
         self.quick, self.slow = rng.choice((0, 0.1, 0.3, 0.5)), rng.choice((0.05, 0.15, 0.6))
         self.accidentals, self.rests = rng.uniform(0.04, 0.45), rng.uniform(0.04, 0.25)
         self.ties, self.brackets = rng.choice((0.04, 0.08, 0.25)), rng.choice((0.1, 0.8))
@@ -91,7 +64,7 @@ class _Composer:
         self.extras = rng.choice((0.01, 0.04, 0.12))
         self.upper: dict[Fraction, int] = {}
         self.measure = etree.Element("measure")
-        self.kind = rng.choices(tuple(_KINDS), tuple(_KINDS.values()))[0]
+        self.kind = rng.choices(tuple(KINDS), tuple(KINDS.values()))[0]
         self.lines = [5] * self.staves
         self.shapes: tuple[str, ...] = ("",)  # of heads, by their step
         self.bar_shape, self.stemless = "", False
@@ -102,15 +75,15 @@ class _Composer:
     def adopt_kind(self) -> None:
         rng = self.rng
         if self.kind == "drums":
-            self.clefs, self.kept_clefs = [_PERCUSSION] * self.staves, True
+            self.clefs, self.kept_clefs = [PERCUSSION] * self.staves, True
             self.lines = [rng.choice((1, 1, 1, 2, 3, 5, 5, 5, 5)) for _ in self.lines]
             self.accidentals, self.ties, self.extras = 0, 0.03, 0.06
-            self.shapes = tuple(rng.choice(_DRUM_HEADS) * self.chance(0.55) for _ in range(11))
+            self.shapes = tuple(rng.choice(DRUM_HEADS) * self.chance(0.55) for _ in range(11))
         elif self.kind == "shape notes":
-            shapes, tonic = rng.choice((_SOLFA, _SOLFA, _FASOLA)), rng.randrange(7)
+            shapes, tonic = rng.choice((SOLFA, SOLFA, FASOLA)), rng.randrange(7)
             self.shapes, self.quick, self.slow = shapes[tonic:] + shapes[:tonic], 0, 0.4
         elif self.kind == "motet":
-            self.clefs = [rng.choice(_OLD_CLEFS) for _ in self.clefs]
+            self.clefs = [rng.choice(OLD_CLEFS) for _ in self.clefs]
             self.meter, self.quick, self.slow, self.polyphony = (4, 2), 0, 0.9, 0.05
         elif self.kind != "plain":
             self.quick, self.slow, self.polyphony = 0, 0.3, 0.05
@@ -132,7 +105,7 @@ class _Composer:
         section = _add(score, "section")
         for number in range(bars):
             if number and self.chance(0.22):
-                self.meter = self.rng.choice(_MOTET_METERS if self.kind == "motet" else _METERS)
+                self.meter = self.rng.choice(MOTET_METERS if self.kind == "motet" else METERS)
                 self.signatures(section, key=self.chance(0.4))
             if self.chance(0.06):
                 self.bar(_add(section, "ending", n=1, label="1.")).set("right", "rptend")
@@ -200,24 +173,24 @@ class _Composer:
         left = count * 8 // unit // 3 if compound else count * 4 // unit
         slow = self.slow + 0.3 * (voice.place != 0 and self.chance(0.5))
         while left > 0:
-            beats = rng.choice([n for n in _LONG if n <= left] or [1]) if self.chance(slow) else 1
+            beats = rng.choice([n for n in LONG if n <= left] or [1]) if self.chance(slow) else 1
             beats = 8 if left >= 8 and self.chance(0.4) else beats
             if compound:
-                beats, rhythm = (2, "2.") if beats > 1 else (1, rng.choice(_COMPOUND))
+                beats, rhythm = (2, "2.") if beats > 1 else (1, rng.choice(COMPOUND))
             elif beats > 1:
-                rhythm = rng.choice(_LONG[beats])
+                rhythm = rng.choice(LONG[beats])
             else:
-                rhythm = rng.choice(_QUICK if self.chance(self.quick) else _SIMPLE)
+                rhythm = rng.choice(QUICK if self.chance(self.quick) else SIMPLE)
             if self.stemless:
                 rhythm = "4" if self.bar_shape or self.chance(0.85) else rng.choice(("2", "1"))
                 beats, rhythm = 1, rhythm + "." * (compound and rhythm == "4")
             if not voice.place and not self.kept_clefs and self.chance(0.04):
-                self.clefs[voice.staff], voice.last = rng.choice(_CLEFS[:15]), None
+                self.clefs[voice.staff], voice.last = rng.choice(CLEFS[:15]), None
                 self.clef(layer, voice.staff)
             self.beat(layer, voice, rhythm.split(), Fraction(beats * (3 if compound else 2), 2))
             left -= beats
         if not voice.place and not self.kept_clefs and self.chance(0.1):
-            self.clefs[voice.staff] = rng.choice(_CLEFS[:13])
+            self.clefs[voice.staff] = rng.choice(CLEFS[:13])
             self.clef(layer, voice.staff)
 
     def beat(self, parent: Element, voice: _Voice, words: list[str], length: Fraction) -> None:
@@ -354,7 +327,7 @@ class _Composer:
             _add(self.measure, "tie", startid=f"#{start}", endid=f"#{end}")
         voice.last = None if cross else list(zip(steps, names, strict=True))
         if self.chance(self.marks):
-            _add(notes[0] if chord is None else chord, "artic", artic=rng.choice(_ARTICULATIONS))
+            _add(notes[0] if chord is None else chord, "artic", artic=rng.choice(ARTICULATIONS))
         if chord is not None and self.chance(0.02 + self.extras):
             _add(self.measure, "arpeg", plist=" ".join(f"#{name}" for name in names))
 
@@ -372,7 +345,7 @@ class _Composer:
         span = {"staff": number, "startid": names[0], "endid": names[-1]}
         if self.chance(0.4):
             mark = _add(measure, "dynam", staff=number, startid=rng.choice(names))
-            mark.text = rng.choice(_DYNAMICS)
+            mark.text = rng.choice(DYNAMICS)
         if self.chance(0.08):
             _add(measure, "trill", extender="true", **span)
         elif self.chance(0.3):

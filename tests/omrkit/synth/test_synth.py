@@ -71,7 +71,7 @@ def test_a_renderer_past_its_time_is_stopped(tmp_path, monkeypatch):
 
 
 def made_up(kind, monkeypatch, early=0.0):
-    monkeypatch.setattr("omrkit.synth.compose._KINDS", {kind: 1})
+    monkeypatch.setattr("omrkit.synth.compose.KINDS", {kind: 1})
     monkeypatch.setattr("omrkit.synth.engrave._EARLY_SHARE", early)
     monkeypatch.setattr("omrkit.synth.engrave._ASIDE_SHARE", early)
     rng = random.Random(1)
