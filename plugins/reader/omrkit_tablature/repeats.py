@@ -28,6 +28,6 @@ def repeat_sign(ink: Floats, rows: Sequence[float], left: float, right: float) -
         for n, (_, _, width, height, _) in enumerate(blots.tolist())
         if n
         and _SIZE[0] * GAP < min(width, height) <= max(width, height) < _SIZE[1] * GAP
-        and np.corrcoef(np.argwhere(labels == n).T)[0, 1] < _RISING
+        and np.min(np.corrcoef(np.argwhere(labels == n).T)) < _RISING
     ]
     return strokes[0] if len(strokes) == 1 else None
