@@ -32,6 +32,7 @@ from omrkit_markings.words import Word
 # In staff spaces.
 _REACH = 12.0  # from a staff's top line up to a symbol's middle
 _OVER_A_DIAGRAM = 4.5  # likewise from a diagram's top
+_APART = 5.0  # over the other symbols, from which a lone one is a heading, as the "Eb" of a part
 _BESIDE = 3.0  # by which a symbol may stand out at a staff's ends
 _FIRST_LETTER = 0.7  # of paper before a word
 # Counts, ratios and confidences.
@@ -39,6 +40,7 @@ _OTHER_SIZE = 1.3  # a bare letter so much larger or smaller than the page's cho
 _PROBES = 8  # first letters over each staff that are read, to see if it may have any chords
 _CAPITALS = (0.4, 3.0)  # the least and the most width of a first piece of ink, in its heights
 _ROOT = re.compile(r"\(?[A-GN]([^?]|$)")
+_FEWEST_ALONE = 3  # symbols such as "G7" that show a page to have chords, though no staff has two
 _SAMPLE = 5  # groups of a long line
 _SURE_SIGN = 0.9  # the confidence from which a sign of the detector's is no root
 _NO_ROOT = ("head", "rest", "accidental", "mark", "loudness", "finger")  # families
@@ -98,8 +100,8 @@ def _accompanied(staves: Sequence[Sequence[Group]]) -> bool:
     """Whether a page has chord symbols, and not just rehearsal letters or misread signs."""
     sure = [[g for g in groups if g.chance > SURE] for groups in staves]
     texts = [[chord.text for group in groups for chord in group.chords] for groups in sure]
-    if max(map(len, texts), default=0) < 2:
-        return False
+    if max(map(len, texts), default=0) < 2:  # one for each line, as in a slow song
+        return sum(not group.bare for groups in sure for group in groups) >= _FEWEST_ALONE
     # A full score repeats its rehearsal letters over several staves.
     series = [text for own, _ in groupby(own for own in texts if own) for text in own]
     steps = [ord(b[0]) - ord(a[0]) for a, b in pairwise(series)]
@@ -123,6 +125,30 @@ def _symbols(group: Group, confidence: float) -> Iterator[Symbol]:
     for chord, (left, right) in zip(group.chords, pairwise(edges), strict=True):
         own = replace(box, left=round(left, 1), right=round(right, 1))
         yield spelled("chordSymbol", Word(chord.text, own, confidence))
+
+
+def _of_staff(
+    staff: Staff,
+    chords: Sequence[Group],
+    lines: Sequence[Sequence[Group]],
+    zone: Indices,
+    size: float,
+    reader: GroupReader,
+    diagrams: Sequence[Box],
+) -> Iterator[Symbol]:
+    """A staff's symbols, with those that a closer look finds beside them. `size` is a root's."""
+    lines = [line for line in lines if set(line) & set(chords)]
+    fullest = max(([g for g in line if g in chords] for line in lines), key=len)
+    ceiling = min([fullest[0].box.top, *(box.top for box in diagrams)]) - _APART * staff.space
+    unread = [reader.parted(group) for line in lines for group in line if not group.chords]
+    fitting = (g for g in (*chords, *unread) if _fits(g, size) and g.box.bottom > ceiling)
+    whole = [reader.with_stack(group, zone) for group in fitting]
+    known = [group.box for group in (*whole, *unread)]
+    cut = (group for group in reader.cut_free(fullest, staff.box) if _fits(group, size))
+    for group in (*whole, *(group for group in cut if not any(map(group.box.iou, known)))):
+        yield from _symbols(group, max(group.chance, LIKELY))
+    lost = (group for group in unread if not (group.chords or group.worded) and _usual(group, size))
+    yield from (Symbol("unreadText", group.box, PLAUSIBLE) for group in lost)
 
 
 def chord_symbols(
@@ -163,19 +189,9 @@ def chord_symbols(
         sure = (group for groups in found for group in groups if group.chance > SURE)
         return [symbol for group in sure for symbol in _symbols(group, PLAUSIBLE)]
     size = median(group.root.height for groups in found for group in groups)
-    chords: list[Symbol] = []
-    for staff, groups, lines, zone in zip(layout.staves, found, staves, zones, strict=True):
-        own = [line for line in lines if set(line) & set(groups)]
-        unread = [reader.parted(g) for line in own for g in line if not g.chords]
-        whole = [reader.with_stack(g, zone) for g in (*groups, *unread) if _fits(g, size)]
-        fullest = max(([g for g in line if g in groups] for line in own), key=len, default=[])
-        cut = reader.cut_free(fullest, staff.box) if fullest else []
-        whole += [
-            g
-            for g in cut
-            if _fits(g, size) and not any(g.box.iou(o.box) for o in (*whole, *unread))
-        ]
-        chords += (s for group in whole for s in _symbols(group, max(group.chance, LIKELY)))
-        lost = (g for g in unread if not (g.chords or g.worded) and _usual(g, size))
-        chords += (Symbol("unreadText", group.box, PLAUSIBLE) for group in lost)
-    return chords
+    return [
+        symbol
+        for staff, groups, lines, zone in zip(layout.staves, found, staves, zones, strict=True)
+        if groups
+        for symbol in _of_staff(staff, groups, lines, zone, size, reader, diagrams)
+    ]

@@ -8,12 +8,13 @@ from omrkit.corrections import Correction
 from omrkit.export.musicxml import plain
 from omrkit.result import Result
 from omrkit.score import ChordDiagram, Degree
-from omrkit.symbols import Box
+from omrkit.symbols import Box, Symbol
 from omrkit_context.assembler import ContextAssembler
 from omrkit_context.markings.diagrams import named
 from omrkit_markings import text
 from omrkit_markings.chord_net.reading import Spelling
 from omrkit_markings.chord_spelling import chords_in
+from omrkit_markings.typeset import with_marks
 from omrkit_markings.words import Word
 from tests.judges import assert_valid, in_music21
 from tests.music import assembled, changed, melody, of, typeset
@@ -152,3 +153,12 @@ def test_the_lone_symbol_of_a_last_page_counts_once(monkeypatch):
     monkeypatch.setattr(text, "layer_words", lambda *_: [word])
     (last,) = Sheet().chords("F").read(layer=True).pages
     assert texts(Result(ContextAssembler().assemble([first, last]).score)) == ["C", "G7", "F"]
+
+
+def test_the_key_of_a_part_over_the_first_staff_is_no_chord():
+    assert texts(Sheet().chords("C", "G7").text("Eb", 70, MIDDLE - 120).read()) == ["C", "G7"]
+
+
+def test_a_text_layers_segno_replaces_the_detectors():
+    seen = [Symbol("coda", Box(10, 10, 30, 30), 0.7)]
+    assert [s.label for s in with_marks(seen, [Word("\ue047", Box(9, 8, 31, 32))])] == ["segno"]
