@@ -19,6 +19,8 @@ from omrkit.files.markup import Element
 
 Move = Callable[[float], float]
 _SPACE = 180  # Verovio's units
+_FEW_LINES = 3
+_STAFF_HEIGHT = 4 * _SPACE
 _HEAD = 1.25 * _SPACE  # a notehead's width
 _LEDGER = 0.35 * _SPACE  # a ledger line's reach past its head
 _BARLINE = 0.1 * _SPACE  # its thin line; the rest of a repeat sign moves with that
@@ -117,7 +119,10 @@ def _staves(measure: Element) -> Iterator[_Lines]:
         lines = [re.findall(_NUMBER, str(path.get("d"))) for path in staff.iterfind("path")]
         if lines:
             right = max(float(line[2]) for line in lines)  # frets cut a tablature's lines in pieces
-            yield _Lines(float(lines[0][0]), right, float(lines[0][1]), float(lines[-1][1]))
+            top, bottom = float(lines[0][1]), float(lines[-1][1])
+            # A drum's few lines get the room of five, by which the editor measures a step.
+            more = (_STAFF_HEIGHT - (bottom - top)) / 2 if len(lines) <= _FEW_LINES else 0
+            yield _Lines(float(lines[0][0]), right, top - more, bottom + more)
 
 
 def _origin(element: Element) -> tuple[float, float] | None:

@@ -69,7 +69,7 @@ def printed_alter(
 ) -> int | None:
     """Two witnesses: the accidental's own symbol, and what the detector saw from the head.
 
-    Where they waver, a note that is near its key is the likelier.
+    Where they waver between two signs, the note that is nearer to its key is the likelier.
     """
     if said := head.corrections("accidental"):
         return ALTER_NAMES.get(str(said[-1].correction.value))
@@ -84,7 +84,9 @@ def printed_alter(
         odds[label] += _SEEN_FROM_THE_HEAD * chance
 
     def weight(label: str) -> float:
-        fifths = remoteness(step, ALTERS[label], key) if ALTERS.get(label) else 0
+        fifths = remoteness(step, ALTERS[label], key) if ALTERS[label] else 0
         return odds[label] * max(_RARER**fifths, _RAREST)
 
-    return ALTERS.get(max(odds, key=weight))
+    if max(odds, key=odds.__getitem__) not in ALTERS:
+        return None
+    return ALTERS[max((label for label in odds if label in ALTERS), key=weight)]

@@ -41,6 +41,10 @@ def _misfit(sign: Sign, first: Event, second: Event, events: Sequence[Event]) ->
     return ends / 2 + aside + _BEHIND_THE_HEADS * behind + (first.side != second.side)
 
 
+def _is_slash(event: Event) -> bool:
+    return any(sign.shape == "slash" for sign in event.signs)
+
+
 def _hollow(event: Event) -> float:
     """The chance that a chord's heads are a half note's."""
     return fmean(sign.labels().get("noteheadHalf", 0.0) for sign in event.signs)
@@ -99,12 +103,20 @@ def _halved(values: Sequence[Value], sign: Sign) -> list[Value]:
 def halve_tremolos(span: Span, events: Sequence[Event]) -> None:
     for staff in span.system.staves:
         _beamed_halves(staff, events)
-        signs = staff.between("sign", span.left, span.right)
+        # A slash looks like a tremolo's stroke.
+        slashes = [event for event in events if event.staff is staff and _is_slash(event)]
+        signs = [
+            sign
+            for sign in staff.between("sign", span.left, span.right)
+            if not any(sign.left < slash.x < sign.right for slash in slashes)
+        ]
         for sign in sorted(signs, key=lambda sign: (sign.symbol.outline != (), -sign.confidence)):
             if sign.label not in ALTERNATIONS:
                 continue
             every = [event for event in events if event.staff is staff]
-            free = [event for event in every if not (event.rest or event.tremolo)]
+            free = [
+                event for event in every if not (event.rest or event.tremolo or event in slashes)
+            ]
             pairs = {(a, b): _misfit(sign, a, b, every) for a in free for b in free}
             if min(pairs.values(), default=_FARTHEST) < _FARTHEST:
                 for event in min(pairs, key=pairs.__getitem__):

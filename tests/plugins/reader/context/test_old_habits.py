@@ -1,5 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
+from omrkit.symbols import NotationGraph
+from omrkit_context.assembler import ContextAssembler
 from tests.plugins.reader.context.heads import chords, pitches, read
 
 SHARPS = "#4 q4 q5 #1 q1 q2 | " * 4
@@ -54,3 +58,13 @@ def test_a_far_speck_is_no_dot_in_a_full_bar():
 )
 def test_a_signature_may_double_its_signs_and_set_them_in_any_octave(signature, key):
     assert read(f"G {signature} 4/4 o0 |").score.bars[0].keys == (key,)
+
+
+def test_a_remote_sharp_counts_though_it_was_not_seen_from_its_head():
+    (page,) = read("G Kb0 Kb3 Kb-1 Kb2 4/4 n0 d0 #2 d2 |").pages
+    symbols = tuple(
+        replace(s, attributes={**s.attributes, "accidental": {"none": 1.0}})
+        for s in page.graph.symbols
+    )
+    score = ContextAssembler().assemble([replace(page, graph=NotationGraph(symbols))]).score
+    assert [str(note.pitch) for note in score.notes()] == ["B4", "D#5"]
