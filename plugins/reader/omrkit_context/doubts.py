@@ -28,6 +28,7 @@ _STRAIN = 0.8  # the cost, for the root of a bar's chords, from which its readin
 _FEW_EVENTS = 4  # added to that count, since a full bar costs more even when it is read right
 _NARROW_MARGIN = 1.0  # a cost: the next best rhythm is then a third as likely as the best
 _SURE_POSITION = 0.72  # the chance from which a head's line is not doubted
+_COUNTED_LINES = 5  # on a staff of fewer, the detector has no lines to count
 _LEFT_OUT = {"head": 0.15, "rest": 0.5}  # the confidence from which an unused sign is doubted
 
 
@@ -102,6 +103,7 @@ def _position_doubt(system: SystemSigns, notes: Sequence[Spelled]) -> Doubt | No
         for note in notes
         if "position" in note.head.symbol.attributes and not note.head.corrections("position")
         if note.head.shape != "slash"  # its line means nothing
+        if note.voiced.event.staff.staff.lines >= _COUNTED_LINES
     }
     note = min(chances, key=chances.__getitem__, default=None)
     if not note or chances[note] >= _SURE_POSITION:

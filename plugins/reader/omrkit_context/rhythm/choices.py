@@ -49,7 +49,7 @@ class Choices:
         self.timed, self.untimed, self.grace = self._roles(answers["role"])
         self.values = self._values(None if as_seen else answers["value"])
         # The chords of a beam are mistaken together, so their word counts little more than once.
-        self._weight = (len(event.group) or 1) ** -_TOGETHER
+        self._weight: float = (len(event.group) or 1) ** -_TOGETHER
         self._shares = [self._weight * cost * (self.ratio is None) for cost in answers["share"]]
         self.any_tuplet = min(self._shares[1:])
         self.links: dict[int, float] = {}

@@ -1,6 +1,6 @@
 """A bar as the rhythm model sees it: a table with a row for each chord or rest.
 
-Lengths are in staff spaces and times in quarters. Weights name the columns that they were trained
+Lengths are in staff spaces and times in quarters. Weights say how many columns they were trained
 on, so a new column goes at the end.
 """
 
@@ -139,7 +139,9 @@ def table_of(span: Span, events: Sequence[Event], part_of: Sequence[int]) -> Tab
 
 def seen_values(table: Table) -> Table:
     """Each row's likeliest value with its dots."""
-    return PLAIN_QUARTERS[table[:, PLAIN].argmax(1)] * DOTTED[table[:, DOTS].argmax(1)]
+    plains: Table = PLAIN_QUARTERS[table[:, PLAIN].argmax(1)]
+    dots: Table = DOTTED[table[:, DOTS].argmax(1)]
+    return plains * dots
 
 
 class Outline:

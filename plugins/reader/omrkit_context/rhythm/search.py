@@ -105,12 +105,12 @@ def decode(
     best = _cheapest(choices_of(events, part_of, costs, as_seen), setting, costs)
     if as_seen or not any(t.value.cost > _SURELY_SEEN or t.value.halved for t in best.timed):
         return best
-    # The model may not overrule a sure detector where the bar adds up as it is printed.
+    # The model may not overrule a sure detector where the bar adds up as well without that.
     choices = choices_of(events, part_of, costs, as_seen=True)
     for event in choices:
         event.values = [pair for pair in event.values if not pair[1].halved][:1] or event.values
     printed = _cheapest(choices, setting, costs, passes=1)
-    whole = printed.length == setting.length and not _loose_ends(printed)
+    whole = printed.length == setting.length and _loose_ends(printed) <= _loose_ends(best)
     alike = len(printed.timed) == len(best.timed) and _in_tuplets(printed) <= _in_tuplets(best)
     return replace(printed, cost=best.cost, margin=best.margin) if whole and alike else best
 
@@ -119,11 +119,11 @@ def _in_tuplets(rhythm: Rhythm) -> int:
     return sum(timed.ratio != PLAIN for timed in rhythm.timed)
 
 
-def _loose_ends(rhythm: Rhythm) -> bool:
-    """Whether a voice of any staff starts or stops within the bar."""
+def _loose_ends(rhythm: Rhythm) -> int:
+    """How often a voice of any staff starts or stops within the bar."""
     starts = Counter((t.event.staff.number, t.onset) for t in rhythm.timed if t.onset)
     ends = Counter((t.event.staff.number, t.end) for t in rhythm.timed if t.end < rhythm.length)
-    return starts != ends
+    return (starts - ends).total() + (ends - starts).total()
 
 
 def _cheapest(

@@ -100,7 +100,7 @@ def _misread_beams(table: Table, rates: _Rates, rng: random.Random) -> None:
 
 
 def _false_alarm(table: Table, rng: random.Random) -> Table:
-    row = table[rng.randrange(len(table))].copy()
+    row: Table = table[rng.randrange(len(table))].copy()
     row[Column.CONFIDENCE] = 0.2 + 0.75 * rng.random() ** 2
     row[Column.X] = row[Column.COLUMN] = rng.random() * row[Column.BAR_WIDTH]
     row[Column.LOW] = row[Column.HIGH] = rng.randint(-10, 10)

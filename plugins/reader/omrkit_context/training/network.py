@@ -209,8 +209,8 @@ class _Layer(nn.Module):
         query, key, value = asked.transpose(1, 2).split(_HEADS, 1)
         attention = (query @ key.transpose(2, 3) / size**0.5 + bias).softmax(3)
         chords = chords + self.answer((attention @ value).transpose(1, 2).flatten(2))
-        mixed: Tensor = self.narrow(torch.relu(self.widen(self.before_mixing(chords))))
-        return chords + mixed
+        mixed: Tensor = chords + self.narrow(torch.relu(self.widen(self.before_mixing(chords))))
+        return mixed
 
 
 class RhythmNet(nn.Module):

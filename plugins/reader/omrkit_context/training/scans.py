@@ -97,7 +97,7 @@ def _by_place(
             off = min((abs(_height(s) - h) for s in steps[row] for h in heights), default=0)
             same_staff = staves.get(event.staff, event.staff.number) == chord.staff
             if gap < _NEAR and off <= _NEAR_IN_PITCH and same_staff:
-                unlike = event.values[0].plain != chord.value * QUARTER
+                unlike = int(event.values[0].plain != chord.value * QUARTER)
                 unlike += (event.small > LIKELY) != chord.grace
                 misfit = gap + off + unlike / 2 - event.confidence + (index in taken)
                 options.append((misfit, row, index, bool(steps[row]) and not off and gap < 1))
