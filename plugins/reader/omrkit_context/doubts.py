@@ -57,6 +57,14 @@ def _name(event: Event, notes: Sequence[Spelled]) -> str:
     return "-".join(str(note.pitch) for note in notes if note.voiced.event is event) or "a rest"
 
 
+def _one_plain_voice(bar: TimedBar) -> bool:
+    """Whether all its chords follow each other as printed, so that there is nothing to line up."""
+    timed = bar.rhythm.timed
+    in_a_row = [chord.onset for chord in timed] == [0, *(chord.end for chord in timed[:-1])]
+    as_printed = all(c.ratio == (1, 1) and c.value is c.event.values[0] for c in timed)
+    return in_a_row and (as_printed or all(chord.event.unstemmed for chord in timed))
+
+
 def _falls_silent(bar: TimedBar) -> bool:
     """Whether a staff has a gap, as a missed note leaves, and no voice crosses to another."""
     timed = bar.rhythm.timed
@@ -82,8 +90,8 @@ def _rhythm_doubt(
         others = (proposal.correction for proposal in other_values(system, changed))
         place = system.place(changed.event.signs[0])
         return Doubt(reason, place, tuple(others)[:MOST_PROPOSALS])
-    elif not bar.setting.length and sum(not chord.after for chord in timed) == 1:
-        return None  # one voice without a meter has nothing to line up with
+    elif _one_plain_voice(bar):
+        return None
     elif _falls_silent(bar):
         reason = "a staff falls silent without a rest"
     elif bar.rhythm.cost > _STRAIN * math.sqrt(_FEW_EVENTS + len(timed)):

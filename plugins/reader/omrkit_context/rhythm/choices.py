@@ -19,6 +19,8 @@ _LEAST_GRACE = 0.35  # the chance of being small from which a corrected chord ma
 _WORST_VALUE = 8.0  # the cost from which a value is not tried
 _AS_SEEN = 3.0  # a value costs at most so much more than the detector alone would have it
 _TOGETHER = 0.6  # the power of a beam's count of chords by which each one's word is divided
+_SURE = 0.9  # the chance from which a head is there, and of full size
+_NO_SPECK = 14.0  # the cost of leaving out such a head, if it has no stem
 _MOST_VALUES = 5  # that are tried for one chord
 _UNSEEN_VALUE = 8.0  # the detector's cost of a value that it did not offer
 _UNLIKELY_LINK = 5.0  # the cost up to which a later event keeps a voice open
@@ -62,6 +64,9 @@ class Choices:
         """The costs of giving it a time and none, and whether it then is a grace note."""
         event = self.event
         if not self.corrected:
+            # The model has met few notes without stems, and no speck looks like one.
+            if not (event.rest or event.stem) and event.confidence * (1 - event.small) > _SURE:
+                return 0.0, _NO_SPECK, False
             grace = role[GRACE] < role[FALSE] and not event.rest
             return role[TIMED], role[GRACE if grace else FALSE], grace
         if event.said("grace"):
@@ -101,7 +106,8 @@ class Choices:
         return total
 
     def share(self, ratio: Ratio) -> float:
-        return self._shares[_share_class(*ratio)]
+        cost: float = self._shares[_share_class(*ratio)]
+        return cost
 
     def tuplets(self, value: Value) -> list[Tuplet]:
         """Those that it may open, with all their cost."""

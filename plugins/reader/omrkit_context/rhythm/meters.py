@@ -137,6 +137,14 @@ def _fills(bars: Sequence[Trial], meter: Meter) -> bool:
     return plain >= _FITTING * len(sounding)
 
 
+def _adds_up(bar: Trial, meter: Meter) -> bool:
+    """Whether each staff's plain values have a meter's length, however rare that meter is."""
+    sums = Counter[int]()
+    for timed in bar.tried(None).timed:
+        sums[timed.event.staff.number] += timed.value.ticks
+    return set(sums.values()) == {ticks(meter)}
+
+
 def _section_meter(section: Sequence[Trial], printed: Odds, before: Meter | None) -> Meter:
     odds = dict(printed)
     if before:
@@ -162,8 +170,9 @@ def _section_meter(section: Sequence[Trial], printed: Odds, before: Meter | None
     tried = _sample(tried, _BARS_TRIED)
 
     def misfit(meter: Meter) -> float:
-        fit = sum(min(_strain(bar, meter), _WORST_BAR) for bar in tried)
-        return fit + _look(meter, tried) + (1 - min(odds[meter], 1.0)) * (_UNPRINTED + len(tried))
+        fit = sum(min(_strain(bar, meter), _WORST_BAR) for bar in tried if not _adds_up(bar, meter))
+        fit += 0 if meter in printed else _look(meter, tried)  # it knows only the usual meters
+        return fit + (1 - min(odds[meter], 1.0)) * (_UNPRINTED + len(tried))
 
     likeliest = sorted(odds, key=lambda meter: (ticks(meter) not in lengths) - 2 * odds[meter])
     return min(likeliest[:_METERS_TRIED], key=misfit)
