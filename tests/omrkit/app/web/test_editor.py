@@ -249,7 +249,7 @@ def test_every_control_has_a_name_and_the_choice_is_announced(edit):
     page.keyboard.press("ArrowRight")
     expect(page.locator("aside").get_by_role("status")).to_have_text("Bar 1: quarter C4 on beat 1")
     page.get_by_role("tab", name="Note").focus()
-    for _ in range(5):
+    for _ in range(page.get_by_role("tab").count()):
         tree = page.locator("body").aria_snapshot().splitlines()
         roles = ("- button", "- combobox", "- textbox", "- spinbutton", "- link", "- tab ")
         assert [line for line in tree if line.strip().startswith(roles) and '"' not in line] == []
