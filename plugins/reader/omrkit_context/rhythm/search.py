@@ -34,6 +34,7 @@ _SHORT_BAR = 1.5  # where no section starts or ends
 _NEEDLESS_TUPLET = 2.0  # in a short bar, a chord is in one that nothing on the page calls for
 _UNMETERED_TUPLET = 7.0  # one without a number, where no meter can call for it
 _SURELY_SEEN = 3.0  # the detector's cost of a value, from which it was sure of another
+_DOUBTFUL_DOT = 1.5  # the cost of there being no dot, under which a dot is in doubt
 _LAST_RESORT = 30.0  # a corrected chord that fits nowhere starts a voice after all the others
 # A pass keeps so many readings, within so much of the best. The next, wider one runs only if its
 # best cost more than so much for each event.
@@ -103,11 +104,16 @@ def decode(
     """The cheapest reading of a bar's events. `part_of` gives each staff's part."""
     as_seen = not setting.length  # without a meter, nothing speaks for other values
     best = _cheapest(choices_of(events, part_of, costs, as_seen), setting, costs)
-    if as_seen or not any(t.value.cost > _SURELY_SEEN or t.value.halved for t in best.timed):
+    overfull = not as_seen and best.length > (setting.length or 0)
+    overruled = any(t.value.cost > _SURELY_SEEN or t.value.halved for t in best.timed)
+    if as_seen or not (overfull or overruled):
         return best
     # The model may not overrule a sure detector where the bar adds up as well without that.
     choices = choices_of(events, part_of, costs, as_seen=True)
     for event in choices:
+        if overfull:  # a dot that is in doubt, as one far from its head, gives way to the meter
+            plain = [(cost, v) for cost, v in event.values if not v.dots and cost < _DOUBTFUL_DOT]
+            event.values = plain or event.values
         event.values = [pair for pair in event.values if not pair[1].halved][:1] or event.values
     printed = _cheapest(choices, setting, costs, passes=1)
     whole = printed.length == setting.length and _loose_ends(printed) <= _loose_ends(best)
