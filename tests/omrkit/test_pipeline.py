@@ -75,7 +75,8 @@ def test_debug_draws_each_stage(tmp_path):
         "3-detect-symbol-net",
         "4-detect-text",
         "5-detect-curves",
-        "6-assemble-context",
+        "6-detect-tablature",
+        "7-assemble-context",
     )
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         f"page001-{name}.png" for name in names

@@ -31,6 +31,7 @@ _UPRIGHT_ODDS = 6  # the uprights of letters are evenly spaced too
 _GUESSES = (150, 60)  # staff spaces along a whole page and along a cutting, where none is measured
 _PLAIN_STAFF = 4  # lines
 _SHORT_STAFF = 0.25  # of the page's width
+_OUTWEIGHS = 1.5  # a less likely scale or turn must show so many times more staff line
 _MISJUDGED = 0.06  # the share by which the scale may miss the music's staff space
 _LEAST_LEAN = 0.004  # below this the lean is within the error of measuring it
 
@@ -164,6 +165,11 @@ def _widest(level: _Level) -> float:
     return max(staff.box.width for staff in level.staves) / int(level.small.shape[1])
 
 
+def _ruled(level: _Level) -> float:
+    """The length of all its staff lines, in sides of the page."""
+    return sum(staff.lines * staff.box.width for staff in level.staves) / max(level.small.shape)
+
+
 def _is_doubtful(level: _Level, sideways: bool) -> bool:
     """Where the music has few lines, its beams may pass for a short staff, and its stems too."""
     few = all(staff.lines < _PLAIN_STAFF for staff in level.staves)
@@ -179,9 +185,7 @@ def _rescaled(level: _Level, space: float) -> _Level:
         if abs(ratio - 1) < _MISJUDGED:
             break
         space *= ratio
-        if not (again := _levelled(level.page, space)).staves:
-            break
-        level = again
+        level = _levelled(level.page, space)  # what is no staff at that size was never one
     return level
 
 
@@ -209,20 +213,21 @@ class Flatten:
         # Staves of fewer than five lines give no measure.
         guesses = [max(page.image.shape) / count for count in _GUESSES if not self._staff_space]
         guessed = [(way, space) for way, _ in ways[: 1 + self._turn] for space in guesses]
-        doubtful: list[tuple[_Level, float]] = []
+        best: _Level | None = None
         for sideways, space in measured + guessed:
             try:
                 level = _levelled(quarter_turned(page) if sideways else page, space)
-                if level.staves and _is_doubtful(level, bool(sideways)):
-                    doubtful.append((level, space))
-                elif level.staves:
-                    return level if self._staff_space else _rescaled(level, space)
-                attempts.append(level)
+                level = level if self._staff_space else _rescaled(level, space)
             except InputError as error:
                 attempts.append(error)
-        if doubtful:
-            level, space = max(doubtful, key=lambda found: _widest(found[0]))
-            return level if self._staff_space else _rescaled(level, space)
+                continue
+            attempts.append(level)
+            if _ruled(level) > (_OUTWEIGHS * _ruled(best) if best else 0):
+                best = level
+                if not _is_doubtful(level, bool(sideways)):
+                    break
+        if best:
+            return best
         del attempts[len(measured) :]
         first = attempts[0] if attempts else NoMusicError("no staff lines were found")
         if isinstance(first, InputError):

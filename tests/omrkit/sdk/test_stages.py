@@ -49,7 +49,7 @@ def tilted(image):
         ("symbol-net", "flatten staff-tracer symbol-net"),
         ("ssd", "flatten staff-tracer ssd"),
         ("stn", "flatten staff-tracer symbol-net stn"),
-        ("grammar-zones", "flatten staff-tracer symbol-net text curves grammar-zones"),
+        ("grammar-zones", "flatten staff-tracer symbol-net text curves tablature grammar-zones"),
         ("tests.stages:Opening", "flatten staff-tracer tests.stages:Opening"),
     ],
 )

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-import omrkit
+from omrkit import load
 from omrkit.errors import InputError
 from omrkit.sdk.aligned import encoded, encodings_of
 from omrkit.training import TrainingJob
@@ -65,7 +65,7 @@ def train(job: TrainingJob) -> Path:
     for reading, encodings in _pieces(job.data):
         try:
             if reading:
-                scanned.append(scanned_bars(omrkit.load(reading), encoded(encodings)))
+                scanned.append(scanned_bars(load(reading), encoded(encodings)))
             else:
                 typeset.append(printed_bars(encoded(encodings)))
         except InputError as error:

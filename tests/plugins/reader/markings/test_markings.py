@@ -22,6 +22,7 @@ from tests.judges import assert_valid, in_music21, musescore_complaints
 from tests.music import (
     assembled,
     changed,
+    engraved,
     figures,
     melody,
     of,
@@ -172,8 +173,10 @@ def test_a_slur_goes_on_over_a_line_break(tmp_path):
 
 
 def test_a_staff_without_a_known_clef_gets_a_warning(tmp_path):
-    drums = melody("4g 4b 4g 4b = 4g 4b 2g ==", clef="*clefX")
-    (warning,) = omrkit.read(write_picture(tmp_path / "a.png", picture(drums))).score.warnings
+    image, graph = engraved(melody("4g 4b 4g 4b = 4g 4b 2g =="))[0]
+    clef, bare = next(s.box for s in graph.symbols if s.label == "gClef"), image.copy()
+    bare[:, int(clef.left) - 1 : int(clef.right) + 2] = image[:, [int(clef.left) - 4]]
+    (warning,) = omrkit.read(write_picture(tmp_path / "a.png", bare)).score.warnings
     assert warning.startswith("a.png, page 1: staff 1 has no G, F or C clef")
     assert omrkit.read(write_picture(tmp_path / "b.png", picture(TUNE))).score.warnings == ()
 
