@@ -65,6 +65,7 @@ def number_voices(
         return None
 
     voiced, crowded = [], False
+    spare = count(max(first.values()) + VOICES_A_STAFF)  # what a person corrected is never left out
 
     def rest_for_the_bar(rest: Event) -> None:
         if voice := claim(rest.staff.number, Fraction(0), length):
@@ -77,6 +78,8 @@ def number_voices(
     for chain in sorted(_chains(rhythm), key=_rank):
         times = [(Fraction(t.onset, QUARTER), Fraction(t.end, QUARTER)) for t in chain]
         voice = claim(_home(chain), *whole_span(times[0][0], times[-1][1]))
+        if voice is None and any(timed.event.corrected for timed in chain):
+            voice = next(spare)
         crowded |= voice is None
         for timed, (onset, end) in zip(chain, times, strict=True) if voice else ():
             voiced.append(Voiced(timed.event, onset, end, timed.value, timed.ratio, voice or 0))
