@@ -11,12 +11,14 @@ from lxml import etree
 
 from omrkit.synth.labels import XML_ID
 from omrkit.synth.repertoire import (
+    ACCENTS,
     ARTICULATIONS,
     CLEFS,
     COMPOUND,
     DRUM_HEADS,
     DYNAMICS,
     FASOLA,
+    KEY_STEPS,
     KINDS,
     LONG,
     METERS,
@@ -70,6 +72,7 @@ class _Composer:
         self.bar_shape, self.stemless = "", False
         self.odd_heads, self.cues = rng.choice((0, 0, 0, 0.1)), rng.choice((0, 0, 0, 0.12))
         self.knees = rng.choice((0, 0, 0.2)) * (self.kind == "plain")
+        self.last_sign: int | None = None  # its step, where a bar follows a key signature
         self.adopt_kind()
 
     def adopt_kind(self) -> None:
@@ -85,6 +88,9 @@ class _Composer:
         elif self.kind == "motet":
             self.clefs = [rng.choice(OLD_CLEFS) for _ in self.clefs]
             self.meter, self.quick, self.slow, self.polyphony = (4, 2), 0, 0.9, 0.05
+        elif self.kind == "signs":  # changes of key, accents and pedal lines, among few notes
+            self.clefs = [rng.choice((CLEFS[0], CLEFS[6])) for _ in self.clefs]
+            self.kept_clefs, self.quick, self.slow, self.polyphony = True, 0, 0.8, 0
         elif self.kind != "plain":
             self.quick, self.slow, self.polyphony = 0, 0.3, 0.05
 
@@ -104,7 +110,12 @@ class _Composer:
             self.clef(staff, number - 1)
         section = _add(score, "section")
         for number in range(bars):
-            if number and self.chance(0.22):
+            self.last_sign = None
+            if self.kind == "signs" and number and self.chance(0.5):
+                count, sign = self.rng.choice((1, 1, 1, 2, 3)), self.rng.choice("sf")
+                _add(_add(section, "scoreDef"), "keySig", sig=f"{count}{sign}")
+                self.last_sign = KEY_STEPS[sign][count - 1]
+            elif number and self.chance(0.22):
                 self.meter = self.rng.choice(MOTET_METERS if self.kind == "motet" else METERS)
                 self.signatures(section, key=self.chance(0.4))
             if self.chance(0.06):
@@ -292,6 +303,8 @@ class _Composer:
             voice.position = above if self.chance(0.3) else min(voice.position, above - 1)
         if cross:
             voice.position, voice.last = rng.randint(0, 6) * (1 if staff else -1), None
+        if self.last_sign and not voice.time and self.chance(0.7):  # it looks like its accidental
+            voice.position = self.last_sign - CLEFS[0][3] - 2 * (self.clefs[staff][0] == "F")
         if self.bar_shape == "slash":
             voice.position = 0 if self.chance(0.9) else 5
         steps = [self.clefs[staff][3] + voice.position]
@@ -343,9 +356,10 @@ class _Composer:
         if len(names) < 2:
             return
         span = {"staff": number, "startid": names[0], "endid": names[-1]}
-        if self.chance(0.4):
+        many = self.kind == "signs"
+        if many or self.chance(0.4):
             mark = _add(measure, "dynam", staff=number, startid=rng.choice(names))
-            mark.text = rng.choice(DYNAMICS)
+            mark.text = rng.choice(DYNAMICS + ACCENTS * 5 * many)
         if self.chance(0.08):
             _add(measure, "trill", extender="true", **span)
         elif self.chance(0.3):
@@ -360,8 +374,8 @@ class _Composer:
                 first = rng.randrange(len(names) - 1)
                 span |= {"startid": names[first], "endid": rng.choice(names[first + 1 :])}
             _add(measure, "octave", dis=15 if self.chance(0.1) else 8, dis_place=way, **span)
-        if number == self.staves and self.chance(0.3):
-            form = rng.choice(("", "", "line", "line", "pedline"))
+        if number == self.staves and self.chance(0.3 + 0.5 * many):
+            form = rng.choice(("", "", "line", "line", "pedline", *["line"] * 9 * many))
             _add(measure, "pedal", dir="down", form=form, staff=number, startid=names[0])
             _add(measure, "pedal", dir="up", form=form, staff=number, startid=names[-1])
 

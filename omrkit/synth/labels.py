@@ -63,7 +63,7 @@ class _Lines(NamedTuple):
     right: float
     middle: float
     space: float
-    count: int
+    lines: int
 
     def position(self, use: Element) -> str:
         y = float(use.get(MOVED_FROM, placed(use).y))
@@ -358,5 +358,5 @@ def _barline(strokes: list[Box], dots: list[float], staff: _Lines) -> _Draft:
         label = "barlineSingle"
     else:
         label = "barlineFinal" if strokes[-1].width > 1.5 * strokes[0].width else "barlineDouble"
-    reach = max(staff.count - 1, 2) / 2 * staff.space
+    reach = max(staff.lines - 1, 2) / 2 * staff.space
     return _Draft(label, Box(left, staff.middle - reach, right, staff.middle + reach))

@@ -34,7 +34,18 @@ OLD_CLEFS = (
 )  # fmt: skip
 PERCUSSION = ("perc", 3, "", 34)
 # The kinds of made-up page, with their weights.
-KINDS = {"plain": 10, "drums": 3, "slashes": 1.5, "shape notes": 2, "chant": 1, "motet": 2}
+KINDS = {
+    "plain": 10,
+    "drums": 3,
+    "slashes": 1.5,
+    "shape notes": 2,
+    "chant": 1,
+    "motet": 2,
+    "signs": 2,
+}
+# The steps of a signature's first three signs under a treble clef.
+KEY_STEPS = {"s": (38, 35, 39), "f": (34, 37, 33)}
+ACCENTS = ("sf", "fz", "sfz", "rf", "rfz", "sfp")
 SOLFA = ("triangle", "re", "diamond", "fa", "", "square", "ti")
 FASOLA = ("fa", "", "square", "fa", "", "square", "diamond")
 DRUM_HEADS = (*["x"] * 6, *["circle-x"] * 2, "diamond", "triangle", "inverted_triangle", "cross")

@@ -64,8 +64,8 @@ class _Convolution(torch.autograd.Function):
         kernels = _mapped(_OF_KERNEL, weight.permute(2, 3, 1, 0))
         padded, whole = _canvases(features.shape, inputs, outputs)
         result, seen = torch.empty(count, height, width, outputs), []
-        groups = features.permute(0, 2, 3, 1).split(len(whole))
-        for pictures, answer in zip(groups, result.split(len(whole)), strict=True):
+        groups = torch.split(features.permute(0, 2, 3, 1), len(whole))
+        for pictures, answer in zip(groups, torch.split(result, len(whole)), strict=True):
             padded[:, 1 : height + 1, 1 : width + 1] = pictures
             seen.append(_mapped(_OF_INPUT, _tiles(padded, _SEEN)))
             tiles = _tiles(whole, _TILE)
@@ -80,8 +80,8 @@ class _Convolution(torch.autograd.Function):
         (count, outputs, height, width), inputs = slopes.shape, kernels.shape[1]
         padded, whole = _canvases(slopes.shape, inputs, outputs)
         result, of_kernels = torch.empty(count, height, width, inputs), torch.zeros_like(kernels)
-        groups = slopes.permute(0, 2, 3, 1).split(len(whole))
-        for slope, given, answer in zip(groups, seen, result.split(len(whole)), strict=True):
+        groups = torch.split(slopes.permute(0, 2, 3, 1), len(whole))
+        for slope, given, answer in zip(groups, seen, torch.split(result, len(whole)), strict=True):
             whole[:, :height, :width] = slope
             products = _mapped(_TO_OUTPUT.T, _tiles(whole, _TILE))
             of_kernels.baddbmm_(given.transpose(1, 2), products)

@@ -167,7 +167,8 @@ def _widest(level: _Level) -> float:
 
 def _ruled(level: _Level) -> float:
     """The length of all its staff lines, in sides of the page."""
-    return sum(staff.lines * staff.box.width for staff in level.staves) / max(level.small.shape)
+    length = sum(staff.lines * staff.box.width for staff in level.staves)
+    return length / int(max(level.small.shape))
 
 
 def _is_doubtful(level: _Level, sideways: bool) -> bool:

@@ -17,7 +17,7 @@ from omrkit_symbol_net.weights import Model
 _SAME_PLACE = 0.4  # staff spaces between a symbol's centre and that of its reading
 _RIGHT = 0.75  # the chance from which a class or a value counts as learned
 # What decides a note. The other attributes are hints, and their labels less exact.
-_DECISIVE = ("position", "stem_up", "stem_down", "dots", "small", "accidental", "shape")
+_DECISIVE = ("position", "stem_up", "stem_down", "dots", "small", "accidental", "in_key", "shape")
 _VOUCHED = ("head", "rest", "clef", "meter")  # on a scan, other labels are a net's own guesses
 _INVENTED = (*_VOUCHED, "accidental", "barline", "sign")
 
