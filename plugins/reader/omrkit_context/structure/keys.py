@@ -53,7 +53,17 @@ def _weight(sign: Sign, staff: StaffSigns, opening: bool) -> float:
         if all(abs(head.height - sign.height) > _LEVEL for head in heads):
             return sign.confidence
     known = "in_key" in sign.symbol.attributes
-    return sign.confidence * (sign.symbol.chance("in_key", "yes") if known else _UNKNOWN * opening)
+    return sign.confidence * (_in_key(sign, staff) if known else _UNKNOWN * opening)
+
+
+def _in_key(sign: Sign, staff: StaffSigns) -> float:
+    """The detector answers twice: at the accidental, and at a head that follows on its line."""
+    chance = sign.symbol.chance("in_key", "yes")
+    for head in staff.between("head", sign.x, sign.x + _ITS_HEAD, LIKELY):
+        if head.position == sign.position and "accidental" in head.symbol.attributes:
+            bare = min(max(head.symbol.chance("accidental", "none"), LIKELY), _SURE_SIGNATURE)
+            return chance * bare / (chance * bare + (1 - chance) * (1 - bare))
+    return chance
 
 
 def _signature(staff: StaffSigns, left: float, right: float, opening: bool) -> Weighed:
