@@ -37,10 +37,6 @@ _KINDS = ("", "", "", "m", "m", "7", "7", "m7", "maj7", "dim", "6", "sus4", "9")
 _BASSES = ("",) * 12 + ("/G", "/E", "/Bb")
 
 
-def run_renderer(program: str, *arguments: object) -> str:
-    return run_program("musescore" if program == "mscore3" else program, *arguments)
-
-
 def _shorten(score: Element) -> list[int]:
     """Print a player's part with long rests and bar repeats. Returns the bars that are repeated."""
     add(score.findall("Score/Style")[0], "createMultiMeasureRests", 1)
