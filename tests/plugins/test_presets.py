@@ -63,12 +63,11 @@ def failing(reason):
 
 
 SHARP_LOST = failing("its net finds the sharp within the chord, but denies it at the head")
-DOTS_INVENTED = failing("its net takes the photo's grain for the dots of two notes")
 PHOTOS = [
     *(pytest.param(p, MUSIC, NOTES, id=p) for p in PRESETS if p not in ("crnn", "handwritten")),
     pytest.param("crnn", TUNE, TUNE_NOTES, id="crnn"),  # it reads no chords
     pytest.param("handwritten", MUSIC, NOTES, id="handwritten", marks=SHARP_LOST),
-    pytest.param("handwritten", TUNE, TUNE_NOTES, id="handwritten-tune", marks=DOTS_INVENTED),
+    pytest.param("handwritten", TUNE, TUNE_NOTES, id="handwritten-tune"),
 ]
 
 
