@@ -99,7 +99,9 @@ class Drawing:
 
 
 @dataclass
-class _Draft:
+class Draft:
+    """A symbol whose attributes are still being collected."""
+
     label: str
     box: Box
     attributes: dict[str, str] = field(default_factory=dict)
@@ -112,7 +114,7 @@ class _PlacedHead(NamedTuple):
     draft: int  # its index, which two shared heads have in common
 
 
-def _yes(truth: bool) -> str:
+def yes_or_no(truth: bool) -> str:
     return "yes" if truth else "no"
 
 
@@ -120,12 +122,12 @@ def labelled(drawing: Drawing) -> NotationGraph:
     """The page's symbols, with an edge from each head to its stems."""
     if not drawing.staves:
         return NotationGraph()
-    drafts: list[_Draft] = []
+    drafts: list[Draft] = []
     heads = _add_heads(drawing, drafts)
     edges = _add_stems(drawing, heads, drafts)
     for sign in dict.fromkeys(drawing.signs):  # two voices may print one sign in one place
         attributes = _sign_attributes(sign, drawing.staves, heads, drafts)
-        drafts.append(_Draft(sign.label, sign.box, attributes, sign.outline))
+        drafts.append(Draft(sign.label, sign.box, attributes, sign.outline))
     dots = [sign.box for sign in drawing.signs if sign.label == "repeatDot"]
     for staff in drawing.staves:
         drafts += _barlines(staff, drawing.barlines, dots)
@@ -159,7 +161,7 @@ def _staff_of(head: Head, drawing: Drawing) -> Staff:
     return _nearest([staff for staff in named if led_to(staff)] or named, head.box.x, head.y)
 
 
-def _add_heads(drawing: Drawing, drafts: list[_Draft]) -> list[_PlacedHead]:
+def _add_heads(drawing: Drawing, drafts: list[Draft]) -> list[_PlacedHead]:
     placed: list[_PlacedHead] = []
     rows: dict[tuple[Staff, int], list[int]] = {}
     for head in drawing.heads:
@@ -167,11 +169,11 @@ def _add_heads(drawing: Drawing, drafts: list[_Draft]) -> list[_PlacedHead]:
         attributes = {
             "position": str(staff.position(head.y)),
             "dots": str(min(head.dots, _MOST_DOTS)),
-            "small": _yes(head.size < _SMALL * staff.space),
-            "tie_start": _yes(head.tie_start),
-            "tie_stop": _yes(head.tie_stop),
+            "small": yes_or_no(head.size < _SMALL * staff.space),
+            "tie_start": yes_or_no(head.tie_start),
+            "tie_stop": yes_or_no(head.tie_stop),
             "shape": head.shape,
-            "bracketed": _yes(head.bracketed),
+            "bracketed": yes_or_no(head.bracketed),
             "displaced": "no",
         } | dict.fromkeys(("accidental", "stem_up", "stem_down", "beam_up", "beam_down"), "none")
         row = rows.setdefault((staff, staff.position(head.y)), [])
@@ -179,14 +181,14 @@ def _add_heads(drawing: Drawing, drafts: list[_Draft]) -> list[_PlacedHead]:
         index = next((i for i in row if abs(drafts[i].box.x - head.box.x) < reach), len(drafts))
         if index == len(drafts):
             row.append(index)
-            drafts.append(_Draft(head.label, head.box, attributes))
+            drafts.append(Draft(head.label, head.box, attributes))
         else:
-            _share(drafts[index], _Draft(head.label, head.box, attributes))
+            _share(drafts[index], Draft(head.label, head.box, attributes))
         placed.append(_PlacedHead(head, staff, index))
     return placed
 
 
-def _share(first: _Draft, second: _Draft) -> None:
+def _share(first: Draft, second: Draft) -> None:
     """Two heads are printed over each other, so a black one fills a hollow one."""
     if second.label == "noteheadBlack":
         first.label = second.label
@@ -200,7 +202,7 @@ def _share(first: _Draft, second: _Draft) -> None:
 
 
 def _add_stems(
-    drawing: Drawing, heads: list[_PlacedHead], drafts: list[_Draft]
+    drawing: Drawing, heads: list[_PlacedHead], drafts: list[Draft]
 ) -> list[tuple[int, int]]:
     chords: dict[str, list[_PlacedHead]] = {}
     for placed in heads:
@@ -219,7 +221,7 @@ def _add_stems(
                 if place := _place_in_beam(stem, beams, staff.space):
                     attributes[f"beam_{way}"] = place
             edges.append((index, len(drafts)))
-        drafts.append(_Draft("stem", stem.box))
+        drafts.append(Draft("stem", stem.box))
     return edges
 
 
@@ -256,7 +258,7 @@ def _place_in_beam(stem: Stem, beams: list[Sign], space: float) -> str | None:
 
 
 def _sign_attributes(
-    sign: Sign, staves: list[Staff], heads: list[_PlacedHead], drafts: list[_Draft]
+    sign: Sign, staves: list[Staff], heads: list[_PlacedHead], drafts: list[Draft]
 ) -> dict[str, str]:
     """An accidental also tells its head of itself."""
     group = GROUP_OF.get(sign.label)
@@ -276,10 +278,10 @@ def _sign_attributes(
     if level and not sign.in_key:
         _, staff, index = min(level, key=lambda placed: placed.head.box.x)
         drafts[index].attributes["accidental"] = sign.label
-    return {"position": str(staff.position(sign.y)), "in_key": _yes(sign.in_key)}
+    return {"position": str(staff.position(sign.y)), "in_key": yes_or_no(sign.in_key)}
 
 
-def _barlines(staff: Staff, strokes: list[Box], dots: list[Box]) -> Iterator[_Draft]:
+def _barlines(staff: Staff, strokes: list[Box], dots: list[Box]) -> Iterator[Draft]:
     gap, reach = _BARLINE_GAP * staff.space, 2 * staff.space
     crossing = {
         stroke
@@ -306,4 +308,4 @@ def _barlines(staff: Staff, strokes: list[Box], dots: list[Box]) -> Iterator[_Dr
         else:
             label = "barlineFinal" if last.width > _HEAVY * first.width else "barlineDouble"
         top, bottom = max(first.top, staff.middle - reach), min(first.bottom, staff.middle + reach)
-        yield _Draft(label, Box(first.left, top, last.right, bottom))
+        yield Draft(label, Box(first.left, top, last.right, bottom))

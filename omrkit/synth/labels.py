@@ -5,11 +5,11 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from omrkit.symbols import Box, NotationGraph, Point, Symbol
 from omrkit.synth import heads, redrawn
+from omrkit.synth.drawing import Draft, yes_or_no
 from omrkit.synth.glyphs import SPACE
 from omrkit.synth.plates import MOVED_FROM, STAFF_SPACE
 from omrkit.synth.punches import Punches
@@ -70,14 +70,6 @@ class _Lines(NamedTuple):
         return str(round((self.middle - y) / self.space * 2))
 
 
-@dataclass
-class _Draft:
-    label: str
-    box: Box
-    attributes: dict[str, str] = field(default_factory=dict)
-    outline: tuple[Point, ...] = ()
-
-
 def _lines(staff: Element | None) -> _Lines | None:
     ends = [] if staff is None else [points(line) for line in staff.findall(f"{SVG}path")]
     if not 1 <= len(ends) <= 5:
@@ -85,10 +77,6 @@ def _lines(staff: Element | None) -> _Lines | None:
     ((left, top), (right, _)), bottom = ends[0][:2], ends[-1][0][1]
     space = (bottom - top) / (len(ends) - 1) if len(ends) > 1 else STAFF_SPACE
     return _Lines(left, right, (top + bottom) / 2, space, len(ends))
-
-
-def _yes(truth: bool) -> str:
-    return "yes" if truth else "no"
 
 
 class PageLabeller:
@@ -100,7 +88,7 @@ class PageLabeller:
         ties = [tie for tie in mei.iter(f"{MEI}tie") if tie.get("startid") and tie.get("endid")]
         self._tie_starts = {tie.get("startid", "")[1:] for tie in ties}
         self._tie_stops = {tie.get("endid", "")[1:] for tie in ties}
-        self._drafts: list[_Draft] = []
+        self._drafts: list[Draft] = []
         self._edges: list[tuple[int, int]] = []
         self._stems: dict[Element, int] = {}
 
@@ -113,10 +101,10 @@ class PageLabeller:
             self._shapes(system)
             self._barlines(system)
         for label, box in redrawn.drawn(self._page):
-            self._drafts.append(_Draft(label, box, outline=box.corners * (label == "arpeggiato")))
+            self._drafts.append(Draft(label, box, outline=box.corners * (label == "arpeggiato")))
         return NotationGraph(tuple(map(self._symbol, self._drafts)), tuple(self._edges))
 
-    def _symbol(self, draft: _Draft) -> Symbol:
+    def _symbol(self, draft: Draft) -> Symbol:
         dx, dy = margins(self._page)
 
         def pixel(point: Point) -> Point:
@@ -167,7 +155,7 @@ class PageLabeller:
             at, box = placed(use), self._box(use)
             if box is None or GROUP_OF.get(LABELS.get(at.code, "")) != "head":
                 continue
-            draft = _Draft(LABELS[at.code], box, self._head_attributes(note, staff, use))
+            draft = Draft(LABELS[at.code], box, self._head_attributes(note, staff, use))
             index = self._merged(draft, use, earlier)
             self._stem(note, index)
 
@@ -181,16 +169,16 @@ class PageLabeller:
         return {
             "position": staff.position(use),
             "dots": self._dots(note),
-            "small": _yes(at.high * SPACE < 0.92 * staff.space),
+            "small": yes_or_no(at.high * SPACE < 0.92 * staff.space),
             "accidental": next((sign for sign in reversed(signs) if sign), "none"),
-            "tie_start": _yes(note.get("id") in self._tie_starts),
-            "tie_stop": _yes(note.get("id") in self._tie_stops),
+            "tie_start": yes_or_no(note.get("id") in self._tie_starts),
+            "tie_stop": yes_or_no(note.get("id") in self._tie_stops),
             "displaced": "no",
             "shape": use.get(heads.SHAPE, "normal"),
-            "bracketed": _yes("bracketed" in heads.types(note)),
+            "bracketed": yes_or_no("bracketed" in heads.types(note)),
         } | dict.fromkeys(("stem_up", "stem_down", "beam_up", "beam_down"), "none")
 
-    def _merged(self, draft: _Draft, use: Element, earlier: list[tuple[int, Element]]) -> int:
+    def _merged(self, draft: Draft, use: Element, earlier: list[tuple[int, Element]]) -> int:
         """Add a head, or fold it into the one that it covers; a hollow head wins."""
         for index, first_use in earlier:
             first = self._drafts[index]
@@ -232,7 +220,7 @@ class PageLabeller:
         if stem not in self._stems:
             half = float(line.get("stroke-width", "18")) / 2
             self._stems[stem] = len(self._drafts)
-            self._drafts.append(_Draft("stem", Box.around([(x - half, foot), (x + half, tip)])))
+            self._drafts.append(Draft("stem", Box.around([(x - half, foot), (x + half, tip)])))
         self._edges.append((index, self._stems[stem]))
 
     def _glyphs(self, system: Element) -> None:
@@ -248,16 +236,16 @@ class PageLabeller:
                 continue
             if family == "accidental" and kind(group) not in ("accid", "keyAccid", "keySig"):
                 continue
-            draft = _Draft(label, box)
+            draft = Draft(label, box)
             if family in ("accidental", "clef") and (staff := self._staff_of(group)):
                 draft.attributes["position"] = staff.position(use)
             if family == "accidental":
-                draft.attributes["in_key"] = _yes(kind(group) != "accid")
+                draft.attributes["in_key"] = yes_or_no(kind(group) != "accid")
             if family == "rest":
                 draft.attributes["dots"] = self._dots(group)
             self._add_once(draft)
 
-    def _add_once(self, draft: _Draft) -> None:
+    def _add_once(self, draft: Draft) -> None:
         """Two voices may print the same rest or dot in one place."""
         if not any(d.box == draft.box and d.label == draft.label for d in self._drafts[-60:]):
             self._drafts.append(draft)
@@ -267,28 +255,28 @@ class PageLabeller:
             name = kind(group)
             if name == "dots":
                 for dot in group.findall(f"{SVG}ellipse"):
-                    self._add_once(_Draft("augmentationDot", Box.around(points(dot))))
+                    self._add_once(Draft("augmentationDot", Box.around(points(dot))))
             elif name in ("beam", "beamSpan"):
                 for outline in _whole_beams(
                     [points(beam) for beam in group.findall(f"{SVG}polygon")]
                 ):
-                    self._drafts.append(_Draft("beam", Box.around(outline), outline=outline))
+                    self._drafts.append(Draft("beam", Box.around(outline), outline=outline))
             elif name == "multiRest" and (block := group.find(f"{SVG}rect")) is not None:
                 box = Box.around(points(block))
-                self._drafts.append(_Draft("restHBar", box, outline=box.corners))
+                self._drafts.append(Draft("restHBar", box, outline=box.corners))
             elif name in ("voltaBracket", "octave"):
                 self._drafts += _level_lines(group, "ottavaLine" if name == "octave" else "volta")
         self._drafts += self._braces(system)
 
-    def _braces(self, system: Element) -> Iterator[_Draft]:
+    def _braces(self, system: Element) -> Iterator[Draft]:
         for group in groups(system, "grpSym"):
             curves = [path for path in group.findall(f"{SVG}path") if "C" in path.get("d", "")]
             if curves:
                 ends = (point for curve in curves for point in points(curve)[::3])
-                yield _Draft("brace", Box.around(ends))
+                yield Draft("brace", Box.around(ends))
             for use in group.iter(f"{SVG}use"):
                 if placed(use).code == "E000" and (box := self._box(use)):
-                    yield _Draft("brace", box)
+                    yield Draft("brace", box)
 
     def _barlines(self, system: Element) -> None:
         staves = {s.middle: s for staff in groups(system, "staff") if (s := _lines(staff))}
@@ -338,17 +326,17 @@ def _place_in_beam(owner: Element) -> str | None:
     return "begin" if owner is members[0] else "end" if owner is members[-1] else "continue"
 
 
-def _level_lines(group: Element, label: str) -> Iterator[_Draft]:
+def _level_lines(group: Element, label: str) -> Iterator[Draft]:
     """The long horizontal stroke of a bracket."""
     for shape in group.iterchildren(f"{SVG}path", f"{SVG}rect", f"{SVG}polyline"):
         corners = points(shape)
         for (left, y), (right, other_y) in itertools.pairwise(corners):
             if abs(y - other_y) < _SAME_PLACE and abs(right - left) > 4 * _SAME_PLACE:
                 box = Box.around([(left, y - 10), (right, y + 10)])
-                yield _Draft(label, box, outline=box.corners)
+                yield Draft(label, box, outline=box.corners)
 
 
-def _barline(strokes: list[Box], dots: list[float], staff: _Lines) -> _Draft:
+def _barline(strokes: list[Box], dots: list[float], staff: _Lines) -> Draft:
     left, right = strokes[0].left, strokes[-1].right
     ends = any(0 < left - x < 1.5 * staff.space for x in dots)
     starts = any(0 < x - right < 1.5 * staff.space for x in dots)
@@ -359,4 +347,4 @@ def _barline(strokes: list[Box], dots: list[float], staff: _Lines) -> _Draft:
     else:
         label = "barlineFinal" if strokes[-1].width > 1.5 * strokes[0].width else "barlineDouble"
     reach = max(staff.lines - 1, 2) / 2 * staff.space
-    return _Draft(label, Box(left, staff.middle - reach, right, staff.middle + reach))
+    return Draft(label, Box(left, staff.middle - reach, right, staff.middle + reach))
