@@ -92,14 +92,13 @@ class NoteJudge:
         symbol, (read, true) = self._symbol(where), pairs[0]
         differs = any(ours.value != theirs.value for ours, theirs in pairs)
         uses = [(ours.chord.stem, theirs.chord) for ours, theirs in pairs]
-        wanted = head_label(symbol, uses).name
-        seen_so = wanted == symbol.label or symbol.chance("label", wanted) > _PLAINLY_NOT
+        name, values = head_label(symbol, uses)
+        seen_so = name == symbol.label or symbol.chance("label", name) > _PLAINLY_NOT
         if differs and not (trusted and seen_so and all(_fits(chord) for _, chord in uses)):
             unknown = ("stem_up", "stem_down", "dots", "small")
             seen = {k: v for k, v in sure_values(symbol).items() if k not in unknown}
             name, values = symbol.label, seen
         else:
-            name, values = head_label(symbol, uses)
             self.verdicts.mended += differs
         position = position_of(self._result.score, read.bar, read.chord, read.note)
         values["position"] = str(position)
@@ -132,6 +131,8 @@ class NoteJudge:
 
     def _found_after_all(self, true: Written, bars: AlignedBars) -> bool:
         """Label the one weak candidate that lies where a missed note should, if there is one."""
+        if not _fits(true.chord):
+            return False
         score = self._result.score
         found = {
             where: step
@@ -141,7 +142,7 @@ class NoteJudge:
             for where in self._candidates(score.bars[number], staff, step)
             if where not in self._used
         }
-        if len(found) != 1 or not _fits(true.chord):
+        if len(found) != 1:
             return False
         ((where, step),) = found.items()
         symbol = self._symbol(where)
