@@ -208,29 +208,29 @@ class Flatten:
         """As the page lies or turned by a quarter, whichever shows staves; the likelier first."""
         given = [(self._staff_space, 0.0)] * 2
         ways = list(enumerate(given if self._staff_space else measure.spacings(page.image)))
-        attempts: list[_Level | InputError] = []
         likelier = sorted(ways[: 1 + self._turn], key=lambda w: -w[1][1] / _UPRIGHT_ODDS ** w[0])
         measured = [(sideways, space) for sideways, (space, _) in likelier if space]
         # Staves of fewer than five lines give no measure.
         guesses = [max(page.image.shape) / count for count in _GUESSES if not self._staff_space]
         guessed = [(way, space) for way, _ in ways[: 1 + self._turn] for space in guesses]
         best: _Level | None = None
+        first: _Level | InputError | None = None  # it answers for a page without staves
         for sideways, space in measured + guessed:
             try:
                 level = _levelled(quarter_turned(page) if sideways else page, space)
                 level = level if self._staff_space else _rescaled(level, space)
             except InputError as error:
-                attempts.append(error)
+                first = first or error
                 continue
-            attempts.append(level)
+            first = first or level
             if _ruled(level) > (_OUTWEIGHS * _ruled(best) if best else 0):
                 best = level
                 if not _is_doubtful(level, bool(sideways)):
                     break
         if best:
             return best
-        del attempts[len(measured) :]
-        first = attempts[0] if attempts else NoMusicError("no staff lines were found")
+        if first is None or not measured:
+            raise NoMusicError("no staff lines were found")
         if isinstance(first, InputError):
             raise first
         return first
